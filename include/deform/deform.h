@@ -1,0 +1,17 @@
+/** @file
+ * All of libdeform. core.h states the rules that every call follows.
+ */
+#ifndef DEFORM_DEFORM_H
+#define DEFORM_DEFORM_H
+
+#include "backend.h"
+#include "core.h"
+#include "data.h"
+#include "morph.h"
+#include "normals.h"
+#include "remap.h"
+#include "skeleton.h"
+#include "skin.h"
+#include "triangulate.h"
+
+#endif

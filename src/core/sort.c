@@ -1,0 +1,40 @@
+#include "core/sort.h"
+
+#include <string.h>
+
+enum {
+    INSERTION_LIMIT = 12
+};
+
+static bool before(dfm_precedes precedes, const void *context, uint32_t a, uint32_t b) {
+    return precedes ? precedes(context, a, b) : a < b;
+}
+
+static void insertion_sort(uint32_t *items, size_t count, dfm_precedes precedes,
+                           const void *context) {
+    for (size_t i = 1; i < count; i++) {
+        const uint32_t item = items[i];
+        size_t slot = i;
+        for (; slot > 0 && before(precedes, context, item, items[slot - 1]); slot--) {
+            items[slot] = items[slot - 1];
+        }
+        items[slot] = item;
+    }
+}
+
+void dfm_sort(uint32_t *items, uint32_t *spare, size_t count, dfm_precedes precedes,
+              const void *context) {
+    if (count <= INSERTION_LIMIT) {
+        insertion_sort(items, count, precedes, context);
+        return;
+    }
+    const size_t half = count / 2;
+    dfm_sort(items, spare, half, precedes, context);
+    dfm_sort(items + half, spare, count - half, precedes, context);
+    memcpy(spare, items, half * sizeof *items);
+    for (size_t left = 0, right = half, out = 0; left < half; out++) {
+        const bool take_right =
+            right < count && before(precedes, context, items[right], spare[left]);
+        items[out] = take_right ? items[right++] : spare[left++];
+    }
+}

@@ -1,0 +1,82 @@
+#include "core/status.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+/* Far above any real struct: a larger size is an uninitialised field. */
+enum {
+    MAX_STRUCT_SIZE = 4096
+};
+
+const char *deform_status_name(deform_status status) {
+    switch (status) {
+    case DEFORM_OK:
+        return "ok";
+    case DEFORM_ERROR_INVALID_ARGUMENT:
+        return "invalid argument";
+    case DEFORM_ERROR_OUT_OF_MEMORY:
+        return "out of memory";
+    case DEFORM_ERROR_LIMIT:
+        return "limit exceeded";
+    case DEFORM_ERROR_UNSUPPORTED:
+        return "unsupported";
+    }
+    return "unknown status";
+}
+
+void dfm_describe(deform_error *error, deform_status status, const char *format, ...) {
+    if (!error) {
+        return;
+    }
+    va_list arguments;
+    va_start(arguments, format);
+    error->status = status;
+    vsnprintf(error->message, sizeof error->message, format, arguments);
+    va_end(arguments);
+}
+
+deform_status dfm_check_limit(uint64_t count, uint32_t limit, const char *name,
+                              deform_error *error) {
+    if (count > limit) {
+        return DFM_FAIL(error, DEFORM_ERROR_LIMIT, "%s: %llu, but the limit is %u", name,
+                        (unsigned long long)count, limit);
+    }
+    return DEFORM_OK;
+}
+
+static deform_status read_size(const void *given, const char *name, size_t *size,
+                               deform_error *error) {
+    DFM_TRY(dfm_require(given, name, error));
+    memcpy(size, given, sizeof *size);
+    if (*size <= sizeof *size || *size > MAX_STRUCT_SIZE || *size % sizeof *size != 0) {
+        return DFM_INVALID(error, "%s.size: %zu; set it to the struct's sizeof", name, *size);
+    }
+    return DEFORM_OK;
+}
+
+deform_status dfm_read_struct(void *copy, size_t copy_size, const void *given, const char *name,
+                              deform_error *error) {
+    size_t size = 0;
+    memset(copy, 0, copy_size);
+    DFM_TRY(read_size(given, name, &size, error));
+    for (size_t i = copy_size; i < size; i++) {
+        if (((const unsigned char *)given)[i] != 0) {
+            return DFM_FAIL(error, DEFORM_ERROR_UNSUPPORTED,
+                            "%s: sets a field at byte %zu, which libdeform %s does not have", name,
+                            i, deform_version_string());
+        }
+    }
+    memcpy(copy, given, size < copy_size ? size : copy_size);
+    return DEFORM_OK;
+}
+
+deform_status dfm_write_struct(void *given, const void *values, size_t values_size,
+                               const char *name, deform_error *error) {
+    size_t size = 0;
+    DFM_TRY(read_size(given, name, &size, error));
+    memset(given, 0, size);
+    memcpy(given, values, size < values_size ? size : values_size);
+    memcpy(given, &size, sizeof size);
+    return DEFORM_OK;
+}

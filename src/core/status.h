@@ -1,0 +1,43 @@
+/* Reporting errors, and the checks that every entry point starts with. */
+#ifndef DFM_STATUS_H
+#define DFM_STATUS_H
+
+#include "core/compiler.h"
+
+#include <deform/core.h>
+
+void dfm_describe(deform_error *error, deform_status status, const char *format, ...) DFM_PRINTF(3);
+
+/* A macro, so that static analysis sees which status comes back. */
+#define DFM_FAIL(error, status, ...) (dfm_describe(error, status, __VA_ARGS__), (status))
+#define DFM_INVALID(error, ...) DFM_FAIL(error, DEFORM_ERROR_INVALID_ARGUMENT, __VA_ARGS__)
+#define DFM_NO_MEMORY(error)                                                                       \
+    DFM_FAIL(error, DEFORM_ERROR_OUT_OF_MEMORY, "the allocator has no more memory")
+
+/* Returns from the calling function unless `call` succeeds. */
+#define DFM_TRY(call)                                                                              \
+    do {                                                                                           \
+        const deform_status tried = (call);                                                        \
+        if (tried != DEFORM_OK) {                                                                  \
+            return tried;                                                                          \
+        }                                                                                          \
+    } while (0)
+
+static inline deform_status dfm_require(const void *pointer, const char *name,
+                                        deform_error *error) {
+    return pointer ? DEFORM_OK : DFM_INVALID(error, "%s: NULL", name);
+}
+
+deform_status dfm_check_limit(uint64_t count, uint32_t limit, const char *name,
+                              deform_error *error);
+
+/* Copies a caller's struct that starts with its own size. Fields that an older caller lacks read
+ * as zero; fields of a newer caller that this library lacks must be zero. */
+deform_status dfm_read_struct(void *copy, size_t copy_size, const void *given, const char *name,
+                              deform_error *error);
+
+/* Fills a caller's struct that starts with its own size, as far as both sides know it. */
+deform_status dfm_write_struct(void *given, const void *values, size_t values_size,
+                               const char *name, deform_error *error);
+
+#endif

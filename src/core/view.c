@@ -1,0 +1,112 @@
+#include "core/view.h"
+
+#include "core/status.h"
+
+#include <math.h>
+
+static deform_status resolve_stride(size_t *stride, size_t element_size, uint32_t count,
+                                    const char *name, deform_error *error) {
+    if (*stride == 0) {
+        *stride = element_size;
+    }
+    if (*stride < element_size) {
+        return DFM_INVALID(error, "%s.stride: %zu, but an element takes %zu bytes", name, *stride,
+                           element_size);
+    }
+    if (count > 0 && *stride > (size_t)PTRDIFF_MAX / count) {
+        return DFM_INVALID(error, "%s.stride: %zu, too large for %u elements", name, *stride,
+                           count);
+    }
+    return DEFORM_OK;
+}
+
+deform_status dfm_resolve_view(deform_view *view, size_t element_size, uint32_t count,
+                               const char *name, deform_error *error) {
+    return view->data ? resolve_stride(&view->stride, element_size, count, name, error) : DEFORM_OK;
+}
+
+deform_status dfm_resolve_buffer(deform_buffer *buffer, size_t element_size, uint32_t count,
+                                 const char *name, deform_error *error) {
+    return buffer->data ? resolve_stride(&buffer->stride, element_size, count, name, error)
+                        : DEFORM_OK;
+}
+
+deform_status dfm_resolve_finite(deform_view *view, uint32_t width, uint32_t count,
+                                 const char *name, deform_error *error) {
+    DFM_TRY(dfm_resolve_view(view, width * sizeof(float), count, name, error));
+    for (uint32_t i = 0; view->data && i < count; i++) {
+        const char *element = dfm_view_at(*view, i);
+        for (uint32_t k = 0; k < width; k++) {
+            float value;
+            memcpy(&value, element + k * sizeof value, sizeof value);
+            if (!isfinite(value)) {
+                return DFM_INVALID(error, "%s[%u]: holds %s", name, i,
+                                   isnan(value) ? "NaN" : "infinity");
+            }
+        }
+    }
+    return DEFORM_OK;
+}
+
+deform_status dfm_resolve_index_format(deform_format *format, const char *name,
+                                       deform_error *error) {
+    if (*format == DEFORM_FORMAT_DEFAULT) {
+        *format = DEFORM_FORMAT_U32;
+    }
+    if (*format != DEFORM_FORMAT_U8 && *format != DEFORM_FORMAT_U16 &&
+        *format != DEFORM_FORMAT_U32) {
+        return DFM_INVALID(error, "%s: %d, but indices are U8, U16 or U32", name, (int)*format);
+    }
+    return DEFORM_OK;
+}
+
+deform_status dfm_resolve_range(const deform_range *given, uint32_t vertex_count,
+                                deform_range *range, deform_error *error) {
+    *range = given ? *given : (deform_range){0, vertex_count};
+    if (range->first > vertex_count || range->count > vertex_count - range->first) {
+        return DFM_INVALID(error, "range: %u vertices from %u, but there are %u", range->count,
+                           range->first, vertex_count);
+    }
+    return DEFORM_OK;
+}
+
+/* Runs on every palette, so it has no branch and vectorises: only a full exponent carries into
+ * the sign bit. */
+bool dfm_all_finite(const float *values, size_t count) {
+    enum {
+        GROUP = 16
+    };
+    const uint32_t exponent = 0x7f800000u;
+    const uint32_t exponent_step = 0x00800000u;
+    uint32_t carries[GROUP] = {0};
+    size_t i = 0;
+    for (; i + GROUP <= count; i += GROUP) {
+        DFM_UNROLL
+        for (size_t k = 0; k < GROUP; k++) {
+            uint32_t bits;
+            memcpy(&bits, values + i + k, sizeof bits);
+            carries[k] |= (bits & exponent) + exponent_step;
+        }
+    }
+    uint32_t carry = 0;
+    for (size_t k = 0; k < GROUP; k++) {
+        carry |= carries[k];
+    }
+    for (; i < count; i++) {
+        carry |= isfinite(values[i]) ? 0 : UINT32_MAX;
+    }
+    return carry >> 31 == 0;
+}
+
+deform_status dfm_check_floats(const float *values, uint32_t width, uint32_t count,
+                               const char *name, deform_error *error) {
+    if (count == 0) {
+        return DEFORM_OK;
+    }
+    DFM_TRY(dfm_require(values, name, error));
+    if (dfm_all_finite(values, (size_t)width * count)) {
+        return DEFORM_OK;
+    }
+    deform_view view = {values, 0};
+    return dfm_resolve_finite(&view, width, count, name, error);
+}

@@ -1,0 +1,80 @@
+/* Double-precision vectors for work done at bind time, where a model may be of any size. */
+#ifndef DFM_VEC3_H
+#define DFM_VEC3_H
+
+#include "core/view.h"
+
+#include <math.h>
+
+#define DFM_PI 3.14159265358979323846
+
+typedef struct dfm_vec3 {
+    double x, y, z;
+} dfm_vec3;
+
+static inline dfm_vec3 dfm_vec3_of(const float values[3]) {
+    return (dfm_vec3){(double)values[0], (double)values[1], (double)values[2]};
+}
+
+static inline dfm_vec3 dfm_vec3_at(deform_view view, size_t index) {
+    float values[3];
+    memcpy(values, dfm_view_at(view, index), sizeof values);
+    return dfm_vec3_of(values);
+}
+
+static inline void dfm_vec3_store(void *to, dfm_vec3 a) {
+    const float values[3] = {(float)a.x, (float)a.y, (float)a.z};
+    memcpy(to, values, sizeof values);
+}
+
+static inline dfm_vec3 dfm_add(dfm_vec3 a, dfm_vec3 b) {
+    return (dfm_vec3){a.x + b.x, a.y + b.y, a.z + b.z};
+}
+
+static inline dfm_vec3 dfm_sub(dfm_vec3 a, dfm_vec3 b) {
+    return (dfm_vec3){a.x - b.x, a.y - b.y, a.z - b.z};
+}
+
+static inline dfm_vec3 dfm_scale(dfm_vec3 a, double factor) {
+    return (dfm_vec3){a.x * factor, a.y * factor, a.z * factor};
+}
+
+static inline double dfm_dot(dfm_vec3 a, dfm_vec3 b) {
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+static inline dfm_vec3 dfm_cross(dfm_vec3 a, dfm_vec3 b) {
+    return (dfm_vec3){a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+
+static inline double dfm_length(dfm_vec3 a) {
+    return sqrt(dfm_dot(a, a));
+}
+
+static inline double dfm_distance(dfm_vec3 a, dfm_vec3 b) {
+    return dfm_length(dfm_sub(a, b));
+}
+
+static inline dfm_vec3 dfm_unit_or(dfm_vec3 a, dfm_vec3 fallback) {
+    const double length = dfm_length(a);
+    return length > 0 ? dfm_scale(a, 1 / length) : fallback;
+}
+
+/* Without fmin's care for NaN, these are one instruction each. */
+static inline double dfm_min(double a, double b) {
+    return a < b ? a : b;
+}
+
+static inline double dfm_max(double a, double b) {
+    return a > b ? a : b;
+}
+
+static inline dfm_vec3 dfm_lower(dfm_vec3 a, dfm_vec3 b) {
+    return (dfm_vec3){dfm_min(a.x, b.x), dfm_min(a.y, b.y), dfm_min(a.z, b.z)};
+}
+
+static inline dfm_vec3 dfm_upper(dfm_vec3 a, dfm_vec3 b) {
+    return (dfm_vec3){dfm_max(a.x, b.x), dfm_max(a.y, b.y), dfm_max(a.z, b.z)};
+}
+
+#endif

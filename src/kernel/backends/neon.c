@@ -1,0 +1,5 @@
+#include "kernel/wide/neon.h"
+
+#include "kernel/kernels/all.h"
+
+const dfm_kernels dfm_kernels_neon = DFM_KERNEL_TABLE(DEFORM_BACKEND_NEON);

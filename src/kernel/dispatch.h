@@ -1,0 +1,49 @@
+/* The kernels of each backend, and the arguments they take. */
+#ifndef DFM_DISPATCH_H
+#define DFM_DISPATCH_H
+
+#include "kernel/streams.h"
+#include "kernel/weight_blocks.h"
+
+#include <deform/backend.h>
+#include <deform/skin.h>
+
+typedef struct dfm_skin_arguments {
+    const dfm_rest_blocks *rest;
+    const dfm_weight_blocks *weights;
+    const float *palette;
+    deform_normal_mode normal_mode;
+} dfm_skin_arguments;
+
+/* One attribute's deltas. Block b owns the entries from offsets[b] up to offsets[b + 1]; an entry
+ * is a target with an x, a y and a z vector. */
+typedef struct dfm_delta_blocks {
+    uint32_t *offsets;
+    uint32_t *targets;
+    float *deltas;
+} dfm_delta_blocks;
+
+typedef struct dfm_morph_arguments {
+    const dfm_rest_blocks *rest;
+    const dfm_delta_blocks *deltas; /* One for each attribute. */
+    const float *weights;
+} dfm_morph_arguments;
+
+typedef struct dfm_kernels {
+    deform_backend backend;
+    uint32_t lanes;
+    dfm_kernel skin;
+    dfm_kernel morph;
+} dfm_kernels;
+
+extern const dfm_kernels dfm_kernels_scalar;
+extern const dfm_kernels dfm_kernels_sse2;
+extern const dfm_kernels dfm_kernels_avx2;
+extern const dfm_kernels dfm_kernels_avx512;
+extern const dfm_kernels dfm_kernels_neon;
+
+/* Asks the processor, which is slow in a virtual machine: call it when creating an object. */
+deform_status dfm_choose_kernels(deform_backend backend, const dfm_kernels **kernels,
+                                 deform_error *error);
+
+#endif

@@ -1,0 +1,143 @@
+#include "kernel/streams.h"
+
+#include "core/status.h"
+#include "core/tasks.h"
+#include "core/view.h"
+
+#include <math.h>
+
+/* A few microseconds of work, and a multiple of every lane count. */
+enum {
+    VERTICES_PER_TASK = 4096
+};
+
+static const char *const rest_names[] = {"rest.positions", "rest.normals", "rest.tangents"};
+static const char *const input_names[] = {"input.positions", "input.normals", "input.tangents"};
+static const char *const output_names[] = {"output.positions", "output.normals", "output.tangents"};
+
+static void copy_to_blocks(deform_view view, size_t attribute, dfm_rest_blocks *rest) {
+    const uint32_t width = dfm_attribute_width(attribute);
+    for (uint32_t v = 0; v < rest->vertex_count; v++) {
+        float value[4] = {0};
+        memcpy(value, dfm_view_at(view, v), width * sizeof(float));
+        const double exact[3] = {value[0], value[1], value[2]};
+        const double length = sqrt(exact[0] * exact[0] + exact[1] * exact[1] + exact[2] * exact[2]);
+        for (int k = 0; k < 3 && attribute != DFM_POSITION && length > 0; k++) {
+            value[k] = (float)(exact[k] / length);
+        }
+        for (uint32_t k = 0; k < width; k++) {
+            rest->attributes[attribute][dfm_lane_index(v, k, width, rest->lanes)] = value[k];
+        }
+    }
+}
+
+deform_status dfm_rest_blocks_build(const deform_vertex_views *views, uint32_t vertex_count,
+                                    uint32_t lanes, dfm_pool *pool, dfm_rest_blocks *rest,
+                                    deform_error *error) {
+    *rest = (dfm_rest_blocks){.vertex_count = vertex_count, .lanes = lanes};
+    DFM_TRY(dfm_check_limit(vertex_count, DEFORM_MAX_VERTICES, "vertex_count", error));
+    if (vertex_count > 0) {
+        DFM_TRY(dfm_require(views->positions.data, "rest.positions.data", error));
+    }
+    deform_view sources[] = {views->positions, views->normals, views->tangents};
+    for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
+        if (!sources[a].data) {
+            continue;
+        }
+        const uint32_t width = dfm_attribute_width(a);
+        DFM_TRY(dfm_resolve_finite(&sources[a], width, vertex_count, rest_names[a], error));
+        rest->attributes[a] =
+            DFM_NEW(pool, float, (size_t)dfm_block_count(vertex_count, lanes) * lanes * width);
+        if (!rest->attributes[a]) {
+            return DFM_NO_MEMORY(error);
+        }
+        copy_to_blocks(sources[a], a, rest);
+    }
+    return DEFORM_OK;
+}
+
+deform_status dfm_streams_resolve(const dfm_rest_blocks *rest, const deform_vertex_views *input,
+                                  const deform_vertex_buffers *output, dfm_streams *streams,
+                                  deform_error *error) {
+    const deform_vertex_views given = input ? *input : (deform_vertex_views){0};
+    *streams = (dfm_streams){{given.positions, given.normals, given.tangents},
+                             {output->positions, output->normals, output->tangents}};
+    if (rest->vertex_count == 0) {
+        return DEFORM_OK;
+    }
+    if (!output->positions.data && !output->normals.data && !output->tangents.data) {
+        return DFM_INVALID(error, "output: no attribute is set");
+    }
+    for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
+        const size_t size = dfm_attribute_width(a) * sizeof(float);
+        if (streams->output[a].data && !streams->input[a].data && !rest->attributes[a]) {
+            return DFM_INVALID(error, "%s: set, but the object was created without %s",
+                               output_names[a], rest_names[a]);
+        }
+        DFM_TRY(
+            dfm_resolve_view(&streams->input[a], size, rest->vertex_count, input_names[a], error));
+        DFM_TRY(dfm_resolve_buffer(&streams->output[a], size, rest->vertex_count, output_names[a],
+                                   error));
+    }
+    return DEFORM_OK;
+}
+
+static void run_whole_blocks(const dfm_launch *launch, uint32_t first, uint32_t end) {
+    dfm_streams streams = launch->streams;
+    for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
+        if (streams.input[a].data) {
+            streams.input[a].data = dfm_view_at(streams.input[a], first);
+        }
+        if (streams.output[a].data) {
+            streams.output[a].data = dfm_buffer_at(streams.output[a], first);
+        }
+    }
+    launch->kernel(launch->arguments, &streams, first / launch->lanes,
+                   (end - first) / launch->lanes);
+}
+
+static void run_part_of_block(const dfm_launch *launch, uint32_t first, uint32_t end) {
+    char staged[DFM_ATTRIBUTE_COUNT][DFM_MAX_LANES * 4 * sizeof(float)] = {{0}};
+    const dfm_streams *host = &launch->streams;
+    dfm_streams streams = {0};
+    for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
+        const size_t size = dfm_attribute_width(a) * sizeof(float);
+        streams.output[a] = (deform_buffer){host->output[a].data ? staged[a] : NULL, size};
+        streams.input[a] = (deform_view){host->input[a].data ? staged[a] : NULL, size};
+        for (uint32_t v = first; v < end && host->input[a].data; v++) {
+            memcpy(staged[a] + v % launch->lanes * size, dfm_view_at(host->input[a], v), size);
+        }
+    }
+    launch->kernel(launch->arguments, &streams, first / launch->lanes, 1);
+    for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
+        const size_t size = streams.output[a].stride;
+        for (uint32_t v = first; v < end && host->output[a].data; v++) {
+            memcpy(dfm_buffer_at(host->output[a], v), staged[a] + v % launch->lanes * size, size);
+        }
+    }
+}
+
+static void run_range(const void *context, deform_range range) {
+    const dfm_launch *launch = context;
+    const uint32_t end = range.first + range.count;
+    const uint32_t whole_first = dfm_block_count(range.first, launch->lanes) * launch->lanes;
+    const uint32_t whole_end = end / launch->lanes * launch->lanes;
+    if (whole_first > whole_end) {
+        run_part_of_block(launch, range.first, end);
+        return;
+    }
+    if (range.first < whole_first) {
+        run_part_of_block(launch, range.first, whole_first);
+    }
+    if (whole_first < whole_end) {
+        run_whole_blocks(launch, whole_first, whole_end);
+    }
+    if (whole_end < end) {
+        run_part_of_block(launch, whole_end, end);
+    }
+}
+
+void dfm_run_kernel(const dfm_launch *launch, deform_range range,
+                    const deform_scheduler *scheduler) {
+    dfm_for_range(scheduler, range, VERTICES_PER_TASK, run_range, launch);
+}

@@ -1,0 +1,140 @@
+/* The wide-float layer for AVX-512F; scalar.h specifies it. */
+#ifndef DFM_WIDE_AVX512_H
+#define DFM_WIDE_AVX512_H
+
+#include "core/compiler.h"
+
+#include <immintrin.h>
+
+enum {
+    WIDE_LANES = 16
+};
+typedef __m512 wide;
+typedef __mmask16 wide_mask;
+
+DFM_INLINE wide wide_set(float value) {
+    return _mm512_set1_ps(value);
+}
+DFM_INLINE wide wide_load(const void *from) {
+    return _mm512_loadu_ps(from);
+}
+DFM_INLINE void wide_store(void *to, wide value) {
+    _mm512_storeu_ps(to, value);
+}
+DFM_INLINE wide wide_add(wide a, wide b) {
+    return _mm512_add_ps(a, b);
+}
+DFM_INLINE wide wide_sub(wide a, wide b) {
+    return _mm512_sub_ps(a, b);
+}
+DFM_INLINE wide wide_mul(wide a, wide b) {
+    return _mm512_mul_ps(a, b);
+}
+DFM_INLINE wide wide_madd(wide a, wide b, wide c) {
+    return _mm512_fmadd_ps(a, b, c);
+}
+DFM_INLINE wide wide_nmadd(wide a, wide b, wide c) {
+    return _mm512_fnmadd_ps(a, b, c);
+}
+DFM_INLINE wide wide_rsqrt_estimate(wide a) {
+    return _mm512_rsqrt14_ps(a);
+}
+DFM_INLINE wide_mask wide_greater(wide a, wide b) {
+    return _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ);
+}
+DFM_INLINE wide wide_select(wide_mask mask, wide if_set, wide if_clear) {
+    return _mm512_mask_blend_ps(mask, if_clear, if_set);
+}
+
+/* A 4x4 transpose in each quarter. */
+DFM_INLINE void transpose_quads(wide rows[4]) {
+    const wide low01 = _mm512_unpacklo_ps(rows[0], rows[1]);
+    const wide high01 = _mm512_unpackhi_ps(rows[0], rows[1]);
+    const wide low23 = _mm512_unpacklo_ps(rows[2], rows[3]);
+    const wide high23 = _mm512_unpackhi_ps(rows[2], rows[3]);
+    rows[0] = _mm512_shuffle_ps(low01, low23, 0x44);
+    rows[1] = _mm512_shuffle_ps(low01, low23, 0xee);
+    rows[2] = _mm512_shuffle_ps(high01, high23, 0x44);
+    rows[3] = _mm512_shuffle_ps(high01, high23, 0xee);
+}
+
+/* A 4x4 transpose of whole quarters, among four rows that lie `step` apart. */
+DFM_INLINE void transpose_quarters(wide *rows, size_t step) {
+    const wide low01 = _mm512_shuffle_f32x4(rows[0], rows[step], 0x44);
+    const wide high01 = _mm512_shuffle_f32x4(rows[0], rows[step], 0xee);
+    const wide low23 = _mm512_shuffle_f32x4(rows[2 * step], rows[3 * step], 0x44);
+    const wide high23 = _mm512_shuffle_f32x4(rows[2 * step], rows[3 * step], 0xee);
+    rows[0] = _mm512_shuffle_f32x4(low01, low23, 0x88);
+    rows[step] = _mm512_shuffle_f32x4(low01, low23, 0xdd);
+    rows[2 * step] = _mm512_shuffle_f32x4(high01, high23, 0x88);
+    rows[3 * step] = _mm512_shuffle_f32x4(high01, high23, 0xdd);
+}
+
+DFM_INLINE void wide_transpose(wide rows[WIDE_LANES]) {
+    DFM_UNROLL
+    for (size_t i = 0; i < 4; i++) {
+        transpose_quads(rows + 4 * i);
+    }
+    DFM_UNROLL
+    for (size_t i = 0; i < 4; i++) {
+        transpose_quarters(rows + i, 4);
+    }
+}
+
+/* Picks among the 48 lanes of a, b and c. `from_c` marks the indices from 32 up. */
+DFM_INLINE wide pick(wide a, wide b, wide c, __m512i indices, wide_mask from_c) {
+    return _mm512_mask_permutexvar_ps(_mm512_permutex2var_ps(a, indices, b), from_c, indices, c);
+}
+
+DFM_INLINE void wide_load_xyz(const char *from, wide xyz[3]) {
+    const wide a = wide_load(from);
+    const wide b = wide_load(from + 64);
+    const wide c = wide_load(from + 128);
+    xyz[0] =
+        pick(a, b, c, _mm512_setr_epi32(0, 3, 6, 9, 12, 15, 18, 21, 24, 27, 30, 33, 36, 39, 42, 45),
+             0xf800);
+    xyz[1] = pick(a, b, c,
+                  _mm512_setr_epi32(1, 4, 7, 10, 13, 16, 19, 22, 25, 28, 31, 34, 37, 40, 43, 46),
+                  0xf800);
+    xyz[2] = pick(a, b, c,
+                  _mm512_setr_epi32(2, 5, 8, 11, 14, 17, 20, 23, 26, 29, 32, 35, 38, 41, 44, 47),
+                  0xfc00);
+}
+
+DFM_INLINE void wide_store_xyz(char *to, const wide xyz[3]) {
+    const wide x = xyz[0];
+    const wide y = xyz[1];
+    const wide z = xyz[2];
+    wide_store(to, pick(x, y, z,
+                        _mm512_setr_epi32(0, 16, 32, 1, 17, 33, 2, 18, 34, 3, 19, 35, 4, 20, 36, 5),
+                        0x4924));
+    wide_store(to + 64,
+               pick(x, y, z,
+                    _mm512_setr_epi32(21, 37, 6, 22, 38, 7, 23, 39, 8, 24, 40, 9, 25, 41, 10, 26),
+                    0x2492));
+    wide_store(to + 128, pick(x, y, z,
+                              _mm512_setr_epi32(42, 11, 27, 43, 12, 28, 44, 13, 29, 45, 14, 30, 46,
+                                                15, 31, 47),
+                              0x9249));
+}
+
+DFM_INLINE void wide_load_xyzw(const char *from, wide xyzw[4]) {
+    DFM_UNROLL
+    for (size_t i = 0; i < 4; i++) {
+        xyzw[i] = wide_load(from + 64 * i);
+    }
+    transpose_quarters(xyzw, 1);
+    transpose_quads(xyzw);
+}
+
+DFM_INLINE void wide_store_xyzw(char *to, const wide xyzw[4]) {
+    wide elements[4] = {xyzw[0], xyzw[1], xyzw[2], xyzw[3]};
+    transpose_quads(elements);
+    transpose_quarters(elements, 1);
+    DFM_UNROLL
+    for (size_t i = 0; i < 4; i++) {
+        wide_store(to + 64 * i, elements[i]);
+    }
+}
+
+#endif

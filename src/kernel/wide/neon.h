@@ -1,0 +1,88 @@
+/* The wide-float layer for AArch64 NEON; scalar.h specifies it. */
+#ifndef DFM_WIDE_NEON_H
+#define DFM_WIDE_NEON_H
+
+#include "core/compiler.h"
+
+#include <arm_neon.h>
+
+enum {
+    WIDE_LANES = 4
+};
+typedef float32x4_t wide;
+typedef uint32x4_t wide_mask;
+
+DFM_INLINE wide wide_set(float value) {
+    return vdupq_n_f32(value);
+}
+DFM_INLINE wide wide_load(const void *from) {
+    return vreinterpretq_f32_u8(vld1q_u8(from));
+}
+DFM_INLINE void wide_store(void *to, wide value) {
+    vst1q_u8(to, vreinterpretq_u8_f32(value));
+}
+DFM_INLINE wide wide_add(wide a, wide b) {
+    return vaddq_f32(a, b);
+}
+DFM_INLINE wide wide_sub(wide a, wide b) {
+    return vsubq_f32(a, b);
+}
+DFM_INLINE wide wide_mul(wide a, wide b) {
+    return vmulq_f32(a, b);
+}
+DFM_INLINE wide wide_madd(wide a, wide b, wide c) {
+    return vfmaq_f32(c, a, b);
+}
+DFM_INLINE wide wide_nmadd(wide a, wide b, wide c) {
+    return vfmsq_f32(c, a, b);
+}
+
+/* The instruction alone gives 8 bits. */
+DFM_INLINE wide wide_rsqrt_estimate(wide a) {
+    const wide rough = vrsqrteq_f32(a);
+    return vmulq_f32(rough, vrsqrtsq_f32(vmulq_f32(a, rough), rough));
+}
+DFM_INLINE wide_mask wide_greater(wide a, wide b) {
+    return vcgtq_f32(a, b);
+}
+DFM_INLINE wide wide_select(wide_mask mask, wide if_set, wide if_clear) {
+    return vbslq_f32(mask, if_set, if_clear);
+}
+
+DFM_INLINE void wide_transpose(wide rows[WIDE_LANES]) {
+    const wide low02 = vzip1q_f32(rows[0], rows[2]);
+    const wide high02 = vzip2q_f32(rows[0], rows[2]);
+    const wide low13 = vzip1q_f32(rows[1], rows[3]);
+    const wide high13 = vzip2q_f32(rows[1], rows[3]);
+    rows[0] = vzip1q_f32(low02, low13);
+    rows[1] = vzip2q_f32(low02, low13);
+    rows[2] = vzip1q_f32(high02, high13);
+    rows[3] = vzip2q_f32(high02, high13);
+}
+
+DFM_INLINE void wide_load_xyz(const char *from, wide xyz[3]) {
+    const float32x4x3_t components = vld3q_f32((const void *)from);
+    xyz[0] = components.val[0];
+    xyz[1] = components.val[1];
+    xyz[2] = components.val[2];
+}
+
+DFM_INLINE void wide_store_xyz(char *to, const wide xyz[3]) {
+    const float32x4x3_t components = {{xyz[0], xyz[1], xyz[2]}};
+    vst3q_f32((void *)to, components);
+}
+
+DFM_INLINE void wide_load_xyzw(const char *from, wide xyzw[4]) {
+    const float32x4x4_t components = vld4q_f32((const void *)from);
+    xyzw[0] = components.val[0];
+    xyzw[1] = components.val[1];
+    xyzw[2] = components.val[2];
+    xyzw[3] = components.val[3];
+}
+
+DFM_INLINE void wide_store_xyzw(char *to, const wide xyzw[4]) {
+    const float32x4x4_t components = {{xyzw[0], xyzw[1], xyzw[2], xyzw[3]}};
+    vst4q_f32((void *)to, components);
+}
+
+#endif

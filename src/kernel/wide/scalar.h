@@ -1,0 +1,82 @@
+/* The wide-float layer at one lane, in plain C. This header is also the layer's specification:
+ * the others define the same names. No load or store needs alignment. */
+#ifndef DFM_WIDE_SCALAR_H
+#define DFM_WIDE_SCALAR_H
+
+#include "core/compiler.h"
+
+#include <math.h>
+#include <stdbool.h>
+#include <string.h>
+
+enum {
+    WIDE_LANES = 1
+};
+typedef float wide;
+typedef bool wide_mask;
+
+DFM_INLINE wide wide_set(float value) {
+    return value;
+}
+DFM_INLINE wide wide_load(const void *from) {
+    wide value;
+    memcpy(&value, from, sizeof value);
+    return value;
+}
+DFM_INLINE void wide_store(void *to, wide value) {
+    memcpy(to, &value, sizeof value);
+}
+DFM_INLINE wide wide_add(wide a, wide b) {
+    return a + b;
+}
+DFM_INLINE wide wide_sub(wide a, wide b) {
+    return a - b;
+}
+DFM_INLINE wide wide_mul(wide a, wide b) {
+    return a * b;
+}
+
+/* a * b + c, fused where the instruction set can. */
+DFM_INLINE wide wide_madd(wide a, wide b, wide c) {
+    return a * b + c;
+}
+
+/* c - a * b, likewise. */
+DFM_INLINE wide wide_nmadd(wide a, wide b, wide c) {
+    return c - a * b;
+}
+
+/* 1 / sqrt(a) for a positive normal number, good to 11 bits or more. */
+DFM_INLINE wide wide_rsqrt_estimate(wide a) {
+    return 1 / sqrtf(a);
+}
+DFM_INLINE wide_mask wide_greater(wide a, wide b) {
+    return a > b;
+}
+DFM_INLINE wide wide_select(wide_mask mask, wide if_set, wide if_clear) {
+    return mask ? if_set : if_clear;
+}
+
+/* Lane j of rows[i] changes place with lane i of rows[j]. */
+DFM_INLINE void wide_transpose(const wide rows[WIDE_LANES]) {
+    (void)rows;
+}
+
+/* Between packed elements of 3 or 4 floats, one for each lane, and a vector for each component. */
+DFM_INLINE void wide_load_xyz(const char *from, wide xyz[3]) {
+    memcpy(xyz, from, 3 * sizeof *xyz);
+}
+DFM_INLINE void wide_store_xyz(char *to, const wide xyz[3]) {
+    wide_store(to, xyz[0]);
+    wide_store(to + 4, xyz[1]);
+    wide_store(to + 8, xyz[2]);
+}
+DFM_INLINE void wide_load_xyzw(const char *from, wide xyzw[4]) {
+    memcpy(xyzw, from, 4 * sizeof *xyzw);
+}
+DFM_INLINE void wide_store_xyzw(char *to, const wide xyzw[4]) {
+    wide_store_xyz(to, xyzw);
+    wide_store(to + 12, xyzw[3]);
+}
+
+#endif

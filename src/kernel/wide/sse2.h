@@ -1,0 +1,90 @@
+/* The wide-float layer for SSE2; scalar.h specifies it. */
+#ifndef DFM_WIDE_SSE2_H
+#define DFM_WIDE_SSE2_H
+
+#include "core/compiler.h"
+
+#include <emmintrin.h>
+
+enum {
+    WIDE_LANES = 4
+};
+typedef __m128 wide;
+typedef __m128 wide_mask;
+
+DFM_INLINE wide wide_set(float value) {
+    return _mm_set1_ps(value);
+}
+DFM_INLINE wide wide_load(const void *from) {
+    return _mm_loadu_ps(from);
+}
+DFM_INLINE void wide_store(void *to, wide value) {
+    _mm_storeu_ps(to, value);
+}
+DFM_INLINE wide wide_add(wide a, wide b) {
+    return _mm_add_ps(a, b);
+}
+DFM_INLINE wide wide_sub(wide a, wide b) {
+    return _mm_sub_ps(a, b);
+}
+DFM_INLINE wide wide_mul(wide a, wide b) {
+    return _mm_mul_ps(a, b);
+}
+DFM_INLINE wide wide_madd(wide a, wide b, wide c) {
+    return _mm_add_ps(_mm_mul_ps(a, b), c);
+}
+DFM_INLINE wide wide_nmadd(wide a, wide b, wide c) {
+    return _mm_sub_ps(c, _mm_mul_ps(a, b));
+}
+DFM_INLINE wide wide_rsqrt_estimate(wide a) {
+    return _mm_rsqrt_ps(a);
+}
+DFM_INLINE wide_mask wide_greater(wide a, wide b) {
+    return _mm_cmpgt_ps(a, b);
+}
+DFM_INLINE wide wide_select(wide_mask mask, wide if_set, wide if_clear) {
+    return _mm_or_ps(_mm_and_ps(mask, if_set), _mm_andnot_ps(mask, if_clear));
+}
+
+DFM_INLINE void wide_transpose(wide rows[WIDE_LANES]) {
+    _MM_TRANSPOSE4_PS(rows[0], rows[1], rows[2], rows[3]);
+}
+
+DFM_INLINE void wide_load_xyz(const char *from, wide xyz[3]) {
+    const wide x0_y0_z0_x1 = wide_load(from);
+    const wide y1_z1_x2_y2 = wide_load(from + 16);
+    const wide z2_x3_y3_z3 = wide_load(from + 32);
+    const wide x2_y2_x3_y3 = _mm_shuffle_ps(y1_z1_x2_y2, z2_x3_y3_z3, _MM_SHUFFLE(2, 1, 3, 2));
+    const wide y0_z0_y1_z1 = _mm_shuffle_ps(x0_y0_z0_x1, y1_z1_x2_y2, _MM_SHUFFLE(1, 0, 2, 1));
+    xyz[0] = _mm_shuffle_ps(x0_y0_z0_x1, x2_y2_x3_y3, _MM_SHUFFLE(2, 0, 3, 0));
+    xyz[1] = _mm_shuffle_ps(y0_z0_y1_z1, x2_y2_x3_y3, _MM_SHUFFLE(3, 1, 2, 0));
+    xyz[2] = _mm_shuffle_ps(y0_z0_y1_z1, z2_x3_y3_z3, _MM_SHUFFLE(3, 0, 3, 1));
+}
+
+DFM_INLINE void wide_store_xyz(char *to, const wide xyz[3]) {
+    const wide x0_x2_y0_y2 = _mm_shuffle_ps(xyz[0], xyz[1], _MM_SHUFFLE(2, 0, 2, 0));
+    const wide y1_y3_z1_z3 = _mm_shuffle_ps(xyz[1], xyz[2], _MM_SHUFFLE(3, 1, 3, 1));
+    const wide z0_z2_x1_x3 = _mm_shuffle_ps(xyz[2], xyz[0], _MM_SHUFFLE(3, 1, 2, 0));
+    wide_store(to, _mm_shuffle_ps(x0_x2_y0_y2, z0_z2_x1_x3, _MM_SHUFFLE(2, 0, 2, 0)));
+    wide_store(to + 16, _mm_shuffle_ps(y1_y3_z1_z3, x0_x2_y0_y2, _MM_SHUFFLE(3, 1, 2, 0)));
+    wide_store(to + 32, _mm_shuffle_ps(z0_z2_x1_x3, y1_y3_z1_z3, _MM_SHUFFLE(3, 1, 3, 1)));
+}
+
+DFM_INLINE void wide_load_xyzw(const char *from, wide xyzw[4]) {
+    DFM_UNROLL
+    for (size_t i = 0; i < 4; i++) {
+        xyzw[i] = wide_load(from + 16 * i);
+    }
+    wide_transpose(xyzw);
+}
+
+DFM_INLINE void wide_store_xyzw(char *to, const wide xyzw[4]) {
+    wide elements[4] = {xyzw[0], xyzw[1], xyzw[2], xyzw[3]};
+    wide_transpose(elements);
+    DFM_UNROLL
+    for (size_t i = 0; i < 4; i++) {
+        wide_store(to + 16 * i, elements[i]);
+    }
+}
+
+#endif
