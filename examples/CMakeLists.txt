@@ -1,0 +1,63 @@
+find_path(DEFORM_JANSSON_INCLUDE_DIR jansson.h REQUIRED)
+find_library(DEFORM_JANSSON_LIBRARY jansson REQUIRED)
+find_path(DEFORM_STB_INCLUDE_DIR stb_image.h PATH_SUFFIXES stb REQUIRED)
+find_package(OpenMP COMPONENTS C QUIET)
+
+add_library(deform_stb STATIC common/render/stb.c)
+target_include_directories(deform_stb SYSTEM PUBLIC ${DEFORM_STB_INCLUDE_DIR})
+# stb's writer shifts into the sign bit.
+target_compile_options(deform_stb PRIVATE -w -fno-sanitize=undefined)
+
+add_library(deform_common STATIC
+    common/base/arena.c
+    common/base/failure.c
+    common/base/files.c
+    common/base/machine.c
+    common/base/text.c
+    common/gltf/accessors.c
+    common/gltf/buffers.c
+    common/gltf/builder.c
+    common/gltf/clips.c
+    common/gltf/fields.c
+    common/gltf/materials.c
+    common/gltf/meshes.c
+    common/gltf/nodes.c
+    common/gltf/read.c
+    common/gltf/write_pose.c
+    common/obj/assemble.c
+    common/obj/lines.c
+    common/obj/materials.c
+    common/obj/read.c
+    common/obj/write.c
+    common/render/image.c
+    common/render/lettering.c
+    common/render/lighting.c
+    common/render/picture.c
+    common/render/raster.c
+    common/render/stage.c
+    common/render/view.c
+    common/scene/animation.c
+    common/scene/character.c
+    common/scene/scene.c)
+deform_strict(deform_common)
+target_compile_definitions(deform_common PRIVATE _XOPEN_SOURCE=700)
+target_compile_options(deform_common PRIVATE -ffp-contract=off)
+target_include_directories(deform_common PUBLIC common)
+target_include_directories(deform_common SYSTEM PUBLIC ${DEFORM_JANSSON_INCLUDE_DIR} ${DEFORM_CGLM_HEADERS})
+target_link_libraries(deform_common
+    PUBLIC deform::deform ${DEFORM_JANSSON_LIBRARY} m
+    PRIVATE deform_stb $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_C>)
+
+add_library(deform_command_line STATIC cli/options.c cli/shared_options.c)
+deform_strict(deform_command_line)
+target_include_directories(deform_command_line PUBLIC cli)
+target_link_libraries(deform_command_line PUBLIC deform_common)
+
+add_executable(deform_tool cli/info.c cli/main.c cli/pose.c cli/sequence.c)
+deform_strict(deform_tool)
+set_target_properties(deform_tool PROPERTIES OUTPUT_NAME deform)
+target_link_libraries(deform_tool PRIVATE deform_command_line)
+
+add_executable(deform-demo demo/main.c demo/octopus_rig.c demo/octopus_shape.c)
+deform_strict(deform-demo)
+target_link_libraries(deform-demo PRIVATE deform_common)

@@ -1,0 +1,10 @@
+/* The deform tool's commands, one file each. */
+#ifndef CLI_COMMANDS_H
+#define CLI_COMMANDS_H
+
+#include "shared_options.h"
+
+extern const command info_command;
+extern const command pose_command;
+
+#endif

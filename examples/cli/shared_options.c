@@ -1,0 +1,146 @@
+#include "shared_options.h"
+
+#include "scene/animation.h"
+
+const option input_options[] = {
+    {"--allow-outside-files", NULL, "let the model name files outside its own folder", false},
+    {0},
+};
+
+const option backend_options[] = {
+    {"--backend", "NAME", "auto (default), scalar, sse2, avx2, avx512 or neon", false},
+    {0},
+};
+
+const option moment_options[] = {
+    {"--clip", "NAME|INDEX", "the clip to play; without it, the file's own pose", false},
+    {"--time", "SECONDS", "the time in the clip (default 0)", false},
+    {0},
+};
+
+const option picture_options[] = {
+    {"--size", "WIDTHxHEIGHT", "pixels of each PNG panel", false},
+    {"--view", "AZIMUTH,ELEVATION", "the camera, in degrees; 0,0 looks from +Z", false},
+    {"--texture", "IMAGE", "draw this image in place of the model's materials", false},
+    {0},
+};
+
+static bool read_input(const arguments *line, scene *model, failure *why) {
+    return scene_read(
+        (scene_source){line->file, option_text(line, "--allow-outside-files") != NULL}, model, why);
+}
+
+bool with_input(const arguments *line, scene_action action, failure *why) {
+    scene model;
+    const bool done = read_input(line, &model, why) && action(line, &model, why);
+    scene_release(&model);
+    return done;
+}
+
+bool read_backend(const arguments *line, deform_backend *backend, failure *why) {
+    const char *names[16] = {NULL};
+    for (unsigned i = 0; i + 1 < sizeof names / sizeof *names; i++) {
+        names[i] = deform_backend_name((deform_backend)i);
+    }
+    unsigned choice = DEFORM_BACKEND_AUTO;
+    if (!option_choice(line, "--backend", names, &choice, why)) {
+        return false;
+    }
+    *backend = choice == DEFORM_BACKEND_AUTO ? deform_backend_best() : (deform_backend)choice;
+    return deform_backend_available(*backend) ||
+           FAIL(why, "--backend: %s does not run on this machine; the best one here is %s",
+                names[choice], deform_backend_name(deform_backend_best()));
+}
+
+bool read_moment(const arguments *line, const scene *model, moment *when, failure *why) {
+    *when = (moment){0};
+    const char *name = option_text(line, "--clip");
+    if (!option_number(line, "--time", -1e9, 1e9, &when->time, why)) {
+        return false;
+    }
+    if (!name && (when->time != 0 || option_text(line, "--frames"))) {
+        warn("without --clip, this is the file's own pose at every time");
+    }
+    return !name || find_clip(model, name, &when->motion, why);
+}
+
+static bool replace_materials(const char *path, scene *model, picture *description, failure *why) {
+    byte_span encoded;
+    image *texture = NEW(&model->memory, image, 1);
+    if (!read_file(path, &model->memory, &encoded, why) ||
+        !image_decode(encoded, &model->memory, texture, why)) {
+        return FAIL(why, "%s: %s", path, why->message);
+    }
+    material *look = NEW(&model->memory, material, 1);
+    *look = plain_material();
+    look->image = 0;
+    for (uint32_t m = 0; m < model->mesh_count; m++) {
+        for (uint32_t p = 0; p < model->meshes[m].primitive_count; p++) {
+            model->meshes[m].primitives[p].material = 0;
+            model->meshes[m].primitives[p].triangle_materials = NULL;
+        }
+    }
+    description->materials = look;
+    description->textures = texture;
+    return true;
+}
+
+static bool is_panel_size(double pixels) {
+    return pixels >= MIN_PANEL_SIZE && pixels <= MAX_PANEL_SIZE && pixels == floor(pixels);
+}
+
+bool read_picture_options(const arguments *line, scene *model, picture *description, failure *why) {
+    const char *size = option_text(line, "--size");
+    const char *view = option_text(line, "--view");
+    const char *texture = option_text(line, "--texture");
+    double pair[2];
+    if (size) {
+        if (!parse_numbers(size, 'x', pair, 2) || !is_panel_size(pair[0]) ||
+            !is_panel_size(pair[1])) {
+            return FAIL(why, "--size: '%s' is not WIDTHxHEIGHT, each from %d to %d", size,
+                        MIN_PANEL_SIZE, MAX_PANEL_SIZE);
+        }
+        description->panel_width = (uint32_t)pair[0];
+        description->panel_height = (uint32_t)pair[1];
+    }
+    if (view) {
+        if (!parse_numbers(view, ',', pair, 2) || fabs(pair[1]) > 90) {
+            return FAIL(why,
+                        "--view: '%s' is not AZIMUTH,ELEVATION with an elevation from -90 to 90",
+                        view);
+        }
+        float *angles = NEW(&model->memory, float, 2);
+        angles[0] = (float)fmod(pair[0], 360);
+        angles[1] = (float)pair[1];
+        description->view = angles;
+    }
+    if (texture) {
+        return replace_materials(texture, model, description, why);
+    }
+    description->materials = model->materials;
+    description->textures = decode_textures(model, &model->memory);
+    return true;
+}
+
+bool read_output_format(const arguments *line, const char *const *extensions, unsigned *format,
+                        failure *why) {
+    const char *path = option_text(line, "-o");
+    for (size_t i = 0; i <= line->count; i++) {
+        const bool is_input = i == line->count || line->given[i].value != path;
+        if (is_input && is_same_file(path, i < line->count ? line->given[i].value : line->file)) {
+            return FAIL(why, "-o: %s is an input, which would be lost", path);
+        }
+    }
+    describe_failure(why, "-o: %s must end in", path);
+    for (*format = 0; extensions[*format]; ++*format) {
+        if (has_extension(path, extensions[*format])) {
+            return true;
+        }
+        describe_failure(why, "%s%s %s", why->message,
+                         *format == 0              ? ""
+                         : extensions[*format + 1] ? ","
+                                                   : " or",
+                         extensions[*format]);
+    }
+    return false;
+}

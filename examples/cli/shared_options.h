@@ -1,0 +1,34 @@
+/* Options that several commands take. */
+#ifndef CLI_SHARED_OPTIONS_H
+#define CLI_SHARED_OPTIONS_H
+
+#include "options.h"
+#include "render/picture.h"
+
+extern const option input_options[];
+extern const option backend_options[];
+extern const option moment_options[];
+extern const option picture_options[];
+
+/* Reads the command's file and hands it to `action`. */
+typedef bool (*scene_action)(const arguments *line, scene *model, failure *why);
+bool with_input(const arguments *line, scene_action action, failure *why);
+
+bool read_backend(const arguments *line, deform_backend *backend, failure *why);
+
+/* A clip, or NULL for the file's own pose, and a time in it. */
+typedef struct moment {
+    const clip *motion;
+    double time;
+} moment;
+
+bool read_moment(const arguments *line, const scene *model, moment *when, failure *why);
+
+/* Fills in size, view, materials and textures; --texture changes the scene's materials. */
+bool read_picture_options(const arguments *line, scene *model, picture *description, failure *why);
+
+/* Finds -o's extension among the NULL-terminated `extensions`, and refuses to replace the input. */
+bool read_output_format(const arguments *line, const char *const *extensions, unsigned *format,
+                        failure *why);
+
+#endif

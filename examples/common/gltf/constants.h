@@ -1,0 +1,41 @@
+/* Numbers that the glTF 2.0 specification defines. */
+#ifndef GLTF_CONSTANTS_H
+#define GLTF_CONSTANTS_H
+
+enum {
+    GLB_MAGIC = 0x46546c67,
+    GLB_JSON_CHUNK = 0x4e4f534a,
+    GLB_BINARY_CHUNK = 0x004e4942
+};
+
+enum {
+    GLTF_BYTE = 5120,
+    GLTF_UNSIGNED_BYTE = 5121,
+    GLTF_SHORT = 5122,
+    GLTF_UNSIGNED_SHORT = 5123,
+    GLTF_UNSIGNED_INT = 5125,
+    GLTF_FLOAT = 5126
+};
+
+enum {
+    GLTF_POINTS,
+    GLTF_LINES,
+    GLTF_LINE_LOOP,
+    GLTF_LINE_STRIP,
+    GLTF_TRIANGLES,
+    GLTF_TRIANGLE_STRIP,
+    GLTF_TRIANGLE_FAN
+};
+
+enum {
+    GLTF_NO_TARGET = 0,
+    GLTF_VERTEX_TARGET = 34962,
+    GLTF_INDEX_TARGET = 34963
+};
+
+enum {
+    GLTF_CLAMP_TO_EDGE = 33071,
+    GLTF_MIRRORED_REPEAT = 33648
+};
+
+#endif

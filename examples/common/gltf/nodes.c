@@ -1,0 +1,135 @@
+/* Nodes, their hierarchy, the default scene and skins. */
+#include "gltf/reader.h"
+
+#include <string.h>
+
+static void read_node_transform(gltf_reader *reader, json_t *object, node *item) {
+    static const float identity[16] = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1};
+    item->transform = (deform_transform)DEFORM_TRANSFORM_IDENTITY;
+    const float *rotation = item->transform.rotation;
+    gltf_floats(reader, object, "translation", item->transform.translation, 3);
+    gltf_floats(reader, object, "rotation", item->transform.rotation, 4);
+    gltf_floats(reader, object, "scale", item->transform.scale, 3);
+    if (rotation[0] == 0 && rotation[1] == 0 && rotation[2] == 0 && rotation[3] == 0) {
+        gltf_fail(reader, "rotation is zero");
+    }
+    float matrix[16];
+    if (!gltf_floats(reader, object, "matrix", matrix, 16)) {
+        return;
+    }
+    /* Exporters write an identity matrix beside a transform, or on nodes that they animate. */
+    for (size_t i = 0; i < 16 && !item->matrix; i++) {
+        if (matrix[i] != identity[i]) {
+            item->matrix = memcpy(NEW(reader->memory, float, 16), matrix, sizeof matrix);
+        }
+    }
+}
+
+static void read_node(gltf_reader *reader, uint32_t index) {
+    scene *model = reader->model;
+    json_t *object = gltf_item(reader, "nodes", index);
+    node *item = &model->nodes[index];
+    item->name = gltf_name(reader, object);
+    item->mesh = gltf_optional_index(reader, object, "mesh", "meshes");
+    item->skin = gltf_optional_index(reader, object, "skin", "skins");
+    read_node_transform(reader, object, item);
+    if (item->mesh != NO_INDEX && model->meshes[item->mesh].target_count > 0) {
+        const mesh *shown = &model->meshes[item->mesh];
+        gltf_spend(reader, shown->target_count * sizeof(float));
+        float *weights = NEW(reader->memory, float, shown->target_count);
+        item->weights = gltf_floats(reader, object, "weights", weights, shown->target_count)
+                            ? weights
+                            : shown->weights;
+    }
+    json_t *children = gltf_array(reader, object, "children");
+    for (size_t i = 0; i < json_array_size(children); i++) {
+        const uint32_t child =
+            gltf_index_value(reader, json_array_get(children, i), "children", "nodes");
+        const int32_t parent = model->nodes[child].parent;
+        if (parent != NO_INDEX && parent != (int32_t)index) {
+            gltf_fail(reader, "node %u is also a child of node %d: a cycle or a second parent",
+                      child, parent);
+        }
+        model->nodes[child].parent = (int32_t)index;
+    }
+}
+
+/* A file with no scene shows all its nodes. */
+static void mark_scene_roots(gltf_reader *reader) {
+    scene *model = reader->model;
+    reader->place[0] = 0;
+    const int32_t chosen = gltf_optional_index(reader, model->document, "scene", "scenes");
+    if (gltf_count(reader, "scenes") == 0) {
+        for (uint32_t n = 0; n < model->node_count; n++) {
+            model->nodes[n].in_scene = true;
+        }
+        return;
+    }
+    json_t *roots = gltf_array(
+        reader, gltf_item(reader, "scenes", chosen == NO_INDEX ? 0 : (uint32_t)chosen), "nodes");
+    for (size_t i = 0; i < json_array_size(roots); i++) {
+        model->nodes[gltf_index_value(reader, json_array_get(roots, i), "nodes", "nodes")]
+            .in_scene = true;
+    }
+}
+
+/* Climbs from each node without recursion, so depth has no limit. */
+static void inherit_scene(gltf_reader *reader) {
+    node *nodes = reader->model->nodes;
+    const uint32_t count = reader->model->node_count;
+    uint32_t *reached_from = NEW(reader->memory, uint32_t, count);
+    int32_t *path = NEW(reader->memory, int32_t, count);
+    for (uint32_t start = 0; start < count; start++) {
+        size_t length = 0;
+        int32_t at = (int32_t)start;
+        for (; at != NO_INDEX && reached_from[at] == 0; at = nodes[at].parent) {
+            reached_from[at] = start + 1;
+            path[length++] = at;
+        }
+        if (at != NO_INDEX && reached_from[at] == start + 1) {
+            gltf_enter(reader, "nodes[%d]", at);
+            gltf_fail(reader, "a cycle: the node is its own ancestor");
+        }
+        while (length > 0) {
+            node *item = &nodes[path[--length]];
+            item->in_scene |= item->parent != NO_INDEX && nodes[item->parent].in_scene;
+        }
+    }
+}
+
+static skin read_skin(gltf_reader *reader, uint32_t index) {
+    json_t *object = gltf_item(reader, "skins", index);
+    json_t *list = gltf_array(reader, object, "joints");
+    const uint32_t count = (uint32_t)json_array_size(list);
+    if (count == 0) {
+        gltf_fail(reader, "joints is missing or empty");
+    }
+    uint32_t *joints = NEW(reader->memory, uint32_t, count);
+    for (uint32_t j = 0; j < count; j++) {
+        joints[j] = gltf_index_value(reader, json_array_get(list, j), "joints", "nodes");
+    }
+    const gltf_values inverse_binds = gltf_read_floats(reader, object, "inverseBindMatrices", 16);
+    if (inverse_binds.floats && inverse_binds.count < count) {
+        gltf_fail(reader, "%u inverseBindMatrices for %u joints", inverse_binds.count, count);
+    }
+    return (skin){gltf_name(reader, object), count, joints, inverse_binds.floats};
+}
+
+void gltf_read_nodes(gltf_reader *reader) {
+    scene *model = reader->model;
+    model->node_count = gltf_count(reader, "nodes");
+    model->nodes = NEW(reader->memory, node, model->node_count);
+    for (uint32_t n = 0; n < model->node_count; n++) {
+        model->nodes[n].parent = NO_INDEX;
+    }
+    for (uint32_t n = 0; n < model->node_count; n++) {
+        read_node(reader, n);
+    }
+    mark_scene_roots(reader);
+    inherit_scene(reader);
+    model->skin_count = gltf_count(reader, "skins");
+    model->skins = NEW(reader->memory, skin, model->skin_count);
+    for (uint32_t i = 0; i < model->skin_count; i++) {
+        model->skins[i] = read_skin(reader, i);
+    }
+}

@@ -1,0 +1,122 @@
+/* The container, and the checks that concern the whole document. */
+#include "gltf/read.h"
+
+#include "base/text.h"
+#include "gltf/reader.h"
+
+#include <string.h>
+
+static uint32_t word_at(byte_span bytes, size_t offset) {
+    uint32_t word;
+    memcpy(&word, bytes.data + offset, sizeof word);
+    return word;
+}
+
+bool is_glb(byte_span bytes) {
+    return bytes.size >= 4 && word_at(bytes, 0) == GLB_MAGIC;
+}
+
+static void split_glb(gltf_reader *reader, byte_span file, byte_span *json, byte_span *binary) {
+    if (file.size < 20) {
+        gltf_fail(reader, "the GLB header is cut off");
+    }
+    if (word_at(file, 4) != 2) {
+        gltf_fail(reader, "GLB version %u; only version 2 is read", word_at(file, 4));
+    }
+    const size_t length = word_at(file, 8);
+    if (length > file.size) {
+        gltf_fail(reader, "the file is cut off: its header says %zu bytes, but it has %zu", length,
+                  file.size);
+    }
+    *json = (byte_span){0};
+    for (size_t at = 12; at + 8 <= length; at += 8 + (size_t)word_at(file, at)) {
+        const byte_span chunk = {file.data + at + 8, word_at(file, at)};
+        if (chunk.size > length - at - 8) {
+            gltf_fail(reader, "the GLB chunk at byte %zu is cut off", at);
+        }
+        if (at == 12 && word_at(file, at + 4) == GLB_JSON_CHUNK) {
+            *json = chunk;
+        } else if (!binary->data && word_at(file, at + 4) == GLB_BINARY_CHUNK) {
+            *binary = chunk;
+        }
+    }
+    if (!json->data) {
+        gltf_fail(reader, "the first GLB chunk is not JSON");
+    }
+}
+
+static void parse_json(gltf_reader *reader, byte_span bytes) {
+    char *text = NULL;
+    if (!decode_text(bytes, reader->memory, &text, reader->why)) {
+        gltf_fail(reader, "no GLB header, and %s", reader->why->message);
+    }
+    json_error_t error;
+    reader->model->document = json_loads(text, 0, &error);
+    if (!reader->model->document) {
+        gltf_fail(reader, "invalid JSON at line %d, column %d: %s", error.line, error.column,
+                  error.text);
+    }
+}
+
+static void check_version(gltf_reader *reader) {
+    json_t *asset = gltf_object(reader, reader->model->document, "asset");
+    const char *version = gltf_string(reader, asset, "version");
+    const char *minimum = gltf_string(reader, asset, "minVersion");
+    if (!version) {
+        gltf_fail(reader, "not glTF: asset.version is missing");
+    }
+    if (strncmp(version, "2.", 2) != 0 || (minimum && strcmp(minimum, "2.0") != 0)) {
+        gltf_fail(reader, "glTF version %s; only 2.0 is read", minimum ? minimum : version);
+    }
+}
+
+/* Extensions that only change how surfaces look cannot make a pose wrong. */
+static bool is_harmless(const char *extension) {
+    static const char *const prefixes[] = {
+        "KHR_mesh_quantization", "KHR_materials_", "KHR_texture_", "EXT_texture_",
+        "KHR_lights_",           "EXT_lights_",    "KHR_xmp"};
+    for (size_t i = 0; i < sizeof prefixes / sizeof *prefixes; i++) {
+        if (strncmp(extension, prefixes[i], strlen(prefixes[i])) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void check_extensions(gltf_reader *reader) {
+    json_t *required = gltf_array(reader, reader->model->document, "extensionsRequired");
+    for (size_t i = 0; i < json_array_size(required); i++) {
+        const char *name = json_string_value(json_array_get(required, i));
+        if (!name || !is_harmless(name)) {
+            gltf_fail(reader, "needs the extension %s, which is not supported; export without it",
+                      name ? name : "(not a string)");
+        }
+    }
+}
+
+static void read_document(gltf_reader *reader, byte_span bytes) {
+    byte_span json = bytes;
+    byte_span binary = {0};
+    reader->model->format = is_glb(bytes) ? "glTF 2.0, binary" : "glTF 2.0";
+    if (is_glb(bytes)) {
+        split_glb(reader, bytes, &json, &binary);
+    }
+    parse_json(reader, json);
+    check_version(reader);
+    check_extensions(reader);
+    reader->budget = ((uint64_t)64 << 20) + 64 * (uint64_t)json.size;
+    gltf_read_buffers(reader, binary);
+    gltf_read_materials(reader);
+    gltf_read_meshes(reader);
+    gltf_read_nodes(reader);
+    gltf_read_clips(reader);
+}
+
+bool gltf_read(scene_source source, byte_span bytes, scene *model, failure *why) {
+    gltf_reader reader = {.source = source, .model = model, .memory = &model->memory, .why = why};
+    if (setjmp(reader.escape) != 0) {
+        return false;
+    }
+    read_document(&reader, bytes);
+    return true;
+}

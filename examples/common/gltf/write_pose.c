@@ -1,0 +1,119 @@
+#include "gltf/write_pose.h"
+
+#include "gltf/builder.h"
+
+#include <string.h>
+
+/* glTF allows no zero normal or tangent, which a source may have on its unused vertices. */
+static const float *without_zeros(const float *values, size_t count, size_t width, arena *memory) {
+    if (!values) {
+        return NULL;
+    }
+    float *copy = memcpy(NEW(memory, float, count *width), values, count * width * sizeof *values);
+    for (float *value = copy; value < copy + count * width; value += width) {
+        value[2] = value[0] == 0 && value[1] == 0 && value[2] == 0 ? 1 : value[2];
+    }
+    return copy;
+}
+
+static json_t *add_attributes(glb_builder *builder, const part *piece) {
+    const primitive *shape = piece->shape;
+    const uint32_t count = shape->vertex_count;
+    arena *memory = builder->binary.memory;
+    json_t *attributes = json_object();
+    glb_set_attribute(builder, attributes, "POSITION", piece->positions, count, 3);
+    glb_set_attribute(builder, attributes, "NORMAL",
+                      without_zeros(piece->normals, count, 3, memory), count, 3);
+    glb_set_attribute(builder, attributes, "TANGENT",
+                      without_zeros(piece->tangents, count, 4, memory), count, 4);
+    if (!shape->source) {
+        glb_set_attribute(builder, attributes, "TEXCOORD_0", shape->uvs, count, 2);
+        glb_set_attribute(builder, attributes, "COLOR_0", shape->colors, count, 4);
+    }
+    json_t *given = json_object_get(shape->source, "attributes");
+    for (void *at = json_object_iter(given); at; at = json_object_iter_next(given, at)) {
+        const char *key = json_object_iter_key(at);
+        if (strncmp(key, "TEXCOORD_", 9) == 0 || strncmp(key, "COLOR_", 6) == 0 || key[0] == '_') {
+            set_index(attributes, key, glb_copy_accessor(builder, json_object_iter_value(at)));
+        }
+    }
+    return attributes;
+}
+
+typedef struct mesh_writer {
+    glb_builder *builder;
+    json_t *primitives;
+    json_t *attributes;
+} mesh_writer;
+
+static void add_primitive(const mesh_writer *writer, int mode, const uint32_t *indices,
+                          uint32_t count, int32_t material_index) {
+    json_t *object = json_pack("{sOsi}", "attributes", writer->attributes, "mode", mode);
+    if (count > 0) {
+        set_index(object, "indices",
+                  glb_add_accessor(writer->builder, indices, count, 1, GLTF_UNSIGNED_INT,
+                                   GLTF_INDEX_TARGET));
+    }
+    if (material_index != NO_INDEX) {
+        set_index(object, "material", (uint32_t)material_index);
+    }
+    json_array_append_new(writer->primitives, object);
+}
+
+static void add_triangles(const mesh_writer *writer, const part *piece) {
+    const primitive *shape = piece->shape;
+    uint32_t *indices =
+        NEW(writer->builder->binary.memory, uint32_t, 3 * (size_t)shape->triangle_count);
+    const int32_t last = shape->triangle_materials
+                             ? (int32_t)writer->builder->source->material_count - 1
+                             : shape->material;
+    for (int32_t wanted = shape->material; wanted <= last; wanted++) {
+        uint32_t count = 0;
+        for (uint32_t t = 0; t < shape->triangle_count; t++) {
+            for (size_t k = 0; k < 3 && triangle_material(shape, t) == wanted; k++) {
+                indices[count++] =
+                    shape->triangles[3 * (size_t)t + (piece->mirrored ? (3 - k) % 3 : k)];
+            }
+        }
+        if (count > 0) {
+            add_primitive(writer, GLTF_TRIANGLES, indices, count, wanted);
+        }
+    }
+}
+
+static void add_part(glb_builder *builder, const part *piece, json_t *primitives) {
+    const primitive *shape = piece->shape;
+    const mesh_writer writer = {builder, primitives, add_attributes(builder, piece)};
+    add_triangles(&writer, piece);
+    if (shape->line_count > 0) {
+        add_primitive(&writer, GLTF_LINES, shape->lines, 2 * shape->line_count, shape->material);
+    }
+    if (shape->point_count > 0 || shape->triangle_count + shape->line_count == 0) {
+        add_primitive(&writer, GLTF_POINTS, shape->points, shape->point_count, shape->material);
+    }
+    json_decref(writer.attributes);
+}
+
+bool glb_write_pose(const character *actor, byte_buffer *file, failure *why) {
+    glb_builder builder;
+    glb_begin(&builder, actor->model, file->memory);
+    glb_copy_materials(&builder);
+    json_t *roots = json_array();
+    json_t *primitives = NULL;
+    for (uint32_t i = 0; i < actor->part_count; i++) {
+        const part *piece = &actor->parts[i];
+        if (i == 0 || piece->node != piece[-1].node) {
+            primitives = json_array();
+            json_t *item = json_pack("{ss}", "name", actor->model->nodes[piece->node].name);
+            set_index(item, "mesh",
+                      glb_append(&builder, "meshes", json_pack("{so}", "primitives", primitives)));
+            json_array_append_new(roots, json_integer(glb_append(&builder, "nodes", item)));
+        }
+        add_part(&builder, piece, primitives);
+    }
+    set_index(builder.document, "scene",
+              glb_append(&builder, "scenes",
+                         actor->part_count ? json_pack("{sO}", "nodes", roots) : json_object()));
+    json_decref(roots);
+    return glb_finish(&builder, file, why);
+}

@@ -1,0 +1,49 @@
+/* Pictures of posed meshes: a lit studio scene, framed by itself, in labelled panels. */
+#ifndef RENDER_PICTURE_H
+#define RENDER_PICTURE_H
+
+#include "render/image.h"
+#include "scene/character.h"
+
+/* A primitive in some pose. */
+typedef struct drawable {
+    const primitive *shape;
+    const float *positions;
+    const float *normals; /* NULL for flat shading. */
+    const float *colors;  /* Linear RGBA for each vertex, in place of the materials; or NULL. */
+} drawable;
+
+typedef struct panel {
+    const char *label;   /* Above the model; may be NULL. */
+    const char *caption; /* Below it; may be NULL. */
+    uint32_t drawable_count;
+    drawable *drawables;
+} panel;
+
+enum {
+    MIN_PANEL_SIZE = 16,
+    MAX_PANEL_SIZE = 4096
+};
+
+/* All panels share one camera, so sizes compare across them. */
+typedef struct picture {
+    uint32_t panel_count;
+    const panel *panels;
+    uint32_t columns;     /* 0 for a single row. */
+    uint32_t panel_width; /* In pixels; 0 for 900. */
+    uint32_t panel_height;
+    const float *view;         /* Azimuth and elevation in degrees; NULL to choose. */
+    const deform_box *frame;   /* What to keep in view; NULL for the drawables. */
+    const material *materials; /* The scene's. */
+    const image *textures;     /* From decode_textures. */
+} picture;
+
+/* A panel that shows the character's vertices. With `snapshot` it keeps a copy of this pose. */
+panel character_panel(const character *actor, bool snapshot, arena *memory);
+
+image render_picture(const picture *description, arena *memory);
+
+/* Renders and writes a PNG. */
+bool save_picture(const picture *description, const char *path, failure *why);
+
+#endif

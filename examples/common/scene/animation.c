@@ -1,0 +1,82 @@
+#include "scene/animation.h"
+
+#include "base/text.h"
+
+#include <math.h>
+#include <string.h>
+
+static uint32_t key_at_or_before(const channel *track, double time) {
+    uint32_t low = 0;
+    uint32_t high = track->key_count;
+    while (high - low > 1) {
+        const uint32_t middle = low + (high - low) / 2;
+        *(track->times[middle] <= time ? &low : &high) = middle;
+    }
+    return low;
+}
+
+static double quaternion_dot(const float *a, const float *b) {
+    return (double)a[0] * b[0] + (double)a[1] * b[1] + (double)a[2] * b[2] + (double)a[3] * b[3];
+}
+
+/* The short way round, between keys of any length. cglm's slerp fails on nearly opposite signs. */
+static void slerp(const float *a, const float *b, double t, float *result) {
+    const double length_a = sqrt(quaternion_dot(a, a));
+    const double length_b = sqrt(quaternion_dot(b, b));
+    const double cosine = quaternion_dot(a, b) / (length_a * length_b);
+    const double angle = acos(fmin(fabs(cosine), 1));
+    const double share_a = angle > 1e-6 ? sin((1 - t) * angle) / sin(angle) : 1 - t;
+    const double share_b = angle > 1e-6 ? sin(t * angle) / sin(angle) : t;
+    for (int k = 0; k < 4; k++) {
+        result[k] =
+            (float)(share_a * a[k] / length_a + copysign(share_b, cosine) * b[k] / length_b);
+    }
+}
+
+void sample_channel(const channel *track, double time, float *value) {
+    const size_t width = track->width;
+    const bool cubic = track->interpolation == INTERPOLATE_CUBIC;
+    /* Keys are floats: a time that rounds to one is on it, or a step would come a frame late. */
+    const uint32_t key = key_at_or_before(track, fabs(time) < 1e30 ? (float)time : time);
+    const float *from = track->values + (cubic ? 3 * (size_t)key + 1 : key) * width;
+    if (key + 1 == track->key_count || time <= track->times[key] ||
+        track->interpolation == INTERPOLATE_STEP) {
+        memcpy(value, from, width * sizeof *value);
+        return;
+    }
+    const double span = (double)track->times[key + 1] - track->times[key];
+    const double t = (time - track->times[key]) / span;
+    if (!cubic && track->path == PATH_ROTATION) {
+        slerp(from, from + width, t, value);
+        return;
+    }
+    for (size_t k = 0; k < width; k++) {
+        if (cubic) {
+            const double tangents = (1 - t) * from[width + k] - t * from[2 * width + k];
+            const double step = t * t * (3 - 2 * t);
+            value[k] = (float)((1 - step) * from[k] + step * from[3 * width + k] +
+                               span * t * (1 - t) * tangents);
+        } else {
+            value[k] = (float)((1 - t) * from[k] + t * from[width + k]);
+        }
+    }
+}
+
+bool find_clip(const scene *model, const char *name_or_index, const clip **found, failure *why) {
+    long long index = 0;
+    if (parse_integer(name_or_index, &index) && index >= 0 && index < model->clip_count) {
+        *found = &model->clips[index];
+        return true;
+    }
+    for (uint32_t i = 0; i < model->clip_count; i++) {
+        if (strcmp(model->clips[i].name, name_or_index) == 0) {
+            *found = &model->clips[i];
+            return true;
+        }
+    }
+    if (model->clip_count == 0) {
+        return FAIL(why, "no clip '%s': the file has no clips", name_or_index);
+    }
+    return FAIL(why, "no clip '%s': the file has clips 0 to %u, which 'deform info' lists",
+                name_or_index, model->clip_count - 1);
+}

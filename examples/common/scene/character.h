@@ -1,0 +1,64 @@
+/* A scene bound to the library, and its current pose. */
+#ifndef CHARACTER_H
+#define CHARACTER_H
+
+#include "scene/scene.h"
+
+#include <float.h>
+
+typedef struct character_options {
+    deform_backend backend;
+    deform_normal_mode normal_mode;
+    bool recompute_normals;
+    deform_scheduler scheduler;
+} character_options;
+
+/* One primitive of one mesh node. */
+typedef struct part {
+    const primitive *shape;
+    uint32_t node;
+    const skin *rig; /* NULL for a rigid part, which its node carries as a skin of one joint. */
+    deform_skin *binding;
+    deform_morph *morph;
+    deform_normals *smoothing;
+
+    /* The pose, in world space. Normals and tangents may be NULL. */
+    float *palette;
+    float *positions;
+    float *normals;
+    float *tangents;
+    bool mirrored; /* Its faces now wind clockwise. */
+} part;
+
+typedef struct character {
+    arena memory;
+    const scene *model;
+    character_options options;
+    deform_skeleton *skeleton; /* Of all nodes. */
+    deform_transform *transforms;
+    float *world;    /* A matrix for each node. */
+    float **weights; /* Morph weights for each node. */
+    uint32_t vertex_count;
+    uint32_t part_count;
+    part *parts; /* The default scene's mesh nodes by index, then their primitives. */
+} character;
+
+/* `model` must outlive the character. Release it whether or not this succeeds. */
+bool character_bind(const scene *model, character_options options, character *actor, failure *why);
+void character_release(character *actor);
+
+/* Poses the nodes and the palettes. A NULL clip gives the file's own pose. */
+bool character_animate(character *actor, const clip *motion, double time, failure *why);
+
+/* Moves the vertices to where the last character_animate put the nodes. */
+bool character_deform(character *actor, failure *why);
+
+/* Both steps, and a check that the vertices are finite. */
+bool character_pose(character *actor, const clip *motion, double time, failure *why);
+
+/* Grows `bounds`, which starts as EMPTY_BOX, around the posed vertices. */
+void character_extend_bounds(const character *actor, deform_box *bounds);
+
+#define EMPTY_BOX ((deform_box){{FLT_MAX, FLT_MAX, FLT_MAX}, {-FLT_MAX, -FLT_MAX, -FLT_MAX}})
+
+#endif

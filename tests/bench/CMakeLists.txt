@@ -1,0 +1,20 @@
+option(DEFORM_BENCH_PEERS "Compare with the peers that are installed" ON)
+
+add_executable(deform-bench lbs.c main.c make_workload.c race.c)
+deform_strict(deform-bench)
+target_link_libraries(deform-bench PRIVATE deform_command_line)
+
+include(CheckLanguage)
+check_language(CXX)
+find_package(PkgConfig QUIET)
+if(NOT DEFORM_BENCH_PEERS OR NOT CMAKE_CXX_COMPILER OR NOT PKG_CONFIG_FOUND OR CMAKE_CROSSCOMPILING)
+    return()
+endif()
+enable_language(CXX)
+
+pkg_check_modules(OGRE QUIET IMPORTED_TARGET OGRE>=1.12 OGRE<1.13)
+if(OGRE_FOUND)
+    target_sources(deform-bench PRIVATE ogre_peer.cpp)
+    target_compile_definitions(deform-bench PRIVATE WITH_OGRE)
+    target_link_libraries(deform-bench PRIVATE PkgConfig::OGRE)
+endif()

@@ -1,0 +1,9 @@
+/* The benchmarks, one file each. */
+#ifndef BENCH_BENCHMARKS_H
+#define BENCH_BENCHMARKS_H
+
+#include "shared_options.h"
+
+extern const command lbs_benchmark;
+
+#endif
