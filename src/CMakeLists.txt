@@ -20,6 +20,7 @@ add_library(deform
     geometry/polygons.c
     geometry/triangulate.c
     geometry/weld.c
+    skin/bind_pose.c
     skin/bounds.c
     skin/morph.c
     skin/skeleton.c

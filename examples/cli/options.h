@@ -14,9 +14,7 @@ typedef struct option {
     bool repeats;
 } option;
 
-enum {
-    MAX_GIVEN_OPTIONS = 256
-};
+enum { MAX_GIVEN_OPTIONS = 256 };
 
 typedef struct given_option {
     const char *name;

@@ -4,11 +4,7 @@
 #include "obj/write.h"
 #include "sequence.h"
 
-enum {
-    FORMAT_OBJ,
-    FORMAT_GLB,
-    FORMAT_PNG
-};
+enum { FORMAT_OBJ, FORMAT_GLB, FORMAT_PNG };
 
 static const option pose_options[] = {
     {"-o", "OUT", "the .obj, .glb or .png to write", false},
@@ -54,9 +50,7 @@ static bool write_pose(posing *work, double time, const char *path, failure *why
 
 /* The camera frames the whole clip, so it holds still and the pieces of a split bake match. */
 static bool measure_clip(posing *work, deform_box *bounds, failure *why) {
-    enum {
-        STEPS = 64
-    };
+    enum { STEPS = 64 };
     const clip *motion = work->when.motion;
     for (int step = 0; step <= STEPS; step++) {
         if (!character_pose(&work->actor, motion,
@@ -87,9 +81,7 @@ static bool write_sequence(posing *work, const char *pattern, failure *why) {
 
 static bool read_character_options(const arguments *line, character_options *options,
                                    failure *why) {
-    enum {
-        RECOMPUTE = 3
-    };
+    enum { RECOMPUTE = 3 };
     static const char *const modes[] = {"scale-correct", "blended", "heaviest-joint", "recompute",
                                         NULL};
     unsigned mode = DEFORM_NORMALS_SCALE_CORRECT;

@@ -7,9 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    MAX_FRAME = 9999999
-};
+enum { MAX_FRAME = 9999999 };
 
 const option sequence_options[] = {
     {"--frames", "A:B", "write frames A to B, both included; #### in OUT takes the number", false},

@@ -6,11 +6,7 @@
 
 #include <cglm/struct.h>
 
-enum {
-    ARM_COUNT = 8,
-    JOINTS_PER_ARM = 12,
-    OCTOPUS_JOINT_COUNT = 1 + ARM_COUNT * JOINTS_PER_ARM
-};
+enum { ARM_COUNT = 8, JOINTS_PER_ARM = 12, OCTOPUS_JOINT_COUNT = 1 + ARM_COUNT * JOINTS_PER_ARM };
 
 /* The distance from the body's axis, and the height, of a joint along an arm. */
 static inline float arm_joint_radius(float joint) {

@@ -3,10 +3,7 @@
 #include "gltf/builder.h"
 #include "octopus.h"
 
-enum {
-    KEY_COUNT = 25,
-    INFLUENCES = 4
-};
+enum { KEY_COUNT = 25, INFLUENCES = 4 };
 static const float clip_seconds = 2;
 
 /* A quadratic B-spline along the nearest arm; near the body, where arms meet, it fades to joint 0.

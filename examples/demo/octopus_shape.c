@@ -3,10 +3,7 @@
 
 static const float cell_size = 0.02f;
 static const vec3s grid_origin = {{-1.75f, -0.15f, -1.75f}};
-enum {
-    GRID_WIDTH = 176,
-    GRID_HEIGHT = 80
-};
+enum { GRID_WIDTH = 176, GRID_HEIGHT = 80 };
 
 static float smooth_union(float a, float b, float blend) {
     const float overlap = fmaxf(blend - fabsf(a - b), 0) / blend;
@@ -136,10 +133,7 @@ octopus_surface octopus_skin(arena *memory) {
 }
 
 octopus_surface octopus_eyes(arena *memory) {
-    enum {
-        RINGS = 24,
-        SPOKES = 24
-    };
+    enum { RINGS = 24, SPOKES = 24 };
     octopus_surface surface = empty_surface(memory);
     for (uint32_t i = 0; i < 2 * (RINGS + 1) * SPOKES; i++) {
         const uint32_t spoke = i % SPOKES;

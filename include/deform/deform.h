@@ -5,6 +5,7 @@
 #define DEFORM_DEFORM_H
 
 #include "backend.h"
+#include "bind_pose.h"
 #include "core.h"
 #include "data.h"
 #include "morph.h"

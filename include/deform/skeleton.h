@@ -1,5 +1,5 @@
 /** @file
- * From local joint transforms to world matrices, and from those to a skinning palette.
+ * From local joint transforms to world matrices; bind_pose.h turns those into a skinning palette.
  * A host with its own animation system can skip either step.
  */
 #ifndef DEFORM_SKELETON_H
@@ -44,19 +44,6 @@ typedef struct deform_skeleton_job {
     float *world; /**< Receives a matrix for each joint. May be `local_matrices`. */
 } deform_skeleton_job;
 
-/** The palette of one skin: `palette[j] = world[world_indices[j]] * inverse_binds[j]`. */
-typedef struct deform_palette_job {
-    size_t size;
-    uint32_t joint_count; /**< Matrices in `palette`. */
-    uint32_t world_count; /**< Matrices in `world`; 0 for `joint_count`. */
-    const float *world;   /**< Finite matrices. */
-    /** Where each of the skin's joints is in `world`; NULL when the orders are the same. */
-    const uint32_t *world_indices;
-    /** For each joint, the finite inverse of its world matrix at rest; NULL for identities. */
-    const float *inverse_binds;
-    float *palette; /**< Receives the result. May be `world` when `world_indices` is NULL. */
-} deform_palette_job;
-
 /** Checks the hierarchy and stores a new skeleton in `*skeleton`. */
 DEFORM_API deform_status deform_skeleton_create(const deform_skeleton_desc *desc,
                                                 deform_skeleton **skeleton, deform_error *error);
@@ -68,10 +55,6 @@ DEFORM_API void deform_skeleton_destroy(deform_skeleton *skeleton);
 DEFORM_API deform_status deform_skeleton_evaluate(const deform_skeleton *skeleton,
                                                   const deform_skeleton_job *job,
                                                   deform_error *error);
-
-/** Computes a skinning palette. */
-DEFORM_API deform_status deform_palette_evaluate(const deform_palette_job *job,
-                                                 deform_error *error);
 
 /** Writes the matrix of a transform, which must be finite. */
 DEFORM_API deform_status deform_transform_to_matrix(const deform_transform *transform,

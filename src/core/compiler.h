@@ -4,10 +4,12 @@
 
 #if defined(__GNUC__)
 #define DFM_INLINE static inline __attribute__((always_inline))
+#define DFM_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define DFM_UNROLL _Pragma("GCC unroll 16")
 #define DFM_PRINTF(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
 #else
 #define DFM_INLINE static __forceinline
+#define DFM_LIKELY(condition) (condition)
 #define DFM_UNROLL
 #define DFM_PRINTF(format_index)
 #endif

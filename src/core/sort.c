@@ -2,9 +2,7 @@
 
 #include <string.h>
 
-enum {
-    INSERTION_LIMIT = 12
-};
+enum { INSERTION_LIMIT = 12 };
 
 static bool before(dfm_precedes precedes, const void *context, uint32_t a, uint32_t b) {
     return precedes ? precedes(context, a, b) : a < b;

@@ -5,9 +5,7 @@
 #include <string.h>
 
 /* Far above any real struct: a larger size is an uninitialised field. */
-enum {
-    MAX_STRUCT_SIZE = 4096
-};
+enum { MAX_STRUCT_SIZE = 4096 };
 
 const char *deform_status_name(deform_status status) {
     switch (status) {

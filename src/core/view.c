@@ -70,43 +70,12 @@ deform_status dfm_resolve_range(const deform_range *given, uint32_t vertex_count
     return DEFORM_OK;
 }
 
-/* Runs on every palette, so it has no branch and vectorises: only a full exponent carries into
- * the sign bit. */
-bool dfm_all_finite(const float *values, size_t count) {
-    enum {
-        GROUP = 16
-    };
-    const uint32_t exponent = 0x7f800000u;
-    const uint32_t exponent_step = 0x00800000u;
-    uint32_t carries[GROUP] = {0};
-    size_t i = 0;
-    for (; i + GROUP <= count; i += GROUP) {
-        DFM_UNROLL
-        for (size_t k = 0; k < GROUP; k++) {
-            uint32_t bits;
-            memcpy(&bits, values + i + k, sizeof bits);
-            carries[k] |= (bits & exponent) + exponent_step;
-        }
-    }
-    uint32_t carry = 0;
-    for (size_t k = 0; k < GROUP; k++) {
-        carry |= carries[k];
-    }
-    for (; i < count; i++) {
-        carry |= isfinite(values[i]) ? 0 : UINT32_MAX;
-    }
-    return carry >> 31 == 0;
-}
-
 deform_status dfm_check_floats(const float *values, uint32_t width, uint32_t count,
                                const char *name, deform_error *error) {
     if (count == 0) {
         return DEFORM_OK;
     }
     DFM_TRY(dfm_require(values, name, error));
-    if (dfm_all_finite(values, (size_t)width * count)) {
-        return DEFORM_OK;
-    }
     deform_view view = {values, 0};
     return dfm_resolve_finite(&view, width, count, name, error);
 }

@@ -25,8 +25,6 @@ deform_status dfm_resolve_index_format(deform_format *format, const char *name,
 deform_status dfm_resolve_range(const deform_range *given, uint32_t vertex_count,
                                 deform_range *range, deform_error *error);
 
-bool dfm_all_finite(const float *values, size_t count);
-
 /* Requires `count` elements of `width` finite floats, naming the first one that is not. */
 deform_status dfm_check_floats(const float *values, uint32_t width, uint32_t count,
                                const char *name, deform_error *error);

@@ -2,11 +2,7 @@
 
 #include "core/status.h"
 
-enum {
-    UNSEEN,
-    ON_PATH,
-    PLACED
-};
+enum { UNSEEN, ON_PATH, PLACED };
 
 deform_status dfm_order_joints(const int32_t *parents, uint32_t joint_count, dfm_pool *pool,
                                uint32_t **order, deform_error *error) {

@@ -5,15 +5,11 @@
 #include "core/tasks.h"
 #include "geometry/weld.h"
 
-enum {
-    VERTICES_PER_TASK = 1024
-};
+enum { VERTICES_PER_TASK = 1024 };
 
 /* A vertex is compared with this many groups at its point, which bounds the work where thousands
  * of faces meet. */
-enum {
-    MAX_GROUPS_COMPARED = 256
-};
+enum { MAX_GROUPS_COMPARED = 256 };
 
 /* A triangle that has the direction of its face, with its first vertex on the corner. */
 typedef struct wedge {

@@ -5,9 +5,7 @@
 #include <deform/triangulate.h>
 
 /* Ear clipping takes at least quadratic time. */
-enum {
-    MAX_CLIPPED_CORNERS = 1024
-};
+enum { MAX_CLIPPED_CORNERS = 1024 };
 
 typedef struct outline {
     const dfm_vec3 *positions;

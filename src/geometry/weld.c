@@ -5,9 +5,7 @@
 #define NONE UINT32_MAX
 
 /* Cells this many tolerances wide: most searches look at one, and few points fit in one. */
-enum {
-    CELL_IN_TOLERANCES = 16
-};
+enum { CELL_IN_TOLERANCES = 16 };
 
 typedef struct weld_grid {
     const dfm_vec3 *positions;

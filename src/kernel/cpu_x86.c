@@ -40,19 +40,9 @@ static bool has_all(uint32_t bits, uint32_t wanted) {
 }
 
 deform_backend dfm_x86_best_backend(void) {
-    enum {
-        FMA = 1 << 12,
-        OSXSAVE = 1 << 27,
-        AVX = 1 << 28
-    };
-    enum {
-        AVX2 = 1 << 5,
-        AVX512F = 1 << 16
-    };
-    enum {
-        YMM_STATE = 0x06,
-        ZMM_STATE = 0xe6
-    };
+    enum { FMA = 1 << 12, OSXSAVE = 1 << 27, AVX = 1 << 28 };
+    enum { AVX2 = 1 << 5, AVX512F = 1 << 16 };
+    enum { YMM_STATE = 0x06, ZMM_STATE = 0xe6 };
     if (query(0).eax < 7 || !has_all(query(1).ecx, FMA | OSXSAVE | AVX)) {
         return DEFORM_BACKEND_SSE2;
     }

@@ -1,6 +1,7 @@
 #include "kernel/dispatch.h"
 
 #include "core/status.h"
+#include "core/view.h"
 #include "kernel/cpu_x86.h"
 
 static const dfm_kernels *find_kernels(deform_backend backend) {
@@ -54,4 +55,11 @@ deform_status dfm_choose_kernels(deform_backend backend, const dfm_kernels **ker
                         deform_backend_name(backend), deform_backend_name(deform_backend_best()));
     }
     return DEFORM_OK;
+}
+
+deform_status dfm_check_matrices(const dfm_kernels *kernels, const float *matrices, uint32_t count,
+                                 const char *name, deform_error *error) {
+    return matrices && kernels->frames_are_finite(matrices, count)
+               ? DEFORM_OK
+               : dfm_check_floats(matrices, 16, count, name, error);
 }

@@ -29,9 +29,20 @@ typedef struct dfm_morph_arguments {
     const float *weights;
 } dfm_morph_arguments;
 
+/* The arrays hold whole blocks; the last one's spare lanes repeat a valid index. */
+typedef struct dfm_palette_arguments {
+    uint32_t joint_count;
+    const uint32_t *world_indices;
+    const float *inverse_binds; /* 16 vectors a block. */
+    const float *world;
+    float *palette;
+} dfm_palette_arguments;
+
 typedef struct dfm_kernels {
     deform_backend backend;
     uint32_t lanes;
+    bool (*frames_are_finite)(const float *frames, size_t count);
+    void (*palette)(const dfm_palette_arguments *arguments);
     dfm_kernel skin;
     dfm_kernel morph;
 } dfm_kernels;
@@ -45,5 +56,9 @@ extern const dfm_kernels dfm_kernels_neon;
 /* Asks the processor, which is slow in a virtual machine: call it when creating an object. */
 deform_status dfm_choose_kernels(deform_backend backend, const dfm_kernels **kernels,
                                  deform_error *error);
+
+/* dfm_check_floats for matrices, fast enough to run on every frame. */
+deform_status dfm_check_matrices(const dfm_kernels *kernels, const float *matrices, uint32_t count,
+                                 const char *name, deform_error *error);
 
 #endif

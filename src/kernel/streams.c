@@ -7,9 +7,7 @@
 #include <math.h>
 
 /* A few microseconds of work, and a multiple of every lane count. */
-enum {
-    VERTICES_PER_TASK = 4096
-};
+enum { VERTICES_PER_TASK = 4096 };
 
 static const char *const rest_names[] = {"rest.positions", "rest.normals", "rest.tangents"};
 static const char *const input_names[] = {"input.positions", "input.normals", "input.tangents"};

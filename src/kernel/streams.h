@@ -6,9 +6,7 @@
 
 #include <deform/data.h>
 
-enum {
-    DFM_MAX_LANES = 16
-};
+enum { DFM_MAX_LANES = 16 };
 
 typedef enum dfm_attribute {
     DFM_POSITION,

@@ -5,30 +5,28 @@
 #include "core/influences.h"
 
 /* Floats in a frame: what a joint contributes to a blend, such as its matrix. */
-enum {
-    DFM_FRAME_FLOATS = 16
-};
+enum { DFM_FRAME_FLOATS = 16 };
 
-/* Every kind adds a vertex's joints in ascending order, so all three give it the same result. */
-typedef enum dfm_block_kind {
-    /* The union of the lanes' joints, with a weight vector for each. */
-    DFM_BLOCK_UNION,
-    /* One joint for all lanes, and no weights. */
-    DFM_BLOCK_RIGID,
-    /* Rows of one joint and one weight for each lane, where the union would be too wide. */
-    DFM_BLOCK_SCATTERED
-} dfm_block_kind;
+/* A block's codes are a header, then frame offsets: joint indices times DFM_FRAME_FLOATS. The
+ * header is a number of rows, n, and the flags below. There are three forms:
+ * - rigid, n = 1 and no flag: one offset for all lanes, and no weights;
+ * - union: n offsets, which are all the joints of the lanes, and a weight vector for each;
+ * - scattered, where the union would be too wide: n rows of an offset and a weight for each lane.
+ * Each adds a vertex's joints in ascending order, so all three give it the same result. */
+#define DFM_BLOCK_ROWS 0x3fffffffu
+#define DFM_BLOCK_SCATTERED 0x40000000u
+/* One more code follows the offsets, with a bit for each lane that no joint moves. */
+#define DFM_BLOCK_UNWEIGHTED 0x80000000u
 
-typedef struct dfm_weight_block {
-    uint32_t first_joint;      /* The next block's is where this one's joints end. */
-    uint32_t first_weight;     /* In vectors. */
-    uint16_t unweighted_lanes; /* A bit for each lane that no joint moves. */
-    uint16_t kind;
-} dfm_weight_block;
+/* Kernels walk the two arrays in order, and look up only where their range starts. */
+typedef struct dfm_block_start {
+    uint32_t code;
+    uint32_t weight_vector;
+} dfm_block_start;
 
 typedef struct dfm_weight_blocks {
-    dfm_weight_block *blocks; /* One more than there are blocks. */
-    uint32_t *frame_offsets;  /* Joint indices times DFM_FRAME_FLOATS. */
+    dfm_block_start *starts;
+    uint32_t *codes;
     float *weights;
     uint32_t rigid_vertex_count;
 } dfm_weight_blocks;

@@ -69,7 +69,7 @@ deform_status deform_skin_evaluate(const deform_skin *skin, const deform_skin_jo
     }
     DFM_TRY(dfm_resolve_range(own.range, skin->rest.vertex_count, &range, error));
     /* One NaN would spread, through weights of 0, to vertices that the joint does not move. */
-    DFM_TRY(dfm_check_floats(own.palette, 16, skin->joint_count, "palette", error));
+    DFM_TRY(dfm_check_matrices(skin->kernels, own.palette, skin->joint_count, "palette", error));
     const dfm_skin_arguments arguments = {&skin->rest, &skin->weights, own.palette,
                                           own.normal_mode};
     dfm_launch launch = {
@@ -85,7 +85,7 @@ deform_status deform_skin_bounds(const deform_skin *skin, const deform_skin_boun
     DFM_TRY(dfm_require(skin, "skin", error));
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
     DFM_TRY(dfm_require(own.bounds, "bounds", error));
-    DFM_TRY(dfm_check_floats(own.palette, 16, skin->joint_count, "palette", error));
+    DFM_TRY(dfm_check_matrices(skin->kernels, own.palette, skin->joint_count, "palette", error));
     if (!isfinite(own.margin) || own.margin < 0) {
         return DFM_INVALID(error, "margin: %g, but it is finite and not negative",
                            (double)own.margin);

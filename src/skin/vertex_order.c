@@ -8,9 +8,7 @@
 #include "kernel/streams.h"
 
 /* How many waiting runs compete for each place, which keeps the work linear. */
-enum {
-    SEARCH_WINDOW = 256
-};
+enum { SEARCH_WINDOW = 256 };
 
 typedef struct vertex_run {
     uint32_t first; /* In the sorted vertices. */

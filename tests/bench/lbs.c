@@ -9,20 +9,13 @@
 #include <stdio.h>
 #include <string.h>
 
-enum {
-    DEFORM,
-    OPTIMIZED,
-    OGRE,
-    CGLM_LOOP,
-    MEMCPY,
-    SCALE_CORRECT,
-    CONTESTANT_COUNT
-};
+enum { DEFORM, OPTIMIZED, OGRE, CGLM_LOOP, MEMCPY, SCALE_CORRECT, CONTESTANT_COUNT };
 
 typedef struct skinner {
     const workload *work;
     skinned_output output;
     float *palette;
+    deform_bind_pose *bind_pose;
     deform_skin *skin;
     deform_normal_mode normal_mode;
     const uint32_t *remap; /* Where its output has each of the file's vertices, or NULL. */
@@ -30,17 +23,14 @@ typedef struct skinner {
 
 static void run_deform(void *context) {
     const skinner *self = context;
-    const deform_palette_job palette = {.size = sizeof palette,
-                                        .joint_count = self->work->joint_count,
-                                        .world = self->work->world,
-                                        .inverse_binds = self->work->inverse_binds,
-                                        .palette = self->palette};
+    const deform_bind_pose_job palette = {
+        .size = sizeof palette, .world = self->work->world, .palette = self->palette};
     const deform_skin_job job = {
         .size = sizeof job,
         .palette = self->palette,
         .normal_mode = self->normal_mode,
         .output = {.positions.data = self->output.positions, .normals.data = self->output.normals}};
-    deform_palette_evaluate(&palette, NULL);
+    deform_bind_pose_evaluate(self->bind_pose, &palette, NULL);
     deform_skin_evaluate(self->skin, &job, NULL);
 }
 
@@ -59,10 +49,14 @@ static void run_cglm_loop(void *context) {
                                  blended[column]);
             }
         }
-        vec3 normal;
-        glm_mat4_mulv3(blended, work->positions + 3 * v, 1, self->output.positions + 3 * v);
-        glm_mat4_mulv3(blended, work->normals + 3 * v, 0, normal);
-        glm_vec3_normalize_to(normal, self->output.normals + 3 * v);
+        vec4 normal = GLM_VEC4_ZERO_INIT;
+        for (size_t axis = 0; axis < 3; axis++) {
+            glm_vec4_muladds(blended[axis], work->positions[3 * v + axis], blended[3]);
+            glm_vec4_muladds(blended[axis], work->normals[3 * v + axis], normal);
+        }
+        glm_vec4_normalize(normal);
+        glm_vec3(blended[3], self->output.positions + 3 * v);
+        glm_vec3(normal, self->output.normals + 3 * v);
     }
 }
 
@@ -121,11 +115,17 @@ static bool bind_ours(skinner *skinners, deform_backend backend, arena *memory, 
     const workload *work = skinners[DEFORM].work;
     const deform_skin_desc desc = workload_skin_desc(work, backend);
     uint32_t *remap = NEW(memory, uint32_t, work->vertex_count);
+    const deform_bind_pose_desc joints = {.size = sizeof joints,
+                                          .joint_count = work->joint_count,
+                                          .inverse_binds = work->inverse_binds,
+                                          .backend = backend};
     deform_error error;
-    if (deform_skin_create(&desc, &skinners[DEFORM].skin, &error) ||
+    if (deform_bind_pose_create(&joints, &skinners[DEFORM].bind_pose, &error) ||
+        deform_skin_create(&desc, &skinners[DEFORM].skin, &error) ||
         deform_skin_optimize_order(&desc, remap, &error)) {
         return FAIL(why, "%s", error.message);
     }
+    skinners[SCALE_CORRECT].bind_pose = skinners[OPTIMIZED].bind_pose = skinners[DEFORM].bind_pose;
     skinners[SCALE_CORRECT].skin = skinners[DEFORM].skin;
     skinners[SCALE_CORRECT].normal_mode = DEFORM_NORMALS_SCALE_CORRECT;
     skinners[OPTIMIZED].remap = remap;
@@ -168,6 +168,7 @@ static bool compare(const arguments *line, const workload *work, deform_backend 
 #if defined(WITH_OGRE)
     ogre_peer_destroy(contestants[OGRE].context);
 #endif
+    deform_bind_pose_destroy(skinners[DEFORM].bind_pose);
     deform_skin_destroy(skinners[DEFORM].skin);
     deform_skin_destroy(skinners[OPTIMIZED].skin);
     return agreed;

@@ -7,10 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum {
-    MIN_TURNS = 5,
-    MAX_TURNS = 2000
-};
+enum { MIN_TURNS = 5, MAX_TURNS = 2000 };
 
 const option race_options[] = {
     {"--json", NULL, "print JSON in place of a table", false},

@@ -4,9 +4,7 @@
 
 #include <stdint.h>
 
-enum {
-    WORKLOAD_INFLUENCES = 4
-};
+enum { WORKLOAD_INFLUENCES = 4 };
 
 /* Consecutive vertices that share a skin. */
 typedef struct workload_batch {

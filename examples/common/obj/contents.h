@@ -4,12 +4,7 @@
 
 #include "scene/scene.h"
 
-enum {
-    OBJ_POSITION,
-    OBJ_UV,
-    OBJ_NORMAL,
-    OBJ_LIST_COUNT
-};
+enum { OBJ_POSITION, OBJ_UV, OBJ_NORMAL, OBJ_LIST_COUNT };
 
 /* An index into each list, from 1; 0 where the corner has none. */
 typedef struct obj_corner {

@@ -7,9 +7,7 @@
 #include <string.h>
 
 /* Keeps the search by name quick. Later materials are drawn plain. */
-enum {
-    MAX_MATERIALS = 4096
-};
+enum { MAX_MATERIALS = 4096 };
 
 static void read_color(obj_lines *lines, material *look) {
     double value = 1;

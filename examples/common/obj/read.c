@@ -25,9 +25,7 @@ typedef struct obj_parser {
 static const char *const list_names[] = {"vertices", "texture coordinates", "normals"};
 
 static bool read_vector(obj_parser *parser, size_t list) {
-    enum {
-        MOST_NUMBERS = 7
-    };
+    enum { MOST_NUMBERS = 7 };
     float values[MOST_NUMBERS] = {0};
     size_t count = 0;
     for (const char *word; (word = obj_next_word(&parser->lines)); count++) {
@@ -133,9 +131,7 @@ static bool is_ignored(const char *keyword) {
 }
 
 static bool read_statement(obj_parser *parser, const char *keyword) {
-    enum {
-        MAX_LIBRARIES = 64
-    };
+    enum { MAX_LIBRARIES = 64 };
     static const char *const list_keywords[] = {"v", "vt", "vn"};
     for (size_t list = 0; list < OBJ_LIST_COUNT; list++) {
         if (strcmp(keyword, list_keywords[list]) == 0) {

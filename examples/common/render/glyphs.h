@@ -3,10 +3,7 @@
 #ifndef RENDER_GLYPHS_H
 #define RENDER_GLYPHS_H
 
-enum {
-    GLYPH_BASELINE = 3,
-    GLYPH_CAP_HEIGHT = 10
-};
+enum { GLYPH_BASELINE = 3, GLYPH_CAP_HEIGHT = 10 };
 
 static const char degree_glyph[] = "2d~4d4b~4929~090b~0d2d";
 

@@ -2,10 +2,7 @@
 
 #include "render/glyphs.h"
 
-enum {
-    CURVE_STEPS = 6,
-    MAX_SEGMENTS = 96
-};
+enum { CURVE_STEPS = 6, MAX_SEGMENTS = 96 };
 
 static const float letter_gap = 2.5f;
 static const float stroke_radius = 0.58f;

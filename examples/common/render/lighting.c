@@ -2,12 +2,7 @@
 
 #include "base/machine.h"
 
-enum {
-    KEY_MAP_SIZE = 1536,
-    SKY_MAP_SIZE = 384,
-    KEY_TAP_COUNT = 24,
-    FLOOR_SIZE = 192
-};
+enum { KEY_MAP_SIZE = 1536, SKY_MAP_SIZE = 384, KEY_TAP_COUNT = 24, FLOOR_SIZE = 192 };
 
 static const float golden_angle = 2.39996323f;
 static const float floor_reach = 1.6f;

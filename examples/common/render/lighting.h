@@ -4,9 +4,7 @@
 
 #include "render/stage.h"
 
-enum {
-    SKY_LIGHT_COUNT = 32
-};
+enum { SKY_LIGHT_COUNT = 32 };
 
 typedef struct lighting {
     projection camera;

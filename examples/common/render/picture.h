@@ -20,10 +20,7 @@ typedef struct panel {
     drawable *drawables;
 } panel;
 
-enum {
-    MIN_PANEL_SIZE = 16,
-    MAX_PANEL_SIZE = 4096
-};
+enum { MIN_PANEL_SIZE = 16, MAX_PANEL_SIZE = 4096 };
 
 /* All panels share one camera, so sizes compare across them. */
 typedef struct picture {

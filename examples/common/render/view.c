@@ -5,10 +5,7 @@
 #include "render/lighting.h"
 
 /* Samples along each side of a pixel, and pixel rows drawn at once, which bounds the memory. */
-enum {
-    SAMPLES = 3,
-    BAND_HEIGHT = 256
-};
+enum { SAMPLES = 3, BAND_HEIGHT = 256 };
 
 typedef struct band {
     const stage *set;

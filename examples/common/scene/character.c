@@ -9,12 +9,28 @@ static deform_vertex_views rest_views(const primitive *shape) {
     return (deform_vertex_views){{shape->positions, 0}, {shape->normals, 0}, {shape->tangents, 0}};
 }
 
+static uint32_t joint_count(const part *piece) {
+    return piece->rig ? piece->rig->joint_count : 1;
+}
+
+static deform_status bind_joints(const character *actor, part *piece, deform_error *error) {
+    const deform_bind_pose_desc desc = {
+        .size = sizeof desc,
+        .joint_count = joint_count(piece),
+        .world_count = actor->model->node_count,
+        .world_indices = piece->rig ? piece->rig->joints : &piece->node,
+        .inverse_binds = piece->rig ? piece->rig->inverse_binds : NULL,
+        .backend = actor->options.backend,
+    };
+    return deform_bind_pose_create(&desc, &piece->bind_pose, error);
+}
+
 static deform_status bind_skin(const character *actor, part *piece, deform_error *error) {
     const primitive *shape = piece->shape;
     deform_skin_desc desc = {
         .size = sizeof desc,
         .vertex_count = shape->vertex_count,
-        .joint_count = piece->rig ? piece->rig->joint_count : 1,
+        .joint_count = joint_count(piece),
         .rest = rest_views(shape),
         .influences = {.per_vertex = shape->influence_count,
                        .joints.data = shape->joints,
@@ -42,12 +58,14 @@ static deform_status bind_part(character *actor, const mesh *owner, part *piece,
     const primitive *shape = piece->shape;
     const size_t count = shape->vertex_count;
     const bool recompute = actor->options.recompute_normals && shape->face_count > 0;
-    piece->palette =
-        NEW(&actor->memory, float, 16 * (size_t)(piece->rig ? piece->rig->joint_count : 1));
+    piece->palette = NEW(&actor->memory, float, 16 * (size_t)joint_count(piece));
     piece->positions = NEW(&actor->memory, float, 3 * count);
     piece->normals = shape->normals || recompute ? NEW(&actor->memory, float, 3 * count) : NULL;
     piece->tangents = shape->tangents ? NEW(&actor->memory, float, 4 * count) : NULL;
-    deform_status status = bind_skin(actor, piece, error);
+    deform_status status = bind_joints(actor, piece, error);
+    if (status == DEFORM_OK) {
+        status = bind_skin(actor, piece, error);
+    }
     if (status == DEFORM_OK && owner->target_count > 0) {
         const deform_morph_desc desc = {.size = sizeof desc,
                                         .vertex_count = shape->vertex_count,
@@ -73,9 +91,7 @@ static const mesh *shown_mesh(const scene *model, uint32_t node_index) {
 
 /* A small file can show one mesh very many times. */
 static bool count_parts(const scene *model, size_t *part_count, failure *why) {
-    enum {
-        MAX_PARTS = 1 << 20
-    };
+    enum { MAX_PARTS = 1 << 20 };
     uint64_t vertex_count = 0;
     uint64_t joint_count = 0;
     for (uint32_t n = 0; n < model->node_count; n++) {
@@ -148,6 +164,7 @@ bool character_bind(const scene *model, character_options options, character *ac
 
 void character_release(character *actor) {
     for (uint32_t i = 0; i < actor->part_count; i++) {
+        deform_bind_pose_destroy(actor->parts[i].bind_pose);
         deform_skin_destroy(actor->parts[i].binding);
         deform_morph_destroy(actor->parts[i].morph);
         deform_normals_destroy(actor->parts[i].smoothing);
@@ -184,21 +201,14 @@ static bool is_mirroring(const float *m) {
 }
 
 static deform_status update_palette(const character *actor, part *piece, deform_error *error) {
-    const deform_palette_job job = {
-        .size = sizeof job,
-        .joint_count = piece->rig ? piece->rig->joint_count : 1,
-        .world_count = actor->model->node_count,
-        .world = actor->world,
-        .world_indices = piece->rig ? piece->rig->joints : &piece->node,
-        .inverse_binds = piece->rig ? piece->rig->inverse_binds : NULL,
-        .palette = piece->palette,
-    };
-    const deform_status status = deform_palette_evaluate(&job, error);
+    const deform_bind_pose_job job = {
+        .size = sizeof job, .world = actor->world, .palette = piece->palette};
+    const deform_status status = deform_bind_pose_evaluate(piece->bind_pose, &job, error);
     size_t mirroring = 0;
-    for (size_t j = 0; j < job.joint_count; j++) {
+    for (size_t j = 0; j < joint_count(piece); j++) {
         mirroring += is_mirroring(piece->palette + 16 * j);
     }
-    piece->mirrored = 2 * mirroring > job.joint_count;
+    piece->mirrored = 2 * mirroring > joint_count(piece);
     return status;
 }
 

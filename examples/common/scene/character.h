@@ -18,6 +18,7 @@ typedef struct part {
     const primitive *shape;
     uint32_t node;
     const skin *rig; /* NULL for a rigid part, which its node carries as a skin of one joint. */
+    deform_bind_pose *bind_pose;
     deform_skin *binding;
     deform_morph *morph;
     deform_normals *smoothing;

@@ -7,30 +7,18 @@
 #include <deform/deform.h>
 
 /* An index that refers to nothing. */
-enum {
-    NO_INDEX = -1
-};
+enum { NO_INDEX = -1 };
 
 /* Most vertices in one accessor or OBJ file, and in a whole posed scene. */
-enum {
-    MAX_SCENE_VERTICES = 1 << 26
-};
+enum { MAX_SCENE_VERTICES = 1 << 26 };
 
 typedef struct scene_image {
     byte_span encoded;
     const char *problem; /* Why `encoded` is empty; a missing texture does not stop posing. */
 } scene_image;
 
-typedef enum wrap_mode {
-    WRAP_REPEAT,
-    WRAP_CLAMP,
-    WRAP_MIRROR
-} wrap_mode;
-typedef enum alpha_mode {
-    ALPHA_OPAQUE,
-    ALPHA_MASK,
-    ALPHA_BLEND
-} alpha_mode;
+typedef enum wrap_mode { WRAP_REPEAT, WRAP_CLAMP, WRAP_MIRROR } wrap_mode;
+typedef enum alpha_mode { ALPHA_OPAQUE, ALPHA_MASK, ALPHA_BLEND } alpha_mode;
 
 typedef struct material {
     const char *name;

@@ -3,9 +3,13 @@
 #define DFM_KERNELS_ALL_H
 
 #include "kernel/kernels/morph.h"
+#include "kernel/kernels/palette.h"
 #include "kernel/kernels/skin.h"
 
 #define DFM_KERNEL_TABLE(id)                                                                       \
-    { .backend = (id), .lanes = WIDE_LANES, .skin = skin_kernel, .morph = morph_kernel }
+    {                                                                                              \
+        .backend = (id), .lanes = WIDE_LANES, .frames_are_finite = frames_are_finite,              \
+        .palette = palette_kernel, .skin = skin_kernel, .morph = morph_kernel                      \
+    }
 
 #endif

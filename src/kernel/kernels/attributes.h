@@ -13,15 +13,14 @@ typedef struct wide_attribute {
     wide w; /* Tangents only. */
 } wide_attribute;
 
-DFM_INLINE wide_attribute load_rest(const float *blocks, size_t block, size_t width) {
-    const float *from = blocks + block * width * WIDE_LANES;
+DFM_INLINE wide_attribute load_rest(const float *from, size_t width) {
     return (wide_attribute){wide3_load(from),
                             width == 4 ? wide_load(from + (size_t)3 * WIDE_LANES) : wide_set(0)};
 }
 
-DFM_INLINE wide_attribute load_view(deform_view view, size_t block, size_t width) {
+DFM_INLINE wide_attribute load_view(deform_view view, size_t width) {
     const size_t size = width * sizeof(float);
-    const char *from = (const char *)view.data + block * WIDE_LANES * view.stride;
+    const char *from = view.data;
     char packed[WIDE_LANES * 4 * sizeof(float)];
     if (view.stride != size) {
         for (size_t lane = 0; lane < WIDE_LANES; lane++) {
@@ -48,10 +47,9 @@ DFM_INLINE void store_packed(char *to, wide_attribute value, size_t width) {
     }
 }
 
-DFM_INLINE void store_buffer(deform_buffer buffer, size_t block, wide_attribute value,
-                             size_t width) {
+DFM_INLINE void store_buffer(deform_buffer buffer, wide_attribute value, size_t width) {
     const size_t size = width * sizeof(float);
-    char *to = (char *)buffer.data + block * WIDE_LANES * buffer.stride;
+    char *to = buffer.data;
     if (buffer.stride == size) {
         store_packed(to, value, width);
         return;
@@ -63,6 +61,57 @@ DFM_INLINE void store_buffer(deform_buffer buffer, size_t block, wide_attribute 
         memcpy(to, packed + lane * size, size);
         to += buffer.stride;
     }
+}
+
+/* One attribute's way through a kernel, a block at a time. A kernel that overwrites `wanted`,
+ * `has_input` or a stride with a constant gets a loop without those branches. */
+typedef struct attribute_stream {
+    bool wanted;
+    bool has_input;
+    size_t width;
+    const float *rest;
+    deform_view input;
+    deform_buffer output;
+} attribute_stream;
+
+DFM_INLINE attribute_stream open_stream(const dfm_rest_blocks *rest, const dfm_streams *streams,
+                                        size_t attribute, size_t first_block) {
+    const size_t width = dfm_attribute_width(attribute);
+    const float *blocks = rest->attributes[attribute];
+    return (attribute_stream){streams->output[attribute].data != NULL,
+                              streams->input[attribute].data != NULL,
+                              width,
+                              blocks ? blocks + first_block * width * WIDE_LANES : NULL,
+                              streams->input[attribute],
+                              streams->output[attribute]};
+}
+
+DFM_INLINE wide_attribute read_next(attribute_stream *stream) {
+    if (stream->has_input) {
+        const wide_attribute value = load_view(stream->input, stream->width);
+        stream->input.data = (const char *)stream->input.data + WIDE_LANES * stream->input.stride;
+        return value;
+    }
+    const wide_attribute value = load_rest(stream->rest, stream->width);
+    stream->rest += stream->width * WIDE_LANES;
+    return value;
+}
+
+DFM_INLINE void write_next(attribute_stream *stream, wide_attribute value) {
+    store_buffer(stream->output, value, stream->width);
+    stream->output.data = (char *)stream->output.data + WIDE_LANES * stream->output.stride;
+}
+
+DFM_INLINE bool is_rest_to_packed(const attribute_stream *stream) {
+    return stream->wanted && !stream->has_input &&
+           stream->output.stride == stream->width * sizeof(float);
+}
+
+DFM_INLINE attribute_stream as_rest_to_packed(attribute_stream stream) {
+    stream.wanted = true;
+    stream.has_input = false;
+    stream.output.stride = stream.width * sizeof(float);
+    return stream;
 }
 
 #endif

@@ -6,86 +6,81 @@
 #include "kernel/kernels/attributes.h"
 #include "kernel/kernels/blend.h"
 
-static const float identity_matrix[16] = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1};
+typedef struct vertex_streams {
+    attribute_stream positions, normals, tangents;
+} vertex_streams;
 
-/* Where a kernel's vertices come from and go to, by value, so that no store can alias it. */
-typedef struct vertex_io {
-    dfm_rest_blocks rest;
-    dfm_streams streams;
-    size_t first_block;
-} vertex_io;
-
-DFM_INLINE wide_attribute read_attribute(const vertex_io *io, size_t attribute, size_t block) {
-    const size_t width = dfm_attribute_width(attribute);
-    if (io->streams.input[attribute].data) {
-        return load_view(io->streams.input[attribute], block - io->first_block, width);
-    }
-    return load_rest(io->rest.attributes[attribute], block, width);
+DFM_INLINE vertex_streams open_streams(const dfm_rest_blocks *rest, const dfm_streams *streams,
+                                       size_t first_block) {
+    return (vertex_streams){open_stream(rest, streams, DFM_POSITION, first_block),
+                            open_stream(rest, streams, DFM_NORMAL, first_block),
+                            open_stream(rest, streams, DFM_TANGENT, first_block)};
 }
 
-DFM_INLINE void write_attribute(const vertex_io *io, size_t attribute, size_t block,
-                                wide_attribute value) {
-    store_buffer(io->streams.output[attribute], block - io->first_block, value,
-                 dfm_attribute_width(attribute));
-}
-
-DFM_INLINE void move_positions(const vertex_io *io, size_t block, const wide_affine *matrix) {
-    if (io->streams.output[DFM_POSITION].data) {
-        wide_attribute position = read_attribute(io, DFM_POSITION, block);
+DFM_INLINE void move_positions(vertex_streams *io, const wide_affine *matrix) {
+    if (io->positions.wanted) {
+        wide_attribute position = read_next(&io->positions);
         position.xyz = transform_point(matrix, position.xyz);
-        write_attribute(io, DFM_POSITION, block, position);
+        write_next(&io->positions, position);
     }
 }
 
-DFM_INLINE void turn_directions(const vertex_io *io, size_t block, const wide_affine *matrix,
-                                bool scale_correct) {
-    if (io->streams.output[DFM_NORMAL].data) {
-        wide_attribute normal = read_attribute(io, DFM_NORMAL, block);
+DFM_INLINE void turn_directions(vertex_streams *io, const wide_affine *matrix, bool scale_correct) {
+    if (io->normals.wanted) {
+        wide_attribute normal = read_next(&io->normals);
         const wide3 turned = scale_correct ? transform_normal(matrix, normal.xyz)
                                            : transform_direction(matrix, normal.xyz);
         normal.xyz = wide3_normalize(turned, normal.xyz);
-        write_attribute(io, DFM_NORMAL, block, normal);
+        write_next(&io->normals, normal);
     }
-    if (io->streams.output[DFM_TANGENT].data) {
-        wide_attribute tangent = read_attribute(io, DFM_TANGENT, block);
+    if (io->tangents.wanted) {
+        wide_attribute tangent = read_next(&io->tangents);
         tangent.xyz = wide3_normalize(transform_direction(matrix, tangent.xyz), tangent.xyz);
         tangent.w = wide_mul(tangent.w, handedness(matrix));
-        write_attribute(io, DFM_TANGENT, block, tangent);
+        write_next(&io->tangents, tangent);
     }
 }
 
-DFM_INLINE void skin_blocks(const dfm_skin_arguments *arguments, const vertex_io *io,
+DFM_INLINE void skin_blocks(vertex_streams io, weight_cursor at, const float *palette,
                             size_t block_count, deform_normal_mode mode) {
-    const dfm_weight_blocks weights = *arguments->weights;
-    const float *palette = arguments->palette;
-    for (size_t block = io->first_block; block < io->first_block + block_count; block++) {
-        const block_weights influences = weights_of_block(&weights, block);
+    for (; block_count > 0; block_count--) {
+        const weight_cursor block = at;
         wide_frame frame;
-        blend_frames(&frame, influences, palette, identity_matrix, USE_AFFINE);
+        blend_frames(&frame, &at, palette, identity_matrix, USE_AFFINE);
         wide_affine matrix = frame_as_matrix(&frame);
-        move_positions(io, block, &matrix);
+        move_positions(&io, &matrix);
         if (mode == DEFORM_NORMALS_HEAVIEST_JOINT) {
-            pick_heaviest_frame(&frame, influences, palette, identity_matrix, USE_AFFINE);
+            pick_heaviest_frame(&frame, block, palette, identity_matrix, USE_AFFINE);
             matrix = frame_as_matrix(&frame);
         }
-        turn_directions(io, block, &matrix, mode != DEFORM_NORMALS_BLENDED);
+        turn_directions(&io, &matrix, mode != DEFORM_NORMALS_BLENDED);
     }
 }
 
+/* The loop is short enough that its branches and pointers count, so common cases get their own. */
 static void skin_kernel(const void *context, const dfm_streams *streams, uint32_t first_block,
                         uint32_t block_count) {
     const dfm_skin_arguments *arguments = context;
-    const vertex_io io = {*arguments->rest, *streams, first_block};
-    switch (arguments->normal_mode) {
-    case DEFORM_NORMALS_SCALE_CORRECT:
-        skin_blocks(arguments, &io, block_count, DEFORM_NORMALS_SCALE_CORRECT);
-        break;
-    case DEFORM_NORMALS_BLENDED:
-        skin_blocks(arguments, &io, block_count, DEFORM_NORMALS_BLENDED);
-        break;
-    case DEFORM_NORMALS_HEAVIEST_JOINT:
-        skin_blocks(arguments, &io, block_count, DEFORM_NORMALS_HEAVIEST_JOINT);
-        break;
+    const deform_normal_mode mode = arguments->normal_mode;
+    const weight_cursor at = seek_block(arguments->weights, first_block);
+    const vertex_streams io = open_streams(arguments->rest, streams, first_block);
+    const vertex_streams packed = {.positions = as_rest_to_packed(io.positions),
+                                   .normals = as_rest_to_packed(io.normals)};
+    const bool is_packed = is_rest_to_packed(&io.positions) && !io.tangents.wanted;
+    if (is_packed && !io.normals.wanted) {
+        skin_blocks((vertex_streams){.positions = packed.positions}, at, arguments->palette,
+                    block_count, DEFORM_NORMALS_BLENDED);
+    } else if (is_packed && is_rest_to_packed(&io.normals) && mode == DEFORM_NORMALS_BLENDED) {
+        skin_blocks(packed, at, arguments->palette, block_count, DEFORM_NORMALS_BLENDED);
+    } else if (is_packed && is_rest_to_packed(&io.normals) &&
+               mode == DEFORM_NORMALS_SCALE_CORRECT) {
+        skin_blocks(packed, at, arguments->palette, block_count, DEFORM_NORMALS_SCALE_CORRECT);
+    } else if (mode == DEFORM_NORMALS_BLENDED) {
+        skin_blocks(io, at, arguments->palette, block_count, DEFORM_NORMALS_BLENDED);
+    } else if (mode == DEFORM_NORMALS_SCALE_CORRECT) {
+        skin_blocks(io, at, arguments->palette, block_count, DEFORM_NORMALS_SCALE_CORRECT);
+    } else {
+        skin_blocks(io, at, arguments->palette, block_count, DEFORM_NORMALS_HEAVIEST_JOINT);
     }
 }
 

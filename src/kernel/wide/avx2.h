@@ -6,9 +6,7 @@
 
 #include <immintrin.h>
 
-enum {
-    WIDE_LANES = 8
-};
+enum { WIDE_LANES = 8 };
 typedef __m256 wide;
 typedef __m256 wide_mask;
 

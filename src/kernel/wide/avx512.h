@@ -6,9 +6,7 @@
 
 #include <immintrin.h>
 
-enum {
-    WIDE_LANES = 16
-};
+enum { WIDE_LANES = 16 };
 typedef __m512 wide;
 typedef __mmask16 wide_mask;
 

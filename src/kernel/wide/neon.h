@@ -6,9 +6,7 @@
 
 #include <arm_neon.h>
 
-enum {
-    WIDE_LANES = 4
-};
+enum { WIDE_LANES = 4 };
 typedef float32x4_t wide;
 typedef uint32x4_t wide_mask;
 

@@ -9,9 +9,7 @@
 #include <stdbool.h>
 #include <string.h>
 
-enum {
-    WIDE_LANES = 1
-};
+enum { WIDE_LANES = 1 };
 typedef float wide;
 typedef bool wide_mask;
 

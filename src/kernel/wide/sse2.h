@@ -6,9 +6,7 @@
 
 #include <emmintrin.h>
 
-enum {
-    WIDE_LANES = 4
-};
+enum { WIDE_LANES = 4 };
 typedef __m128 wide;
 typedef __m128 wide_mask;
 
