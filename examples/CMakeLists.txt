@@ -61,3 +61,10 @@ target_link_libraries(deform_tool PRIVATE deform_command_line)
 add_executable(deform-demo demo/main.c demo/octopus_rig.c demo/octopus_shape.c)
 deform_strict(deform-demo)
 target_link_libraries(deform-demo PRIVATE deform_common)
+
+# One short program for each module, on the public headers alone.
+foreach(name skinning)
+    add_executable(example-${name} ${name}.c)
+    deform_strict(example-${name})
+    target_link_libraries(example-${name} PRIVATE deform::deform m)
+endforeach()

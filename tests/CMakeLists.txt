@@ -1,1 +1,37 @@
+find_path(DEFORM_CMOCKA_INCLUDE_DIR cmocka.h REQUIRED)
+find_library(DEFORM_CMOCKA_LIBRARY cmocka REQUIRED)
+find_program(DEFORM_PYTHON python3 REQUIRED)
+
 add_subdirectory(bench)
+
+add_library(deform_test_support STATIC support/check.c support/host.c support/random_rig.c)
+deform_strict(deform_test_support)
+target_compile_definitions(deform_test_support PRIVATE _DEFAULT_SOURCE)
+target_include_directories(deform_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(deform_test_support SYSTEM PUBLIC ${DEFORM_CMOCKA_INCLUDE_DIR})
+target_link_libraries(deform_test_support PUBLIC deform_common ${DEFORM_CMOCKA_LIBRARY})
+
+# Each *_test.c and *_test.py is a test, named and labelled after its place.
+file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS */*_test.c */*_test.py)
+list(JOIN CMAKE_CROSSCOMPILING_EMULATOR " " emulator)
+set(environment
+    DEFORM_BIN=$<TARGET_FILE_DIR:deform_tool>
+    "DEFORM_EMULATOR=${emulator}"
+    DEFORM_CGLM_HEADERS=${DEFORM_CGLM_HEADERS})
+foreach(source ${sources})
+    cmake_path(GET source STEM name)
+    cmake_path(GET source PARENT_PATH folder)
+    if(source MATCHES "\\.c$")
+        add_executable(${name} ${source})
+        deform_strict(${name})
+        set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+        target_link_libraries(${name} PRIVATE deform_test_support)
+        add_test(NAME ${name} COMMAND ${name})
+    else()
+        add_test(NAME ${name} COMMAND ${DEFORM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/${source})
+    endif()
+    set_tests_properties(${name} PROPERTIES
+        LABELS ${folder}
+        SKIP_RETURN_CODE 77
+        ENVIRONMENT "${environment}")
+endforeach()

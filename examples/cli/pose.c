@@ -105,9 +105,7 @@ static bool pose(const arguments *line, scene *model, failure *why) {
         (work.format == FORMAT_PNG && !read_picture_options(line, model, &work.description, why))) {
         return false;
     }
-    /* glTF without normals is flat by its specification; an OBJ without them is usually smooth. */
-    options.recompute_normals |=
-        work.format == FORMAT_PNG && !model->document && !model->meshes[0].primitives[0].normals;
+    options.repair_normals = work.format == FORMAT_PNG && !option_text(line, "--normals");
     const char *path = option_text(line, "-o");
     const bool written = character_bind(model, options, &work.actor, why) &&
                          (work.frames.given ? write_sequence(&work, path, why)

@@ -43,21 +43,33 @@ static bool draw(character *actor, const char *path, arena *memory, failure *why
     return save_picture(&description, path, why);
 }
 
-static bool show(const char *model_path, const char *picture_path, arena *memory, failure *why) {
-    scene model;
-    character actor = {0};
+static bool report(const scene *model, const char *path, failure *why) {
+    character actor;
     double seconds = 0;
-    const bool shown = scene_read((scene_source){.path = model_path}, &model, why) &&
-                       character_bind(&model, (character_options){0}, &actor, why) &&
-                       draw(&actor, picture_path, memory, why) &&
+    const bool timed = character_bind(model, (character_options){0}, &actor, why) &&
+                       character_pose(&actor, model->clip_count ? model->clips : NULL, 0.5, why) &&
                        time_deformation(&actor, &seconds, why);
-    if (shown) {
-        printf("character  %s (%u vertices)\n", model_path, actor.vertex_count);
+    if (timed) {
+        printf("character  %s (%u vertices)\n", path, actor.vertex_count);
         printf("backend    %s\n", deform_backend_name(deform_backend_best()));
         printf("speed      %.1f us a pose on one thread: %.2f ns a vertex, %.0f million vertices a "
                "second\n",
                seconds * 1e6, seconds * 1e9 / fmax(actor.vertex_count, 1),
                actor.vertex_count / seconds * 1e-6);
+    }
+    character_release(&actor);
+    return timed;
+}
+
+static bool show(const char *model_path, const char *picture_path, arena *memory, failure *why) {
+    scene model;
+    character actor = {0};
+    const bool shown =
+        scene_read((scene_source){.path = model_path}, &model, why) &&
+        report(&model, model_path, why) &&
+        character_bind(&model, (character_options){.repair_normals = true}, &actor, why) &&
+        draw(&actor, picture_path, memory, why);
+    if (shown) {
         printf("picture    %s\n", picture_path);
     }
     character_release(&actor);

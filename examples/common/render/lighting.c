@@ -163,5 +163,6 @@ vec3s lighting_shade(const lighting *lights, vec3s albedo, vec3s normal, exposur
     const float grazing = 1 - glm_clamp_zo(glms_vec3_dot(normal, eye));
     const float sheen =
         0.1f * key_light * powf(mirror, 48) + 0.07f * reached.sky * powf(grazing, 4);
-    return glms_vec3_adds(glms_vec3_mul(glms_vec3_clamp(albedo, 0, 1), light), sheen);
+    return glms_vec3_adds(
+        glms_vec3_mul(glms_vec3_scale(glms_vec3_clamp(albedo, 0, 1), 0.88f), light), sheen);
 }

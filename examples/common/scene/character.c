@@ -1,5 +1,6 @@
 #include "scene/character.h"
 
+#include "base/vectors.h"
 #include "scene/animation.h"
 
 #include <math.h>
@@ -53,11 +54,34 @@ static deform_status bind_skin(const character *actor, part *piece, deform_error
     return status;
 }
 
+/* glTF without normals is flat by its specification, but an OBJ without them is usually smooth.
+ * Some exporters turn the positions to Y-up and forget the normals. */
+static bool has_poor_normals(const primitive *shape) {
+    if (!shape->normals) {
+        return !shape->source;
+    }
+    size_t agreeing = 0;
+    size_t count = 0;
+    for (const uint32_t *corners = shape->triangles;
+         corners < shape->triangles + 3 * (size_t)shape->triangle_count; corners += 3) {
+        const vec3s origin = vector_at(shape->positions, corners[0]);
+        const vec3s area =
+            glms_vec3_cross(glms_vec3_sub(vector_at(shape->positions, corners[1]), origin),
+                            glms_vec3_sub(vector_at(shape->positions, corners[2]), origin));
+        count += glms_vec3_norm(area) > 0;
+        agreeing += fabsf(glms_vec3_dot(area, vector_at(shape->normals, corners[0]))) >
+                    0.3f * glms_vec3_norm(area);
+    }
+    return 4 * agreeing < 3 * count;
+}
+
 static deform_status bind_part(character *actor, const mesh *owner, part *piece,
                                deform_error *error) {
     const primitive *shape = piece->shape;
     const size_t count = shape->vertex_count;
-    const bool recompute = actor->options.recompute_normals && shape->face_count > 0;
+    const bool recompute =
+        shape->face_count > 0 && (actor->options.recompute_normals ||
+                                  (actor->options.repair_normals && has_poor_normals(shape)));
     piece->palette = NEW(&actor->memory, float, 16 * (size_t)joint_count(piece));
     piece->positions = NEW(&actor->memory, float, 3 * count);
     piece->normals = shape->normals || recompute ? NEW(&actor->memory, float, 3 * count) : NULL;

@@ -10,6 +10,7 @@ typedef struct character_options {
     deform_backend backend;
     deform_normal_mode normal_mode;
     bool recompute_normals;
+    bool repair_normals; /* Recompute only those that would spoil a picture. */
     deform_scheduler scheduler;
 } character_options;
 

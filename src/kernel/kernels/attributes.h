@@ -87,6 +87,9 @@ DFM_INLINE attribute_stream open_stream(const dfm_rest_blocks *rest, const dfm_s
 }
 
 DFM_INLINE wide_attribute read_next(attribute_stream *stream) {
+    if (!stream->wanted) {
+        return (wide_attribute){{wide_set(0), wide_set(0), wide_set(0)}, wide_set(0)};
+    }
     if (stream->has_input) {
         const wide_attribute value = load_view(stream->input, stream->width);
         stream->input.data = (const char *)stream->input.data + WIDE_LANES * stream->input.stride;
@@ -98,8 +101,10 @@ DFM_INLINE wide_attribute read_next(attribute_stream *stream) {
 }
 
 DFM_INLINE void write_next(attribute_stream *stream, wide_attribute value) {
-    store_buffer(stream->output, value, stream->width);
-    stream->output.data = (char *)stream->output.data + WIDE_LANES * stream->output.stride;
+    if (stream->wanted) {
+        store_buffer(stream->output, value, stream->width);
+        stream->output.data = (char *)stream->output.data + WIDE_LANES * stream->output.stride;
+    }
 }
 
 DFM_INLINE bool is_rest_to_packed(const attribute_stream *stream) {

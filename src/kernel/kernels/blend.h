@@ -15,12 +15,16 @@ DFM_INLINE weight_cursor seek_block(const dfm_weight_blocks *all, size_t block) 
                            all->weights + (size_t)all->starts[block].weight_vector * WIDE_LANES};
 }
 
-DFM_INLINE void add_union_rows(wide_frame *sum, weight_cursor *at, const uint32_t *end,
+/* Adds the rows from `first`, of which there is at least one. */
+DFM_INLINE void add_union_rows(wide_frame *sum, weight_cursor *at, size_t first, size_t rows,
                                const float *frames, unsigned used) {
+    size_t row = first;
     do {
-        add_frame(sum, wide_load(at->weights), frames + *at->codes++, used);
-        at->weights += WIDE_LANES;
-    } while (at->codes != end);
+        add_frame(sum, wide_load(at->weights + row * WIDE_LANES), frames + at->codes[row], used);
+    } while (++row != rows);
+
+    at->codes += rows;
+    at->weights += rows * WIDE_LANES;
 }
 
 /* Sums each lane's frame along the vector, then turns the vectors. */
@@ -56,10 +60,8 @@ DFM_INLINE void blend_frames(wide_frame *sum, weight_cursor *at, const float *fr
                              const float *unmoved, unsigned used) {
     const uint32_t header = *at->codes++;
     if (DFM_LIKELY(header >= 2 && header <= DFM_BLOCK_ROWS)) {
-        const uint32_t *end = at->codes + header;
-        set_frame(sum, wide_load(at->weights), frames + *at->codes++, used);
-        at->weights += WIDE_LANES;
-        add_union_rows(sum, at, end, frames, used);
+        set_frame(sum, wide_load(at->weights), frames + at->codes[0], used);
+        add_union_rows(sum, at, 1, header, frames, used);
         return;
     }
     if (header == 1) {
@@ -71,7 +73,7 @@ DFM_INLINE void blend_frames(wide_frame *sum, weight_cursor *at, const float *fr
     if (header & DFM_BLOCK_SCATTERED) {
         blend_scattered(sum, at, rows, frames);
     } else if (rows > 0) {
-        add_union_rows(sum, at, at->codes + rows, frames, used);
+        add_union_rows(sum, at, 0, rows, frames, used);
     }
     if (header & DFM_BLOCK_UNWEIGHTED) {
         fill_unweighted(sum, *at->codes++, unmoved, used);

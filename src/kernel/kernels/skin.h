@@ -17,22 +17,20 @@ DFM_INLINE vertex_streams open_streams(const dfm_rest_blocks *rest, const dfm_st
                             open_stream(rest, streams, DFM_TANGENT, first_block)};
 }
 
-DFM_INLINE void move_positions(vertex_streams *io, const wide_affine *matrix) {
-    if (io->positions.wanted) {
-        wide_attribute position = read_next(&io->positions);
-        position.xyz = transform_point(matrix, position.xyz);
-        write_next(&io->positions, position);
-    }
+DFM_INLINE void write_position(vertex_streams *io, const wide_affine *matrix,
+                               wide_attribute position) {
+    position.xyz = transform_point(matrix, position.xyz);
+    write_next(&io->positions, position);
 }
 
-DFM_INLINE void turn_directions(vertex_streams *io, const wide_affine *matrix, bool scale_correct) {
-    if (io->normals.wanted) {
-        wide_attribute normal = read_next(&io->normals);
-        const wide3 turned = scale_correct ? transform_normal(matrix, normal.xyz)
-                                           : transform_direction(matrix, normal.xyz);
-        normal.xyz = wide3_normalize(turned, normal.xyz);
-        write_next(&io->normals, normal);
-    }
+DFM_INLINE wide_attribute turn_normal(const wide_affine *matrix, wide_attribute normal,
+                                      deform_normal_mode mode) {
+    const wide3 turned = mode == DEFORM_NORMALS_BLENDED ? transform_direction(matrix, normal.xyz)
+                                                        : transform_normal(matrix, normal.xyz);
+    return (wide_attribute){wide3_normalize(turned, normal.xyz), normal.w};
+}
+
+DFM_INLINE void skin_tangent(vertex_streams *io, const wide_affine *matrix) {
     if (io->tangents.wanted) {
         wide_attribute tangent = read_next(&io->tangents);
         tangent.xyz = wide3_normalize(transform_direction(matrix, tangent.xyz), tangent.xyz);
@@ -46,14 +44,29 @@ DFM_INLINE void skin_blocks(vertex_streams io, weight_cursor at, const float *pa
     for (; block_count > 0; block_count--) {
         const weight_cursor block = at;
         wide_frame frame;
-        blend_frames(&frame, &at, palette, identity_matrix, USE_AFFINE);
-        wide_affine matrix = frame_as_matrix(&frame);
-        move_positions(&io, &matrix);
-        if (mode == DEFORM_NORMALS_HEAVIEST_JOINT) {
-            pick_heaviest_frame(&frame, block, palette, identity_matrix, USE_AFFINE);
+        wide_affine matrix;
+        if (WIDE_REGISTERS >= 32 && io.normals.wanted && mode != DEFORM_NORMALS_HEAVIEST_JOINT) {
+            /* With registers to spare, the loads and the normal's long chain start early. */
+            const wide_attribute position = read_next(&io.positions);
+            wide_attribute normal = read_next(&io.normals);
+            blend_frames(&frame, &at, palette, identity_matrix, USE_AFFINE);
             matrix = frame_as_matrix(&frame);
+            normal = turn_normal(&matrix, normal, mode);
+            write_position(&io, &matrix, position);
+            write_next(&io.normals, normal);
+        } else {
+            blend_frames(&frame, &at, palette, identity_matrix, USE_AFFINE);
+            matrix = frame_as_matrix(&frame);
+            write_position(&io, &matrix, read_next(&io.positions));
+            if (mode == DEFORM_NORMALS_HEAVIEST_JOINT) {
+                pick_heaviest_frame(&frame, block, palette, identity_matrix, USE_AFFINE);
+                matrix = frame_as_matrix(&frame);
+            }
+            if (io.normals.wanted) {
+                write_next(&io.normals, turn_normal(&matrix, read_next(&io.normals), mode));
+            }
         }
-        turn_directions(&io, &matrix, mode != DEFORM_NORMALS_BLENDED);
+        skin_tangent(&io, &matrix);
     }
 }
 

@@ -53,8 +53,9 @@ DFM_INLINE wide wide_rsqrt(wide a) {
 DFM_INLINE wide3 wide3_normalize(wide3 a, wide3 fallback) {
     const wide squared =
         wide_madd(a.z, a.z, wide_madd(a.y, a.y, wide_madd(a.x, a.x, wide_set(2e-38f))));
-    return wide3_select(wide_greater(squared, wide_set(1e-31f)),
-                        wide3_scale(a, wide_rsqrt(squared)), fallback);
+    const wide_mask has_length = wide_greater(squared, wide_set(1e-31f));
+    const wide3 unit = wide3_scale(a, wide_rsqrt(squared));
+    return DFM_LIKELY(wide_all(has_length)) ? unit : wide3_select(has_length, unit, fallback);
 }
 
 DFM_INLINE wide3 transform_point(const wide_affine *m, wide3 p) {

@@ -5,8 +5,9 @@
 #include "core/compiler.h"
 
 #include <immintrin.h>
+#include <stdbool.h>
 
-enum { WIDE_LANES = 8 };
+enum { WIDE_LANES = 8, WIDE_REGISTERS = 16 };
 typedef __m256 wide;
 typedef __m256 wide_mask;
 
@@ -39,6 +40,9 @@ DFM_INLINE wide wide_rsqrt_estimate(wide a) {
 }
 DFM_INLINE wide_mask wide_greater(wide a, wide b) {
     return _mm256_cmp_ps(a, b, _CMP_GT_OQ);
+}
+DFM_INLINE bool wide_all(wide_mask mask) {
+    return _mm256_movemask_ps(mask) == 0xff;
 }
 DFM_INLINE wide wide_select(wide_mask mask, wide if_set, wide if_clear) {
     return _mm256_blendv_ps(if_clear, if_set, mask);
@@ -74,31 +78,31 @@ DFM_INLINE void wide_transpose(wide rows[WIDE_LANES]) {
     }
 }
 
-/* Lanes 0, 3 and 6 from a; 1, 4 and 7 from b; 2 and 5 from c. As 3 and 8 share no factor, each
- * component of 8 packed elements meets every lane once: one permutation and these blends do. */
-DFM_INLINE wide blend_thirds(wide a, wide b, wide c) {
-    return _mm256_blend_ps(_mm256_blend_ps(a, b, 0x92), c, 0x24);
-}
-
+/* Each half is shuffled as in sse2.h: the low one holds elements 0 to 3, the high one 4 to 7. */
 DFM_INLINE void wide_load_xyz(const char *from, wide xyz[3]) {
     const wide a = wide_load(from);
     const wide b = wide_load(from + 32);
     const wide c = wide_load(from + 64);
-    xyz[0] =
-        _mm256_permutevar8x32_ps(blend_thirds(a, b, c), _mm256_setr_epi32(0, 3, 6, 1, 4, 7, 2, 5));
-    xyz[1] =
-        _mm256_permutevar8x32_ps(blend_thirds(c, a, b), _mm256_setr_epi32(1, 4, 7, 2, 5, 0, 3, 6));
-    xyz[2] =
-        _mm256_permutevar8x32_ps(blend_thirds(b, c, a), _mm256_setr_epi32(2, 5, 0, 3, 6, 1, 4, 7));
+    const wide x0_y0_z0_x1 = _mm256_blend_ps(a, b, 0xf0);
+    const wide y1_z1_x2_y2 = _mm256_permute2f128_ps(a, c, 0x21);
+    const wide z2_x3_y3_z3 = _mm256_blend_ps(b, c, 0xf0);
+    const wide x2_y2_x3_y3 = _mm256_shuffle_ps(y1_z1_x2_y2, z2_x3_y3_z3, _MM_SHUFFLE(2, 1, 3, 2));
+    const wide y0_z0_y1_z1 = _mm256_shuffle_ps(x0_y0_z0_x1, y1_z1_x2_y2, _MM_SHUFFLE(1, 0, 2, 1));
+    xyz[0] = _mm256_shuffle_ps(x0_y0_z0_x1, x2_y2_x3_y3, _MM_SHUFFLE(2, 0, 3, 0));
+    xyz[1] = _mm256_shuffle_ps(y0_z0_y1_z1, x2_y2_x3_y3, _MM_SHUFFLE(3, 1, 2, 0));
+    xyz[2] = _mm256_shuffle_ps(y0_z0_y1_z1, z2_x3_y3_z3, _MM_SHUFFLE(3, 0, 3, 1));
 }
 
 DFM_INLINE void wide_store_xyz(char *to, const wide xyz[3]) {
-    const wide x = _mm256_permutevar8x32_ps(xyz[0], _mm256_setr_epi32(0, 3, 6, 1, 4, 7, 2, 5));
-    const wide y = _mm256_permutevar8x32_ps(xyz[1], _mm256_setr_epi32(5, 0, 3, 6, 1, 4, 7, 2));
-    const wide z = _mm256_permutevar8x32_ps(xyz[2], _mm256_setr_epi32(2, 5, 0, 3, 6, 1, 4, 7));
-    wide_store(to, blend_thirds(x, y, z));
-    wide_store(to + 32, blend_thirds(z, x, y));
-    wide_store(to + 64, blend_thirds(y, z, x));
+    const wide x0_x2_y0_y2 = _mm256_shuffle_ps(xyz[0], xyz[1], _MM_SHUFFLE(2, 0, 2, 0));
+    const wide y1_y3_z1_z3 = _mm256_shuffle_ps(xyz[1], xyz[2], _MM_SHUFFLE(3, 1, 3, 1));
+    const wide z0_z2_x1_x3 = _mm256_shuffle_ps(xyz[2], xyz[0], _MM_SHUFFLE(3, 1, 2, 0));
+    const wide first = _mm256_shuffle_ps(x0_x2_y0_y2, z0_z2_x1_x3, _MM_SHUFFLE(2, 0, 2, 0));
+    const wide second = _mm256_shuffle_ps(y1_y3_z1_z3, x0_x2_y0_y2, _MM_SHUFFLE(3, 1, 2, 0));
+    const wide third = _mm256_shuffle_ps(z0_z2_x1_x3, y1_y3_z1_z3, _MM_SHUFFLE(3, 1, 3, 1));
+    wide_store(to, low_halves(first, second));
+    wide_store(to + 32, _mm256_blend_ps(third, first, 0xf0));
+    wide_store(to + 64, high_halves(second, third));
 }
 
 DFM_INLINE void wide_load_xyzw(const char *from, wide xyzw[4]) {

@@ -5,8 +5,9 @@
 #include "core/compiler.h"
 
 #include <immintrin.h>
+#include <stdbool.h>
 
-enum { WIDE_LANES = 16 };
+enum { WIDE_LANES = 16, WIDE_REGISTERS = 32 };
 typedef __m512 wide;
 typedef __mmask16 wide_mask;
 
@@ -39,6 +40,9 @@ DFM_INLINE wide wide_rsqrt_estimate(wide a) {
 }
 DFM_INLINE wide_mask wide_greater(wide a, wide b) {
     return _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ);
+}
+DFM_INLINE bool wide_all(wide_mask mask) {
+    return mask == 0xffff;
 }
 DFM_INLINE wide wide_select(wide_mask mask, wide if_set, wide if_clear) {
     return _mm512_mask_blend_ps(mask, if_clear, if_set);

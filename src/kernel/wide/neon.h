@@ -5,8 +5,9 @@
 #include "core/compiler.h"
 
 #include <arm_neon.h>
+#include <stdbool.h>
 
-enum { WIDE_LANES = 4 };
+enum { WIDE_LANES = 4, WIDE_REGISTERS = 32 };
 typedef float32x4_t wide;
 typedef uint32x4_t wide_mask;
 
@@ -42,6 +43,9 @@ DFM_INLINE wide wide_rsqrt_estimate(wide a) {
 }
 DFM_INLINE wide_mask wide_greater(wide a, wide b) {
     return vcgtq_f32(a, b);
+}
+DFM_INLINE bool wide_all(wide_mask mask) {
+    return vminvq_u32(mask) != 0;
 }
 DFM_INLINE wide wide_select(wide_mask mask, wide if_set, wide if_clear) {
     return vbslq_f32(mask, if_set, if_clear);

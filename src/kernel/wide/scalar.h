@@ -9,7 +9,7 @@
 #include <stdbool.h>
 #include <string.h>
 
-enum { WIDE_LANES = 1 };
+enum { WIDE_LANES = 1, WIDE_REGISTERS = 16 };
 typedef float wide;
 typedef bool wide_mask;
 
@@ -50,6 +50,9 @@ DFM_INLINE wide wide_rsqrt_estimate(wide a) {
 }
 DFM_INLINE wide_mask wide_greater(wide a, wide b) {
     return a > b;
+}
+DFM_INLINE bool wide_all(wide_mask mask) {
+    return mask;
 }
 DFM_INLINE wide wide_select(wide_mask mask, wide if_set, wide if_clear) {
     return mask ? if_set : if_clear;

@@ -5,8 +5,9 @@
 #include "core/compiler.h"
 
 #include <emmintrin.h>
+#include <stdbool.h>
 
-enum { WIDE_LANES = 4 };
+enum { WIDE_LANES = 4, WIDE_REGISTERS = 16 };
 typedef __m128 wide;
 typedef __m128 wide_mask;
 
@@ -39,6 +40,9 @@ DFM_INLINE wide wide_rsqrt_estimate(wide a) {
 }
 DFM_INLINE wide_mask wide_greater(wide a, wide b) {
     return _mm_cmpgt_ps(a, b);
+}
+DFM_INLINE bool wide_all(wide_mask mask) {
+    return _mm_movemask_ps(mask) == 0xf;
 }
 DFM_INLINE wide wide_select(wide_mask mask, wide if_set, wide if_clear) {
     return _mm_or_ps(_mm_and_ps(mask, if_set), _mm_andnot_ps(mask, if_clear));

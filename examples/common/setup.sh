@@ -1,0 +1,48 @@
+# shellcheck shell=bash
+# Set-up shared by examples/run, tests/run and .ci/run.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+jobs=$(getconf _NPROCESSORS_ONLN)
+
+as_root() {
+    if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+# Installs those of the Debian packages that are missing. Elsewhere it only names them.
+install_packages() {
+    if ! command -v apt-get >/dev/null; then
+        echo "Not a Debian system. If the build fails, install your system's packages for: $*" >&2
+        return 0
+    fi
+    local package missing=()
+    for package in "$@"; do
+        if [[ "$(dpkg-query -W -f='${Status}' "$package" 2>/dev/null)" != *"ok installed"* ]]; then
+            missing+=("$package")
+        fi
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    echo "Installing ${missing[*]}" >&2
+    as_root apt-get -qq update || true
+    if ! as_root env DEBIAN_FRONTEND=noninteractive \
+        apt-get -qq install --no-install-recommends "${missing[@]}" >/dev/null; then
+        echo "That failed. As root, run: apt-get install ${missing[*]}" >&2
+        return 1
+    fi
+}
+
+install_example_packages() {
+    install_packages gcc libc6-dev make cmake libcglm-dev libjansson-dev libstb-dev "$@"
+}
+
+# build FOLDER [CMAKE_OPTION...]: quiet unless it fails.
+build() {
+    local folder=$1
+    shift
+    mkdir -p "$folder"
+    echo "Building in $folder" >&2
+    if ! { cmake -S "$root" -B "$folder" "$@" && cmake --build "$folder" --parallel "$jobs"; } \
+        >"$folder/build.log" 2>&1; then
+        tail -n 60 "$folder/build.log" >&2
+        return 1
+    fi
+}

@@ -1,0 +1,27 @@
+"""The GLBs that we write, under the Khronos validator."""
+
+import unittest
+
+from harness import DATA, ToolTest, main, needs_data
+from validator import validator_errors, validator_found
+
+
+@needs_data
+@unittest.skipUnless(validator_found(), "the npm package gltf-validator is not on NODE_PATH")
+class Validity(ToolTest):
+    def test_baked_poses_have_no_error(self):
+        sources = [*DATA.glob("characters/*.gl*"), *DATA.glob("conformance/**/*.gl*"),
+                   *DATA.glob("meshes/spot*.obj")]
+        outputs = [self.folder / f"{source.stem}.glb" for source in sources]
+        for source, output in zip(sources, outputs):
+            self.succeed("pose", source, "-o", output)
+        for output, errors in zip(outputs, validator_errors(outputs)):
+            self.assertEqual(errors, [], output.name)
+
+    def test_the_generated_character_has_no_error(self):
+        self.succeed(self.folder, program="deform-demo")
+        self.assertEqual(validator_errors([self.folder / "octopus.glb"]), [[]])
+
+
+if __name__ == "__main__":
+    main()
