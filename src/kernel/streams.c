@@ -18,7 +18,7 @@ static void copy_to_blocks(deform_view view, size_t attribute, dfm_rest_blocks *
     for (uint32_t v = 0; v < rest->vertex_count; v++) {
         float value[4] = {0};
         memcpy(value, dfm_view_at(view, v), width * sizeof(float));
-        const double exact[3] = {value[0], value[1], value[2]};
+        const double exact[3] = {(double)value[0], (double)value[1], (double)value[2]};
         const double length = sqrt(exact[0] * exact[0] + exact[1] * exact[1] + exact[2] * exact[2]);
         for (int k = 0; k < 3 && attribute != DFM_POSITION && length > 0; k++) {
             value[k] = (float)(exact[k] / length);
@@ -95,7 +95,7 @@ static void run_whole_blocks(const dfm_launch *launch, uint32_t first, uint32_t 
 }
 
 static void run_part_of_block(const dfm_launch *launch, uint32_t first, uint32_t end) {
-    char staged[DFM_ATTRIBUTE_COUNT][DFM_MAX_LANES * 4 * sizeof(float)] = {{0}};
+    char staged[DFM_ATTRIBUTE_COUNT][sizeof(float) * 4 * DFM_MAX_LANES] = {{0}};
     const dfm_streams *host = &launch->streams;
     dfm_streams streams = {0};
     for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {

@@ -52,7 +52,7 @@ static void assert_morphed(const morph_case *made, size_t attribute, uint32_t ve
             }
         }
     }
-    const double length = attribute == 0 ? 1 : hypot(hypot(sum[0], sum[1]), sum[2]);
+    const double length = attribute == 0 ? 1 : length_of(sum[0], sum[1], sum[2]);
     assert_vector(found, sum[0] / length, sum[1] / length, sum[2] / length, 1e-6);
 }
 
@@ -78,8 +78,7 @@ TEST(every_backend_matches_double_precision_within_the_reach) {
             assert_morphed(&made, 2, (uint32_t)v, made.rest.tangents + 4 * v,
                            found.tangents + 4 * v);
             assert_near(found.tangents[4 * v + 3], made.rest.tangents[4 * v + 3], 0);
-            farthest =
-                fmax(farthest, hypot(hypot(to[0] - from[0], to[1] - from[1]), to[2] - from[2]));
+            farthest = fmax(farthest, distance_between(from, to));
         }
         assert_at_least(reach, farthest);
         assert_at_most(reach, 4 * farthest);

@@ -40,7 +40,7 @@ static void assert_posed(const one_vertex *vertex, deform_normal_mode last_mode,
             const vertex_arrays posed = skin_once(&desc, *vertex->palette, mode);
             assert_vector(posed.positions, position[0], position[1], position[2], 1e-6);
             assert_vector(posed.normals, normal[0], normal[1], normal[2], 1e-6);
-            assert_near(hypot(hypot(posed.tangents[0], posed.tangents[1]), posed.tangents[2]), 1,
+            assert_near(length_of(posed.tangents[0], posed.tangents[1], posed.tangents[2]), 1,
                         1e-6);
             assert_near(posed.tangents[3], handedness, 0);
         }

@@ -10,6 +10,13 @@ void check_near(double found, double expected, double tolerance, const char *fil
     }
 }
 
+void check_between(double found, double low, double high, const char *file, int line) {
+    if (!(found >= low && found <= high)) {
+        print_error("found %.9g, expected from %.9g to %.9g\n", found, low, high);
+        _fail(file, line);
+    }
+}
+
 void check_status(deform_status found, deform_status expected, const char *words, const char *file,
                   int line) {
     if (found != expected || (found != DEFORM_OK &&

@@ -27,14 +27,14 @@ extern arena test_memory;
 #define ARRAY(type, count) NEW(&test_memory, type, count)
 
 void check_near(double found, double expected, double tolerance, const char *file, int line);
+void check_between(double found, double low, double high, const char *file, int line);
 void check_status(deform_status found, deform_status expected, const char *words, const char *file,
                   int line);
 
 #define assert_near(found, expected, tolerance)                                                    \
     check_near(found, expected, tolerance, __FILE__, __LINE__)
-#define assert_at_most(found, limit)                                                               \
-    check_near(fmin(found, limit) == (found) ? (limit) : (found), limit, 0, __FILE__, __LINE__)
-#define assert_at_least(found, limit) assert_at_most(-(found), -(limit))
+#define assert_at_most(found, limit) check_between(found, -INFINITY, limit, __FILE__, __LINE__)
+#define assert_at_least(found, limit) check_between(found, limit, INFINITY, __FILE__, __LINE__)
 #define assert_vector(found, x, y, z, tolerance)                                                   \
     (assert_near((found)[0], x, tolerance), assert_near((found)[1], y, tolerance),                 \
      assert_near((found)[2], z, tolerance))
@@ -43,6 +43,14 @@ void check_status(deform_status found, deform_status expected, const char *words
 #define assert_ok(call) check_status(call, DEFORM_OK, "", __FILE__, __LINE__)
 #define assert_fails(call, status, words) check_status(call, status, words, __FILE__, __LINE__)
 #define assert_invalid(call, words) assert_fails(call, DEFORM_ERROR_INVALID_ARGUMENT, words)
+
+static inline double length_of(double x, double y, double z) {
+    return sqrt(x * x + y * y + z * z);
+}
+
+static inline double distance_between(const float *a, const float *b) {
+    return length_of((double)a[0] - b[0], (double)a[1] - b[1], (double)a[2] - b[2]);
+}
 
 /* The next backend that runs here, or AUTO after the last. */
 deform_backend next_backend(deform_backend backend);

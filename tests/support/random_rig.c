@@ -29,8 +29,9 @@ random_rig make_rig(uint64_t seed, rig_shape shape) {
         make_unit(rig.rest.tangents + 4 * v);
         rig.rest.tangents[4 * v + 3] = v % 3 ? 1 : -1;
         for (size_t i = v * shape.per_vertex; i < (v + 1) * shape.per_vertex; i++) {
+            const uint32_t joint = (uint32_t)v / 40 + random_below(&source, shape.spread);
             rig.joints[i] =
-                (uint32_t)((v / 40 + random_below(&source, shape.spread)) % shape.joint_count);
+                joint < shape.joint_count ? joint : random_below(&source, shape.joint_count);
             rig.weights[i] =
                 v % 97 == 50 || (i % shape.per_vertex > 0 && random_below(&source, 4) == 0)
                     ? 0

@@ -66,10 +66,9 @@ static vec3s view_direction(const float *view, deform_box bounds) {
     const double width = (double)bounds.max[0] - bounds.min[0];
     const double height = (double)bounds.max[1] - bounds.min[1];
     const double depth = (double)bounds.max[2] - bounds.min[2];
-    const float chosen[2] = {depth > 1.5 * width ? 55 : 28, height < 0.15 * fmin(width, depth) ? 55
-                                                            : height < 0.6 * fmax(width, depth)
-                                                                ? 24
-                                                                : 13};
+    const float upright = height < 0.6 * fmax(width, depth) ? 24 : 13;
+    const float chosen[2] = {depth > 1.5 * width ? 55 : 28,
+                             height < 0.15 * fmin(width, depth) ? 55 : upright};
     const float azimuth = glm_rad((view ? view : chosen)[0]);
     const float elevation = glm_rad((view ? view : chosen)[1]);
     return (vec3s){

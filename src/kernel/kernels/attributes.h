@@ -21,7 +21,7 @@ DFM_INLINE wide_attribute load_rest(const float *from, size_t width) {
 DFM_INLINE wide_attribute load_view(deform_view view, size_t width) {
     const size_t size = width * sizeof(float);
     const char *from = view.data;
-    char packed[WIDE_LANES * 4 * sizeof(float)];
+    char packed[sizeof(float) * 4 * WIDE_LANES];
     if (view.stride != size) {
         for (size_t lane = 0; lane < WIDE_LANES; lane++) {
             memcpy(packed + lane * size, from + lane * view.stride, size);
@@ -54,7 +54,7 @@ DFM_INLINE void store_buffer(deform_buffer buffer, wide_attribute value, size_t 
         store_packed(to, value, width);
         return;
     }
-    char packed[WIDE_LANES * 4 * sizeof(float)];
+    char packed[sizeof(float) * 4 * WIDE_LANES];
     store_packed(packed, value, width);
     DFM_UNROLL
     for (size_t lane = 0; lane < WIDE_LANES; lane++) {
