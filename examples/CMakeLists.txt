@@ -29,6 +29,7 @@ add_library(deform_common STATIC
     common/obj/materials.c
     common/obj/read.c
     common/obj/write.c
+    common/render/heat_map.c
     common/render/image.c
     common/render/lettering.c
     common/render/lighting.c
@@ -38,6 +39,7 @@ add_library(deform_common STATIC
     common/render/view.c
     common/scene/animation.c
     common/scene/character.c
+    common/scene/merged.c
     common/scene/scene.c)
 deform_strict(deform_common)
 target_compile_definitions(deform_common PRIVATE _XOPEN_SOURCE=700)
@@ -53,7 +55,13 @@ deform_strict(deform_command_line)
 target_include_directories(deform_command_line PUBLIC cli)
 target_link_libraries(deform_command_line PUBLIC deform_common)
 
-add_executable(deform_tool cli/info.c cli/main.c cli/pose.c cli/sequence.c)
+add_executable(deform_tool
+    cli/distance.c
+    cli/info.c
+    cli/main.c
+    cli/pose.c
+    cli/sequence.c
+    cli/vertex_lists.c)
 deform_strict(deform_tool)
 set_target_properties(deform_tool PROPERTIES OUTPUT_NAME deform)
 target_link_libraries(deform_tool PRIVATE deform_command_line)

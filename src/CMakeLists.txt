@@ -15,10 +15,18 @@ add_library(deform
     kernel/dispatch.c
     kernel/streams.c
     kernel/weight_blocks.c
+    geometry/distance.c
     geometry/hierarchy.c
+    geometry/net.c
     geometry/normals.c
     geometry/polygons.c
+    geometry/surface.c
+    geometry/surface_search.c
+    geometry/surface_triangles.c
+    geometry/tree.c
+    geometry/tree_search.c
     geometry/triangulate.c
+    geometry/wave.c
     geometry/weld.c
     skin/bind_pose.c
     skin/bounds.c

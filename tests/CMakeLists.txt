@@ -4,7 +4,10 @@ find_program(DEFORM_PYTHON python3 REQUIRED)
 
 add_subdirectory(bench)
 
-add_library(deform_test_support STATIC support/check.c support/host.c support/random_rig.c)
+add_library(deform_test_support STATIC
+    support/check.c
+    support/host.c
+    support/random_rig.c)
 deform_strict(deform_test_support)
 target_compile_definitions(deform_test_support PRIVATE _DEFAULT_SOURCE)
 target_include_directories(deform_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})

@@ -6,5 +6,6 @@
 
 extern const command info_command;
 extern const command pose_command;
+extern const command distance_command;
 
 #endif

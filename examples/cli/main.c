@@ -1,7 +1,7 @@
 #include "commands.h"
 
 int main(int argc, char **argv) {
-    const command *const commands[] = {&info_command, &pose_command, NULL};
+    const command *const commands[] = {&info_command, &pose_command, &distance_command, NULL};
     return run_command_line("deform", "Deforms characters from .gltf, .glb and .obj files.",
                             commands, argc, argv);
 }

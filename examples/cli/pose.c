@@ -123,5 +123,5 @@ const command pose_command = {
     "FILE [--clip NAME|INDEX] [--time SECONDS | --frames A:B --fps N] [--backend NAME] -o OUT",
     "Poses a model and writes it as .obj, .glb or .png.",
     (const option *const[]){pose_options, moment_options, sequence_options, backend_options,
-                            picture_options, input_options, NULL},
+                            camera_options, texture_options, input_options, NULL},
     run};

@@ -18,10 +18,19 @@ const option moment_options[] = {
     {0},
 };
 
-const option picture_options[] = {
+const option camera_options[] = {
     {"--size", "WIDTHxHEIGHT", "pixels of each PNG panel", false},
     {"--view", "AZIMUTH,ELEVATION", "the camera, in degrees; 0,0 looks from +Z", false},
+    {0},
+};
+
+const option texture_options[] = {
     {"--texture", "IMAGE", "draw this image in place of the model's materials", false},
+    {0},
+};
+
+const option metric_options[] = {
+    {"--metric", "NAME", "surface (default), edges or space", false},
     {0},
 };
 
@@ -50,6 +59,14 @@ bool read_backend(const arguments *line, deform_backend *backend, failure *why) 
     return deform_backend_available(*backend) ||
            FAIL(why, "--backend: %s does not run on this machine; the best one here is %s",
                 names[choice], deform_backend_name(deform_backend_best()));
+}
+
+bool read_metric(const arguments *line, deform_metric *metric, failure *why) {
+    static const char *const names[] = {"surface", "edges", "space", NULL};
+    unsigned choice = *metric;
+    const bool known = option_choice(line, "--metric", names, &choice, why);
+    *metric = (deform_metric)choice;
+    return known;
 }
 
 bool read_moment(const arguments *line, const scene *model, moment *when, failure *why) {
@@ -89,10 +106,10 @@ static bool is_panel_size(double pixels) {
     return pixels >= MIN_PANEL_SIZE && pixels <= MAX_PANEL_SIZE && pixels == floor(pixels);
 }
 
-bool read_picture_options(const arguments *line, scene *model, picture *description, failure *why) {
+bool read_camera_options(const arguments *line, arena *memory, picture *description, failure *why) {
     const char *size = option_text(line, "--size");
     const char *view = option_text(line, "--view");
-    const char *texture = option_text(line, "--texture");
+
     double pair[2];
     if (size) {
         if (!parse_numbers(size, 'x', pair, 2) || !is_panel_size(pair[0]) ||
@@ -109,10 +126,18 @@ bool read_picture_options(const arguments *line, scene *model, picture *descript
                         "--view: '%s' is not AZIMUTH,ELEVATION with an elevation from -90 to 90",
                         view);
         }
-        float *angles = NEW(&model->memory, float, 2);
+        float *angles = NEW(memory, float, 2);
         angles[0] = (float)fmod(pair[0], 360);
         angles[1] = (float)pair[1];
         description->view = angles;
+    }
+    return true;
+}
+
+bool read_picture_options(const arguments *line, scene *model, picture *description, failure *why) {
+    const char *texture = option_text(line, "--texture");
+    if (!read_camera_options(line, &model->memory, description, why)) {
+        return false;
     }
     if (texture) {
         return replace_materials(texture, model, description, why);

@@ -8,13 +8,17 @@
 extern const option input_options[];
 extern const option backend_options[];
 extern const option moment_options[];
-extern const option picture_options[];
+extern const option metric_options[];
+extern const option camera_options[];
+extern const option texture_options[];
 
 /* Reads the command's file and hands it to `action`. */
 typedef bool (*scene_action)(const arguments *line, scene *model, failure *why);
 bool with_input(const arguments *line, scene_action action, failure *why);
 
 bool read_backend(const arguments *line, deform_backend *backend, failure *why);
+
+bool read_metric(const arguments *line, deform_metric *metric, failure *why);
 
 /* A clip, or NULL for the file's own pose, and a time in it. */
 typedef struct moment {
@@ -24,7 +28,10 @@ typedef struct moment {
 
 bool read_moment(const arguments *line, const scene *model, moment *when, failure *why);
 
-/* Fills in size, view, materials and textures; --texture changes the scene's materials. */
+/* Fills in size and view. */
+bool read_camera_options(const arguments *line, arena *memory, picture *description, failure *why);
+
+/* Those, and materials and textures; --texture changes the scene's materials. */
 bool read_picture_options(const arguments *line, scene *model, picture *description, failure *why);
 
 /* Finds -o's extension among the NULL-terminated `extensions`, and refuses to replace the input. */

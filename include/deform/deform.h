@@ -8,11 +8,13 @@
 #include "bind_pose.h"
 #include "core.h"
 #include "data.h"
+#include "distance.h"
 #include "morph.h"
 #include "normals.h"
 #include "remap.h"
 #include "skeleton.h"
 #include "skin.h"
+#include "surface.h"
 #include "triangulate.h"
 
 #endif

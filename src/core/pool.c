@@ -61,6 +61,11 @@ void *dfm_pool_array(dfm_pool *pool, size_t count, size_t element_size) {
     return (char *)block + CACHE_LINE;
 }
 
+void *dfm_pool_copy(dfm_pool *pool, const void *elements, size_t count, size_t element_size) {
+    void *copy = dfm_pool_array(pool, count, element_size);
+    return copy && count > 0 ? memcpy(copy, elements, count * element_size) : copy;
+}
+
 void dfm_pool_release(const dfm_pool *pool) {
     const deform_allocator allocator = pool->allocator;
     dfm_block *block = pool->newest;

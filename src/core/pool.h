@@ -4,6 +4,9 @@
 
 #include <deform/core.h>
 
+/* An index that refers to nothing. */
+#define DFM_NONE UINT32_MAX
+
 typedef struct dfm_block dfm_block;
 
 typedef struct dfm_pool {
@@ -18,6 +21,9 @@ deform_status dfm_pool_init(dfm_pool *pool, const deform_allocator *allocator, d
 void *dfm_pool_array(dfm_pool *pool, size_t count, size_t element_size);
 
 #define DFM_NEW(pool, type, count) ((type *)dfm_pool_array(pool, count, sizeof(type)))
+
+/* Likewise, holding a copy. */
+void *dfm_pool_copy(dfm_pool *pool, const void *elements, size_t count, size_t element_size);
 
 /* Frees every block. The pool may itself live in one of them. */
 void dfm_pool_release(const dfm_pool *pool);

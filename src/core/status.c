@@ -43,6 +43,15 @@ deform_status dfm_check_limit(uint64_t count, uint32_t limit, const char *name,
     return DEFORM_OK;
 }
 
+deform_status dfm_check_between(float value, float low, float high, const char *name,
+                                deform_error *error) {
+    if (!(value >= low && value <= high)) {
+        return DFM_INVALID(error, "%s: %g, but it runs from %g to %g", name, (double)value,
+                           (double)low, (double)high);
+    }
+    return DEFORM_OK;
+}
+
 static deform_status read_size(const void *given, const char *name, size_t *size,
                                deform_error *error) {
     DFM_TRY(dfm_require(given, name, error));

@@ -31,6 +31,10 @@ static inline deform_status dfm_require(const void *pointer, const char *name,
 deform_status dfm_check_limit(uint64_t count, uint32_t limit, const char *name,
                               deform_error *error);
 
+/* Refuses NaN too. */
+deform_status dfm_check_between(float value, float low, float high, const char *name,
+                                deform_error *error);
+
 /* Copies a caller's struct that starts with its own size. Fields that an older caller lacks read
  * as zero; fields of a newer caller that this library lacks must be zero. */
 deform_status dfm_read_struct(void *copy, size_t copy_size, const void *given, const char *name,

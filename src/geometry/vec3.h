@@ -39,6 +39,10 @@ static inline dfm_vec3 dfm_scale(dfm_vec3 a, double factor) {
     return (dfm_vec3){a.x * factor, a.y * factor, a.z * factor};
 }
 
+static inline dfm_vec3 dfm_lerp(dfm_vec3 a, dfm_vec3 b, double share) {
+    return dfm_add(a, dfm_scale(dfm_sub(b, a), share));
+}
+
 static inline double dfm_dot(dfm_vec3 a, dfm_vec3 b) {
     return a.x * b.x + a.y * b.y + a.z * b.z;
 }

@@ -2,8 +2,6 @@
 
 #include "core/status.h"
 
-#define NONE UINT32_MAX
-
 /* Cells this many tolerances wide: most searches look at one, and few points fit in one. */
 enum { CELL_IN_TOLERANCES = 16 };
 
@@ -44,7 +42,7 @@ static uint32_t *bucket_of(const weld_grid *grid, cell at) {
 static uint32_t find_point(const weld_grid *grid, const dfm_weld *weld, dfm_vec3 position) {
     const cell low = cell_of(grid, position, -grid->radius);
     const cell high = cell_of(grid, position, grid->radius);
-    uint32_t found = NONE;
+    uint32_t found = DFM_NONE;
     cell at;
     for (at.x = low.x; at.x <= high.x; at.x++) {
         for (at.y = low.y; at.y <= high.y; at.y++) {
@@ -64,8 +62,8 @@ static uint32_t find_point(const weld_grid *grid, const dfm_weld *weld, dfm_vec3
 }
 
 static void weld_vertex(const weld_grid *grid, uint32_t vertex, dfm_weld *weld) {
-    uint32_t point = find_point(grid, weld, grid->positions[vertex]);
-    if (point == NONE) {
+    uint32_t point = grid->radius < 0 ? DFM_NONE : find_point(grid, weld, grid->positions[vertex]);
+    if (point == DFM_NONE) {
         point = weld->point_count++;
         weld->vertex_of_point[point] = vertex;
         uint32_t *bucket = bucket_of(grid, cell_of(grid, grid->positions[vertex], 0));
@@ -107,7 +105,7 @@ deform_status dfm_weld_vertices(const dfm_polygons *mesh, double tolerance, dfm_
         used[mesh->corners[c]] = true;
     }
     weld->model_size = measure(mesh, used, &grid.origin);
-    grid.radius = tolerance * weld->model_size;
+    grid.radius = tolerance < 0 ? -1 : tolerance * weld->model_size;
     const double cell_size = CELL_IN_TOLERANCES * dfm_max(tolerance, 1e-9) * weld->model_size;
     grid.cells_per_unit = cell_size > 0 ? 1 / cell_size : 1e6;
     for (int pass = 0; pass < 2; pass++) {

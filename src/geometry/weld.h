@@ -15,7 +15,8 @@ typedef struct dfm_weld {
 } dfm_weld;
 
 /* Points are numbered as vertices first meet them, those of faces before unused ones, which
- * therefore cannot change how the rest is welded. `tolerance` is a share of the model's size. */
+ * therefore cannot change how the rest is welded. `tolerance` is a share of the model's size; a
+ * negative one welds nothing. */
 deform_status dfm_weld_vertices(const dfm_polygons *mesh, double tolerance, dfm_pool *pool,
                                 dfm_weld *weld, deform_error *error);
 

@@ -5,7 +5,7 @@
 #include "kernel/dispatch.h"
 #include "skin/bounds.h"
 
-#include <math.h>
+#include <float.h>
 
 struct deform_skin {
     dfm_pool memory;
@@ -86,10 +86,7 @@ deform_status deform_skin_bounds(const deform_skin *skin, const deform_skin_boun
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
     DFM_TRY(dfm_require(own.bounds, "bounds", error));
     DFM_TRY(dfm_check_matrices(skin->kernels, own.palette, skin->joint_count, "palette", error));
-    if (!isfinite(own.margin) || own.margin < 0) {
-        return DFM_INVALID(error, "margin: %g, but it is finite and not negative",
-                           (double)own.margin);
-    }
+    DFM_TRY(dfm_check_between(own.margin, 0, FLT_MAX, "margin", error));
     *own.bounds = dfm_joint_boxes_pose(&skin->boxes, own.palette, own.margin);
     return DEFORM_OK;
 }

@@ -1,6 +1,6 @@
 option(DEFORM_BENCH_PEERS "Compare with the peers that are installed" ON)
 
-add_executable(deform-bench lbs.c main.c make_workload.c race.c)
+add_executable(deform-bench distance.c lbs.c main.c make_workload.c race.c)
 deform_strict(deform-bench)
 target_link_libraries(deform-bench PRIVATE deform_command_line)
 
@@ -17,4 +17,14 @@ if(OGRE_FOUND)
     target_sources(deform-bench PRIVATE ogre_peer.cpp)
     target_compile_definitions(deform-bench PRIVATE WITH_OGRE)
     target_link_libraries(deform-bench PRIVATE PkgConfig::OGRE)
+endif()
+
+# Only the headers: with a plain double kernel, the heat method needs no exact arithmetic.
+find_path(DEFORM_CGAL_INCLUDE_DIR CGAL/Heat_method_3/Surface_mesh_geodesic_distances_3.h)
+find_path(DEFORM_EIGEN_INCLUDE_DIR Eigen/Sparse PATH_SUFFIXES eigen3)
+if(DEFORM_CGAL_INCLUDE_DIR AND DEFORM_EIGEN_INCLUDE_DIR)
+    target_sources(deform-bench PRIVATE cgal_peer.cpp)
+    target_compile_definitions(deform-bench PRIVATE WITH_CGAL CGAL_EIGEN3_ENABLED CGAL_DISABLE_GMP)
+    target_include_directories(deform-bench SYSTEM PRIVATE ${DEFORM_CGAL_INCLUDE_DIR} ${DEFORM_EIGEN_INCLUDE_DIR})
+    set_source_files_properties(cgal_peer.cpp PROPERTIES COMPILE_OPTIONS -w)
 endif()

@@ -5,5 +5,6 @@
 #include "shared_options.h"
 
 extern const command lbs_benchmark;
+extern const command distance_benchmark;
 
 #endif

@@ -50,10 +50,10 @@ bool decode_text(byte_span bytes, arena *memory, char **text, failure *why) {
            (decoded.data[decoded.size - 1] == 0 || decoded.data[decoded.size - 1] == 0x1a)) {
         decoded.data[--decoded.size] = 0;
     }
-    if (memchr(decoded.data, 0, decoded.size)) {
+    if (decoded.size > 0 && memchr(decoded.data, 0, decoded.size)) {
         return FAIL(why, "not text in UTF-8 or UTF-16: it holds a zero byte");
     }
-    *text = (char *)decoded.data;
+    *text = decoded.size > 0 ? (char *)decoded.data : NEW(memory, char, 1);
     while (strncmp(*text, "\xef\xbb\xbf", 3) == 0) {
         *text += 3;
     }

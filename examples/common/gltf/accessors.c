@@ -109,7 +109,7 @@ static void convert(gltf_reader *reader, const accessor *item, elements from, ui
             }
             if (floats) {
                 floats[slot * item->width + k] = (float)value;
-            } else if (value >= 0 && value <= UINT32_MAX && value == floor(value)) {
+            } else if (integers && value >= 0 && value <= UINT32_MAX && value == floor(value)) {
                 integers[slot * item->width + k] = (uint32_t)value;
             } else {
                 gltf_fail(reader, "element %zu holds %g, which is not an index", slot, value);

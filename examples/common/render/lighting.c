@@ -43,8 +43,10 @@ static float lit_share(const raster *map, float x, float y, float depth) {
     const float across = x - 0.5f - (float)column;
     const float *above = map->depths + (size_t)row * (size_t)map->width + (size_t)column;
     const float *below = above + map->width;
-    return glm_lerp(glm_lerp(depth >= above[0], depth >= above[1], across),
-                    glm_lerp(depth >= below[0], depth >= below[1], across), y - 0.5f - (float)row);
+    const float lit[4] = {depth >= above[0] ? 1 : 0, depth >= above[1] ? 1 : 0,
+                          depth >= below[0] ? 1 : 0, depth >= below[1] ? 1 : 0};
+    return glm_lerp(glm_lerp(lit[0], lit[1], across), glm_lerp(lit[2], lit[3], across),
+                    y - 0.5f - (float)row);
 }
 
 /* Lifting the point by a texel or two keeps a surface from shadowing itself. */

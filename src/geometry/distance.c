@@ -1,0 +1,164 @@
+#include "geometry/distance.h"
+
+#include "core/status.h"
+#include "geometry/surface.h"
+#include "geometry/wave.h"
+
+deform_status dfm_check_metric(deform_metric metric, deform_error *error) {
+    return (unsigned)metric <= DEFORM_METRIC_SPACE
+               ? DEFORM_OK
+               : DFM_INVALID(error, "metric: %d is not a deform_metric", (int)metric);
+}
+
+bool dfm_walk_edges(const dfm_net *net, const dfm_lists *neighbors, dfm_pool *scratch,
+                    float *distances, uint32_t *labels) {
+    dfm_heap queue;
+    if (!dfm_heap_init(&queue, net->point_count, scratch)) {
+        return false;
+    }
+    for (uint32_t p = 0; p < net->point_count; p++) {
+        if (distances[p] == 0) {
+            dfm_heap_push(&queue, p, 0);
+        }
+    }
+    while (queue.count > 0) {
+        const uint32_t point = dfm_heap_pop(&queue);
+        for (uint32_t i = neighbors->offsets[point]; i < neighbors->offsets[point + 1]; i++) {
+            const uint32_t next = neighbors->items[i];
+            const float distance =
+                distances[point] +
+                (float)(dfm_distance(net->positions[point], net->positions[next]) / net->unit);
+            if (distance < distances[next]) {
+                distances[next] = distance;
+                dfm_heap_push(&queue, next, distance);
+                if (labels) {
+                    labels[next] = labels[point];
+                }
+            }
+        }
+    }
+    return true;
+}
+
+static bool is_source_side(const dfm_distance_query *query, uint32_t side) {
+    const uint32_t *corners = query->net->corners;
+    return query->sides_are_sources && query->is_source[corners[side]] &&
+           query->is_source[corners[dfm_next_corner(side)]];
+}
+
+static bool measure_across(const dfm_distance_query *query, dfm_pool *scratch, float *distances) {
+    static const float corner_shares[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+    const dfm_net *net = query->net;
+    dfm_wave wave;
+    if (!dfm_wave_init(&wave, net, scratch)) {
+        return false;
+    }
+    for (uint32_t side = 0; query->sides_are_sources && side < 3 * net->triangle_count; side++) {
+        if (is_source_side(query, side)) {
+            dfm_wave_add_segment(&wave, side / 3, corner_shares[side % 3],
+                                 corner_shares[(side + 1) % 3], INFINITY);
+        }
+    }
+    for (uint32_t p = 0; p < net->point_count; p++) {
+        if (query->is_source[p]) {
+            dfm_wave_add_point(&wave, p, INFINITY);
+        }
+    }
+    dfm_wave_spread(&wave);
+    memcpy(distances, wave.distances, net->point_count * sizeof *distances);
+    return true;
+}
+
+/* Lists the sources as segments, of no length for points. With no `ends` it only counts them. */
+static uint32_t list_segments(const dfm_distance_query *query, uint32_t *ends) {
+    const dfm_net *net = query->net;
+    size_t count = 0;
+    for (uint32_t i = 0; i < net->point_count + 3 * net->triangle_count; i++) {
+        const uint32_t side = i - net->point_count;
+        const bool is_point = i < net->point_count;
+        const bool listed = is_point ? query->is_source[i] : is_source_side(query, side);
+        if (listed && ends) {
+            ends[2 * count] = is_point ? i : net->corners[side];
+            ends[2 * count + 1] = is_point ? i : net->corners[dfm_next_corner(side)];
+        }
+        count += listed;
+    }
+    return (uint32_t)count;
+}
+
+static bool measure_through_space(const dfm_distance_query *query, dfm_pool *scratch,
+                                  float *distances) {
+    const dfm_net *net = query->net;
+    uint32_t *ends = DFM_NEW(scratch, uint32_t, 2 * (size_t)list_segments(query, NULL));
+    dfm_tree tree;
+    if (!ends ||
+        !dfm_tree_build(&tree, (dfm_shapes){net->positions, ends, 2, list_segments(query, ends)},
+                        scratch)) {
+        return false;
+    }
+    for (uint32_t p = 0; p < net->point_count; p++) {
+        distances[p] =
+            query->is_source[p]
+                ? 0
+                : (float)(dfm_tree_nearest(&tree, net->positions[p], NULL, NULL).distance /
+                          net->unit);
+    }
+    return true;
+}
+
+bool dfm_measure_distances(const dfm_distance_query *query, const deform_allocator *allocator,
+                           float *distances) {
+    dfm_pool scratch = {.allocator = *allocator};
+    bool measured = false;
+    if (query->metric == DEFORM_METRIC_SURFACE) {
+        measured = measure_across(query, &scratch, distances);
+    } else if (query->metric == DEFORM_METRIC_SPACE) {
+        measured = measure_through_space(query, &scratch, distances);
+    } else {
+        for (uint32_t p = 0; p < query->net->point_count; p++) {
+            distances[p] = query->is_source[p] ? 0 : INFINITY;
+        }
+        measured = dfm_walk_edges(query->net, query->neighbors, &scratch, distances, NULL);
+    }
+    dfm_pool_release(&scratch);
+    return measured;
+}
+
+static bool measure_vertices(const deform_surface *surface, const deform_distance_job *job,
+                             dfm_pool *scratch) {
+    bool *is_source = DFM_NEW(scratch, bool, surface->net.point_count);
+    float *distances = DFM_NEW(scratch, float, surface->net.point_count);
+    if (!is_source || !distances) {
+        return false;
+    }
+    for (uint32_t i = 0; i < job->source_count; i++) {
+        is_source[surface->point_of_vertex[job->sources[i]]] = true;
+    }
+    const dfm_distance_query query = {&surface->net, &surface->neighbors, job->metric, is_source,
+                                      false};
+    if (!dfm_measure_distances(&query, &scratch->allocator, distances)) {
+        return false;
+    }
+    for (uint32_t v = 0; v < surface->vertex_count; v++) {
+        job->distances[v] =
+            (float)((double)distances[surface->point_of_vertex[v]] * surface->net.unit);
+    }
+    return true;
+}
+
+deform_status deform_surface_distance(const deform_surface *surface, const deform_distance_job *job,
+                                      deform_error *error) {
+    deform_distance_job own;
+    DFM_TRY(dfm_require(surface, "surface", error));
+    DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
+    DFM_TRY(dfm_check_metric(own.metric, error));
+    DFM_TRY(dfm_check_vertices(surface, own.sources, own.source_count, "sources", error));
+    if (surface->vertex_count == 0) {
+        return DEFORM_OK;
+    }
+    DFM_TRY(dfm_require(own.distances, "distances", error));
+    dfm_pool scratch = dfm_surface_scratch(surface);
+    const bool measured = measure_vertices(surface, &own, &scratch);
+    dfm_pool_release(&scratch);
+    return measured ? DEFORM_OK : DFM_NO_MEMORY(error);
+}
