@@ -24,6 +24,7 @@ add_library(deform_common STATIC
     common/gltf/nodes.c
     common/gltf/read.c
     common/gltf/write_pose.c
+    common/gltf/write_weights.c
     common/obj/assemble.c
     common/obj/lines.c
     common/obj/materials.c
@@ -40,7 +41,9 @@ add_library(deform_common STATIC
     common/scene/animation.c
     common/scene/character.c
     common/scene/merged.c
-    common/scene/scene.c)
+    common/scene/rebind.c
+    common/scene/scene.c
+    common/scene/shapes.c)
 deform_strict(deform_common)
 target_compile_definitions(deform_common PRIVATE _XOPEN_SOURCE=700)
 target_compile_options(deform_common PRIVATE -ffp-contract=off)
@@ -56,7 +59,10 @@ target_include_directories(deform_command_line PUBLIC cli)
 target_link_libraries(deform_command_line PUBLIC deform_common)
 
 add_executable(deform_tool
+    cli/bind.c
     cli/distance.c
+    cli/falloff.c
+    cli/falloff_options.c
     cli/info.c
     cli/main.c
     cli/pose.c
@@ -71,7 +77,7 @@ deform_strict(deform-demo)
 target_link_libraries(deform-demo PRIVATE deform_common)
 
 # One short program for each module, on the public headers alone.
-foreach(name skinning)
+foreach(name skinning weights)
     add_executable(example-${name} ${name}.c)
     deform_strict(example-${name})
     target_link_libraries(example-${name} PRIVATE deform::deform m)

@@ -6,6 +6,7 @@ add_library(deform
     core/lists.c
     core/pool.c
     core/remap.c
+    core/rows.c
     core/sort.c
     core/status.c
     core/tasks.c
@@ -17,9 +18,11 @@ add_library(deform
     kernel/weight_blocks.c
     geometry/distance.c
     geometry/hierarchy.c
+    geometry/linear_system.c
     geometry/net.c
     geometry/normals.c
     geometry/polygons.c
+    geometry/sheets.c
     geometry/surface.c
     geometry/surface_search.c
     geometry/surface_triangles.c
@@ -33,7 +36,24 @@ add_library(deform
     skin/morph.c
     skin/skeleton.c
     skin/skin.c
-    skin/vertex_order.c)
+    skin/vertex_order.c
+    weights/auto_containment.c
+    weights/auto_lines.c
+    weights/auto_surface.c
+    weights/auto_weights.c
+    weights/bones.c
+    weights/drag.c
+    weights/export.c
+    weights/falloff.c
+    weights/falloff_blend.c
+    weights/limit.c
+    weights/owners.c
+    weights/patch.c
+    weights/patch_ratios.c
+    weights/rogues.c
+    weights/smooth.c
+    weights/transfer.c
+    weights/weights.c)
 add_library(deform::deform ALIAS deform)
 deform_strict(deform)
 

@@ -7,7 +7,8 @@ add_subdirectory(bench)
 add_library(deform_test_support STATIC
     support/check.c
     support/host.c
-    support/random_rig.c)
+    support/random_rig.c
+    support/surfaces.c)
 deform_strict(deform_test_support)
 target_compile_definitions(deform_test_support PRIVATE _DEFAULT_SOURCE)
 target_include_directories(deform_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})

@@ -7,5 +7,7 @@
 extern const command info_command;
 extern const command pose_command;
 extern const command distance_command;
+extern const command falloff_command;
+extern const command bind_command;
 
 #endif

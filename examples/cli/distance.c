@@ -79,7 +79,9 @@ static bool run(const arguments *line, failure *why) {
 }
 
 const command distance_command = {
-    "distance", "MESH --from VERTEX [--metric surface|edges|space] -o OUT",
+    "distance",
+    "MESH --from VERTEX [--metric surface|edges|space] -o OUT",
     "Measures every vertex's distance from the nearest source.",
     (const option *const[]){distance_options, metric_options, camera_options, input_options, NULL},
-    run};
+    run,
+    false};

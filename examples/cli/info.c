@@ -88,6 +88,9 @@ static bool run(const arguments *line, failure *why) {
     return with_input(line, describe, why);
 }
 
-const command info_command = {"info", "FILE",
+const command info_command = {"info",
+                              "FILE",
                               "Checks a model and lists its meshes, skins and clips.",
-                              (const option *const[]){backend_options, input_options, NULL}, run};
+                              (const option *const[]){backend_options, input_options, NULL},
+                              run,
+                              false};

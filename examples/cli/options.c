@@ -115,8 +115,8 @@ static bool is_help(const char *word) {
 static bool parse_arguments(const command *action, char **words, arguments *line, failure *why) {
     for (bool options_ended = false; *words; words++) {
         if (options_ended || (*words)[0] != '-') {
-            if (line->file) {
-                return FAIL(why, "unexpected argument '%s'; one file is read", *words);
+            if (line->file || action->reads_no_file) {
+                return FAIL(why, "unexpected argument '%s'", *words);
             }
             line->file = *words;
         } else if (strcmp(*words, "--") == 0) {
@@ -128,7 +128,7 @@ static bool parse_arguments(const command *action, char **words, arguments *line
             return false;
         }
     }
-    if (!line->file) {
+    if (!line->file && !action->reads_no_file) {
         return FAIL(why, "no file is given");
     }
     return !find_option(action, "-o", 2) || option_text(line, "-o") ||

@@ -34,6 +34,7 @@ typedef struct command {
     const char *summary;
     const option *const *option_groups; /* Each group, and the list, ends with a NULL. */
     bool (*run)(const arguments *line, failure *why);
+    bool reads_no_file;
 } command;
 
 /* Runs one of the NULL-terminated `commands`. Returns the exit status: 0, 1 when the command

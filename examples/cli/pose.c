@@ -124,4 +124,5 @@ const command pose_command = {
     "Poses a model and writes it as .obj, .glb or .png.",
     (const option *const[]){pose_options, moment_options, sequence_options, backend_options,
                             camera_options, texture_options, input_options, NULL},
-    run};
+    run,
+    false};

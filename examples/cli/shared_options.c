@@ -34,16 +34,22 @@ const option metric_options[] = {
     {0},
 };
 
-static bool read_input(const arguments *line, scene *model, failure *why) {
-    return scene_read(
-        (scene_source){line->file, option_text(line, "--allow-outside-files") != NULL}, model, why);
+static bool with_source(const arguments *line, bool ignore_weights, scene_action action,
+                        failure *why) {
+    const scene_source source = {line->file, option_text(line, "--allow-outside-files") != NULL,
+                                 ignore_weights};
+    scene model;
+    const bool done = scene_read(source, &model, why) && action(line, &model, why);
+    scene_release(&model);
+    return done;
 }
 
 bool with_input(const arguments *line, scene_action action, failure *why) {
-    scene model;
-    const bool done = read_input(line, &model, why) && action(line, &model, why);
-    scene_release(&model);
-    return done;
+    return with_source(line, false, action, why);
+}
+
+bool with_unweighted_input(const arguments *line, scene_action action, failure *why) {
+    return with_source(line, true, action, why);
 }
 
 bool read_backend(const arguments *line, deform_backend *backend, failure *why) {

@@ -15,6 +15,7 @@ extern const option texture_options[];
 /* Reads the command's file and hands it to `action`. */
 typedef bool (*scene_action)(const arguments *line, scene *model, failure *why);
 bool with_input(const arguments *line, scene_action action, failure *why);
+bool with_unweighted_input(const arguments *line, scene_action action, failure *why);
 
 bool read_backend(const arguments *line, deform_backend *backend, failure *why);
 

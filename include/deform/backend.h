@@ -9,8 +9,6 @@
 
 #include "core.h"
 
-#include <stdbool.h>
-
 #ifdef __cplusplus
 extern "C" {
 #endif

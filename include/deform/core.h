@@ -14,6 +14,7 @@
 #ifndef DEFORM_CORE_H
 #define DEFORM_CORE_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -50,7 +51,8 @@ typedef enum deform_status {
     DEFORM_ERROR_INVALID_ARGUMENT = 1, /**< A value breaks the call's contract. */
     DEFORM_ERROR_OUT_OF_MEMORY = 2,    /**< The allocator returned NULL. */
     DEFORM_ERROR_LIMIT = 3,            /**< A count is above a `DEFORM_MAX_*` limit. */
-    DEFORM_ERROR_UNSUPPORTED = 4       /**< This build or this processor cannot do it. */
+    DEFORM_ERROR_UNSUPPORTED = 4,      /**< This build or this processor cannot do it. */
+    DEFORM_ERROR_CANCELLED = 5         /**< A deform_progress asked to stop. */
 } deform_status;
 
 /** Why a call failed. Written on failure only. */
@@ -80,6 +82,13 @@ typedef struct deform_scheduler {
     void (*parallel_for)(deform_task task, void *context, uint32_t count, void *user);
     void *user;
 } deform_scheduler;
+
+/** Follows a long call. Leave it zeroed for none. */
+typedef struct deform_progress {
+    /** Called on the calling thread as `done` grows from 0 to 1. Return false to cancel. */
+    bool (*report)(float done, void *user);
+    void *user;
+} deform_progress;
 
 /** The DEFORM_VERSION that the linked library was built as. */
 DEFORM_API uint32_t deform_version(void);

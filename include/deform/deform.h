@@ -4,11 +4,13 @@
 #ifndef DEFORM_DEFORM_H
 #define DEFORM_DEFORM_H
 
+#include "auto_weights.h"
 #include "backend.h"
 #include "bind_pose.h"
 #include "core.h"
 #include "data.h"
 #include "distance.h"
+#include "falloff.h"
 #include "morph.h"
 #include "normals.h"
 #include "remap.h"
@@ -16,5 +18,6 @@
 #include "skin.h"
 #include "surface.h"
 #include "triangulate.h"
+#include "weights.h"
 
 #endif

@@ -7,7 +7,7 @@
 #include <deform/data.h>
 
 /* Vertex v owns the entries from offsets[v] up to offsets[v + 1]. Its joints ascend without
- * repeats, and its weights are positive and sum to 1; it may have none. */
+ * repeats, and its weights are positive; it may have none. */
 typedef struct dfm_influence_table {
     uint32_t vertex_count;
     uint32_t joint_count;
@@ -16,9 +16,14 @@ typedef struct dfm_influence_table {
     float *weights;
 } dfm_influence_table;
 
+/* Scales each vertex's weights to a sum of 1. */
 deform_status dfm_read_influences(const deform_influences *given, uint32_t vertex_count,
                                   uint32_t joint_count, dfm_pool *pool, dfm_influence_table *table,
                                   deform_error *error);
+
+deform_status dfm_read_unscaled_influences(const deform_influences *given, uint32_t vertex_count,
+                                           uint32_t joint_count, dfm_pool *pool,
+                                           dfm_influence_table *table, deform_error *error);
 
 static inline uint32_t dfm_influence_count(const dfm_influence_table *table, uint32_t vertex) {
     return table->offsets[vertex + 1] - table->offsets[vertex];

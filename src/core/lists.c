@@ -28,7 +28,9 @@ bool dfm_lists_by_key(dfm_lists *lists, uint32_t count, const uint32_t *keys, ui
             return false;
         }
         for (uint32_t i = 0; i < key_count; i++) {
-            dfm_lists_add(lists, keys[i], i);
+            if (keys[i] != DFM_NONE) {
+                dfm_lists_add(lists, keys[i], i);
+            }
         }
     }
     return true;

@@ -20,7 +20,7 @@ uint32_t dfm_counts_to_starts(uint32_t *counts, uint32_t count);
 bool dfm_lists_begin(dfm_lists *lists, uint32_t count, dfm_pool *pool);
 bool dfm_lists_allocate(dfm_lists *lists, dfm_pool *pool);
 
-/* Both passes at once: lists the indices of `keys` by their key. */
+/* Both passes at once: lists the indices of `keys` by their key, unless it is DFM_NONE. */
 bool dfm_lists_by_key(dfm_lists *lists, uint32_t count, const uint32_t *keys, uint32_t key_count,
                       dfm_pool *pool);
 
@@ -30,6 +30,15 @@ static inline void dfm_lists_add(dfm_lists *lists, uint32_t list, uint32_t item)
     if (lists->items) {
         lists->items[slot] = item;
     }
+}
+
+static inline bool dfm_is_listed(const uint32_t *items, int count, uint32_t item) {
+    for (int i = 0; i < count; i++) {
+        if (items[i] == item) {
+            return true;
+        }
+    }
+    return false;
 }
 
 #endif

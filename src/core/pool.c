@@ -66,6 +66,22 @@ void *dfm_pool_copy(dfm_pool *pool, const void *elements, size_t count, size_t e
     return copy && count > 0 ? memcpy(copy, elements, count * element_size) : copy;
 }
 
+void *dfm_pool_grow(dfm_pool *pool, void *array, size_t count, size_t element_size) {
+    void *longer = dfm_pool_array(pool, count, element_size);
+    if (longer) {
+        dfm_block *old = (void *)((char *)array - CACHE_LINE);
+        dfm_block **link = &pool->newest;
+        while (*link != old) {
+            link = &(*link)->older;
+        }
+        *link = old->older;
+        memcpy(longer, array, old->size - CACHE_LINE);
+        pool->bytes -= old->size;
+        pool->allocator.release(old, old->size, pool->allocator.user);
+    }
+    return longer;
+}
+
 void dfm_pool_release(const dfm_pool *pool) {
     const deform_allocator allocator = pool->allocator;
     dfm_block *block = pool->newest;

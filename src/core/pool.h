@@ -25,8 +25,17 @@ void *dfm_pool_array(dfm_pool *pool, size_t count, size_t element_size);
 /* Likewise, holding a copy. */
 void *dfm_pool_copy(dfm_pool *pool, const void *elements, size_t count, size_t element_size);
 
+/* Moves an array of the pool into a longer one. On failure it returns NULL and keeps the old. */
+void *dfm_pool_grow(dfm_pool *pool, void *array, size_t count, size_t element_size);
+
 /* Frees every block. The pool may itself live in one of them. */
 void dfm_pool_release(const dfm_pool *pool);
+
+/* Frees a scratch pool at the end of a call, and returns the call's status. */
+static inline deform_status dfm_pool_end(const dfm_pool *pool, deform_status status) {
+    dfm_pool_release(pool);
+    return status;
+}
 
 /* The memory of a creating call: `kept` goes to the new object, `scratch` ends with the call. */
 typedef struct dfm_builder {

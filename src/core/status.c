@@ -19,6 +19,8 @@ const char *deform_status_name(deform_status status) {
         return "limit exceeded";
     case DEFORM_ERROR_UNSUPPORTED:
         return "unsupported";
+    case DEFORM_ERROR_CANCELLED:
+        return "cancelled";
     }
     return "unknown status";
 }

@@ -1,5 +1,7 @@
 #include "core/tasks.h"
 
+#include "core/status.h"
+
 typedef struct split_range {
     deform_range range;
     uint32_t grain;
@@ -28,4 +30,11 @@ void dfm_for_range(const deform_scheduler *scheduler, deform_range range, uint32
     const uint32_t piece_count = (range.first + range.count - 1) / grain - range.first / grain + 1;
     split_range split = {range, grain, task, context};
     scheduler->parallel_for(run_piece, &split, piece_count, scheduler->user);
+}
+
+deform_status dfm_report(const deform_progress *progress, double done, deform_error *error) {
+    if (progress->report && !progress->report((float)done, progress->user)) {
+        return DFM_FAIL(error, DEFORM_ERROR_CANCELLED, "progress: cancelled by the caller");
+    }
+    return DEFORM_OK;
 }

@@ -60,6 +60,18 @@ deform_status dfm_resolve_index_format(deform_format *format, const char *name,
     return DEFORM_OK;
 }
 
+deform_status dfm_resolve_weight_format(deform_format *format, const char *name,
+                                        deform_error *error) {
+    if (*format == DEFORM_FORMAT_DEFAULT) {
+        *format = DEFORM_FORMAT_F32;
+    }
+    if (*format != DEFORM_FORMAT_U8 && *format != DEFORM_FORMAT_U16 &&
+        *format != DEFORM_FORMAT_F32) {
+        return DFM_INVALID(error, "%s: %d, but weights are U8, U16 or F32", name, (int)*format);
+    }
+    return DEFORM_OK;
+}
+
 deform_status dfm_resolve_range(const deform_range *given, uint32_t vertex_count,
                                 deform_range *range, deform_error *error) {
     *range = given ? *given : (deform_range){0, vertex_count};

@@ -21,6 +21,10 @@ deform_status dfm_resolve_finite(deform_view *view, uint32_t width, uint32_t cou
 deform_status dfm_resolve_index_format(deform_format *format, const char *name,
                                        deform_error *error);
 
+/* Replaces DEFAULT by F32, and refuses what is not a format of weights. */
+deform_status dfm_resolve_weight_format(deform_format *format, const char *name,
+                                        deform_error *error);
+
 /* Turns an optional range into a checked one. */
 deform_status dfm_resolve_range(const deform_range *given, uint32_t vertex_count,
                                 deform_range *range, deform_error *error);

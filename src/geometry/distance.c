@@ -56,12 +56,13 @@ static bool measure_across(const dfm_distance_query *query, dfm_pool *scratch, f
     for (uint32_t side = 0; query->sides_are_sources && side < 3 * net->triangle_count; side++) {
         if (is_source_side(query, side)) {
             dfm_wave_add_segment(&wave, side / 3, corner_shares[side % 3],
-                                 corner_shares[(side + 1) % 3], INFINITY);
+                                 corner_shares[(side + 1) % 3],
+                                 (float[]){DFM_ANY_REACH, DFM_ANY_REACH});
         }
     }
     for (uint32_t p = 0; p < net->point_count; p++) {
         if (query->is_source[p]) {
-            dfm_wave_add_point(&wave, p, INFINITY);
+            dfm_wave_add_point(&wave, p);
         }
     }
     dfm_wave_spread(&wave);

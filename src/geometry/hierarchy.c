@@ -39,3 +39,8 @@ deform_status dfm_order_joints(const int32_t *parents, uint32_t joint_count, dfm
     }
     return DEFORM_OK;
 }
+
+bool dfm_list_children(const int32_t *parents, uint32_t joint_count, dfm_pool *pool,
+                       dfm_lists *children) {
+    return dfm_lists_by_key(children, joint_count, (const uint32_t *)parents, joint_count, pool);
+}

@@ -93,6 +93,5 @@ deform_status deform_triangulate(const deform_triangulate_job *job, deform_error
     if (status == DEFORM_OK) {
         dfm_triangulate(&mesh, own.triangles);
     }
-    dfm_pool_release(&scratch);
-    return status;
+    return dfm_pool_end(&scratch, status);
 }

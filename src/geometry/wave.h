@@ -11,7 +11,7 @@ typedef struct dfm_wave {
     const dfm_net *net;
     /* By point, in the net's unit; infinite where the wave has not come. */
     float *distances;
-    float *reaches; /* By point: the reach of the source that gave its distance. */
+    float *reaches; /* By point: the reach of the source where it is nearest. */
     uint32_t reached_count;
     uint32_t *reached;
 
@@ -23,12 +23,15 @@ typedef struct dfm_wave {
 
 bool dfm_wave_init(dfm_wave *wave, const dfm_net *net, dfm_pool *pool);
 
-/* A source spreads at least as far as `reach`, in the net's unit. */
-void dfm_wave_add_point(dfm_wave *wave, uint32_t point, float reach);
+/* Farther than any path. */
+#define DFM_ANY_REACH 1e30f
 
-/* A segment in a triangle, between two mixes of its corners. */
+void dfm_wave_add_point(dfm_wave *wave, uint32_t point);
+
+/* A segment in a triangle, between two mixes of its corners. It spreads at least as far as its two
+ * ends' `reaches`, in the net's unit. */
 void dfm_wave_add_segment(dfm_wave *wave, uint32_t triangle, const float from[3], const float to[3],
-                          float reach);
+                          const float reaches[2]);
 
 void dfm_wave_spread(dfm_wave *wave);
 

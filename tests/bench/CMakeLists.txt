@@ -1,6 +1,6 @@
 option(DEFORM_BENCH_PEERS "Compare with the peers that are installed" ON)
 
-add_executable(deform-bench distance.c lbs.c main.c make_workload.c race.c)
+add_executable(deform-bench bind.c distance.c lbs.c main.c make_workload.c race.c scaling.c)
 deform_strict(deform-bench)
 target_link_libraries(deform-bench PRIVATE deform_command_line)
 

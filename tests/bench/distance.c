@@ -138,5 +138,9 @@ static const option distance_options[] = {
 };
 
 const command distance_benchmark = {
-    "distance", "MESH [--json]", "Times surface distance against CGAL's heat method.",
-    (const option *const[]){race_options, distance_options, input_options, NULL}, run};
+    "distance",
+    "MESH [--json]",
+    "Times surface distance against CGAL's heat method.",
+    (const option *const[]){race_options, distance_options, input_options, NULL},
+    run,
+    false};

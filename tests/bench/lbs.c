@@ -200,6 +200,9 @@ static const option lbs_options[] = {
 };
 
 const command lbs_benchmark = {
-    "lbs", "FILE [--json]",
+    "lbs",
+    "FILE [--json]",
     "Times linear blend skinning against OGRE, a plain cglm loop and memcpy.",
-    (const option *const[]){race_options, lbs_options, backend_options, input_options, NULL}, run};
+    (const option *const[]){race_options, lbs_options, backend_options, input_options, NULL},
+    run,
+    false};

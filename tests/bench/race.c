@@ -27,8 +27,13 @@ static double time_turn(const contestant *runner) {
     return (seconds_now() - start) / calls;
 }
 
-static int compare_times(const void *a, const void *b) {
+static int compare_numbers(const void *a, const void *b) {
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+double quantile(double *values, size_t count, double share) {
+    qsort(values, count, sizeof *values, compare_numbers);
+    return values[(size_t)(share * (double)count)];
 }
 
 bool race(const arguments *line, contestant *contestants, size_t count, failure *why) {
@@ -46,8 +51,7 @@ bool race(const arguments *line, contestant *contestants, size_t count, failure 
         }
     }
     for (size_t c = 0; c < count; c++) {
-        qsort(times + c * MAX_TURNS, turns, sizeof *times, compare_times);
-        contestants[c].seconds = times[c * MAX_TURNS + turns / 2];
+        contestants[c].seconds = quantile(times + c * MAX_TURNS, turns, 0.5);
     }
     arena_release(&memory);
     return true;

@@ -16,6 +16,9 @@ extern const option race_options[];
 /* Each turn is a warm-up call and then a timed burst. Runs for --seconds, and at least 5 turns. */
 bool race(const arguments *line, contestant *contestants, size_t count, failure *why);
 
+/* Sorts the values, and returns the one that has `share` of them below it. */
+double quantile(double *values, size_t count, double share);
+
 /* Prints `"key": {"name": seconds * factor, ...}`, with null for those that did not run. */
 void print_json_times(const char *key, const contestant *contestants, size_t count, double factor);
 

@@ -40,6 +40,10 @@ def obj_faces(path):
     return [tuple(int(c.split("/")[0]) - 1 for c in row) for row in obj_rows(path, "f")]
 
 
+def text_rows(path):
+    return [list(map(float, line.split())) for line in Path(path).read_text().splitlines()]
+
+
 def read_glb(path):
     data = Path(path).read_bytes()
     (length,) = struct.unpack_from("<I", data, 12)
@@ -87,7 +91,7 @@ class ToolTest(unittest.TestCase):
         self.assertEqual(len(found), len(expected))
         for index, (a, b) in enumerate(zip(found, expected)):
             close = all(abs(x - y) <= tolerance for x, y in zip(a, b))
-            self.assertTrue(close, f"point {index}: {a} is not {b}")
+            self.assertTrue(close and len(a) == len(b), f"point {index}: {a} is not {b}")
 
     def assert_refused(self, words, *arguments, command="pose", output="out.obj"):
         """One line that names the cause, status 1, and the folder exactly as it was."""

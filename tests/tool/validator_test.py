@@ -18,6 +18,16 @@ class Validity(ToolTest):
         for output, errors in zip(outputs, validator_errors(outputs)):
             self.assertEqual(errors, [], output.name)
 
+    def test_new_weights_add_no_error(self):
+        sources = [*DATA.glob("characters/*.gl*"), *DATA.glob("conformance/*Skeletons/*.glb"),
+                   *DATA.glob("conformance/*Influences/*.glb"),
+                   *DATA.glob("conformance/*Skin*/*.gltf")]
+        outputs = [self.folder / f"{source.stem}.glb" for source in sources]
+        for index, (source, output) in enumerate(zip(sources, outputs)):
+            self.succeed("bind", source, "--max-influences", (4, 9)[index % 2], "-o", output)
+        for output, old, new in zip(outputs, validator_errors(sources), validator_errors(outputs)):
+            self.assertLessEqual(set(new), set(old), output.name)
+
     def test_the_generated_character_has_no_error(self):
         self.succeed(self.folder, program="deform-demo")
         self.assertEqual(validator_errors([self.folder / "octopus.glb"]), [[]])

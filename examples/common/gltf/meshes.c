@@ -49,7 +49,7 @@ static size_t count_influence_sets(json_t *attributes) {
 }
 
 static void read_influences(gltf_reader *reader, json_t *attributes, primitive *shape) {
-    const size_t set_count = count_influence_sets(attributes);
+    const size_t set_count = reader->source.ignore_weights ? 0 : count_influence_sets(attributes);
     uint32_t *joints = allocate_words(reader, 4 * (uint64_t)set_count * shape->vertex_count);
     float *weights = allocate_words(reader, 4 * (uint64_t)set_count * shape->vertex_count);
     for (size_t set = 0; set < set_count; set++) {

@@ -139,6 +139,7 @@ typedef struct scene {
 typedef struct scene_source {
     const char *path;
     bool allow_outside_files;
+    bool ignore_weights; /* Skip the JOINTS and WEIGHTS attributes, broken or not. */
 } scene_source;
 
 /* Reads .gltf, .glb or .obj. Release the scene whether or not that succeeds. */

@@ -1,0 +1,90 @@
+#include "base/machine.h"
+#include "commands.h"
+#include "gltf/write_weights.h"
+#include "render/heat_map.h"
+#include "scene/rebind.h"
+
+enum { FORMAT_GLB, FORMAT_PNG };
+
+static const option bind_options[] = {
+    {"-o", "OUT", "the .glb to write, or a .png with a colour for each joint", false},
+    {"--method", "NAME", "surface (default), containment or point-to-line", false},
+    {"--max-influences", "N", "joints on one vertex, 1 to 64 (default 4)", false},
+    {"--softness", "FACTOR", "scales the width of blends (default 1)", false},
+    {0},
+};
+
+static bool read_settings(const arguments *line, deform_auto_weights_desc *settings, failure *why) {
+    static const char *const methods[] = {"surface", "containment", "point-to-line", NULL};
+    unsigned method = DEFORM_AUTO_SURFACE;
+    double softness = 1;
+    if (!option_choice(line, "--method", methods, &method, why) ||
+        !option_count(line, "--max-influences", 1, 64, &settings->max_influences, why) ||
+        !option_number(line, "--softness", 0.01, 16, &softness, why)) {
+        return false;
+    }
+    settings->method = (deform_auto_method)method;
+    settings->softness = (float)softness;
+    settings->scheduler.parallel_for = parallel_for;
+    return true;
+}
+
+static bool draw(const arguments *line, scene *model, failure *why) {
+    moment when;
+    character actor = {0};
+    picture description = {.panel_count = 1};
+    bool drawn = read_moment(line, model, &when, why) &&
+                 read_picture_options(line, model, &description, why) &&
+                 character_bind(model, (character_options){.repair_normals = true}, &actor, why) &&
+                 character_pose(&actor, when.motion, when.time, why);
+    if (drawn) {
+        const panel content = character_panel(&actor, false, &model->memory);
+        for (uint32_t i = 0; i < actor.part_count; i++) {
+            const primitive *shape = actor.parts[i].shape;
+            content.drawables[i].colors = influence_colors(
+                shape->joints, shape->weights, actor.parts[i].rig ? shape->influence_count : 0,
+                shape->vertex_count, &model->memory);
+        }
+        description.panels = &content;
+        drawn = save_picture(&description, option_text(line, "-o"), why);
+    }
+    character_release(&actor);
+    return drawn;
+}
+
+static bool bind_model(const arguments *line, scene *model, failure *why) {
+    static const char *const extensions[] = {".glb", ".png", NULL};
+    unsigned format = FORMAT_GLB;
+    deform_auto_weights_desc settings = {0};
+    rebind_report report;
+    if (!read_output_format(line, extensions, &format, why) ||
+        !read_settings(line, &settings, why) || !rebind_scene(model, settings, &report, why)) {
+        return false;
+    }
+    byte_buffer file = {.memory = &model->memory};
+    if (!(format == FORMAT_PNG
+              ? draw(line, model, why)
+              : glb_write_weights(model, &file, why) &&
+                    write_file(option_text(line, "-o"), file.data, file.size, why))) {
+        return false;
+    }
+    if (report.island_vertex_count > 0) {
+        warn("%u of %u vertices lie on %u island%s with no bone inside, or on no face; they follow "
+             "what is nearest",
+             report.island_vertex_count, report.vertex_count, report.island_count,
+             report.island_count == 1 ? "" : "s");
+    }
+    return true;
+}
+
+static bool run(const arguments *line, failure *why) {
+    return with_unweighted_input(line, bind_model, why);
+}
+
+const command bind_command = {
+    "bind",
+    "FILE [--method NAME] [--max-influences N] -o OUT",
+    "Replaces a glTF's skin weights by automatic ones.",
+    (const option *const[]){bind_options, moment_options, camera_options, input_options, NULL},
+    run,
+    false};

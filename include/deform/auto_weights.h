@@ -1,0 +1,59 @@
+/** @file
+ * Skin weights from nothing but a mesh and a skeleton placed in it.
+ */
+#ifndef DEFORM_AUTO_WEIGHTS_H
+#define DEFORM_AUTO_WEIGHTS_H
+
+#include "weights.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** How vertices are shared among bones. */
+typedef enum deform_auto_method {
+    /** Each point goes to the nearest bone that it can see from inside the mesh, and the borders
+     * between bones are blended by distance across the surface. */
+    DEFORM_AUTO_SURFACE = 0,
+    /** By depth in a capsule around each bone. Needs no faces. */
+    DEFORM_AUTO_CONTAINMENT = 1,
+    /** The nearest bone, blended across the planes that halve its joints. Needs no faces. */
+    DEFORM_AUTO_POINT_TO_LINE = 2
+} deform_auto_method;
+
+/** What deform_weights_from_skeleton needs. */
+typedef struct deform_auto_weights_desc {
+    size_t size;
+    const deform_surface *surface;
+    uint32_t joint_count; /**< At least 1. */
+    deform_auto_method method;
+    const int32_t *parents; /**< As in deform_skeleton_desc. */
+    const float *world;     /**< A finite matrix for each joint, at rest, in the mesh's space. */
+    /** Whether each joint may take weight; one must. With NULL all may, except roots that stand
+     * outside the mesh and the handles that hang from them. */
+    const bool *deforms;
+    /** CONTAINMENT only: each joint's capsule radius. Where it is 0, or with NULL, one is fitted.
+     */
+    const float *radii;
+    uint32_t max_influences; /**< By default 4. */
+    float softness;          /**< Scales the width of blends: up to 16, by default 1. */
+    /** SURFACE only; may be NULL. Receives for each vertex whether it is on an *island*: a piece
+     * with no bone inside, which takes the weights of the nearest piece that has one. */
+    bool *on_island;
+    uint32_t *island_count; /**< Receives how many islands have faces; may be NULL. */
+    deform_scheduler scheduler;
+    deform_progress progress;
+    deform_allocator allocator;
+} deform_auto_weights_desc;
+
+/** Stores in `*weights` a new table in which every vertex has weights that sum to 1. No mesh makes
+ * it fail. */
+DEFORM_API deform_status deform_weights_from_skeleton(const deform_auto_weights_desc *desc,
+                                                      deform_weights **weights,
+                                                      deform_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,104 @@
+#include "weights/auto_weights.h"
+
+#include "core/status.h"
+#include "core/tasks.h"
+#include "geometry/hierarchy.h"
+#include "geometry/sheets.h"
+#include "weights/weights.h"
+
+#include <float.h>
+
+void dfm_end_point(dfm_auto_binder *binder) {
+    dfm_rows_fade(&binder->points, binder->desc.max_influences);
+    /* What 16-bit weights cannot hold only makes skinning slower. */
+    dfm_rows_prune(&binder->points, 0, 1e-5);
+    dfm_rows_end(&binder->points);
+}
+
+static deform_status check_desc(deform_auto_weights_desc *desc, deform_error *error) {
+    DFM_TRY(dfm_require(desc->surface, "surface", error));
+    if ((unsigned)desc->method > DEFORM_AUTO_POINT_TO_LINE) {
+        return DFM_INVALID(error, "method: %d is not a deform_auto_method", (int)desc->method);
+    }
+    DFM_TRY(dfm_check_limit(desc->joint_count, DEFORM_MAX_JOINTS, "joint_count", error));
+    DFM_TRY(dfm_check_floats(desc->world, 16, desc->joint_count, "world", error));
+    DFM_TRY(dfm_check_between(desc->softness, 0, 16, "softness", error));
+    bool any_deforms = false;
+    for (uint32_t j = 0; j < desc->joint_count; j++) {
+        any_deforms |= !desc->deforms || desc->deforms[j];
+        if (desc->radii && !(desc->radii[j] >= 0 && desc->radii[j] <= FLT_MAX)) {
+            return DFM_INVALID(error, "radii[%u]: %g, but it is finite and not negative", j,
+                               (double)desc->radii[j]);
+        }
+    }
+    desc->softness = desc->softness > 0 ? desc->softness : 1;
+    desc->max_influences = desc->max_influences ? desc->max_influences : 4;
+    return any_deforms ? DEFORM_OK
+                       : DFM_INVALID(error, "%s: no joint may take weight",
+                                     desc->joint_count ? "deforms" : "joint_count");
+}
+
+static void report_islands(const dfm_auto_binder *binder) {
+    const deform_surface *surface = binder->surface;
+    const bool *has_owner = binder->piece_has_owner;
+    for (uint32_t v = 0; binder->desc.on_island && v < surface->vertex_count; v++) {
+        binder->desc.on_island[v] =
+            has_owner && !has_owner[surface->piece_of_point[surface->point_of_vertex[v]]];
+    }
+    uint32_t island_count = 0;
+    /* Pieces are numbered as their first points come. */
+    for (uint32_t p = 0, piece = 0; has_owner && p < surface->net.point_count; p++) {
+        if (surface->piece_of_point[p] == piece) {
+            island_count += !has_owner[piece++] &&
+                            surface->neighbors.offsets[p + 1] > surface->neighbors.offsets[p];
+        }
+    }
+    if (binder->desc.island_count) {
+        *binder->desc.island_count = island_count;
+    }
+}
+
+static deform_status bind(dfm_auto_binder *binder, deform_weights **weights, deform_error *error) {
+    const deform_auto_weights_desc *desc = &binder->desc;
+    const deform_surface *surface = binder->surface;
+    uint32_t *order = NULL;
+    DFM_TRY(dfm_order_joints(desc->parents, desc->joint_count, binder->scratch, &order, error));
+    DFM_TRY(dfm_report(&desc->progress, 0, error));
+    dfm_rows vertices;
+    binder->facing = dfm_find_facing(&surface->net, binder->scratch);
+    if (!binder->facing ||
+        !dfm_bones_build(&binder->bones, desc, order, binder->facing, binder->scratch) ||
+        !dfm_rows_begin(&binder->points, surface->net.point_count, desc->joint_count,
+                        binder->scratch) ||
+        !dfm_rows_begin(&vertices, surface->vertex_count, desc->joint_count, binder->scratch)) {
+        return DFM_NO_MEMORY(error);
+    }
+    if (desc->method == DEFORM_AUTO_SURFACE) {
+        DFM_TRY(dfm_bind_by_surface(binder, error));
+    } else if (desc->method == DEFORM_AUTO_CONTAINMENT) {
+        DFM_TRY(dfm_bind_by_containment(binder, error));
+    } else {
+        dfm_bind_to_lines(binder);
+    }
+    vertices.failed = binder->points.failed;
+    for (uint32_t v = 0; v < surface->vertex_count; v++) {
+        dfm_rows_add_vertex(&vertices, &binder->points.table, surface->point_of_vertex[v], 1);
+        dfm_rows_end(&vertices);
+    }
+    DFM_TRY(dfm_report(&desc->progress, 1, error));
+    DFM_TRY(dfm_weights_new(&vertices, weights, error));
+    report_islands(binder);
+    return DEFORM_OK;
+}
+
+deform_status deform_weights_from_skeleton(const deform_auto_weights_desc *desc,
+                                           deform_weights **weights, deform_error *error) {
+    dfm_pool scratch;
+    dfm_auto_binder binder = {.scratch = &scratch};
+    DFM_TRY(dfm_read_struct(&binder.desc, sizeof binder.desc, desc, "desc", error));
+    DFM_TRY(dfm_require(weights, "weights", error));
+    DFM_TRY(check_desc(&binder.desc, error));
+    DFM_TRY(dfm_pool_init(&scratch, &binder.desc.allocator, error));
+    binder.surface = binder.desc.surface;
+    return dfm_pool_end(&scratch, bind(&binder, weights, error));
+}

@@ -1,0 +1,42 @@
+/* What the steps of automatic binding share. */
+#ifndef DFM_AUTO_WEIGHTS_H
+#define DFM_AUTO_WEIGHTS_H
+
+#include "core/rows.h"
+#include "weights/bones.h"
+
+typedef struct dfm_auto_binder {
+    deform_auto_weights_desc desc; /* With its defaults filled in. */
+    const deform_surface *surface;
+    dfm_pool *scratch;
+    dfm_bones bones;
+    dfm_rows points; /* The result, by point. */
+
+    const int8_t *facing;
+
+    /* The surface method. */
+    dfm_vec3 *inward; /* By point: the unit normal. */
+    uint32_t *owners; /* By point: its joint, or DFM_NONE on an island, a flap or no face. */
+    bool *piece_has_owner;
+} dfm_auto_binder;
+
+/* Fills in `owners` and `piece_has_owner`. */
+deform_status dfm_find_owners(dfm_auto_binder *binder, deform_error *error);
+
+/* Each method writes a row for each point. */
+deform_status dfm_bind_by_surface(dfm_auto_binder *binder, deform_error *error);
+deform_status dfm_bind_by_containment(dfm_auto_binder *binder, deform_error *error);
+void dfm_bind_to_lines(dfm_auto_binder *binder);
+
+/* Limits the open row of `points` to the influences allowed, and ends it. */
+void dfm_end_point(dfm_auto_binder *binder);
+
+/* Adds the point-to-line weights of one position to the open row. */
+void dfm_add_line_weights(const dfm_auto_binder *binder, dfm_vec3 position, dfm_rows *rows);
+
+static inline double dfm_smoothstep(double t) {
+    t = dfm_max(0, dfm_min(t, 1));
+    return t * t * (3 - 2 * t);
+}
+
+#endif
