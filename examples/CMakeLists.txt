@@ -40,10 +40,12 @@ add_library(deform_common STATIC
     common/render/view.c
     common/scene/animation.c
     common/scene/character.c
+    common/scene/measures.c
     common/scene/merged.c
     common/scene/rebind.c
     common/scene/scene.c
-    common/scene/shapes.c)
+    common/scene/shapes.c
+    common/scene/skinner.c)
 deform_strict(deform_common)
 target_compile_definitions(deform_common PRIVATE _XOPEN_SOURCE=700)
 target_compile_options(deform_common PRIVATE -ffp-contract=off)
@@ -60,11 +62,13 @@ target_link_libraries(deform_command_line PUBLIC deform_common)
 
 add_executable(deform_tool
     cli/bind.c
+    cli/compare.c
     cli/distance.c
     cli/falloff.c
     cli/falloff_options.c
     cli/info.c
     cli/main.c
+    cli/method_options.c
     cli/pose.c
     cli/sequence.c
     cli/vertex_lists.c)

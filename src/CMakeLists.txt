@@ -16,13 +16,21 @@ add_library(deform
     kernel/dispatch.c
     kernel/streams.c
     kernel/weight_blocks.c
+    geometry/bspline.c
     geometry/distance.c
     geometry/hierarchy.c
+    geometry/level.c
+    geometry/level_refine.c
+    geometry/limit.c
     geometry/linear_system.c
     geometry/net.c
     geometry/normals.c
+    geometry/patches.c
+    geometry/patches_closest.c
+    geometry/polar.c
     geometry/polygons.c
     geometry/sheets.c
+    geometry/subdivision.c
     geometry/surface.c
     geometry/surface_search.c
     geometry/surface_triangles.c
@@ -32,8 +40,12 @@ add_library(deform
     geometry/wave.c
     geometry/weld.c
     skin/bind_pose.c
+    skin/bonds.c
     skin/bounds.c
+    skin/dqs.c
+    skin/links.c
     skin/morph.c
+    skin/motions.c
     skin/skeleton.c
     skin/skin.c
     skin/vertex_order.c
@@ -67,6 +79,17 @@ set_target_properties(deform PROPERTIES
     POSITION_INDEPENDENT_CODE ON # A static library often ends up inside a plugin.
     VERSION ${PROJECT_VERSION}
     SOVERSION 0)
+
+if(DEFORM_WITH_MOS)
+    target_compile_definitions(deform PUBLIC DEFORM_WITH_MOS)
+    target_sources(deform PRIVATE
+        mos/chains.c
+        mos/mos.c
+        mos/pose.c
+        mos/skeleton_rig.c
+        mos/strategies.c
+        mos/weighing.c)
+endif()
 
 if(MSVC)
     set(avx2_flags /arch:AVX2)

@@ -6,6 +6,7 @@
 
 extern const command info_command;
 extern const command pose_command;
+extern const command compare_command;
 extern const command distance_command;
 extern const command falloff_command;
 extern const command bind_command;

@@ -11,7 +11,7 @@ static void print_totals(const character *actor) {
     for (uint32_t i = 0; i < actor->part_count; i++) {
         const part *piece = &actor->parts[i];
         deform_skin_info info = {.size = sizeof info};
-        deform_skin_get_info(piece->binding, &info, NULL);
+        deform_skin_get_info(piece->binding.linear, &info, NULL);
         faces += piece->shape->face_count;
         triangles += piece->shape->triangle_count;
         rigid_parts += piece->rig == NULL;

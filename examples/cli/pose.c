@@ -1,13 +1,18 @@
 #include "base/machine.h"
 #include "commands.h"
 #include "gltf/write_pose.h"
+#include "method_options.h"
 #include "obj/write.h"
 #include "sequence.h"
+
+#include <string.h>
 
 enum { FORMAT_OBJ, FORMAT_GLB, FORMAT_PNG };
 
 static const option pose_options[] = {
     {"-o", "OUT", "the .obj, .glb or .png to write", false},
+    {"--method", "NAME", "lbs (default), dqs, links, or mos, which ignores the file's weights",
+     false},
     {"--normals", "MODE", "scale-correct (default), blended, heaviest-joint or recompute", false},
     {0},
 };
@@ -100,8 +105,9 @@ static bool pose(const arguments *line, scene *model, failure *why) {
     posing work = {.line = line};
     character_options options = {0};
     if (!read_output_format(line, extensions, &work.format, why) ||
-        !read_character_options(line, &options, why) || !read_sequence(line, &work.frames, why) ||
-        !read_moment(line, model, &work.when, why) ||
+        !read_character_options(line, &options, why) ||
+        !read_method_options(line, model, &options.skinning, why) ||
+        !read_sequence(line, &work.frames, why) || !read_moment(line, model, &work.when, why) ||
         (work.format == FORMAT_PNG && !read_picture_options(line, model, &work.description, why))) {
         return false;
     }
@@ -115,14 +121,17 @@ static bool pose(const arguments *line, scene *model, failure *why) {
 }
 
 static bool run(const arguments *line, failure *why) {
-    return with_input(line, pose, why);
+    const char *method = option_text(line, "--method");
+    return (method && strcmp(method, "mos") == 0 ? with_unweighted_input : with_input)(line, pose,
+                                                                                       why);
 }
 
 const command pose_command = {
     "pose",
-    "FILE [--clip NAME|INDEX] [--time SECONDS | --frames A:B --fps N] [--backend NAME] -o OUT",
+    "FILE [--clip NAME|INDEX] [--time SECONDS | --frames A:B --fps N] [--method NAME] [--backend "
+    "NAME] -o OUT",
     "Poses a model and writes it as .obj, .glb or .png.",
-    (const option *const[]){pose_options, moment_options, sequence_options, backend_options,
-                            camera_options, texture_options, input_options, NULL},
+    (const option *const[]){pose_options, moment_options, sequence_options, method_tuning_options,
+                            backend_options, camera_options, texture_options, input_options, NULL},
     run,
     false};

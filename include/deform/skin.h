@@ -60,6 +60,14 @@ typedef struct deform_skin_bounds_job {
     deform_box *bounds; /**< Receives the result, which is empty for a skin with no vertices. */
 } deform_skin_bounds_job;
 
+/** For the methods that turn a palette into frames of their own before skinning. Each instance
+ * keeps its frames, and any number of threads may then skin from them. */
+typedef struct deform_frames_job {
+    size_t size;
+    const float *palette; /**< A finite matrix for each joint. */
+    float *frames;        /**< Receives 16 floats times the method's frame count. */
+} deform_frames_job;
+
 /** Facts about a skin. Set `size` before passing it to deform_skin_get_info. */
 typedef struct deform_skin_info {
     size_t size;

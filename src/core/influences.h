@@ -29,4 +29,29 @@ static inline uint32_t dfm_influence_count(const dfm_influence_table *table, uin
     return table->offsets[vertex + 1] - table->offsets[vertex];
 }
 
+static inline deform_influences dfm_influences_of(const dfm_influence_table *table) {
+    return (deform_influences){.offsets = table->offsets,
+                               .joints = {table->joints, sizeof(uint32_t)},
+                               .weights = {table->weights, sizeof(float)},
+                               .joint_format = DEFORM_FORMAT_U32,
+                               .weight_format = DEFORM_FORMAT_F32};
+}
+
+/* The entry of a vertex for a joint, or DFM_NONE. */
+static inline uint32_t dfm_find_entry(const dfm_influence_table *table, uint32_t vertex,
+                                      uint32_t joint) {
+    for (uint32_t i = table->offsets[vertex]; i < table->offsets[vertex + 1]; i++) {
+        if (table->joints[i] == joint) {
+            return i;
+        }
+    }
+    return DFM_NONE;
+}
+
+/* The vertex of each entry. NULL when memory runs out. */
+uint32_t *dfm_vertices_of_entries(const dfm_influence_table *table, dfm_pool *pool);
+
+/* Copies a table's arrays into `pool`. Returns false when memory runs out. */
+bool dfm_keep_influences(dfm_influence_table *table, dfm_pool *pool);
+
 #endif

@@ -24,4 +24,28 @@ static inline dfm_vec3 dfm_apply(dfm_affine m, dfm_vec3 point) {
     return dfm_add(m.origin, dfm_turn(m, point));
 }
 
+static inline dfm_affine dfm_affine_lerp(dfm_affine a, dfm_affine b, double share) {
+    return (dfm_affine){{dfm_lerp(a.axes[0], b.axes[0], share),
+                         dfm_lerp(a.axes[1], b.axes[1], share),
+                         dfm_lerp(a.axes[2], b.axes[2], share)},
+                        dfm_lerp(a.origin, b.origin, share)};
+}
+
+static inline dfm_affine dfm_affine_multiply(dfm_affine a, dfm_affine b) {
+    return (dfm_affine){{dfm_turn(a, b.axes[0]), dfm_turn(a, b.axes[1]), dfm_turn(a, b.axes[2])},
+                        dfm_apply(a, b.origin)};
+}
+
+static inline dfm_affine dfm_scaling(dfm_vec3 factors) {
+    return (dfm_affine){{{factors.x, 0, 0}, {0, factors.y, 0}, {0, 0, factors.z}}, {0, 0, 0}};
+}
+
+static inline void dfm_affine_store(float *matrices, size_t index, dfm_affine m) {
+    float *to = matrices + 16 * index;
+    for (size_t k = 0; k < 4; k++) {
+        dfm_vec3_store(to + 4 * k, k < 3 ? m.axes[k] : m.origin);
+        to[4 * k + 3] = k < 3 ? 0.0f : 1.0f;
+    }
+}
+
 #endif

@@ -3,6 +3,7 @@
 #define DFM_VEC3_H
 
 #include "core/view.h"
+#include "kernel/streams.h"
 
 #include <math.h>
 
@@ -25,6 +26,18 @@ static inline dfm_vec3 dfm_vec3_at(deform_view view, size_t index) {
 static inline void dfm_vec3_store(void *to, dfm_vec3 a) {
     const float values[3] = {(float)a.x, (float)a.y, (float)a.z};
     memcpy(to, values, sizeof values);
+}
+
+static inline dfm_vec3 dfm_vec3_in_blocks(const float *blocks, size_t index, uint32_t lanes) {
+    const float *x = blocks + dfm_lane_index(index, 0, 3, lanes);
+    return (dfm_vec3){(double)x[0], (double)x[lanes], (double)x[2 * (size_t)lanes]};
+}
+
+static inline void dfm_vec3_to_blocks(float *blocks, size_t index, uint32_t lanes, dfm_vec3 a) {
+    float *x = blocks + dfm_lane_index(index, 0, 3, lanes);
+    x[0] = (float)a.x;
+    x[lanes] = (float)a.y;
+    x[2 * (size_t)lanes] = (float)a.z;
 }
 
 static inline dfm_vec3 dfm_add(dfm_vec3 a, dfm_vec3 b) {
@@ -62,6 +75,12 @@ static inline double dfm_distance(dfm_vec3 a, dfm_vec3 b) {
 static inline dfm_vec3 dfm_unit_or(dfm_vec3 a, dfm_vec3 fallback) {
     const double length = dfm_length(a);
     return length > 0 ? dfm_scale(a, 1 / length) : fallback;
+}
+
+/* Some unit vector at a right angle to `a`. */
+static inline dfm_vec3 dfm_perpendicular(dfm_vec3 a) {
+    return dfm_unit_or(fabs(a.x) > fabs(a.z) ? (dfm_vec3){-a.y, a.x, 0} : (dfm_vec3){0, a.z, -a.y},
+                       (dfm_vec3){0, 1, 0});
 }
 
 /* Without fmin's care for NaN, these are one instruction each. */

@@ -38,13 +38,52 @@ typedef struct dfm_palette_arguments {
     float *palette;
 } dfm_palette_arguments;
 
+/* A motion is a joint's rotation as a quaternion, its dual part, and the squared distance of its
+ * matrix from that rotation. The motion takes the pivot where the matrix does. */
+enum { DFM_MOTION_STRAIN = 8 };
+
+typedef struct dfm_motion_arguments {
+    uint32_t joint_count;
+    const float *palette;
+    const float *pivots; /* In blocks; NULL for the origin. */
+    float *motions;
+} dfm_motion_arguments;
+
+typedef struct dfm_dqs_arguments {
+    const dfm_rest_blocks *rest;
+    const dfm_weight_blocks *weights;
+    const float *duals;
+    const float *stretches; /* NULL when all joints are rigid. */
+    const float *palette;
+    const float *linear_shares; /* NULL for none. */
+    deform_normal_mode normal_mode;
+    bool signs_agree; /* No vertex blends two quaternions that oppose each other. */
+} dfm_dqs_arguments;
+
+/* Where a control's frame has its quaternion, its position, and its twist as axis times angle. */
+enum { DFM_MOS_ROTATION = 0, DFM_MOS_POSITION = 4, DFM_MOS_TWIST = 8 };
+
+typedef struct dfm_mos_arguments {
+    const dfm_rest_blocks *rest;
+    const dfm_weight_blocks *weights;
+    const float *centers;  /* In blocks: what the offsets are measured from. */
+    const float *frames;   /* NULL in the literal form. */
+    const float *matrices; /* The literal form's frames, or else the stretches or NULL. */
+    bool twists;
+    unsigned squarings; /* No twist is above 2 radians times 2 to this power. */
+    deform_normal_mode normal_mode;
+} dfm_mos_arguments;
+
 typedef struct dfm_kernels {
     deform_backend backend;
     uint32_t lanes;
     bool (*frames_are_finite)(const float *frames, size_t count);
     void (*palette)(const dfm_palette_arguments *arguments);
+    void (*motions)(const dfm_motion_arguments *arguments);
     dfm_kernel skin;
     dfm_kernel morph;
+    dfm_kernel dqs;
+    dfm_kernel mos;
 } dfm_kernels;
 
 extern const dfm_kernels dfm_kernels_scalar;

@@ -38,7 +38,7 @@ static deform_status check_desc(deform_auto_weights_desc *desc, deform_error *er
                                      desc->joint_count ? "deforms" : "joint_count");
 }
 
-static void report_islands(const dfm_auto_binder *binder) {
+void dfm_report_islands(const dfm_auto_binder *binder) {
     const deform_surface *surface = binder->surface;
     const bool *has_owner = binder->piece_has_owner;
     for (uint32_t v = 0; binder->desc.on_island && v < surface->vertex_count; v++) {
@@ -58,19 +58,18 @@ static void report_islands(const dfm_auto_binder *binder) {
     }
 }
 
-static deform_status bind(dfm_auto_binder *binder, deform_weights **weights, deform_error *error) {
+deform_status dfm_auto_bind(dfm_auto_binder *binder, deform_error *error) {
     const deform_auto_weights_desc *desc = &binder->desc;
-    const deform_surface *surface = binder->surface;
-    uint32_t *order = NULL;
-    DFM_TRY(dfm_order_joints(desc->parents, desc->joint_count, binder->scratch, &order, error));
+    DFM_TRY(check_desc(&binder->desc, error));
+    const deform_surface *surface = binder->surface = desc->surface;
+    DFM_TRY(
+        dfm_order_joints(desc->parents, desc->joint_count, binder->scratch, &binder->order, error));
     DFM_TRY(dfm_report(&desc->progress, 0, error));
-    dfm_rows vertices;
     binder->facing = dfm_find_facing(&surface->net, binder->scratch);
     if (!binder->facing ||
-        !dfm_bones_build(&binder->bones, desc, order, binder->facing, binder->scratch) ||
+        !dfm_bones_build(&binder->bones, desc, binder->order, binder->facing, binder->scratch) ||
         !dfm_rows_begin(&binder->points, surface->net.point_count, desc->joint_count,
-                        binder->scratch) ||
-        !dfm_rows_begin(&vertices, surface->vertex_count, desc->joint_count, binder->scratch)) {
+                        binder->scratch)) {
         return DFM_NO_MEMORY(error);
     }
     if (desc->method == DEFORM_AUTO_SURFACE) {
@@ -80,14 +79,25 @@ static deform_status bind(dfm_auto_binder *binder, deform_weights **weights, def
     } else {
         dfm_bind_to_lines(binder);
     }
-    vertices.failed = binder->points.failed;
+    return binder->points.failed ? DFM_NO_MEMORY(error) : DEFORM_OK;
+}
+
+static deform_status make_weights(dfm_auto_binder *binder, deform_weights **weights,
+                                  deform_error *error) {
+    DFM_TRY(dfm_auto_bind(binder, error));
+    const deform_auto_weights_desc *desc = &binder->desc;
+    const deform_surface *surface = binder->surface;
+    dfm_rows vertices;
+    if (!dfm_rows_begin(&vertices, surface->vertex_count, desc->joint_count, binder->scratch)) {
+        return DFM_NO_MEMORY(error);
+    }
     for (uint32_t v = 0; v < surface->vertex_count; v++) {
         dfm_rows_add_vertex(&vertices, &binder->points.table, surface->point_of_vertex[v], 1);
         dfm_rows_end(&vertices);
     }
     DFM_TRY(dfm_report(&desc->progress, 1, error));
     DFM_TRY(dfm_weights_new(&vertices, weights, error));
-    report_islands(binder);
+    dfm_report_islands(binder);
     return DEFORM_OK;
 }
 
@@ -97,8 +107,8 @@ deform_status deform_weights_from_skeleton(const deform_auto_weights_desc *desc,
     dfm_auto_binder binder = {.scratch = &scratch};
     DFM_TRY(dfm_read_struct(&binder.desc, sizeof binder.desc, desc, "desc", error));
     DFM_TRY(dfm_require(weights, "weights", error));
-    DFM_TRY(check_desc(&binder.desc, error));
+
     DFM_TRY(dfm_pool_init(&scratch, &binder.desc.allocator, error));
-    binder.surface = binder.desc.surface;
-    return dfm_pool_end(&scratch, bind(&binder, weights, error));
+
+    return dfm_pool_end(&scratch, make_weights(&binder, weights, error));
 }

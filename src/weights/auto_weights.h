@@ -9,6 +9,7 @@ typedef struct dfm_auto_binder {
     deform_auto_weights_desc desc; /* With its defaults filled in. */
     const deform_surface *surface;
     dfm_pool *scratch;
+    uint32_t *order; /* The joints, parents first. */
     dfm_bones bones;
     dfm_rows points; /* The result, by point. */
 
@@ -19,6 +20,12 @@ typedef struct dfm_auto_binder {
     uint32_t *owners; /* By point: its joint, or DFM_NONE on an island, a flap or no face. */
     bool *piece_has_owner;
 } dfm_auto_binder;
+
+/* Given `desc` and `scratch`, checks the former and fills in the rest. */
+deform_status dfm_auto_bind(dfm_auto_binder *binder, deform_error *error);
+
+/* Writes the descriptor's outputs, once nothing can fail any more. */
+void dfm_report_islands(const dfm_auto_binder *binder);
 
 /* Fills in `owners` and `piece_has_owner`. */
 deform_status dfm_find_owners(dfm_auto_binder *binder, deform_error *error);

@@ -45,15 +45,17 @@ static bool find_eye(const dfm_auto_binder *binder, uint32_t point, dfm_vec3 *ey
     for (uint32_t i = net->corners_of_point.offsets[point];
          i < net->corners_of_point.offsets[point + 1]; i++) {
         const uint32_t corner = net->corners_of_point.items[i];
+        const uint32_t triangle = corner / 3;
         const dfm_flat_side side = net->flat_sides[corner];
-        if (binder->facing[corner / 3] != 0) {
+        if (binder->facing[triangle] != 0) {
             const double angle = atan2((double)side.apex_y, (double)side.apex_x);
             const dfm_vec3 normal =
-                dfm_unit_or(dfm_net_area_vector(net, corner / 3), (dfm_vec3){0, 0, 0});
+                dfm_unit_or(dfm_net_area_vector(net, triangle), (dfm_vec3){0, 0, 0});
             const dfm_vec3 across =
                 dfm_lerp(net->positions[net->corners[dfm_next_corner(corner)]],
                          net->positions[net->corners[dfm_previous_corner(corner)]], 0.5);
-            outward = dfm_add(outward, dfm_scale(normal, angle * binder->facing[corner / 3]));
+            outward =
+                dfm_add(outward, dfm_scale(normal, binder->facing[triangle] > 0 ? angle : -angle));
             toward_faces =
                 dfm_add(toward_faces, dfm_unit_or(dfm_sub(across, position), (dfm_vec3){0, 0, 0}));
             shortest = dfm_min(shortest, (double)side.length * net->unit);

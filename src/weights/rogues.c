@@ -4,23 +4,13 @@
 #include "geometry/distance.h"
 #include "weights/weights.h"
 
-/* DFM_NONE if the point has no weight on the joint. */
-static uint32_t find_entry(const dfm_influence_table *points, uint32_t point, uint32_t joint) {
-    for (uint32_t i = points->offsets[point]; i < points->offsets[point + 1]; i++) {
-        if (points->joints[i] == joint) {
-            return i;
-        }
-    }
-    return DFM_NONE;
-}
-
 static void join_patches(const dfm_influence_table *points, const dfm_lists *neighbors,
                          uint32_t *patches) {
     for (uint32_t p = 0; p < points->vertex_count; p++) {
         for (uint32_t entry = points->offsets[p]; entry < points->offsets[p + 1]; entry++) {
             for (uint32_t i = neighbors->offsets[p]; i < neighbors->offsets[p + 1]; i++) {
                 const uint32_t other =
-                    find_entry(points, neighbors->items[i], points->joints[entry]);
+                    dfm_find_entry(points, neighbors->items[i], points->joints[entry]);
                 dfm_join(patches, entry, other == DFM_NONE ? entry : other);
             }
         }
@@ -68,7 +58,7 @@ static bool add_valid(dfm_rows *rows, const dfm_influence_table *table, uint32_t
                       const dfm_influence_table *points, uint32_t point, const bool *rogues) {
     bool lost = false;
     for (uint32_t i = table->offsets[vertex]; i < table->offsets[vertex + 1]; i++) {
-        const uint32_t entry = find_entry(points, point, table->joints[i]);
+        const uint32_t entry = dfm_find_entry(points, point, table->joints[i]);
         const bool is_rogue = entry != DFM_NONE && rogues[entry];
         dfm_rows_add(rows, table->joints[i], is_rogue ? 0 : (double)table->weights[i]);
         lost |= is_rogue;

@@ -9,12 +9,7 @@ deform_status dfm_weights_replace(deform_weights *weights, const dfm_rows *rows,
     }
     dfm_pool memory = dfm_weights_scratch(weights);
     dfm_influence_table table = rows->table;
-    const size_t count = table.offsets[table.vertex_count];
-    table.offsets = dfm_pool_copy(&memory, table.offsets, (size_t)table.vertex_count + 1,
-                                  sizeof *table.offsets);
-    table.joints = dfm_pool_copy(&memory, table.joints, count, sizeof *table.joints);
-    table.weights = dfm_pool_copy(&memory, table.weights, count, sizeof *table.weights);
-    if (!table.offsets || !table.joints || !table.weights) {
+    if (!dfm_keep_influences(&table, &memory)) {
         return dfm_pool_end(&memory, DFM_NO_MEMORY(error));
     }
     dfm_pool_release(&weights->table_memory);
@@ -65,11 +60,7 @@ deform_status deform_weights_get_info(const deform_weights *weights, deform_weig
     const dfm_influence_table *table = &weights->table;
     deform_weights_info values = {.vertex_count = table->vertex_count,
                                   .joint_count = table->joint_count,
-                                  .influences = {.offsets = table->offsets,
-                                                 .joints = {table->joints, sizeof(uint32_t)},
-                                                 .weights = {table->weights, sizeof(float)},
-                                                 .joint_format = DEFORM_FORMAT_U32,
-                                                 .weight_format = DEFORM_FORMAT_F32}};
+                                  .influences = dfm_influences_of(table)};
     for (uint32_t v = 0; v < table->vertex_count; v++) {
         const uint32_t count = dfm_influence_count(table, v);
         values.max_influences = count > values.max_influences ? count : values.max_influences;

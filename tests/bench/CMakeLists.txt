@@ -4,6 +4,10 @@ add_executable(deform-bench bind.c distance.c lbs.c main.c make_workload.c race.
 deform_strict(deform-bench)
 target_link_libraries(deform-bench PRIVATE deform_command_line)
 
+if(DEFORM_WITH_MOS)
+    target_sources(deform-bench PRIVATE mos.c)
+endif()
+
 include(CheckLanguage)
 check_language(CXX)
 find_package(PkgConfig QUIET)

@@ -5,6 +5,7 @@
 #include "shared_options.h"
 
 extern const command lbs_benchmark;
+extern const command mos_benchmark;
 extern const command scaling_benchmark;
 extern const command bind_benchmark;
 extern const command distance_benchmark;

@@ -11,7 +11,7 @@
 
 enum { DEFORM, OPTIMIZED, OGRE, CGLM_LOOP, MEMCPY, SCALE_CORRECT, CONTESTANT_COUNT };
 
-typedef struct skinner {
+typedef struct racer {
     const workload *work;
     skinned_output output;
     float *palette;
@@ -19,10 +19,10 @@ typedef struct skinner {
     deform_skin *skin;
     deform_normal_mode normal_mode;
     const uint32_t *remap; /* Where its output has each of the file's vertices, or NULL. */
-} skinner;
+} racer;
 
 static void run_deform(void *context) {
-    const skinner *self = context;
+    const racer *self = context;
     const deform_bind_pose_job palette = {
         .size = sizeof palette, .world = self->work->world, .palette = self->palette};
     const deform_skin_job job = {
@@ -35,7 +35,7 @@ static void run_deform(void *context) {
 }
 
 static void run_cglm_loop(void *context) {
-    const skinner *self = context;
+    const racer *self = context;
     const workload *work = self->work;
     mat4 *palette = (mat4 *)self->palette;
     for (size_t j = 0; j < work->joint_count; j++) {
@@ -61,13 +61,13 @@ static void run_cglm_loop(void *context) {
 }
 
 static void run_memcpy(void *context) {
-    const skinner *self = context;
+    const racer *self = context;
     memcpy(self->output.positions, self->work->positions, self->work->vertex_count * sizeof(vec3));
     memcpy(self->output.normals, self->work->normals, self->work->vertex_count * sizeof(vec3));
 }
 
 /* OGRE normalises with a 12-bit estimate, which sets the tolerance for normals. */
-static bool check_results(const skinner *expected, const skinner *found, const char *name,
+static bool check_results(const racer *expected, const racer *found, const char *name,
                           failure *why) {
     const size_t count = expected->work->vertex_count;
     float size = 0;
@@ -89,7 +89,7 @@ static bool check_results(const skinner *expected, const skinner *found, const c
     return true;
 }
 
-static void report(const arguments *line, const skinner *ours, const contestant *contestants) {
+static void report(const arguments *line, const racer *ours, const contestant *contestants) {
     deform_skin_info info = {.size = sizeof info};
     deform_skin_get_info(ours->skin, &info, NULL);
     const double per_vertex = 1e9 / info.vertex_count;
@@ -111,8 +111,8 @@ static void report(const arguments *line, const skinner *ours, const contestant 
     }
 }
 
-static bool bind_ours(skinner *skinners, deform_backend backend, arena *memory, failure *why) {
-    const workload *work = skinners[DEFORM].work;
+static bool bind_ours(racer *racers, deform_backend backend, arena *memory, failure *why) {
+    const workload *work = racers[DEFORM].work;
     const deform_skin_desc desc = workload_skin_desc(work, backend);
     uint32_t *remap = NEW(memory, uint32_t, work->vertex_count);
     const deform_bind_pose_desc joints = {.size = sizeof joints,
@@ -120,18 +120,18 @@ static bool bind_ours(skinner *skinners, deform_backend backend, arena *memory, 
                                           .inverse_binds = work->inverse_binds,
                                           .backend = backend};
     deform_error error;
-    if (deform_bind_pose_create(&joints, &skinners[DEFORM].bind_pose, &error) ||
-        deform_skin_create(&desc, &skinners[DEFORM].skin, &error) ||
+    if (deform_bind_pose_create(&joints, &racers[DEFORM].bind_pose, &error) ||
+        deform_skin_create(&desc, &racers[DEFORM].skin, &error) ||
         deform_skin_optimize_order(&desc, remap, &error)) {
         return FAIL(why, "%s", error.message);
     }
-    skinners[SCALE_CORRECT].bind_pose = skinners[OPTIMIZED].bind_pose = skinners[DEFORM].bind_pose;
-    skinners[SCALE_CORRECT].skin = skinners[DEFORM].skin;
-    skinners[SCALE_CORRECT].normal_mode = DEFORM_NORMALS_SCALE_CORRECT;
-    skinners[OPTIMIZED].remap = remap;
+    racers[SCALE_CORRECT].bind_pose = racers[OPTIMIZED].bind_pose = racers[DEFORM].bind_pose;
+    racers[SCALE_CORRECT].skin = racers[DEFORM].skin;
+    racers[SCALE_CORRECT].normal_mode = DEFORM_NORMALS_SCALE_CORRECT;
+    racers[OPTIMIZED].remap = remap;
     const workload reordered = remap_workload(work, remap, memory);
     const deform_skin_desc optimized = workload_skin_desc(&reordered, backend);
-    return deform_skin_create(&optimized, &skinners[OPTIMIZED].skin, &error) == DEFORM_OK ||
+    return deform_skin_create(&optimized, &racers[OPTIMIZED].skin, &error) == DEFORM_OK ||
            FAIL(why, "%s", error.message);
 }
 
@@ -144,33 +144,33 @@ static bool compare(const arguments *line, const workload *work, deform_backend 
         {.name = "cglm_loop", .run = run_cglm_loop},
         {.name = "memcpy", .run = run_memcpy},
         {.name = "deform_scale_correct", .run = run_deform}};
-    skinner skinners[CONTESTANT_COUNT];
+    racer racers[CONTESTANT_COUNT];
     for (size_t c = 0; c < CONTESTANT_COUNT; c++) {
-        skinners[c] = (skinner){.work = work,
-                                .output = new_output(work, memory),
-                                .palette = aligned_words(16 * (size_t)work->joint_count, memory),
-                                .normal_mode = DEFORM_NORMALS_BLENDED};
-        contestants[c].context = &skinners[c];
+        racers[c] = (racer){.work = work,
+                            .output = new_output(work, memory),
+                            .palette = aligned_words(16 * (size_t)work->joint_count, memory),
+                            .normal_mode = DEFORM_NORMALS_BLENDED};
+        contestants[c].context = &racers[c];
     }
 #if defined(WITH_OGRE)
-    contestants[OGRE].context = ogre_peer_create(work, skinners[OGRE].output);
+    contestants[OGRE].context = ogre_peer_create(work, racers[OGRE].output);
     contestants[OGRE].run = contestants[OGRE].context ? ogre_peer_run : NULL;
 #endif
     bool agreed =
-        bind_ours(skinners, backend, memory, why) && race(line, contestants, CONTESTANT_COUNT, why);
+        bind_ours(racers, backend, memory, why) && race(line, contestants, CONTESTANT_COUNT, why);
     for (size_t c = 0; agreed && c < CONTESTANT_COUNT; c++) {
         agreed = !contestants[c].run || c == MEMCPY ||
-                 check_results(&skinners[CGLM_LOOP], &skinners[c], contestants[c].name, why);
+                 check_results(&racers[CGLM_LOOP], &racers[c], contestants[c].name, why);
     }
     if (agreed) {
-        report(line, &skinners[DEFORM], contestants);
+        report(line, &racers[DEFORM], contestants);
     }
 #if defined(WITH_OGRE)
     ogre_peer_destroy(contestants[OGRE].context);
 #endif
-    deform_bind_pose_destroy(skinners[DEFORM].bind_pose);
-    deform_skin_destroy(skinners[DEFORM].skin);
-    deform_skin_destroy(skinners[OPTIMIZED].skin);
+    deform_bind_pose_destroy(racers[DEFORM].bind_pose);
+    deform_skin_destroy(racers[DEFORM].skin);
+    deform_skin_destroy(racers[OPTIMIZED].skin);
     return agreed;
 }
 

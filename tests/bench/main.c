@@ -1,8 +1,17 @@
 #include "benchmarks.h"
 
 int main(int argc, char **argv) {
-    const command *const commands[] = {&lbs_benchmark, &distance_benchmark, &bind_benchmark,
-                                       &scaling_benchmark, NULL};
+    const command *const commands[] = {
+        &lbs_benchmark,
+        &distance_benchmark,
+        &bind_benchmark,
+#if defined(DEFORM_WITH_MOS)
+        &mos_benchmark,
+#endif
+
+        &scaling_benchmark,
+        NULL
+    };
     return run_command_line("deform-bench",
                             "Times libdeform beside its peers, in turns within one run.", commands,
                             argc, argv);

@@ -21,7 +21,7 @@ static deform_auto_weights_desc limb_desc(const mesh_maker *maker) {
 }
 
 /* Also checks what every result promises. */
-static float *bind(const deform_auto_weights_desc *desc) {
+static float *bound_weights(const deform_auto_weights_desc *desc) {
     deform_weights *weights = NULL;
     assert_ok(deform_weights_from_skeleton(desc, &weights, &last_error));
     float *dense = dense_weights(weights);
@@ -49,7 +49,7 @@ TEST(every_method_hands_a_limb_smoothly_from_bone_to_bone) {
     deform_auto_weights_desc desc = limb_desc(&maker);
     desc.radii = (float[]){2, 2, 2};
     for (; desc.method <= DEFORM_AUTO_POINT_TO_LINE; desc.method++) {
-        float(*weights)[RING][JOINTS] = (void *)bind(&desc);
+        float(*weights)[RING][JOINTS] = (void *)bound_weights(&desc);
         assert_vector(weights[3][0], 1, 0, 0, 1e-3);
         assert_vector(weights[12][0], 0.5, 0.5, 0, 0.01);
         assert_vector(weights[18][0], 0, 1, 0, 1e-3);
@@ -69,9 +69,9 @@ TEST(softness_widens_the_blend) {
     for (; desc.method <= DEFORM_AUTO_POINT_TO_LINE; desc.method++) {
         const size_t before_the_joint = (size_t)10 * RING * JOINTS + 1;
         desc.softness = 0.5f;
-        const float crisp = bind(&desc)[before_the_joint];
+        const float crisp = bound_weights(&desc)[before_the_joint];
         desc.softness = 1.5f;
-        assert_at_least(bind(&desc)[before_the_joint], crisp + 0.05);
+        assert_at_least(bound_weights(&desc)[before_the_joint], crisp + 0.05);
     }
 }
 
@@ -79,12 +79,12 @@ TEST(seams_winding_and_dirt_change_nothing) {
     mesh_maker maker = tube_mesh(limb);
     deform_auto_weights_desc desc = limb_desc(&maker);
     const size_t count = (size_t)JOINTS * maker.vertex_count;
-    const float *clean = bind(&desc);
+    const float *clean = bound_weights(&desc);
     uint32_t *corners = (uint32_t *)maker.corners.data;
 
     const mesh_maker split = unwelded(&maker);
     desc = limb_desc(&split);
-    const float *by_corner = bind(&desc);
+    const float *by_corner = bound_weights(&desc);
     for (size_t c = 0; c < split.vertex_count; c++) {
         assert_same(by_corner + JOINTS * c, clean + (size_t)JOINTS * corners[c], JOINTS, 1e-5);
     }
@@ -97,7 +97,7 @@ TEST(seams_winding_and_dirt_change_nothing) {
     }
     add_dirt(&maker, 12 * RING, 13 * RING, 14 * RING);
     desc = limb_desc(&maker);
-    assert_same(bind(&desc), clean, count, 1e-4);
+    assert_same(bound_weights(&desc), clean, count, 1e-4);
 }
 
 TEST(the_same_rig_at_any_scale_gets_the_same_weights) {
@@ -113,9 +113,9 @@ TEST(the_same_rig_at_any_scale_gets_the_same_weights) {
         }
         deform_auto_weights_desc desc = desc_of(&maker, chain, JOINTS);
         for (; desc.method <= DEFORM_AUTO_POINT_TO_LINE; desc.method++) {
-            expected[desc.method] = s == 0 ? bind(&desc) : expected[desc.method];
-            assert_same(bind(&desc), expected[desc.method], (size_t)JOINTS * maker.vertex_count,
-                        1e-3);
+            expected[desc.method] = s == 0 ? bound_weights(&desc) : expected[desc.method];
+            assert_same(bound_weights(&desc), expected[desc.method],
+                        (size_t)JOINTS * maker.vertex_count, 1e-3);
         }
     }
 }
@@ -137,7 +137,7 @@ TEST(no_weight_crosses_between_tubes_that_almost_touch) {
         chains.world[16 + 12] = chains.world[48 + 12] = 4;
         chains.world[32 + 13] = chains.world[48 + 13] = 1.21f;
         const deform_auto_weights_desc desc = desc_of(&maker, chains, 4);
-        float(*weights)[4] = (void *)bind(&desc);
+        float(*weights)[4] = (void *)bound_weights(&desc);
         for (size_t v = 0; v < maker.vertex_count; v++) {
             assert_near(weights[v][2] + weights[v][3], v >= first_count, 1e-6);
         }
@@ -157,7 +157,7 @@ TEST(a_floating_cube_is_reported_and_follows_the_limb_below) {
     deform_auto_weights_desc desc = limb_desc(&maker);
     desc.on_island = ARRAY(bool, maker.vertex_count);
     desc.island_count = &island_count;
-    const float *weights = bind(&desc);
+    const float *weights = bound_weights(&desc);
     assert_int_equal(island_count, 1);
     for (size_t v = 0; v < maker.vertex_count; v++) {
         assert_int_equal(desc.on_island[v], v >= limb_count);
@@ -173,9 +173,9 @@ TEST(a_root_outside_the_mesh_takes_nothing_unless_asked_to) {
                                               .sides = SIDES,
                                               .capped = true});
     deform_auto_weights_desc desc = limb_desc(&maker);
-    assert_vector(bind(&desc), 0, 1, 0, 0);
+    assert_vector(bound_weights(&desc), 0, 1, 0, 0);
     desc.deforms = (bool[]){true, false, false};
-    assert_vector(bind(&desc) + (size_t)JOINTS * (maker.vertex_count - 1), 1, 0, 0, 0);
+    assert_vector(bound_weights(&desc) + (size_t)JOINTS * (maker.vertex_count - 1), 1, 0, 0, 0);
 }
 
 TEST(no_soup_and_no_skeleton_makes_it_fail) {
@@ -191,7 +191,7 @@ TEST(no_soup_and_no_skeleton_makes_it_fail) {
         deform_auto_weights_desc desc = desc_of(&maker, chain, joint_count);
         desc.method = (deform_auto_method)(seed % 3);
         desc.max_influences = random_below(&source, 4);
-        bind(&desc);
+        bound_weights(&desc);
     }
 }
 
@@ -205,12 +205,12 @@ static bool stop_at(float done, void *user) {
 TEST(a_scheduler_changes_no_bit_and_progress_can_cancel) {
     const mesh_maker maker = tube_mesh(limb);
     deform_auto_weights_desc desc = limb_desc(&maker);
-    const float *expected = bind(&desc);
+    const float *expected = bound_weights(&desc);
     uint32_t task_count = 0;
     float limits[2] = {0, 1};
     desc.scheduler = backward_scheduler(&task_count);
     desc.progress = (deform_progress){stop_at, limits};
-    assert_same(bind(&desc), expected, (size_t)JOINTS * maker.vertex_count, 0);
+    assert_same(bound_weights(&desc), expected, (size_t)JOINTS * maker.vertex_count, 0);
     assert_true(task_count > 1 && limits[0] == 1);
     desc.progress.user = (float[]){0, 0.5f};
     deform_weights *weights = NULL;

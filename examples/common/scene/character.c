@@ -2,6 +2,7 @@
 
 #include "base/vectors.h"
 #include "scene/animation.h"
+#include "scene/rebind.h"
 
 #include <math.h>
 #include <string.h>
@@ -26,7 +27,7 @@ static deform_status bind_joints(const character *actor, part *piece, deform_err
     return deform_bind_pose_create(&desc, &piece->bind_pose, error);
 }
 
-static deform_status bind_skin(const character *actor, part *piece, deform_error *error) {
+static deform_status bind_skin(character *actor, part *piece, deform_error *error) {
     const primitive *shape = piece->shape;
     deform_skin_desc desc = {
         .size = sizeof desc,
@@ -49,7 +50,28 @@ static deform_status bind_skin(const character *actor, part *piece, deform_error
                                 .joint_format = DEFORM_FORMAT_U8,
                                 .weight_format = DEFORM_FORMAT_U8};
     }
-    const deform_status status = deform_skin_create(&desc, &piece->binding, error);
+    const method_options *options =
+        piece->rig ? &actor->options.skinning : &(method_options){METHOD_LBS};
+    const rest_skeleton rest = options->method >= METHOD_LINKS
+                                   ? skin_at_rest(actor->model, piece->rig, &scratch)
+                                   : (rest_skeleton){0};
+    const deform_surface_desc mesh_desc = {.size = sizeof mesh_desc,
+                                           .mesh = primitive_mesh(shape, shape->positions)};
+    deform_surface *surface = NULL;
+    deform_status status = options->method == METHOD_MOS
+                               ? deform_surface_create(&mesh_desc, &surface, error)
+                               : DEFORM_OK;
+    const deform_auto_weights_desc skeleton = {.size = sizeof skeleton,
+                                               .surface = surface,
+                                               .joint_count = desc.joint_count,
+                                               .parents = rest.parents,
+                                               .world = rest.world,
+                                               .scheduler = actor->options.scheduler};
+    if (status == DEFORM_OK) {
+        status = skinner_bind(&piece->binding, options, &desc, &skeleton,
+                              piece->rig ? piece->rig->joints : NULL, &actor->memory, error);
+    }
+    deform_surface_destroy(surface);
     arena_release(&scratch);
     return status;
 }
@@ -149,7 +171,9 @@ static bool bind_node(character *actor, uint32_t n, failure *why) {
         if (shape->vertex_count == 0) {
             continue;
         }
-        const bool skinned = item->skin != NO_INDEX && shape->influence_count > 0;
+        const bool skinned =
+            item->skin != NO_INDEX &&
+            (shape->influence_count > 0 || actor->options.skinning.method == METHOD_MOS);
         part *piece = &actor->parts[actor->part_count++];
         *piece = (part){
             .shape = shape, .node = n, .rig = skinned ? &actor->model->skins[item->skin] : NULL};
@@ -189,7 +213,7 @@ bool character_bind(const scene *model, character_options options, character *ac
 void character_release(character *actor) {
     for (uint32_t i = 0; i < actor->part_count; i++) {
         deform_bind_pose_destroy(actor->parts[i].bind_pose);
-        deform_skin_destroy(actor->parts[i].binding);
+        skinner_release(&actor->parts[i].binding);
         deform_morph_destroy(actor->parts[i].morph);
         deform_normals_destroy(actor->parts[i].smoothing);
     }
@@ -289,7 +313,7 @@ static deform_status deform_part(const character *actor, const part *piece, defo
             (deform_vertex_views){{piece->positions, 0}, {normals, 0}, {piece->tangents, 0}};
     }
     if (status == DEFORM_OK) {
-        status = deform_skin_evaluate(piece->binding, &job, error);
+        status = skinner_evaluate(&piece->binding, job, error);
     }
     return status == DEFORM_OK && piece->smoothing ? recompute_normals(actor, piece, error)
                                                    : status;

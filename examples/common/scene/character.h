@@ -3,6 +3,7 @@
 #define CHARACTER_H
 
 #include "scene/scene.h"
+#include "scene/skinner.h"
 
 #include <float.h>
 
@@ -12,6 +13,7 @@ typedef struct character_options {
     bool recompute_normals;
     bool repair_normals; /* Recompute only those that would spoil a picture. */
     deform_scheduler scheduler;
+    method_options skinning; /* For skinned parts. */
 } character_options;
 
 /* One primitive of one mesh node. */
@@ -20,7 +22,7 @@ typedef struct part {
     uint32_t node;
     const skin *rig; /* NULL for a rigid part, which its node carries as a skin of one joint. */
     deform_bind_pose *bind_pose;
-    deform_skin *binding;
+    skinner binding;
     deform_morph *morph;
     deform_normals *smoothing;
 

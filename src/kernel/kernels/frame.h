@@ -41,6 +41,16 @@ DFM_INLINE void add_frame(wide_frame *sum, wide weight, const float *frame, unsi
     }
 }
 
+DFM_INLINE void add_wide_frame(wide_frame *sum, wide weight, const wide_frame *frames,
+                               unsigned used) {
+    DFM_UNROLL
+    for (unsigned i = 0; i < DFM_FRAME_FLOATS; i++) {
+        if (used >> i & 1) {
+            sum->at[i] = wide_madd(weight, frames->at[i], sum->at[i]);
+        }
+    }
+}
+
 /* Loading every lane and then transposing gives a wide frame; transposing again undoes it. */
 DFM_INLINE void load_frame_of_lane(wide_frame *frames, size_t lane, const float *frame) {
     DFM_UNROLL

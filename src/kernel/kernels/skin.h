@@ -39,6 +39,26 @@ DFM_INLINE void skin_tangent(vertex_streams *io, const wide_affine *matrix) {
     }
 }
 
+DFM_INLINE void write_vertices(vertex_streams *io, const wide_affine *matrix,
+                               deform_normal_mode mode) {
+    write_position(io, matrix, read_next(&io->positions));
+    if (io->normals.wanted) {
+        write_next(&io->normals, turn_normal(matrix, read_next(&io->normals), mode));
+    }
+    skin_tangent(io, matrix);
+}
+
+/* Positions and normals alone, from the rest pose to packed arrays. */
+DFM_INLINE bool is_packed_pair(const vertex_streams *io) {
+    return is_rest_to_packed(&io->positions) && is_rest_to_packed(&io->normals) &&
+           !io->tangents.wanted;
+}
+
+DFM_INLINE vertex_streams as_packed_pair(const vertex_streams *io) {
+    return (vertex_streams){.positions = as_rest_to_packed(io->positions),
+                            .normals = as_rest_to_packed(io->normals)};
+}
+
 DFM_INLINE void skin_blocks(vertex_streams io, weight_cursor at, const float *palette,
                             size_t block_count, deform_normal_mode mode) {
     for (; block_count > 0; block_count--) {
@@ -77,16 +97,13 @@ static void skin_kernel(const void *context, const dfm_streams *streams, uint32_
     const deform_normal_mode mode = arguments->normal_mode;
     const weight_cursor at = seek_block(arguments->weights, first_block);
     const vertex_streams io = open_streams(arguments->rest, streams, first_block);
-    const vertex_streams packed = {.positions = as_rest_to_packed(io.positions),
-                                   .normals = as_rest_to_packed(io.normals)};
-    const bool is_packed = is_rest_to_packed(&io.positions) && !io.tangents.wanted;
-    if (is_packed && !io.normals.wanted) {
+    const vertex_streams packed = as_packed_pair(&io);
+    if (is_rest_to_packed(&io.positions) && !io.normals.wanted && !io.tangents.wanted) {
         skin_blocks((vertex_streams){.positions = packed.positions}, at, arguments->palette,
                     block_count, DEFORM_NORMALS_BLENDED);
-    } else if (is_packed && is_rest_to_packed(&io.normals) && mode == DEFORM_NORMALS_BLENDED) {
+    } else if (is_packed_pair(&io) && mode == DEFORM_NORMALS_BLENDED) {
         skin_blocks(packed, at, arguments->palette, block_count, DEFORM_NORMALS_BLENDED);
-    } else if (is_packed && is_rest_to_packed(&io.normals) &&
-               mode == DEFORM_NORMALS_SCALE_CORRECT) {
+    } else if (is_packed_pair(&io) && mode == DEFORM_NORMALS_SCALE_CORRECT) {
         skin_blocks(packed, at, arguments->palette, block_count, DEFORM_NORMALS_SCALE_CORRECT);
     } else if (mode == DEFORM_NORMALS_BLENDED) {
         skin_blocks(io, at, arguments->palette, block_count, DEFORM_NORMALS_BLENDED);

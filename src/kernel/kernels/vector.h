@@ -16,6 +16,10 @@ DFM_INLINE wide3 wide3_load(const float *from) {
                    wide_load(from + (size_t)2 * WIDE_LANES)};
 }
 
+DFM_INLINE wide3 wide3_sub(wide3 a, wide3 b) {
+    return (wide3){wide_sub(a.x, b.x), wide_sub(a.y, b.y), wide_sub(a.z, b.z)};
+}
+
 DFM_INLINE wide3 wide3_scale(wide3 a, wide factor) {
     return (wide3){wide_mul(a.x, factor), wide_mul(a.y, factor), wide_mul(a.z, factor)};
 }

@@ -26,6 +26,9 @@ DFM_INLINE wide wide_add(wide a, wide b) {
 DFM_INLINE wide wide_sub(wide a, wide b) {
     return _mm256_sub_ps(a, b);
 }
+DFM_INLINE wide wide_div(wide a, wide b) {
+    return _mm256_div_ps(a, b);
+}
 DFM_INLINE wide wide_mul(wide a, wide b) {
     return _mm256_mul_ps(a, b);
 }

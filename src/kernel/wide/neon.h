@@ -26,6 +26,9 @@ DFM_INLINE wide wide_add(wide a, wide b) {
 DFM_INLINE wide wide_sub(wide a, wide b) {
     return vsubq_f32(a, b);
 }
+DFM_INLINE wide wide_div(wide a, wide b) {
+    return vdivq_f32(a, b);
+}
 DFM_INLINE wide wide_mul(wide a, wide b) {
     return vmulq_f32(a, b);
 }

@@ -30,6 +30,9 @@ DFM_INLINE wide wide_add(wide a, wide b) {
 DFM_INLINE wide wide_sub(wide a, wide b) {
     return a - b;
 }
+DFM_INLINE wide wide_div(wide a, wide b) {
+    return a / b;
+}
 DFM_INLINE wide wide_mul(wide a, wide b) {
     return a * b;
 }

@@ -1,0 +1,14 @@
+/* The options that choose and tune a skinning method. */
+#ifndef CLI_METHOD_OPTIONS_H
+#define CLI_METHOD_OPTIONS_H
+
+#include "shared_options.h"
+
+extern const option method_tuning_options[];
+
+/* Reads --method and the tuning options. If `options` starts at METHOD_LBS, those of other methods
+ * than the chosen one are refused. */
+bool read_method_options(const arguments *line, scene *model, method_options *options,
+                         failure *why);
+
+#endif

@@ -1,0 +1,48 @@
+/* One part's binding by any skinning method, behind one set of calls. */
+#ifndef SKINNER_H
+#define SKINNER_H
+
+#include "base/arena.h"
+
+#include <deform/deform.h>
+
+typedef enum skinning_method { METHOD_LBS, METHOD_DQS, METHOD_LINKS, METHOD_MOS } skinning_method;
+
+/* A secondary operation for the controls of one node, or of all if that is negative. */
+typedef struct joint_adjustment {
+    int32_t node;
+    deform_mos_adjustment change;
+} joint_adjustment;
+
+typedef struct method_options {
+    skinning_method method;
+    float linear_share; /* DQS */
+    uint32_t link_count;
+    deform_mos_strategy strategy;
+    deform_mos_form form;
+    float spacing;
+    size_t adjustment_count;
+    const joint_adjustment *adjustments;
+} method_options;
+
+/* Exactly one binding is set. */
+typedef struct skinner {
+    deform_skin *linear;
+    deform_dqs *dqs;
+    deform_links *links;
+    deform_mos *mos;
+    float *frames;
+    deform_mos_adjustment *adjustments;
+} skinner;
+
+/* `skeleton` has the rest pose, and for MOS the surface; `joint_nodes` has each joint's node. */
+deform_status skinner_bind(skinner *self, const method_options *options,
+                           const deform_skin_desc *desc, const deform_auto_weights_desc *skeleton,
+                           const uint32_t *joint_nodes, arena *memory, deform_error *error);
+
+/* Makes the frames from the job's palette, and skins. */
+deform_status skinner_evaluate(const skinner *self, deform_skin_job job, deform_error *error);
+
+void skinner_release(skinner *self);
+
+#endif

@@ -1,0 +1,40 @@
+#include "geometry/polar.h"
+
+static double size_of(const dfm_vec3 axes[3]) {
+    return sqrt(dfm_dot(axes[0], axes[0]) + dfm_dot(axes[1], axes[1]) + dfm_dot(axes[2], axes[2]));
+}
+
+/* Newton's iteration for the polar factor, with both terms scaled to one size. With cofactors in
+ * place of the inverse transpose, it also completes a matrix that is flat along one axis. */
+dfm_quat dfm_nearest_rotation(dfm_affine m) {
+    dfm_vec3 *axes = m.axes;
+    if (dfm_dot(axes[0], dfm_cross(axes[1], axes[2])) < 0) {
+        /* A mirror goes to the stretch along the axis that has turned the most. */
+        const double cosines[3] = {axes[0].x / dfm_length(axes[0]), axes[1].y / dfm_length(axes[1]),
+                                   axes[2].z / dfm_length(axes[2])};
+        const int axis = cosines[0] <= cosines[1] && cosines[0] <= cosines[2] ? 0
+                         : cosines[1] <= cosines[2]                           ? 1
+                                                                              : 2;
+        axes[axis] = dfm_scale(axes[axis], -1);
+    }
+    for (int step = 0; step < 32; step++) {
+        const dfm_vec3 cofactors[3] = {dfm_cross(axes[1], axes[2]), dfm_cross(axes[2], axes[0]),
+                                       dfm_cross(axes[0], axes[1])};
+        if (!(size_of(cofactors) > 0)) {
+            return (dfm_quat){{0, 0, 0}, 1};
+        }
+        const double own_scale = 0.5 * sqrt(3) / size_of(axes);
+        const double cofactor_scale = 0.5 * sqrt(3) / size_of(cofactors);
+        double change = 0;
+        for (int k = 0; k < 3; k++) {
+            const dfm_vec3 own = dfm_scale(axes[k], own_scale);
+            const dfm_vec3 other = dfm_scale(cofactors[k], cofactor_scale);
+            change += dfm_dot(dfm_sub(own, other), dfm_sub(own, other));
+            axes[k] = dfm_add(own, other);
+        }
+        if (change < 1e-10) {
+            break;
+        }
+    }
+    return dfm_quat_of_axes(axes);
+}

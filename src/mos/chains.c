@@ -1,0 +1,157 @@
+#include "mos/chains.h"
+
+#include "geometry/affine.h"
+#include "geometry/quaternion.h"
+
+enum { MAX_SPANS = 16 };
+
+/* How far the stations beside a joint turn toward the bone on its other side. */
+static const float neighbor_share = 0.15f;
+
+/* In spans. 1/4 would lead the curve through the joint; this much keeps a bent tube's volume. */
+static const double knuckle_spans = 0.375;
+
+static dfm_vec3 direction_of(const dfm_link *link) {
+    return dfm_unit_or(dfm_sub(link->end, link->start), (dfm_vec3){1, 0, 0});
+}
+
+static double span_of(const dfm_link *link) {
+    return dfm_distance(link->start, link->end) / link->span_count;
+}
+
+static bool has_bones(const dfm_bones *bones, uint32_t joint) {
+    return bones->bones_of_joint.offsets[joint + 1] > bones->bones_of_joint.offsets[joint];
+}
+
+/* Children come first. Each joint leads on to the one, at the end of one of its bones, with the
+ * longest and straightest run of bones beyond. `runs` starts as zeros. */
+static void join_links(dfm_link *links, const dfm_auto_binder *binder, double *runs) {
+    const dfm_bones *bones = &binder->bones;
+    const dfm_lists *lists = &bones->bones_of_joint;
+    for (uint32_t i = binder->desc.joint_count; i-- > 0;) {
+        const uint32_t joint = binder->order[i];
+        if (!has_bones(bones, joint)) {
+            continue;
+        }
+        dfm_link *link = &links[joint];
+        link->start = dfm_affine_at(binder->desc.world, joint).origin;
+        link->end = link->next != DFM_NONE
+                        ? links[link->next].start
+                        : bones->ends[2 * (size_t)lists->items[lists->offsets[joint]] + 1];
+        const double run = runs[joint] + dfm_distance(link->start, link->end);
+        int32_t above = binder->desc.parents[joint];
+        while (above >= 0 && !has_bones(bones, (uint32_t)above)) {
+            above = binder->desc.parents[above];
+        }
+        if (above < 0 || dfm_joint_distance(bones, (uint32_t)above, link->start) >
+                             2e-4 * binder->surface->net.unit) {
+            continue;
+        }
+        const dfm_link toward = {.start = dfm_affine_at(binder->desc.world, (size_t)above).origin,
+                                 .end = link->start};
+        const double score = run * (0.5 + 0.5 * dfm_dot(direction_of(&toward), direction_of(link)));
+        if (score > runs[above] && dfm_distance(toward.start, toward.end) > 0) {
+            runs[above] = score;
+            links[above].next = joint;
+        }
+    }
+}
+
+static void measure_radii(dfm_link *links, const dfm_auto_binder *binder, double *masses) {
+    const dfm_influence_table *points = &binder->points.table;
+    for (uint32_t p = 0; p < points->vertex_count; p++) {
+        for (uint32_t i = points->offsets[p];
+             binder->surface->neighbors.offsets[p + 1] > binder->surface->neighbors.offsets[p] &&
+             i < points->offsets[p + 1];
+             i++) {
+            dfm_link *link = &links[points->joints[i]];
+            const dfm_vec3 offset = dfm_sub(binder->surface->net.positions[p], link->start);
+            link->radius +=
+                (double)points->weights[i] * dfm_length(dfm_cross(offset, direction_of(link)));
+            masses[points->joints[i]] += (double)points->weights[i];
+        }
+    }
+    for (uint32_t j = 0; j < binder->desc.joint_count; j++) {
+        links[j].radius = links[j].radius > 0 ? links[j].radius / masses[j]
+                                              : dfm_distance(links[j].start, links[j].end) / 4;
+    }
+}
+
+static void number_stations(dfm_chains *chains, uint32_t first_joint, double spacing) {
+    dfm_chain *chain = &chains->chains[chains->count];
+    *chain = (dfm_chain){first_joint, chains->station_count, 1};
+    for (uint32_t joint = first_joint; joint != DFM_NONE; joint = chains->links[joint].next) {
+        dfm_link *link = &chains->links[joint];
+        const bool is_alone = link->previous == DFM_NONE && link->next == DFM_NONE;
+        const double spans =
+            link->radius > 0 ? dfm_distance(link->start, link->end) / (spacing * link->radius) : 1;
+        link->chain = chains->count;
+        link->first_station = chain->station_count - 1;
+        link->span_count =
+            (uint32_t)dfm_max(1, dfm_min(is_alone ? floor(spans / 2) : round(spans), MAX_SPANS));
+        chain->station_count += link->span_count;
+    }
+    chains->station_count += chain->station_count;
+    chains->count++;
+}
+
+/* Frames are carried along the chain without twist, whatever the joints' own axes. */
+static void place_stations(const dfm_chains *chains, const dfm_chain *chain) {
+    deform_mos_control *station = chains->stations + chain->first_station;
+    dfm_quat frame = {{0, 0, 0}, 1};
+    for (uint32_t joint = chain->first_joint; joint != DFM_NONE;
+         joint = chains->links[joint].next) {
+        const dfm_link *link = &chains->links[joint];
+        frame = dfm_quat_multiply(
+            dfm_quat_between(dfm_rotate(frame, (dfm_vec3){1, 0, 0}), direction_of(link)), frame);
+        for (uint32_t k = 0; k < link->span_count + (link->next == DFM_NONE); k++, station++) {
+            const bool looks_back = k == 0 || (k == 1 && link->span_count >= 3);
+            const uint32_t other = looks_back                            ? link->previous
+                                   : k + 1 == link->span_count && k >= 2 ? link->next
+                                                                         : DFM_NONE;
+            *station = (deform_mos_control){.joint = (int32_t)joint,
+                                            .other_joint = (int32_t)other,
+                                            .other_share = other == DFM_NONE ? 0
+                                                           : k == 0          ? 0.5f
+                                                                             : neighbor_share};
+            if (k == 0 && other != DFM_NONE) {
+                station->knuckle =
+                    (float)(knuckle_spans * (span_of(link) + span_of(&chains->links[other])) / 2);
+            }
+            dfm_vec3_store(station->position,
+                           dfm_lerp(link->start, link->end, (double)k / link->span_count));
+            dfm_quat_store(station->rotation, frame);
+        }
+    }
+}
+
+bool dfm_chains_build(dfm_chains *chains, const dfm_auto_binder *binder, double spacing) {
+    const uint32_t joint_count = binder->desc.joint_count;
+    *chains = (dfm_chains){.links = DFM_NEW(binder->scratch, dfm_link, joint_count),
+                           .chains = DFM_NEW(binder->scratch, dfm_chain, joint_count)};
+    double *runs = DFM_NEW(binder->scratch, double, joint_count);
+    double *masses = DFM_NEW(binder->scratch, double, joint_count);
+    if (!chains->links || !chains->chains || !runs || !masses) {
+        return false;
+    }
+    for (uint32_t j = 0; j < joint_count; j++) {
+        chains->links[j] = (dfm_link){.chain = DFM_NONE, .previous = DFM_NONE, .next = DFM_NONE};
+    }
+    join_links(chains->links, binder, runs);
+    measure_radii(chains->links, binder, masses);
+    for (uint32_t j = 0; j < joint_count; j++) {
+        if (chains->links[j].next != DFM_NONE) {
+            chains->links[chains->links[j].next].previous = j;
+        }
+    }
+    for (uint32_t j = 0; j < joint_count; j++) {
+        if (has_bones(&binder->bones, j) && chains->links[j].previous == DFM_NONE) {
+            number_stations(chains, j, spacing);
+        }
+    }
+    chains->stations = DFM_NEW(binder->scratch, deform_mos_control, chains->station_count);
+    for (uint32_t c = 0; chains->stations && c < chains->count; c++) {
+        place_stations(chains, &chains->chains[c]);
+    }
+    return chains->stations != NULL;
+}

@@ -1,0 +1,197 @@
+/* Binding and evaluating. The offset is (sum w F)^-1 (m - sum w p), and that sum is singular where
+ * rest frames oppose each other. So every frame is measured against its own rest orientation: the
+ * sum is then the identity, whatever the roll of the joints. */
+#include "mos/mos.h"
+
+#include "core/status.h"
+#include "geometry/polygons.h"
+#include "skin/motions.h"
+
+static void find_offsets(deform_mos *mos, const dfm_influence_table *table) {
+    float *positions = mos->rest.attributes[DFM_POSITION];
+    const uint32_t lanes = mos->rest.lanes;
+    for (uint32_t v = 0; v < table->vertex_count; v++) {
+        dfm_vec3 center = {0, 0, 0};
+        for (uint32_t i = table->offsets[v]; i < table->offsets[v + 1]; i++) {
+            center =
+                dfm_add(center, dfm_scale(dfm_vec3_of(mos->controls[table->joints[i]].position),
+                                          (double)table->weights[i]));
+        }
+        const dfm_vec3 offset = dfm_sub(dfm_vec3_in_blocks(positions, v, lanes), center);
+        dfm_vec3_to_blocks(mos->centers, v, lanes, center);
+        dfm_vec3_to_blocks(positions, v, lanes, offset);
+        if (mos->offsets) {
+            dfm_vec3_store(mos->offsets + 3 * (size_t)v, offset);
+        }
+    }
+}
+
+static void normalize_normals(const dfm_rest_blocks *rest) {
+    float *normals = rest->attributes[DFM_NORMAL];
+    for (uint32_t v = 0; normals && v < rest->vertex_count; v++) {
+        const dfm_vec3 normal = dfm_vec3_in_blocks(normals, v, rest->lanes);
+        dfm_vec3_to_blocks(normals, v, rest->lanes, dfm_unit_or(normal, normal));
+    }
+}
+
+deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_table *table,
+                           dfm_builder *builder, deform_mos **result, deform_error *error) {
+    if ((unsigned)desc->form > DEFORM_MOS_LITERAL) {
+        return DFM_INVALID(error, "form: %d is not a deform_mos_form", (int)desc->form);
+    }
+    deform_mos made = {
+        .form = desc->form, .joint_count = desc->joint_count, .control_count = desc->control_count};
+    DFM_TRY(dfm_choose_kernels(desc->backend, &made.kernels, error));
+    DFM_TRY(dfm_rest_blocks_build(&desc->rest, desc->vertex_count, made.kernels->lanes,
+                                  &builder->kept, &made.rest, error));
+    DFM_TRY(dfm_weight_blocks_build(table, made.kernels->lanes, builder, &made.weights, error));
+    deform_mos *mos = DFM_NEW(&builder->kept, deform_mos, 1);
+    made.controls =
+        dfm_pool_copy(&builder->kept, desc->controls, desc->control_count, sizeof *desc->controls);
+    made.centers = DFM_NEW(&builder->kept, float, 3 * ((size_t)desc->vertex_count + DFM_MAX_LANES));
+    made.knuckles = DFM_NEW(&builder->kept, float, 3 * (size_t)desc->control_count);
+    if (!mos || !made.knuckles || !made.controls || !made.centers ||
+        !dfm_bonds_build(&made.bonds, table, builder)) {
+        return DFM_NO_MEMORY(error);
+    }
+    if (desc->form == DEFORM_MOS_LITERAL) {
+        made.table = *table;
+        made.offsets = DFM_NEW(&builder->kept, float, 3 * (size_t)desc->vertex_count);
+        if (!made.offsets || !dfm_keep_influences(&made.table, &builder->kept)) {
+            return DFM_NO_MEMORY(error);
+        }
+    }
+    for (deform_mos_control *control = made.controls; control < made.controls + made.control_count;
+         control++) {
+        made.has_direct |= control->joint < 0;
+        control->other_joint = control->other_share > 0 ? control->other_joint : control->joint;
+        dfm_quat_store(control->rotation, dfm_quat_of(control->rotation));
+        dfm_vec3_store(made.knuckles + 3 * (control - made.controls),
+                       dfm_scale(dfm_control_axis(control), (double)control->knuckle));
+    }
+    find_offsets(&made, table);
+    normalize_normals(&made.rest);
+    made.memory = builder->kept;
+    *mos = made;
+    *result = mos;
+    return DEFORM_OK;
+}
+
+static deform_status check_controls(const deform_mos_desc *desc, deform_error *error) {
+    DFM_TRY(dfm_check_limit(desc->joint_count, DEFORM_MAX_JOINTS, "joint_count", error));
+    DFM_TRY(dfm_check_limit(desc->control_count, DEFORM_MAX_JOINTS, "control_count", error));
+    if (desc->control_count == 0) {
+        return DFM_INVALID(error, "control_count: 0");
+    }
+    DFM_TRY(dfm_require(desc->controls, "controls", error));
+    DFM_TRY(dfm_resolve_finite(&(deform_view){desc->controls, sizeof *desc->controls}, 7,
+                               desc->control_count, "controls", error));
+    for (uint32_t c = 0; c < desc->control_count; c++) {
+        const deform_mos_control *control = &desc->controls[c];
+        if (control->joint < -1 || control->joint >= (int32_t)desc->joint_count) {
+            return DFM_INVALID(error, "controls[%u].joint: %d, but there are %u joints", c,
+                               control->joint, desc->joint_count);
+        }
+        if (!(control->other_share >= 0 && control->other_share <= 1)) {
+            return DFM_INVALID(error, "controls[%u].other_share: %g, but it runs from 0 to 1", c,
+                               (double)control->other_share);
+        }
+        if (!isfinite(control->knuckle)) {
+            return DFM_INVALID(error, "controls[%u].knuckle: not finite", c);
+        }
+        if (control->other_share > 0 &&
+            (control->joint < 0 || (uint32_t)control->other_joint >= desc->joint_count)) {
+            return DFM_INVALID(
+                error, "controls[%u].other_joint: %d, but a share needs two of the %u joints", c,
+                control->other_joint, desc->joint_count);
+        }
+    }
+    return DEFORM_OK;
+}
+
+static deform_status build(const deform_mos_desc *desc, dfm_builder *builder, deform_mos **mos,
+                           deform_error *error) {
+    deform_mos_weigh_job job = {.controls = desc->cage,
+                                .closed = desc->closed,
+                                .count = desc->vertex_count,
+                                .positions = desc->rest.positions};
+    DFM_TRY(check_controls(desc, error));
+    DFM_TRY(dfm_check_limit(desc->vertex_count, DEFORM_MAX_VERTICES, "vertex_count", error));
+    if (desc->vertex_count > 0) {
+        DFM_TRY(dfm_require(job.positions.data, "rest.positions.data", error));
+    }
+    DFM_TRY(dfm_resolve_finite(&job.positions, 3, desc->vertex_count, "rest.positions", error));
+    job.controls.vertex_count = desc->control_count;
+    job.controls.positions = (deform_view){desc->controls, sizeof *desc->controls};
+    dfm_polygons cage;
+    DFM_TRY(dfm_read_polygons(&job.controls, "cage", &builder->scratch, &cage, error));
+    job.controls.indices = cage.corners;
+    job.controls.index_format = DEFORM_FORMAT_U32;
+    dfm_rows rows;
+    if (!dfm_rows_begin(&rows, desc->vertex_count, desc->control_count, &builder->scratch)) {
+        return DFM_NO_MEMORY(error);
+    }
+    DFM_TRY(dfm_mos_weigh(desc->strategy, job, 0, &rows, error));
+    return dfm_mos_bind(desc, &rows.table, builder, mos, error);
+}
+
+deform_status deform_mos_create(const deform_mos_desc *desc, deform_mos **mos,
+                                deform_error *error) {
+    deform_mos_desc own;
+    dfm_builder builder;
+    DFM_TRY(dfm_read_struct(&own, sizeof own, desc, "desc", error));
+    DFM_TRY(dfm_require(mos, "mos", error));
+    DFM_TRY(dfm_builder_begin(&builder, &own.allocator, error));
+    return dfm_builder_end(&builder, build(&own, &builder, mos, error));
+}
+
+void deform_mos_destroy(deform_mos *mos) {
+    if (mos) {
+        dfm_pool_release(&mos->memory);
+    }
+}
+
+deform_status deform_mos_get_info(const deform_mos *mos, deform_mos_info *info,
+                                  deform_error *error) {
+    DFM_TRY(dfm_require(mos, "mos", error));
+    const deform_mos_info values = {.vertex_count = mos->rest.vertex_count,
+                                    .control_count = mos->control_count,
+                                    .controls = mos->controls,
+                                    .influences = dfm_influences_of(&mos->table),
+                                    .offsets = mos->offsets};
+    return dfm_write_struct(info, &values, sizeof values, "info", error);
+}
+
+uint32_t deform_mos_frame_count(const deform_mos *mos) {
+    return mos ? 2 * mos->control_count + 1 + mos->joint_count : 0;
+}
+
+deform_status deform_mos_evaluate(const deform_mos *mos, const deform_skin_job *job,
+                                  deform_error *error) {
+    deform_skin_job own;
+    deform_range range;
+    dfm_launch launch;
+    DFM_TRY(dfm_require(mos, "mos", error));
+    DFM_TRY(dfm_read_framed_job(job, &mos->rest, &own, &range, &launch, error));
+    const float *header = own.palette + dfm_mos_header(mos);
+    const bool is_literal = mos->form == DEFORM_MOS_LITERAL;
+    if (!(header[DFM_SQUARINGS] >= 0 && header[DFM_SQUARINGS] < 31)) {
+        return DFM_INVALID(error, "palette: not frames from deform_mos_pose");
+    }
+    const dfm_mos_arguments arguments = {
+        .rest = &mos->rest,
+        .weights = &mos->weights,
+        .centers = mos->centers,
+        .frames = is_literal ? NULL : own.palette,
+        .matrices = is_literal                     ? own.palette
+                    : header[DFM_HAS_STRETCH] != 0 ? own.palette + dfm_mos_stretches(mos)
+                                                   : NULL,
+        .twists = header[DFM_HAS_TWIST] != 0,
+        .squarings = (unsigned)header[DFM_SQUARINGS],
+        .normal_mode = own.normal_mode,
+    };
+    launch.kernel = mos->kernels->mos;
+    launch.arguments = &arguments;
+    dfm_run_kernel(&launch, range, &own.scheduler);
+    return DEFORM_OK;
+}

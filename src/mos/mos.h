@@ -1,0 +1,62 @@
+/* The inside of a deform_mos. */
+#ifndef DFM_MOS_H
+#define DFM_MOS_H
+
+#include "core/rows.h"
+#include "geometry/vec3.h"
+#include "kernel/dispatch.h"
+#include "skin/bonds.h"
+
+#include <deform/mos.h>
+
+struct deform_mos {
+    dfm_pool memory;
+    const dfm_kernels *kernels;
+    deform_mos_form form;
+    uint32_t joint_count, control_count;
+    bool has_direct;
+    deform_mos_control *controls;
+    float *knuckles; /* By control: its knuckle times its x axis. */
+    dfm_bonds bonds;
+
+    dfm_rest_blocks rest; /* With offsets for positions. */
+    float *centers;
+    dfm_weight_blocks weights;
+
+    /* The literal form's read-out. */
+    dfm_influence_table table;
+    float *offsets;
+};
+
+/* An instance's frames: one for each control, a header, the joints' motions, and a stretch for each
+ * control. These give where the parts start, in floats. */
+enum { DFM_HAS_STRETCH, DFM_HAS_TWIST, DFM_SQUARINGS };
+
+static inline size_t dfm_mos_header(const deform_mos *mos) {
+    return (size_t)DFM_FRAME_FLOATS * mos->control_count;
+}
+
+static inline size_t dfm_mos_motions(const deform_mos *mos) {
+    return dfm_mos_header(mos) + DFM_FRAME_FLOATS;
+}
+
+static inline size_t dfm_mos_stretches(const deform_mos *mos) {
+    return dfm_mos_motions(mos) + (size_t)DFM_FRAME_FLOATS * mos->joint_count;
+}
+
+static inline dfm_vec3 dfm_control_axis(const deform_mos_control *control) {
+    const float *q = control->rotation;
+    const float axis[3] = {1 - 2 * (q[1] * q[1] + q[2] * q[2]), 2 * (q[0] * q[1] + q[2] * q[3]),
+                           2 * (q[0] * q[2] - q[1] * q[3])};
+    return dfm_vec3_of(axis);
+}
+
+/* Makes the binding from checked controls and a row of weights for each vertex. */
+deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_table *table,
+                           dfm_builder *builder, deform_mos **result, deform_error *error);
+
+/* Runs a strategy, and appends its rows with `first_control` added to its indices. */
+deform_status dfm_mos_weigh(deform_mos_strategy strategy, deform_mos_weigh_job job,
+                            uint32_t first_control, dfm_rows *rows, deform_error *error);
+
+#endif

@@ -1,0 +1,278 @@
+/* From a palette to the controls' frames. The common case, rigid joints, stays in single precision;
+ * each rarer feature is a pass of its own. */
+#include "core/status.h"
+#include "mos/mos.h"
+#include "skin/motions.h"
+
+#include <cglm/cglm.h>
+
+/* Far more than a skin can show, and still exact enough in a float. */
+static const float max_twist = 1000;
+
+typedef struct poser {
+    const deform_mos *mos;
+    deform_mos_pose_job job;
+    const float *motions;
+    float *stretches;
+    bool is_strained;
+} poser;
+
+static float *frame_of(const poser *work, size_t control) {
+    return work->job.frames + DFM_FRAME_FLOATS * control;
+}
+
+DFM_INLINE void load_vec4(const float *from, vec4 to) {
+    memcpy(to, from, sizeof(vec4));
+}
+
+static void follow_joints(const poser *work) {
+    for (size_t c = 0; c < work->mos->control_count; c++) {
+        const deform_mos_control *control = &work->mos->controls[c];
+        if (control->joint < 0) {
+            continue;
+        }
+        mat4 matrix;
+        vec4 frame[3] = {{0}};
+        memcpy(matrix, work->job.palette + 16 * (size_t)control->joint, sizeof matrix);
+        load_vec4(work->motions + 16 * (size_t)control->joint, frame[0]);
+        if (control->other_share > 0) {
+            vec4 other;
+            load_vec4(work->motions + 16 * (size_t)control->other_joint, other);
+            const float share = copysignf(control->other_share, glm_vec4_dot(frame[0], other));
+            glm_vec4_scale(frame[0], 1 - control->other_share, frame[0]);
+            glm_vec4_muladds(other, share, frame[0]);
+            glm_vec4_scale(frame[0], 1 / glm_vec4_norm(frame[0]), frame[0]);
+        }
+        glm_vec4_copy(matrix[3], frame[1]);
+        for (int axis = 0; axis < 3; axis++) {
+            glm_vec4_muladds(matrix[axis], control->position[axis], frame[1]);
+        }
+        for (size_t axis = 0; control->knuckle != 0 && axis < 3; axis++) {
+            vec4 change;
+            load_vec4(work->job.palette + 16 * (size_t)control->other_joint + 4 * axis, change);
+            glm_vec4_sub(change, matrix[axis], change);
+            glm_vec4_muladds(change, work->mos->knuckles[3 * c + axis], frame[1]);
+        }
+
+        memcpy(frame_of(work, c), frame, sizeof frame);
+    }
+}
+
+static dfm_quat joint_rotation(const poser *work, int32_t joint) {
+    return dfm_quat_of(work->motions + 16 * (size_t)joint);
+}
+
+/* Splits the turn between a control's two joints into a swing, and a twist with the whole turns
+ * that the caller names, and shares out each. */
+static void wind_controls(const poser *work) {
+    for (size_t c = 0; c < work->mos->control_count; c++) {
+        const deform_mos_control *control = &work->mos->controls[c];
+        if (control->other_share == 0) {
+            continue;
+        }
+        const dfm_vec3 axis = dfm_control_axis(control);
+        const dfm_quat own = joint_rotation(work, control->joint);
+        const dfm_quat step =
+            dfm_quat_multiply(dfm_conjugate(own), joint_rotation(work, control->other_joint));
+        const double expected = (double)work->job.joint_twists[control->other_joint] -
+                                (double)work->job.joint_twists[control->joint];
+        const double seen = 2 * atan2(dfm_dot(step.v, axis), step.w);
+        const double angle = seen + 2 * DFM_PI * round((expected - seen) / (2 * DFM_PI));
+        const dfm_vec3 swing = dfm_turn_between(dfm_quat_of_turn(dfm_scale(axis, seen)), step);
+        const double share = (double)control->other_share;
+        const dfm_quat part = dfm_quat_multiply(dfm_quat_of_turn(dfm_scale(axis, share * angle)),
+                                                dfm_quat_of_turn(dfm_scale(swing, share)));
+        dfm_quat_store(frame_of(work, c), dfm_quat_multiply(own, part));
+    }
+}
+
+/* What a control's frame has done since the rest pose, with its present position as the origin. */
+static dfm_affine direct_motion(const poser *work, size_t control) {
+    const dfm_quat rest = dfm_quat_of(work->mos->controls[control].rotation);
+    return dfm_affine_multiply(dfm_affine_at(work->job.direct, control),
+                               dfm_rotated(dfm_conjugate(rest), dfm_scaling((dfm_vec3){1, 1, 1})));
+}
+
+static void follow_direct(poser *work) {
+    for (size_t c = 0; c < work->mos->control_count; c++) {
+        if (work->mos->controls[c].joint < 0) {
+            const dfm_affine motion = direct_motion(work, c);
+            const dfm_quat rotation = dfm_nearest_rotation(motion);
+            const dfm_affine stretch = dfm_stretch_of(motion, rotation);
+            float *frame = memset(frame_of(work, c), 0, DFM_FRAME_FLOATS * sizeof(float));
+            dfm_quat_store(frame, rotation);
+            dfm_vec3_store(frame + DFM_MOS_POSITION, motion.origin);
+            work->is_strained |= dfm_distance(stretch.axes[0], (dfm_vec3){1, 0, 0}) +
+                                     dfm_distance(stretch.axes[1], (dfm_vec3){0, 1, 0}) +
+                                     dfm_distance(stretch.axes[2], (dfm_vec3){0, 0, 1}) >
+                                 1e-5;
+        }
+    }
+}
+
+static dfm_affine joint_stretch(const poser *work, int32_t joint) {
+    if (!dfm_is_strained(work->motions + 16 * (size_t)joint)) {
+        return dfm_scaling((dfm_vec3){1, 1, 1});
+    }
+    return dfm_stretch_of(dfm_affine_at(work->job.palette, (size_t)joint),
+                          joint_rotation(work, joint));
+}
+
+static dfm_affine carried_stretch(const poser *work, size_t c) {
+    const deform_mos_control *control = &work->mos->controls[c];
+    if (control->joint < 0) {
+        return dfm_stretch_of(direct_motion(work, c), dfm_quat_of(frame_of(work, c)));
+    }
+    return dfm_affine_lerp(joint_stretch(work, control->joint),
+                           joint_stretch(work, control->other_joint), (double)control->other_share);
+}
+
+static void find_stretches(const poser *work) {
+    for (size_t c = 0; c < work->mos->control_count; c++) {
+        dfm_affine stretch = carried_stretch(work, c);
+        if (work->job.adjustments) {
+            const dfm_quat rest = dfm_quat_of(work->mos->controls[c].rotation);
+            const dfm_affine into_frame =
+                dfm_rotated(dfm_conjugate(rest), dfm_scaling((dfm_vec3){1, 1, 1}));
+            stretch = dfm_affine_multiply(
+                stretch, dfm_rotated(rest, dfm_affine_multiply(dfm_scaling(dfm_vec3_of(
+                                                                   work->job.adjustments[c].scale)),
+                                                               into_frame)));
+        }
+        dfm_affine_store(work->stretches, c, stretch);
+    }
+}
+
+/* A bulge exaggerates how far the pose has moved a control from the middle of its neighbours. */
+static dfm_vec3 find_shift(const poser *work, size_t c) {
+    const deform_mos *mos = work->mos;
+    const deform_mos_adjustment *adjustment = &work->job.adjustments[c];
+    dfm_vec3 posed = {0, 0, 0};
+    dfm_vec3 at_rest = dfm_scale(dfm_control_axis(&mos->controls[c]), (double)adjustment->slide);
+    for (uint32_t i = mos->bonds.neighbors.offsets[c];
+         adjustment->bulge != 0 && i < mos->bonds.neighbors.offsets[c + 1]; i++) {
+        const uint32_t other = mos->bonds.neighbors.joints[i];
+        const double share = (double)adjustment->bulge * (double)mos->bonds.neighbors.weights[i];
+        posed =
+            dfm_add(posed, dfm_scale(dfm_sub(dfm_vec3_of(frame_of(work, c) + DFM_MOS_POSITION),
+                                             dfm_vec3_of(frame_of(work, other) + DFM_MOS_POSITION)),
+                                     share));
+        at_rest = dfm_sub(at_rest, dfm_scale(dfm_sub(dfm_vec3_of(mos->controls[c].position),
+                                                     dfm_vec3_of(mos->controls[other].position)),
+                                             share));
+    }
+    return dfm_add(posed, dfm_rotate(dfm_quat_of(frame_of(work, c)),
+                                     dfm_turn(carried_stretch(work, c), at_rest)));
+}
+
+typedef struct adjustment_summary {
+    bool shifts, scales;
+    float largest_twist;
+} adjustment_summary;
+
+/* Shifts wait in a frame's spare floats, since each depends on the unshifted neighbours. */
+static void adjust(const poser *work, adjustment_summary summary) {
+    enum { SPARE = 12 };
+    const deform_mos *mos = work->mos;
+    for (size_t c = 0; summary.shifts && c < mos->control_count; c++) {
+        dfm_vec3_store(frame_of(work, c) + SPARE, find_shift(work, c));
+    }
+    for (size_t c = 0; summary.shifts && c < mos->control_count; c++) {
+        glm_vec3_add(frame_of(work, c) + DFM_MOS_POSITION, frame_of(work, c) + SPARE,
+                     frame_of(work, c) + DFM_MOS_POSITION);
+    }
+    for (size_t c = 0; summary.largest_twist > 0 && c < mos->control_count; c++) {
+        if (work->job.adjustments[c].twist != 0) {
+            dfm_vec3_store(frame_of(work, c) + DFM_MOS_TWIST,
+                           dfm_scale(dfm_control_axis(&mos->controls[c]),
+                                     (double)work->job.adjustments[c].twist));
+        }
+    }
+}
+
+static void make_literal(const poser *work, bool has_stretch) {
+    for (size_t c = 0; c < work->mos->control_count; c++) {
+        const float *frame = frame_of(work, c);
+        const dfm_quat rotation = dfm_quat_multiply(
+            dfm_quat_of(frame), dfm_quat_of_turn(dfm_vec3_of(frame + DFM_MOS_TWIST)));
+        dfm_affine matrix = dfm_rotated(rotation, has_stretch ? dfm_affine_at(work->stretches, c)
+                                                              : dfm_scaling((dfm_vec3){1, 1, 1}));
+        matrix.origin = dfm_vec3_of(frame + DFM_MOS_POSITION);
+        dfm_affine_store(work->job.frames, c, matrix);
+    }
+}
+
+static deform_status survey_adjustments(const deform_mos_adjustment *adjustments, uint32_t count,
+                                        adjustment_summary *summary, deform_error *error) {
+    for (uint32_t c = 0; adjustments && c < count; c++) {
+        const deform_mos_adjustment *item = &adjustments[c];
+        const bool shifts = item->bulge != 0 || item->slide != 0;
+        const bool scales = item->scale[0] != 1 || item->scale[1] != 1 || item->scale[2] != 1;
+        if (!(fabsf(item->twist) <= max_twist) ||
+            ((shifts || scales) && !isfinite(item->bulge + item->slide + item->scale[0] +
+                                             item->scale[1] + item->scale[2]))) {
+            return DFM_INVALID(error,
+                               "adjustments[%u]: holds NaN, infinity or a twist above %g radians",
+                               c, (double)max_twist);
+        }
+        summary->shifts |= shifts;
+        summary->scales |= scales;
+        summary->largest_twist = glm_max(summary->largest_twist, fabsf(item->twist));
+    }
+    return DEFORM_OK;
+}
+
+static deform_status check_job(const deform_mos *mos, const deform_mos_pose_job *job,
+                               deform_error *error) {
+    DFM_TRY(dfm_require(job->frames, "frames", error));
+    if (job->frames == job->palette || job->frames == job->direct) {
+        return DFM_INVALID(error, "frames: the same array as an input");
+    }
+    DFM_TRY(dfm_check_matrices(mos->kernels, job->palette, mos->joint_count, "palette", error));
+    DFM_TRY(dfm_check_floats(job->joint_twists, 1, job->joint_twists ? mos->joint_count : 0,
+                             "joint_twists", error));
+    for (size_t c = 0; mos->has_direct && c < mos->control_count; c++) {
+        if (mos->controls[c].joint < 0 &&
+            !(job->direct && mos->kernels->frames_are_finite(job->direct + 16 * c, 1))) {
+            return DFM_INVALID(
+                error, "direct[%zu]: missing or not finite, and the control has no joint", c);
+        }
+    }
+    return DEFORM_OK;
+}
+
+deform_status deform_mos_pose(const deform_mos *mos, const deform_mos_pose_job *job,
+                              deform_error *error) {
+    poser work = {.mos = mos};
+    adjustment_summary summary = {0};
+    DFM_TRY(dfm_require(mos, "mos", error));
+    DFM_TRY(dfm_read_struct(&work.job, sizeof work.job, job, "job", error));
+    DFM_TRY(check_job(mos, &work.job, error));
+    DFM_TRY(survey_adjustments(work.job.adjustments, mos->control_count, &summary, error));
+    float *motions = work.job.frames + dfm_mos_motions(mos);
+    work.motions = motions;
+    work.stretches = work.job.frames + dfm_mos_stretches(mos);
+    work.is_strained = dfm_find_motions(
+        mos->kernels, &(dfm_motion_arguments){mos->joint_count, work.job.palette, NULL, motions});
+    follow_joints(&work);
+    if (work.job.joint_twists) {
+        wind_controls(&work);
+    }
+    if (mos->has_direct) {
+        follow_direct(&work);
+    }
+    dfm_agree_on_signs(&mos->bonds, work.job.frames, 1);
+    const bool has_stretch = work.is_strained || summary.scales;
+    if (has_stretch) {
+        find_stretches(&work);
+    }
+    adjust(&work, summary);
+    if (mos->form == DEFORM_MOS_LITERAL) {
+        make_literal(&work, has_stretch);
+    }
+    float *header = work.job.frames + dfm_mos_header(mos);
+    header[DFM_HAS_STRETCH] = has_stretch ? 1.0f : 0.0f;
+    header[DFM_HAS_TWIST] = summary.largest_twist > 0 ? 1.0f : 0.0f;
+    header[DFM_SQUARINGS] = summary.largest_twist > 2 ? ceilf(log2f(summary.largest_twist / 2)) : 0;
+    return DEFORM_OK;
+}

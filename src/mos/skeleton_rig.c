@@ -1,0 +1,228 @@
+/* Rigging a whole skeleton. Automatic weights share each point among chains and tell where along
+ * each it belongs; a closest point alone would jump on the inside of a bent chain. The strategy
+ * then weighs that place, in each chain by itself. */
+#include "core/status.h"
+#include "core/tasks.h"
+#include "geometry/bspline.h"
+#include "geometry/quaternion.h"
+#include "mos/chains.h"
+
+/* Cutting a point down to four joints leaves steps in its weights, which show as stretched edges.
+ */
+enum { RING = 4, DEFAULT_JOINTS = 12, MOST_STATIONS = 8 };
+
+/* Turning blends do not collapse, so they can be wider than linear ones. */
+static const float default_softness = 1.5f;
+static const double default_spacing = 2;
+static const double least_weight = 0.005;
+
+/* The tube is thin because its controls follow single joints, and a wide one would fold. */
+static const double cage_radius = 0.05;
+
+typedef struct rigger {
+    deform_mos_skeleton_desc desc;
+    dfm_auto_binder binder;
+    dfm_chains chains;
+    dfm_visits visits;
+
+    uint32_t per_station;
+    uint32_t control_count;
+    deform_mos_control *controls;
+    dfm_rows visit_rows;
+} rigger;
+
+static void visit_point(rigger *work, uint32_t point) {
+    const dfm_influence_table *points = &work->binder.points.table;
+    const dfm_vec3 position = work->binder.surface->net.positions[point];
+    dfm_visit *first = work->visits.visits + work->visits.count;
+    for (uint32_t i = points->offsets[point]; i < points->offsets[point + 1]; i++) {
+        const dfm_link *link = &work->chains.links[points->joints[i]];
+        dfm_visit *visit = first;
+        while (visit < work->visits.visits + work->visits.count && visit->chain != link->chain) {
+            visit++;
+        }
+        work->visits.count += visit == work->visits.visits + work->visits.count;
+        work->visits.visit_of_entry[i] = (uint32_t)(visit - work->visits.visits);
+        visit->chain = link->chain;
+        visit->share += (double)points->weights[i];
+        visit->station += (double)points->weights[i] *
+                          (link->first_station +
+                           link->span_count * dfm_segment_share(link->start, link->end, position));
+    }
+    for (dfm_visit *visit = first; visit < work->visits.visits + work->visits.count; visit++) {
+        const dfm_chain *chain = &work->chains.chains[visit->chain];
+        const dfm_curve curve = {
+            {work->chains.stations + chain->first_station, sizeof(deform_mos_control)},
+            chain->station_count,
+            false};
+        visit->station /= visit->share;
+        visit->center = dfm_curve_at(&curve, visit->station).position;
+    }
+}
+
+static bool place_controls(rigger *work) {
+    work->control_count = work->per_station * work->chains.station_count;
+    work->controls = DFM_NEW(work->binder.scratch, deform_mos_control, work->control_count);
+    for (uint32_t c = 0; work->controls && c < work->control_count; c++) {
+        deform_mos_control *control = &work->controls[c];
+        *control = work->chains.stations[c / work->per_station];
+        const double radius =
+            work->per_station > 1 ? cage_radius * work->chains.links[control->joint].radius : 0;
+        const dfm_vec3 spoke = {0, radius * cos(c % RING * DFM_PI / 2),
+                                radius * sin(c % RING * DFM_PI / 2)};
+        dfm_vec3_store(control->position,
+                       dfm_add(dfm_vec3_of(control->position),
+                               dfm_rotate(dfm_quat_of(control->rotation), spoke)));
+    }
+    return work->controls != NULL;
+}
+
+static bool make_tube(deform_mesh *controls, dfm_pool *pool) {
+    const uint32_t count = controls->vertex_count - RING;
+    uint32_t *corners = DFM_NEW(pool, uint32_t, 4 * (size_t)count);
+    uint32_t *sizes = DFM_NEW(pool, uint32_t, count);
+    for (uint32_t f = 0; corners && sizes && f < count; f++) {
+        const uint32_t next = f - f % RING + (f + 1) % RING;
+        memcpy(corners + 4 * (size_t)f, (uint32_t[]){f, next, next + RING, f + RING},
+               4 * sizeof *corners);
+        sizes[f] = 4;
+    }
+    controls->face_count = count;
+    controls->indices = corners;
+    controls->face_sizes = sizes;
+    return corners && sizes;
+}
+
+static deform_status weigh_chain(rigger *work, const dfm_chain *chain, const uint32_t *visits,
+                                 uint32_t count, const float *places, deform_error *error) {
+    const uint32_t first_control = work->per_station * chain->first_station;
+    deform_mos_weigh_job job = {
+        .count = count,
+        .positions = {places, 3 * sizeof(float)},
+        .controls = {.vertex_count = work->per_station * chain->station_count,
+                     .positions = {work->controls + first_control, sizeof *work->controls},
+                     .index_format = DEFORM_FORMAT_U32}};
+    for (uint32_t i = 0; i < count; i++) {
+        work->visits.visits[visits[i]].row = work->visit_rows.table.vertex_count + i;
+    }
+    /* A bone of no length has no tube. */
+    const bool is_point =
+        work->chains.links[chain->first_joint].radius < 1e-4 * work->binder.surface->net.unit;
+    if (work->per_station > 1 && !make_tube(&job.controls, work->binder.scratch)) {
+        return DFM_NO_MEMORY(error);
+    }
+    return dfm_mos_weigh(is_point && work->per_station > 1 ? deform_mos_bspline()
+                                                           : work->desc.strategy,
+                         job, first_control, &work->visit_rows, error);
+}
+
+/* A cage is asked about the side of the tube that faces the point. */
+static deform_status weigh_visits(rigger *work, deform_error *error) {
+    dfm_pool *pool = work->binder.scratch;
+    const dfm_influence_table *points = &work->binder.points.table;
+    uint32_t *keys = DFM_NEW(pool, uint32_t, work->visits.count);
+    dfm_vec3 *targets = DFM_NEW(pool, dfm_vec3, work->visits.count);
+    float *places = DFM_NEW(pool, float, 3 * (size_t)work->visits.count);
+    dfm_lists lists;
+    for (uint32_t p = 0; keys && targets && p < points->vertex_count; p++) {
+        for (uint32_t i = points->offsets[p]; i < points->offsets[p + 1]; i++) {
+            const dfm_visit *visit = &work->visits.visits[work->visits.visit_of_entry[i]];
+            keys[work->visits.visit_of_entry[i]] = visit->chain;
+            targets[work->visits.visit_of_entry[i]] =
+                dfm_lerp(visit->center, work->binder.surface->net.positions[p],
+                         work->per_station > 1 ? cage_radius : 0);
+        }
+    }
+    if (!keys || !targets || !places ||
+        !dfm_lists_by_key(&lists, work->chains.count, keys, work->visits.count, pool) ||
+        !dfm_rows_begin(&work->visit_rows, work->visits.count, work->control_count, pool)) {
+        return DFM_NO_MEMORY(error);
+    }
+    for (size_t i = 0; i < work->visits.count; i++) {
+        dfm_vec3_store(places + 3 * i, targets[lists.items[i]]);
+    }
+    for (uint32_t c = 0; c < work->chains.count; c++) {
+        const size_t first = lists.offsets[c];
+        DFM_TRY(weigh_chain(work, &work->chains.chains[c], lists.items + first,
+                            lists.offsets[c + 1] - lists.offsets[c], places + 3 * first, error));
+    }
+    return DEFORM_OK;
+}
+
+static void write_vertex(const rigger *work, uint32_t point, dfm_rows *rows) {
+    const dfm_influence_table *points = &work->binder.points.table;
+    for (uint32_t i = points->offsets[point]; i < points->offsets[point + 1]; i++) {
+        dfm_rows_add_vertex(rows, &work->visit_rows.table,
+                            work->visits.visits[work->visits.visit_of_entry[i]].row,
+                            (double)points->weights[i]);
+    }
+    dfm_rows_fade(rows, MOST_STATIONS * work->per_station);
+    dfm_rows_prune(rows, 0, least_weight / work->per_station);
+    dfm_rows_end(rows);
+}
+
+static deform_status build(rigger *work, dfm_builder *builder, deform_mos **mos,
+                           deform_error *error) {
+    if (work->binder.desc.softness == 0) {
+        work->binder.desc.softness = default_softness;
+    }
+    if (work->binder.desc.max_influences == 0) {
+        work->binder.desc.max_influences = DEFAULT_JOINTS;
+    }
+    DFM_TRY(dfm_auto_bind(&work->binder, error));
+    const deform_surface *surface = work->binder.surface;
+    const dfm_influence_table *points = &work->binder.points.table;
+    work->visits.visits =
+        DFM_NEW(&builder->scratch, dfm_visit, points->offsets[points->vertex_count]);
+    work->visits.visit_of_entry =
+        DFM_NEW(&builder->scratch, uint32_t, points->offsets[points->vertex_count]);
+    if (!work->visits.visits || !work->visits.visit_of_entry ||
+        !dfm_chains_build(&work->chains, &work->binder,
+                          work->desc.spacing > 0 ? (double)work->desc.spacing : default_spacing)) {
+        return DFM_NO_MEMORY(error);
+    }
+    DFM_TRY(dfm_check_limit((uint64_t)RING * work->chains.station_count, DEFORM_MAX_JOINTS / 4,
+                            "joint_count: the controls", error));
+    for (uint32_t p = 0; p < points->vertex_count; p++) {
+        visit_point(work, p);
+    }
+    dfm_rows rows;
+    if (!place_controls(work) ||
+        !dfm_rows_begin(&rows, surface->vertex_count, work->control_count, &builder->scratch)) {
+        return DFM_NO_MEMORY(error);
+    }
+    DFM_TRY(weigh_visits(work, error));
+    for (uint32_t v = 0; v < surface->vertex_count; v++) {
+        write_vertex(work, surface->point_of_vertex[v], &rows);
+    }
+    const deform_mos_desc desc = {.vertex_count = surface->vertex_count,
+                                  .joint_count = work->binder.desc.joint_count,
+                                  .rest = work->desc.rest,
+                                  .control_count = work->control_count,
+                                  .controls = work->controls,
+                                  .form = work->desc.form,
+                                  .backend = work->desc.backend};
+    DFM_TRY(dfm_report(&work->binder.desc.progress, 1, error));
+    if (rows.failed) {
+        return DFM_NO_MEMORY(error);
+    }
+    DFM_TRY(dfm_mos_bind(&desc, &rows.table, builder, mos, error));
+    dfm_report_islands(&work->binder);
+    return DEFORM_OK;
+}
+
+deform_status deform_mos_from_skeleton(const deform_mos_skeleton_desc *desc, deform_mos **mos,
+                                       deform_error *error) {
+    rigger work = {0};
+    dfm_builder builder;
+    DFM_TRY(dfm_read_struct(&work.desc, sizeof work.desc, desc, "desc", error));
+    DFM_TRY(dfm_read_struct(&work.binder.desc, sizeof work.binder.desc, work.desc.skeleton,
+                            "skeleton", error));
+    DFM_TRY(dfm_require(mos, "mos", error));
+    DFM_TRY(dfm_check_between(work.desc.spacing, work.desc.spacing == 0 ? 0 : 0.1f, 10, "spacing",
+                              error));
+    DFM_TRY(dfm_builder_begin(&builder, &work.binder.desc.allocator, error));
+    work.binder.scratch = &builder.scratch;
+    work.per_station = work.desc.strategy.wants_cage ? RING : 1;
+    return dfm_builder_end(&builder, build(&work, &builder, mos, error));
+}

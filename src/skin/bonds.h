@@ -1,0 +1,27 @@
+/* Which frames are blended with which. Quaternions have two signs, and a blend needs them to agree.
+ */
+#ifndef DFM_BONDS_H
+#define DFM_BONDS_H
+
+#include "core/rows.h"
+
+/* A frame takes its sign from the earlier one that it shares the most weight with. */
+typedef struct dfm_sign_step {
+    uint32_t frame, leader;
+} dfm_sign_step;
+
+typedef struct dfm_bonds {
+    dfm_influence_table neighbors; /* By frame: those that it shares vertices with, and how much. */
+    dfm_sign_step *steps;
+} dfm_bonds;
+
+/* Returns false when memory runs out. */
+bool dfm_bonds_build(dfm_bonds *bonds, const dfm_influence_table *table, dfm_builder *builder);
+
+/* Each frame starts with `quaternion_count` quaternions, which follow the sign of the first. */
+void dfm_agree_on_signs(const dfm_bonds *bonds, float *frames, size_t quaternion_count);
+
+/* False if two neighbours still oppose each other, as in a loop of bonds that winds a full turn. */
+bool dfm_signs_agree(const dfm_bonds *bonds, const float *frames);
+
+#endif

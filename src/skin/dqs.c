@@ -1,0 +1,162 @@
+/* An instance's frames are a header, and then three tables: motions, stretches, and the palette
+ * itself for the linear share. */
+#include <deform/dqs.h>
+
+#include "core/status.h"
+#include "skin/bonds.h"
+#include "skin/motions.h"
+
+enum { IS_STRAINED, SIGNS_AGREE };
+
+struct deform_dqs {
+    dfm_pool memory;
+    const dfm_kernels *kernels;
+    uint32_t joint_count;
+    dfm_rest_blocks rest;
+    dfm_weight_blocks weights;
+    dfm_bonds bonds;
+    float *pivots; /* In blocks. A joint's scale is taken about the middle of its vertices. */
+    float *linear_shares; /* In blocks, or NULL. */
+};
+
+static bool find_pivots(deform_dqs *dqs, const dfm_influence_table *table, dfm_builder *builder) {
+    const uint32_t lanes = dqs->rest.lanes;
+    dfm_vec3 *sums = DFM_NEW(&builder->scratch, dfm_vec3, table->joint_count);
+    double *masses = DFM_NEW(&builder->scratch, double, table->joint_count);
+    dqs->pivots = DFM_NEW(&builder->kept, float,
+                          3 * (size_t)dfm_block_count(table->joint_count, lanes) * lanes);
+    if (!sums || !masses || !dqs->pivots) {
+        return false;
+    }
+    for (uint32_t v = 0; v < table->vertex_count; v++) {
+        const dfm_vec3 position = dfm_vec3_in_blocks(dqs->rest.attributes[DFM_POSITION], v, lanes);
+        for (uint32_t i = table->offsets[v]; i < table->offsets[v + 1]; i++) {
+            /* Blended vertices count the most, since only they feel the choice. */
+            const double mass = (double)table->weights[i] * (1.001 - (double)table->weights[i]);
+            sums[table->joints[i]] = dfm_add(sums[table->joints[i]], dfm_scale(position, mass));
+            masses[table->joints[i]] += mass;
+        }
+    }
+    for (uint32_t j = 0; j < table->joint_count; j++) {
+        dfm_vec3_to_blocks(dqs->pivots, j, lanes,
+                           dfm_scale(sums[j], masses[j] > 0 ? 1 / masses[j] : 0));
+    }
+    return true;
+}
+
+static deform_status read_shares(deform_dqs *dqs, deform_view shares, dfm_pool *pool,
+                                 deform_error *error) {
+    const uint32_t count = dqs->rest.vertex_count;
+    DFM_TRY(dfm_resolve_view(&shares, sizeof(float), count, "linear_shares", error));
+    dqs->linear_shares = DFM_NEW(pool, float, (size_t)count + DFM_MAX_LANES);
+    if (!dqs->linear_shares) {
+        return DFM_NO_MEMORY(error);
+    }
+    for (uint32_t v = 0; v < count; v++) {
+        float *share = memcpy(dqs->linear_shares + v, dfm_view_at(shares, v), sizeof(float));
+        if (!(*share >= 0 && *share <= 1)) {
+            return DFM_INVALID(error, "linear_shares[%u]: %g, but it runs from 0 to 1", v,
+                               (double)*share);
+        }
+    }
+    return DEFORM_OK;
+}
+
+static deform_status build(const deform_skin_desc *skin, deform_view shares, dfm_builder *builder,
+                           deform_dqs **result, deform_error *error) {
+    deform_dqs *dqs = DFM_NEW(&builder->kept, deform_dqs, 1);
+    if (!dqs) {
+        return DFM_NO_MEMORY(error);
+    }
+    dfm_influence_table table;
+    DFM_TRY(dfm_choose_kernels(skin->backend, &dqs->kernels, error));
+    DFM_TRY(dfm_read_influences(&skin->influences, skin->vertex_count, skin->joint_count,
+                                &builder->scratch, &table, error));
+    DFM_TRY(dfm_rest_blocks_build(&skin->rest, skin->vertex_count, dqs->kernels->lanes,
+                                  &builder->kept, &dqs->rest, error));
+    DFM_TRY(dfm_weight_blocks_build(&table, dqs->kernels->lanes, builder, &dqs->weights, error));
+    if (shares.data) {
+        DFM_TRY(read_shares(dqs, shares, &builder->kept, error));
+    }
+    if (!find_pivots(dqs, &table, builder) || !dfm_bonds_build(&dqs->bonds, &table, builder)) {
+        return DFM_NO_MEMORY(error);
+    }
+    dqs->joint_count = skin->joint_count;
+    dqs->memory = builder->kept;
+    *result = dqs;
+    return DEFORM_OK;
+}
+
+deform_status deform_dqs_create(const deform_dqs_desc *desc, deform_dqs **dqs,
+                                deform_error *error) {
+    deform_dqs_desc own;
+    deform_skin_desc skin;
+    dfm_builder builder;
+    DFM_TRY(dfm_read_struct(&own, sizeof own, desc, "desc", error));
+    DFM_TRY(dfm_read_struct(&skin, sizeof skin, own.skin, "skin", error));
+    DFM_TRY(dfm_require(dqs, "dqs", error));
+    DFM_TRY(dfm_builder_begin(&builder, &skin.allocator, error));
+    return dfm_builder_end(&builder, build(&skin, own.linear_shares, &builder, dqs, error));
+}
+
+void deform_dqs_destroy(deform_dqs *dqs) {
+    if (dqs) {
+        dfm_pool_release(&dqs->memory);
+    }
+}
+
+uint32_t deform_dqs_frame_count(const deform_dqs *dqs) {
+    return dqs ? 1 + (dqs->linear_shares ? 3 : 2) * dqs->joint_count : 0;
+}
+
+static size_t table_start(const deform_dqs *dqs, size_t table) {
+    return DFM_FRAME_FLOATS * (1 + table * dqs->joint_count);
+}
+
+deform_status deform_dqs_pose(const deform_dqs *dqs, const deform_frames_job *job,
+                              deform_error *error) {
+    deform_frames_job own;
+    DFM_TRY(dfm_require(dqs, "dqs", error));
+    DFM_TRY(dfm_read_frames_job(job, dqs->kernels, dqs->joint_count, &own, error));
+    float *motions = own.frames + table_start(dqs, 0);
+    const bool strained = dfm_find_motions(
+        dqs->kernels, &(dfm_motion_arguments){dqs->joint_count, own.palette, dqs->pivots, motions});
+    dfm_agree_on_signs(&dqs->bonds, motions, 2);
+    own.frames[IS_STRAINED] = strained ? 1.0f : 0.0f;
+    own.frames[SIGNS_AGREE] = dfm_signs_agree(&dqs->bonds, motions) ? 1.0f : 0.0f;
+    for (size_t j = 0; strained && j < dqs->joint_count; j++) {
+        const dfm_vec3 pivot = dfm_vec3_in_blocks(dqs->pivots, j, dqs->rest.lanes);
+        dfm_affine stretch = dfm_stretch_of(dfm_affine_at(own.palette, j),
+                                            dfm_quat_of(motions + DFM_FRAME_FLOATS * j));
+        stretch.origin = dfm_sub(pivot, dfm_turn(stretch, pivot));
+        dfm_affine_store(own.frames + table_start(dqs, 1), j, stretch);
+    }
+    if (dqs->linear_shares && dqs->joint_count > 0) {
+        memcpy(own.frames + table_start(dqs, 2), own.palette,
+               sizeof(float) * DFM_FRAME_FLOATS * dqs->joint_count);
+    }
+    return DEFORM_OK;
+}
+
+deform_status deform_dqs_evaluate(const deform_dqs *dqs, const deform_skin_job *job,
+                                  deform_error *error) {
+    deform_skin_job own;
+    deform_range range;
+    dfm_launch launch;
+    DFM_TRY(dfm_require(dqs, "dqs", error));
+    DFM_TRY(dfm_read_framed_job(job, &dqs->rest, &own, &range, &launch, error));
+    const dfm_dqs_arguments arguments = {
+        .rest = &dqs->rest,
+        .weights = &dqs->weights,
+        .duals = own.palette + table_start(dqs, 0),
+        .stretches = own.palette[IS_STRAINED] != 0 ? own.palette + table_start(dqs, 1) : NULL,
+        .palette = own.palette + table_start(dqs, 2),
+        .linear_shares = dqs->linear_shares,
+        .normal_mode = own.normal_mode,
+        .signs_agree = own.palette[SIGNS_AGREE] != 0,
+    };
+    launch.kernel = dqs->kernels->dqs;
+    launch.arguments = &arguments;
+    dfm_run_kernel(&launch, range, &own.scheduler);
+    return DEFORM_OK;
+}

@@ -1,0 +1,194 @@
+#include <deform/links.h>
+
+#include "core/rows.h"
+#include "core/status.h"
+#include "geometry/hierarchy.h"
+#include "skin/motions.h"
+
+enum { MAX_LINKS = 16 };
+
+/* A joint that has links toward its parent. */
+typedef struct hinge {
+    uint32_t joint, parent;
+    dfm_vec3 pivot;
+} hinge;
+
+struct deform_links {
+    dfm_pool memory;
+    const dfm_kernels *kernels;
+    deform_skin *skin;
+    uint32_t joint_count, link_count, hinge_count;
+    hinge *hinges; /* The links of hinge h follow the joints, from h * link_count. */
+};
+
+typedef struct linker {
+    deform_links *links;
+    const int32_t *parents;
+    dfm_influence_table table;
+    uint32_t *hinge_of_joint; /* Plus 1. */
+    double *weights;          /* By joint, for one vertex. */
+    double *partners;         /* By joint: the weight on its parent and children there. */
+} linker;
+
+static void load_vertex(const linker *work, uint32_t vertex, bool clear) {
+    const dfm_influence_table *table = &work->table;
+    for (uint32_t i = table->offsets[vertex]; i < table->offsets[vertex + 1]; i++) {
+        work->weights[table->joints[i]] = clear ? 0 : (double)table->weights[i];
+        work->partners[table->joints[i]] = 0;
+    }
+    for (uint32_t i = table->offsets[vertex]; i < table->offsets[vertex + 1]; i++) {
+        const int32_t parent = work->parents[table->joints[i]];
+        if (parent >= 0 && work->weights[parent] > 0) {
+            work->partners[parent] += (double)table->weights[i];
+            work->partners[table->joints[i]] += work->weights[parent];
+            work->hinge_of_joint[table->joints[i]] |= !work->hinge_of_joint[table->joints[i]];
+        }
+    }
+}
+
+/* A joint shares its weight among its hinges by its partners' weights. What a hinge gets from its
+ * two joints goes to the two links on either side of their ratio. */
+static void relink_vertex(const linker *work, uint32_t vertex, dfm_rows *rows) {
+    const deform_links *links = work->links;
+    for (uint32_t i = work->table.offsets[vertex]; i < work->table.offsets[vertex + 1]; i++) {
+        const uint32_t joint = work->table.joints[i];
+        const int32_t parent = work->parents[joint];
+        dfm_rows_add(rows, joint, work->partners[joint] > 0 ? 0 : work->weights[joint]);
+        if (parent < 0 || work->weights[parent] == 0) {
+            continue;
+        }
+        const double product = work->weights[joint] * work->weights[parent];
+        const double from_joint = product / work->partners[joint];
+        const double mass = from_joint + product / work->partners[parent];
+        const double place = dfm_min(from_joint / mass, 1 - 1e-12) * (links->link_count + 1);
+        const uint32_t before = (uint32_t)place;
+        const uint32_t first_link =
+            links->joint_count + (work->hinge_of_joint[joint] - 1) * links->link_count;
+        dfm_rows_add(rows, before == 0 ? (uint32_t)parent : first_link + before - 1,
+                     mass * (before + 1 - place));
+        dfm_rows_add(rows, before == links->link_count ? joint : first_link + before,
+                     mass * (place - before));
+    }
+    dfm_rows_end(rows);
+}
+
+static void list_hinges(const linker *work, const float *world) {
+    deform_links *links = work->links;
+    for (uint32_t v = 0; v < work->table.vertex_count; v++) {
+        load_vertex(work, v, false);
+        load_vertex(work, v, true);
+    }
+    for (uint32_t j = 0; j < links->joint_count; j++) {
+        if (work->hinge_of_joint[j]) {
+            links->hinges[links->hinge_count++] =
+                (hinge){j, (uint32_t)work->parents[j], dfm_affine_at(world, j).origin};
+            work->hinge_of_joint[j] = links->hinge_count;
+        }
+    }
+}
+
+static deform_status build(const deform_links_desc *desc, deform_skin_desc *skin,
+                           dfm_builder *builder, deform_links **result, deform_error *error) {
+    const uint32_t joint_count = skin->joint_count;
+    uint32_t *order = NULL;
+    linker work = {.parents = desc->parents};
+    DFM_TRY(dfm_order_joints(desc->parents, joint_count, &builder->scratch, &order, error));
+    DFM_TRY(dfm_check_floats(desc->world, 16, joint_count, "world", error));
+    DFM_TRY(dfm_read_influences(&skin->influences, skin->vertex_count, joint_count,
+                                &builder->scratch, &work.table, error));
+    deform_links *links = work.links = DFM_NEW(&builder->kept, deform_links, 1);
+    hinge *hinges = DFM_NEW(&builder->kept, hinge, joint_count);
+    work.hinge_of_joint = DFM_NEW(&builder->scratch, uint32_t, joint_count);
+    work.weights = DFM_NEW(&builder->scratch, double, joint_count);
+    work.partners = DFM_NEW(&builder->scratch, double, joint_count);
+    if (!links || !hinges || !work.hinge_of_joint || !work.weights || !work.partners) {
+        return DFM_NO_MEMORY(error);
+    }
+    *links = (deform_links){.memory = builder->kept,
+                            .joint_count = joint_count,
+                            .link_count = desc->link_count ? (uint32_t)desc->link_count : 3,
+                            .hinges = hinges};
+    DFM_TRY(dfm_choose_kernels(skin->backend, &links->kernels, error));
+    list_hinges(&work, desc->world);
+    skin->joint_count = deform_links_frame_count(links);
+    DFM_TRY(dfm_check_limit(skin->joint_count, DEFORM_MAX_JOINTS, "joints and links", error));
+    dfm_rows rows;
+    rows.failed = !dfm_rows_begin(&rows, skin->vertex_count, skin->joint_count, &builder->scratch);
+    for (uint32_t v = 0; v < skin->vertex_count && !rows.failed; v++) {
+        load_vertex(&work, v, false);
+        relink_vertex(&work, v, &rows);
+        load_vertex(&work, v, true);
+    }
+    if (rows.failed) {
+        return DFM_NO_MEMORY(error);
+    }
+    skin->size = sizeof *skin;
+    skin->influences = dfm_influences_of(&rows.table);
+    DFM_TRY(deform_skin_create(skin, &links->skin, error));
+    *result = links;
+    return DEFORM_OK;
+}
+
+deform_status deform_links_create(const deform_links_desc *desc, deform_links **links,
+                                  deform_error *error) {
+    deform_links_desc own;
+    deform_skin_desc skin;
+    dfm_builder builder;
+    DFM_TRY(dfm_read_struct(&own, sizeof own, desc, "desc", error));
+    DFM_TRY(dfm_read_struct(&skin, sizeof skin, own.skin, "skin", error));
+    DFM_TRY(dfm_require(links, "links", error));
+    DFM_TRY(dfm_check_limit(own.link_count, MAX_LINKS, "link_count", error));
+    DFM_TRY(dfm_builder_begin(&builder, &skin.allocator, error));
+    return dfm_builder_end(&builder, build(&own, &skin, &builder, links, error));
+}
+
+void deform_links_destroy(deform_links *links) {
+    if (links) {
+        deform_skin_destroy(links->skin);
+        dfm_pool_release(&links->memory);
+    }
+}
+
+uint32_t deform_links_frame_count(const deform_links *links) {
+    return links ? links->joint_count + links->hinge_count * links->link_count : 0;
+}
+
+const deform_skin *deform_links_skin(const deform_links *links) {
+    return links ? links->skin : NULL;
+}
+
+deform_status deform_links_pose(const deform_links *links, const deform_frames_job *job,
+                                deform_error *error) {
+    deform_frames_job own;
+    DFM_TRY(dfm_require(links, "links", error));
+    DFM_TRY(dfm_read_frames_job(job, links->kernels, links->joint_count, &own, error));
+    /* The joints' own frames hold their rotations until the links are done. */
+    dfm_find_motions(links->kernels,
+                     &(dfm_motion_arguments){links->joint_count, own.palette, NULL, own.frames});
+    size_t frame = links->joint_count;
+    for (const hinge *at = links->hinges; at < links->hinges + links->hinge_count; at++) {
+        const dfm_affine ends[2] = {dfm_affine_at(own.palette, at->parent),
+                                    dfm_affine_at(own.palette, at->joint)};
+        const dfm_quat rotations[2] = {dfm_quat_of(own.frames + 16 * (size_t)at->parent),
+                                       dfm_quat_of(own.frames + 16 * (size_t)at->joint)};
+        const dfm_affine stretches[2] = {dfm_stretch_of(ends[0], rotations[0]),
+                                         dfm_stretch_of(ends[1], rotations[1])};
+        const dfm_vec3 turn = dfm_turn_between(rotations[0], rotations[1]);
+        const dfm_quat step = dfm_quat_of_turn(dfm_scale(turn, 1.0 / (links->link_count + 1)));
+        dfm_quat rotation = rotations[0];
+        for (uint32_t k = 1; k <= links->link_count; k++) {
+            const double share = (double)k / (links->link_count + 1);
+            rotation = dfm_quat_multiply(rotation, step);
+            dfm_affine link =
+                dfm_rotated(rotation, dfm_affine_lerp(stretches[0], stretches[1], share));
+            link.origin = dfm_sub(
+                dfm_lerp(dfm_apply(ends[0], at->pivot), dfm_apply(ends[1], at->pivot), share),
+                dfm_turn(link, at->pivot));
+            dfm_affine_store(own.frames, frame++, link);
+        }
+    }
+    if (links->joint_count > 0) {
+        memcpy(own.frames, own.palette, sizeof(float) * 16 * links->joint_count);
+    }
+    return DEFORM_OK;
+}
