@@ -81,7 +81,11 @@ deform_strict(deform-demo)
 target_link_libraries(deform-demo PRIVATE deform_common)
 
 # One short program for each module, on the public headers alone.
-foreach(name skinning weights)
+set(programs skinning weights)
+if(DEFORM_WITH_MOS)
+    list(APPEND programs elbow)
+endif()
+foreach(name ${programs})
     add_executable(example-${name} ${name}.c)
     deform_strict(example-${name})
     target_link_libraries(example-${name} PRIVATE deform::deform m)

@@ -7,6 +7,7 @@ add_subdirectory(bench)
 add_library(deform_test_support STATIC
     support/check.c
     support/host.c
+    support/limbs.c
     support/random_rig.c
     support/surfaces.c)
 deform_strict(deform_test_support)
@@ -17,10 +18,14 @@ target_link_libraries(deform_test_support PUBLIC deform_common ${DEFORM_CMOCKA_L
 
 # Each *_test.c and *_test.py is a test, named and labelled after its place.
 file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS */*_test.c */*_test.py)
+if(NOT DEFORM_WITH_MOS)
+    list(FILTER sources EXCLUDE REGEX "^mos/")
+endif()
 list(JOIN CMAKE_CROSSCOMPILING_EMULATOR " " emulator)
 set(environment
     DEFORM_BIN=$<TARGET_FILE_DIR:deform_tool>
     "DEFORM_EMULATOR=${emulator}"
+    DEFORM_WITH_MOS=$<BOOL:${DEFORM_WITH_MOS}>
     DEFORM_CGLM_HEADERS=${DEFORM_CGLM_HEADERS})
 foreach(source ${sources})
     cmake_path(GET source STEM name)
@@ -39,3 +44,15 @@ foreach(source ${sources})
         SKIP_RETURN_CODE 77
         ENVIRONMENT "${environment}")
 endforeach()
+
+# The benchmark's folder has looked for a C++ compiler.
+find_library(DEFORM_OSD_LIBRARY osdCPU)
+find_path(DEFORM_OSD_INCLUDE_DIR opensubdiv/bfr/surface.h)
+target_compile_definitions(opensubdiv_test PRIVATE DEFAULT_DATA="${PROJECT_SOURCE_DIR}/../shared/data")
+if(DEFORM_BENCH_PEERS AND CMAKE_CXX_COMPILER AND DEFORM_OSD_LIBRARY AND DEFORM_OSD_INCLUDE_DIR AND NOT CMAKE_CROSSCOMPILING)
+    enable_language(CXX)
+    target_sources(opensubdiv_test PRIVATE geometry/opensubdiv_peer.cpp)
+    target_compile_definitions(opensubdiv_test PRIVATE WITH_OPENSUBDIV)
+    target_include_directories(opensubdiv_test SYSTEM PRIVATE ${DEFORM_OSD_INCLUDE_DIR})
+    target_link_libraries(opensubdiv_test PRIVATE ${DEFORM_OSD_LIBRARY})
+endif()

@@ -9,7 +9,7 @@ const option method_tuning_options[] = {
     {"--linear-share", "SHARE", "dqs: blend this much, from 0 to 1, toward linear", false},
     {"--links", "N", "links: hidden joints at each joint, 1 to 16 (default 3)", false},
     {"--strategy", "NAME", "mos: bspline (default), catmull-clark, inverse-distance or rbf", false},
-    {"--spacing", "RADII", "mos: between control points, in limb radii (default 1)", false},
+    {"--spacing", "RADII", "mos: between control points, in limb radii (default 2)", false},
     {"--literal", NULL, "mos: blend frames as matrices, as a GPU skinning shader would", false},
     {"--bulge", "[JOINT=]SHARE", "mos: make bends bulge; on one joint's controls, or on all", true},
     {"--slide", "[JOINT=]LENGTH", "mos: slide the skin along the bone", true},

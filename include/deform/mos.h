@@ -96,7 +96,9 @@ typedef struct deform_mos_pose_job {
     const float *direct;
     const deform_mos_adjustment *adjustments; /**< One for each control, or NULL. */
     /** Matrices cannot tell 270 degrees from -90. To twist a joint past 180, give each joint's
-     * twist about its bone in radians, summed from the root, to within half a turn. May be NULL. */
+     * twist about its bone in radians, summed from the root, to within half a turn. This
+     * works to just short of a full turn at each joint; adjustments have no such limit. May be
+     * NULL. */
     const float *joint_twists;
 } deform_mos_pose_job;
 

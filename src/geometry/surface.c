@@ -1,5 +1,6 @@
 #include "geometry/surface.h"
 
+#include "core/groups.h"
 #include "core/status.h"
 #include "geometry/weld.h"
 
@@ -39,15 +40,37 @@ static bool leads_a_polygon_side(const deform_surface *surface, uint32_t side) {
     return !is_diagonal;
 }
 
-static bool connect_points(deform_surface *surface, dfm_pool *pool) {
+/* A polygon that repeats a corner can lose its sides along with its empty triangles. A diagonal
+ * then stands in, so that every piece is connected by its edges. */
+static bool *choose_edges(const deform_surface *surface, dfm_pool *scratch) {
     const dfm_net *net = &surface->net;
+    bool *chosen = DFM_NEW(scratch, bool, 3 * (size_t)net->triangle_count);
+    uint32_t *groups = dfm_groups_new(net->point_count, scratch);
+    for (int pass = 0; chosen && groups && pass < 2; pass++) {
+        for (uint32_t side = 0; side < 3 * net->triangle_count; side++) {
+            const uint32_t from = net->corners[side];
+            const uint32_t to = net->corners[dfm_next_corner(side)];
+            if (pass == 0 ? leads_a_polygon_side(surface, side)
+                          : dfm_group_of(groups, from) != dfm_group_of(groups, to)) {
+                chosen[side] = true;
+                dfm_join(groups, from, to);
+            }
+        }
+    }
+    return groups ? chosen : NULL;
+}
+
+static bool connect_points(deform_surface *surface, dfm_builder *builder) {
+    const dfm_net *net = &surface->net;
+    dfm_pool *pool = &builder->kept;
+    const bool *is_edge = choose_edges(surface, &builder->scratch);
     for (int pass = 0; pass < 2; pass++) {
-        if (!(pass == 0 ? dfm_lists_begin(&surface->neighbors, net->point_count, pool)
-                        : dfm_lists_allocate(&surface->neighbors, pool))) {
+        if (!is_edge || !(pass == 0 ? dfm_lists_begin(&surface->neighbors, net->point_count, pool)
+                                    : dfm_lists_allocate(&surface->neighbors, pool))) {
             return false;
         }
         for (uint32_t side = 0; side < 3 * net->triangle_count; side++) {
-            if (leads_a_polygon_side(surface, side)) {
+            if (is_edge[side]) {
                 dfm_lists_add(&surface->neighbors, net->corners[side],
                               net->corners[dfm_next_corner(side)]);
                 dfm_lists_add(&surface->neighbors, net->corners[dfm_next_corner(side)],
@@ -92,8 +115,8 @@ static deform_status build(const deform_surface_desc *desc, dfm_builder *builder
     dfm_pool_release(&builder->scratch);
     builder->scratch = (dfm_pool){.allocator = builder->kept.allocator};
     if (!dfm_net_link(&surface->net, &builder->kept, &builder->scratch) ||
-        !dfm_net_flatten(&surface->net, &builder->kept) ||
-        !connect_points(surface, &builder->kept) || !plant_trees(surface, builder)) {
+        !dfm_net_flatten(&surface->net, &builder->kept) || !connect_points(surface, builder) ||
+        !plant_trees(surface, builder)) {
         return DFM_NO_MEMORY(error);
     }
     surface->memory = builder->kept;

@@ -105,9 +105,11 @@ static deform_status weigh_chain(rigger *work, const dfm_chain *chain, const uin
     for (uint32_t i = 0; i < count; i++) {
         work->visits.visits[visits[i]].row = work->visit_rows.table.vertex_count + i;
     }
-    /* A bone of no length has no tube. */
-    const bool is_point =
-        work->chains.links[chain->first_joint].radius < 1e-4 * work->binder.surface->net.unit;
+    /* A bone of no length or no girth has no tube. */
+    const dfm_link *link = &work->chains.links[chain->first_joint];
+    const double length = dfm_distance(link->start, link->end);
+    const bool is_point = dfm_min(length, cage_radius * link->radius) <=
+                          1e-4 * dfm_max(length, work->binder.surface->net.unit);
     if (work->per_station > 1 && !make_tube(&job.controls, work->binder.scratch)) {
         return DFM_NO_MEMORY(error);
     }

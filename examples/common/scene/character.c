@@ -51,7 +51,7 @@ static deform_status bind_skin(character *actor, part *piece, deform_error *erro
                                 .weight_format = DEFORM_FORMAT_U8};
     }
     const method_options *options =
-        piece->rig ? &actor->options.skinning : &(method_options){METHOD_LBS};
+        piece->rig ? &actor->options.skinning : &(method_options){.method = METHOD_LBS};
     const rest_skeleton rest = options->method >= METHOD_LINKS
                                    ? skin_at_rest(actor->model, piece->rig, &scratch)
                                    : (rest_skeleton){0};
