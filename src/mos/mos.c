@@ -26,14 +26,6 @@ static void find_offsets(deform_mos *mos, const dfm_influence_table *table) {
     }
 }
 
-static void normalize_normals(const dfm_rest_blocks *rest) {
-    float *normals = rest->attributes[DFM_NORMAL];
-    for (uint32_t v = 0; normals && v < rest->vertex_count; v++) {
-        const dfm_vec3 normal = dfm_vec3_in_blocks(normals, v, rest->lanes);
-        dfm_vec3_to_blocks(normals, v, rest->lanes, dfm_unit_or(normal, normal));
-    }
-}
-
 deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_table *table,
                            dfm_builder *builder, deform_mos **result, deform_error *error) {
     if ((unsigned)desc->form > DEFORM_MOS_LITERAL) {
@@ -49,8 +41,8 @@ deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_tabl
     made.controls =
         dfm_pool_copy(&builder->kept, desc->controls, desc->control_count, sizeof *desc->controls);
     made.centers = DFM_NEW(&builder->kept, float, 3 * ((size_t)desc->vertex_count + DFM_MAX_LANES));
-    made.knuckles = DFM_NEW(&builder->kept, float, 3 * (size_t)desc->control_count);
-    if (!mos || !made.knuckles || !made.controls || !made.centers ||
+    made.axes = DFM_NEW(&builder->kept, float, 3 * (size_t)desc->control_count);
+    if (!mos || !made.axes || !made.controls || !made.centers ||
         !dfm_bonds_build(&made.bonds, table, builder)) {
         return DFM_NO_MEMORY(error);
     }
@@ -66,11 +58,11 @@ deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_tabl
         made.has_direct |= control->joint < 0;
         control->other_joint = control->other_share > 0 ? control->other_joint : control->joint;
         dfm_quat_store(control->rotation, dfm_quat_of(control->rotation));
-        dfm_vec3_store(made.knuckles + 3 * (control - made.controls),
-                       dfm_scale(dfm_control_axis(control), (double)control->knuckle));
+        dfm_vec3_store(made.axes + 3 * (control - made.controls),
+                       dfm_rotate(dfm_quat_of(control->rotation), (dfm_vec3){1, 0, 0}));
     }
     find_offsets(&made, table);
-    normalize_normals(&made.rest);
+
     made.memory = builder->kept;
     *mos = made;
     *result = mos;

@@ -16,7 +16,7 @@ struct deform_mos {
     uint32_t joint_count, control_count;
     bool has_direct;
     deform_mos_control *controls;
-    float *knuckles; /* By control: its knuckle times its x axis. */
+    float *axes; /* By control: its x axis at rest. */
     dfm_bonds bonds;
 
     dfm_rest_blocks rest; /* With offsets for positions. */
@@ -42,13 +42,6 @@ static inline size_t dfm_mos_motions(const deform_mos *mos) {
 
 static inline size_t dfm_mos_stretches(const deform_mos *mos) {
     return dfm_mos_motions(mos) + (size_t)DFM_FRAME_FLOATS * mos->joint_count;
-}
-
-static inline dfm_vec3 dfm_control_axis(const deform_mos_control *control) {
-    const float *q = control->rotation;
-    const float axis[3] = {1 - 2 * (q[1] * q[1] + q[2] * q[2]), 2 * (q[0] * q[1] + q[2] * q[3]),
-                           2 * (q[0] * q[2] - q[1] * q[3])};
-    return dfm_vec3_of(axis);
 }
 
 /* Makes the binding from checked controls and a row of weights for each vertex. */

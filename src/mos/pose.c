@@ -51,7 +51,7 @@ static void follow_joints(const poser *work) {
             vec4 change;
             load_vec4(work->job.palette + 16 * (size_t)control->other_joint + 4 * axis, change);
             glm_vec4_sub(change, matrix[axis], change);
-            glm_vec4_muladds(change, work->mos->knuckles[3 * c + axis], frame[1]);
+            glm_vec4_muladds(change, control->knuckle * work->mos->axes[3 * c + axis], frame[1]);
         }
 
         memcpy(frame_of(work, c), frame, sizeof frame);
@@ -70,7 +70,7 @@ static void wind_controls(const poser *work) {
         if (control->other_share == 0) {
             continue;
         }
-        const dfm_vec3 axis = dfm_control_axis(control);
+        const dfm_vec3 axis = dfm_vec3_of(work->mos->axes + 3 * c);
         const dfm_quat own = joint_rotation(work, control->joint);
         const dfm_quat step =
             dfm_quat_multiply(dfm_conjugate(own), joint_rotation(work, control->other_joint));
@@ -148,7 +148,7 @@ static dfm_vec3 find_shift(const poser *work, size_t c) {
     const deform_mos *mos = work->mos;
     const deform_mos_adjustment *adjustment = &work->job.adjustments[c];
     dfm_vec3 posed = {0, 0, 0};
-    dfm_vec3 at_rest = dfm_scale(dfm_control_axis(&mos->controls[c]), (double)adjustment->slide);
+    dfm_vec3 at_rest = dfm_scale(dfm_vec3_of(mos->axes + 3 * c), (double)adjustment->slide);
     for (uint32_t i = mos->bonds.neighbors.offsets[c];
          adjustment->bulge != 0 && i < mos->bonds.neighbors.offsets[c + 1]; i++) {
         const uint32_t other = mos->bonds.neighbors.joints[i];
@@ -183,9 +183,8 @@ static void adjust(const poser *work, adjustment_summary summary) {
     }
     for (size_t c = 0; summary.largest_twist > 0 && c < mos->control_count; c++) {
         if (work->job.adjustments[c].twist != 0) {
-            dfm_vec3_store(frame_of(work, c) + DFM_MOS_TWIST,
-                           dfm_scale(dfm_control_axis(&mos->controls[c]),
-                                     (double)work->job.adjustments[c].twist));
+            glm_vec3_scale(mos->axes + 3 * c, work->job.adjustments[c].twist,
+                           frame_of(work, c) + DFM_MOS_TWIST);
         }
     }
 }

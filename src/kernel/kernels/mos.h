@@ -6,27 +6,46 @@
 
 enum { USE_TURNING = 0x007f, USE_TURNING_AND_TWIST = 0x077f };
 
-DFM_INLINE wide_affine blend_turning(weight_cursor *at, const float *frames, bool twists,
-                                     unsigned squarings) {
+typedef struct wide_turning {
+    wide_quat rotation;
+    wide scale;
+    wide3 position;
+} wide_turning;
+
+DFM_INLINE wide_turning blend_turning(weight_cursor *at, const float *frames, bool twists,
+                                      unsigned squarings) {
     wide_frame sum;
     blend_frames(&sum, at, frames, identity_matrix, twists ? USE_TURNING_AND_TWIST : USE_TURNING);
     wide_quat q = frame_quat(&sum, DFM_MOS_ROTATION);
     if (twists) {
         q = quat_multiply(q, quat_of_turn(frame_vector(&sum, DFM_MOS_TWIST), squarings));
     }
-    return quat_matrix(q, quat_scale(q), frame_vector(&sum, DFM_MOS_POSITION));
+    return (wide_turning){q, quat_scale(q), frame_vector(&sum, DFM_MOS_POSITION)};
 }
 
-/* The rest normals are of unit length, and a rotation leaves them so. */
+DFM_INLINE wide_affine turning_matrix(wide_turning turning) {
+    return quat_matrix(turning.rotation, turning.scale, turning.position);
+}
+
+/* A block's work is one long chain of dependent steps. Cut in two, with each half run over several
+ * blocks, the chains overlap. The rest normals are of unit length, and a rotation leaves them so.
+ */
 DFM_INLINE void turn_packed(vertex_streams io, weight_cursor at, const float *frames,
                             size_t block_count, bool twists) {
-    for (; block_count > 0; block_count--) {
-        const wide_attribute offset = read_next(&io.positions);
-        wide_attribute normal = read_next(&io.normals);
-        const wide_affine matrix = blend_turning(&at, frames, twists, 0);
-        write_position(&io, &matrix, offset);
-        normal.xyz = transform_direction(&matrix, normal.xyz);
-        write_next(&io.normals, normal);
+    enum { BATCH = 8 };
+    wide_turning turnings[BATCH];
+    for (size_t first = 0; first < block_count; first += BATCH) {
+        const size_t count = block_count - first < BATCH ? block_count - first : BATCH;
+        for (size_t i = 0; i < count; i++) {
+            turnings[i] = blend_turning(&at, frames, twists, 0);
+        }
+        for (size_t i = 0; i < count; i++) {
+            const wide_affine matrix = turning_matrix(turnings[i]);
+            write_position(&io, &matrix, read_next(&io.positions));
+            wide_attribute normal = read_next(&io.normals);
+            normal.xyz = transform_direction(&matrix, normal.xyz);
+            write_next(&io.normals, normal);
+        }
     }
 }
 
@@ -48,8 +67,9 @@ static void mos_kernel(const void *context, const dfm_streams *streams, uint32_t
         const weight_cursor weights = at;
         wide_affine m;
         if (arguments.frames) {
-            m = arguments.twists ? blend_turning(&at, arguments.frames, true, arguments.squarings)
-                                 : blend_turning(&at, arguments.frames, false, 0);
+            m = turning_matrix(arguments.twists
+                                   ? blend_turning(&at, arguments.frames, true, arguments.squarings)
+                                   : blend_turning(&at, arguments.frames, false, 0));
         } else {
             wide_frame sum;
             blend_frames(&sum, &at, arguments.matrices, identity_matrix, USE_AFFINE);
