@@ -65,7 +65,7 @@ uint32_t peer_visit_points(const deform_subdivision_desc *desc, peer_visitor *vi
         points[v].weights[static_cast<int>(v)] = 1;
     }
     for (int level = 1; level <= last; level++) {
-        std::vector<Mix> finer(refiner->GetLevel(level).GetNumVertices());
+        std::vector<Mix> finer(static_cast<size_t>(refiner->GetLevel(level).GetNumVertices()));
         mixer.Interpolate(level, points, finer);
         points.swap(finer);
     }
@@ -75,7 +75,7 @@ uint32_t peer_visit_points(const deform_subdivision_desc *desc, peer_visitor *vi
         std::vector<double> rows(3 * width);
         for (size_t row = 0; row < 3; row++) {
             for (const auto &entry : limits[row][p].weights) {
-                rows[row * width + entry.first] = entry.second;
+                rows[row * width + static_cast<size_t>(entry.first)] = entry.second;
             }
         }
         visit(context, rows.data(),
@@ -102,7 +102,7 @@ void peer_sample_faces(const deform_mesh *cage, double *weights) {
             place[k] =
                 domain.HasSubFaces() ? corner[k] + along[k] / 2 : std::abs(corner[k] - along[k]);
         }
-        std::vector<double> stencil(surface.GetNumControlPoints());
+        std::vector<double> stencil(static_cast<size_t>(surface.GetNumControlPoints()));
         std::vector<int> vertices(stencil.size());
         surface.EvaluateStencil(place, stencil.data());
         surface.GetControlPointIndices(vertices.data());
