@@ -38,6 +38,12 @@ add_library(deform_common STATIC
     common/render/raster.c
     common/render/stage.c
     common/render/view.c
+    common/rig/fields.c
+    common/rig/modules.c
+    common/rig/parts.c
+    common/rig/player.c
+    common/rig/read.c
+    common/rig/regions.c
     common/scene/animation.c
     common/scene/character.c
     common/scene/measures.c
@@ -70,8 +76,11 @@ add_executable(deform_tool
     cli/main.c
     cli/method_options.c
     cli/pose.c
+    cli/posed_output.c
+    cli/run.c
     cli/sequence.c
-    cli/vertex_lists.c)
+    cli/vertex_lists.c
+    cli/wrap.c)
 deform_strict(deform_tool)
 set_target_properties(deform_tool PROPERTIES OUTPUT_NAME deform)
 target_link_libraries(deform_tool PRIVATE deform_command_line)
@@ -81,7 +90,7 @@ deform_strict(deform-demo)
 target_link_libraries(deform-demo PRIVATE deform_common)
 
 # One short program for each module, on the public headers alone.
-set(programs skinning weights)
+set(programs skinning weights pipeline ripple)
 if(DEFORM_WITH_MOS)
     list(APPEND programs elbow)
 endif()

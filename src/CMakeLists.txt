@@ -10,6 +10,7 @@ add_library(deform
     core/sort.c
     core/status.c
     core/tasks.c
+    core/tracker.c
     core/version.c
     core/view.c
     kernel/backends/scalar.c
@@ -29,6 +30,7 @@ add_library(deform
     geometry/patches_closest.c
     geometry/polar.c
     geometry/polygons.c
+    geometry/projection.c
     geometry/sheets.c
     geometry/subdivision.c
     geometry/surface.c
@@ -65,7 +67,27 @@ add_library(deform
     weights/rogues.c
     weights/smooth.c
     weights/transfer.c
-    weights/weights.c)
+    weights/weights.c
+    pipeline/binding.c
+    pipeline/character.c
+    pipeline/evaluation.c
+    pipeline/frames.c
+    pipeline/head.c
+    pipeline/layer.c
+    pipeline/modules/curve.c
+    pipeline/modules/filter.c
+    pipeline/modules/handles.c
+    pipeline/modules/lattice.c
+    pipeline/modules/morph.c
+    pipeline/modules/proxy.c
+    pipeline/modules/relaxer.c
+    pipeline/modules/skinning.c
+    pipeline/modules/smoothing.c
+    pipeline/modules/wrap.c
+    pipeline/regions.c
+    pipeline/rig.c
+    pipeline/stream.c
+    pipeline/tail.c)
 add_library(deform::deform ALIAS deform)
 deform_strict(deform)
 

@@ -87,4 +87,4 @@ const command bind_command = {
     "Replaces a glTF's skin weights by automatic ones.",
     (const option *const[]){bind_options, moment_options, camera_options, input_options, NULL},
     run,
-    false};
+    READS_ONE_FILE};

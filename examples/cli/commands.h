@@ -10,5 +10,7 @@ extern const command compare_command;
 extern const command distance_command;
 extern const command falloff_command;
 extern const command bind_command;
+extern const command wrap_command;
+extern const command run_command;
 
 #endif

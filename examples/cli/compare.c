@@ -107,4 +107,4 @@ const command compare_command = {"compare",
                                                          method_tuning_options, camera_options,
                                                          texture_options, input_options, NULL},
                                  run,
-                                 false};
+                                 READS_ONE_FILE};

@@ -84,4 +84,4 @@ const command distance_command = {
     "Measures every vertex's distance from the nearest source.",
     (const option *const[]){distance_options, metric_options, camera_options, input_options, NULL},
     run,
-    false};
+    READS_ONE_FILE};

@@ -153,4 +153,4 @@ const command falloff_command = {"falloff",
                                  (const option *const[]){falloff_options, deformation_options,
                                                          camera_options, input_options, NULL},
                                  run,
-                                 false};
+                                 READS_ONE_FILE};

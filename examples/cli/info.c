@@ -93,4 +93,4 @@ const command info_command = {"info",
                               "Checks a model and lists its meshes, skins and clips.",
                               (const option *const[]){backend_options, input_options, NULL},
                               run,
-                              false};
+                              READS_ONE_FILE};

@@ -115,7 +115,11 @@ static bool is_help(const char *word) {
 static bool parse_arguments(const command *action, char **words, arguments *line, failure *why) {
     for (bool options_ended = false; *words; words++) {
         if (options_ended || (*words)[0] != '-') {
-            if (line->file || action->reads_no_file) {
+            if (action->files == READS_TWO_FILES && !line->leading_file) {
+                line->leading_file = *words;
+                continue;
+            }
+            if (line->file || action->files == READS_NO_FILE) {
                 return FAIL(why, "unexpected argument '%s'", *words);
             }
             line->file = *words;
@@ -128,8 +132,9 @@ static bool parse_arguments(const command *action, char **words, arguments *line
             return false;
         }
     }
-    if (!line->file && !action->reads_no_file) {
-        return FAIL(why, "no file is given");
+    if (!line->file && action->files != READS_NO_FILE) {
+        return FAIL(why, "%s",
+                    line->leading_file ? "the second file is missing" : "no file is given");
     }
     return !find_option(action, "-o", 2) || option_text(line, "-o") ||
            FAIL(why, "-o OUT is missing");

@@ -23,6 +23,7 @@ typedef struct given_option {
 
 typedef struct arguments {
     const char *file;
+    const char *leading_file; /* The first of two. */
     bool wants_help;
     size_t count;
     given_option given[MAX_GIVEN_OPTIONS]; /* In the order typed. */
@@ -34,7 +35,7 @@ typedef struct command {
     const char *summary;
     const option *const *option_groups; /* Each group, and the list, ends with a NULL. */
     bool (*run)(const arguments *line, failure *why);
-    bool reads_no_file;
+    enum { READS_ONE_FILE, READS_NO_FILE, READS_TWO_FILES } files;
 } command;
 
 /* Runs one of the NULL-terminated `commands`. Returns the exit status: 0, 1 when the command

@@ -1,13 +1,11 @@
 #include "base/machine.h"
 #include "commands.h"
-#include "gltf/write_pose.h"
+
 #include "method_options.h"
-#include "obj/write.h"
+#include "posed_output.h"
 #include "sequence.h"
 
 #include <string.h>
-
-enum { FORMAT_OBJ, FORMAT_GLB, FORMAT_PNG };
 
 static const option pose_options[] = {
     {"-o", "OUT", "the .obj, .glb or .png to write", false},
@@ -18,39 +16,15 @@ static const option pose_options[] = {
 };
 
 typedef struct posing {
-    const arguments *line;
-    unsigned format;
+    posed_output output;
     moment when;
     sequence frames;
-    picture description;
     character actor;
 } posing;
 
 static bool write_pose(posing *work, double time, const char *path, failure *why) {
-    if (is_same_file(path, work->line->file)) {
-        return FAIL(why, "%s is the input, which would be lost", path);
-    }
-    if (!character_pose(&work->actor, work->when.motion, time, why)) {
-        return false;
-    }
-    arena memory = {0};
-    byte_buffer file = {.memory = &memory};
-    bool written = false;
-    if (work->format == FORMAT_PNG) {
-        const panel content = character_panel(&work->actor, false, &memory);
-        picture description = work->description;
-        description.panel_count = 1;
-        description.panels = &content;
-        written = save_picture(&description, path, why);
-    } else if (work->format == FORMAT_OBJ) {
-        obj_write_pose(&work->actor, &file);
-        written = write_file(path, file.data, file.size, why);
-    } else {
-        written =
-            glb_write_pose(&work->actor, &file, why) && write_file(path, file.data, file.size, why);
-    }
-    arena_release(&memory);
-    return written;
+    return character_pose(&work->actor, work->when.motion, time, why) &&
+           write_posed(&work->output, &work->actor, path, why);
 }
 
 /* The camera frames the whole clip, so it holds still and the pieces of a split bake match. */
@@ -69,8 +43,8 @@ static bool measure_clip(posing *work, deform_box *bounds, failure *why) {
 
 static bool write_sequence(posing *work, const char *pattern, failure *why) {
     deform_box bounds = EMPTY_BOX;
-    bool written = work->format != FORMAT_PNG || measure_clip(work, &bounds, why);
-    work->description.frame = &bounds;
+    bool written = !work->output.is_picture || measure_clip(work, &bounds, why);
+    work->output.description.frame = &bounds;
     for (uint32_t frame = work->frames.first; written && frame <= work->frames.last; frame++) {
         arena memory = {0};
         const char *path = frame_path(pattern, frame, &memory);
@@ -80,7 +54,7 @@ static bool write_sequence(posing *work, const char *pattern, failure *why) {
         }
         arena_release(&memory);
     }
-    work->description.frame = NULL;
+    work->output.description.frame = NULL;
     return written;
 }
 
@@ -101,17 +75,16 @@ static bool read_character_options(const arguments *line, character_options *opt
 }
 
 static bool pose(const arguments *line, scene *model, failure *why) {
-    static const char *const extensions[] = {".obj", ".glb", ".png", NULL};
-    posing work = {.line = line};
+
+    posing work = {0};
     character_options options = {0};
-    if (!read_output_format(line, extensions, &work.format, why) ||
+    if (!read_posed_output(line, model, &work.output, why) ||
         !read_character_options(line, &options, why) ||
         !read_method_options(line, model, &options.skinning, why) ||
-        !read_sequence(line, &work.frames, why) || !read_moment(line, model, &work.when, why) ||
-        (work.format == FORMAT_PNG && !read_picture_options(line, model, &work.description, why))) {
+        !read_sequence(line, &work.frames, why) || !read_moment(line, model, &work.when, why)) {
         return false;
     }
-    options.repair_normals = work.format == FORMAT_PNG && !option_text(line, "--normals");
+    options.repair_normals = work.output.is_picture && !option_text(line, "--normals");
     const char *path = option_text(line, "-o");
     const bool written = character_bind(model, options, &work.actor, why) &&
                          (work.frames.given ? write_sequence(&work, path, why)
@@ -134,4 +107,4 @@ const command pose_command = {
     (const option *const[]){pose_options, moment_options, sequence_options, method_tuning_options,
                             backend_options, camera_options, texture_options, input_options, NULL},
     run,
-    false};
+    READS_ONE_FILE};

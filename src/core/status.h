@@ -9,7 +9,8 @@
 void dfm_describe(deform_error *error, deform_status status, const char *format, ...) DFM_PRINTF(3);
 
 /* A macro, so that static analysis sees which status comes back. */
-#define DFM_FAIL(error, status, ...) (dfm_describe(error, status, __VA_ARGS__), (status))
+#define DFM_FAIL(error, status, ...)                                                               \
+    (dfm_describe(error, status, __VA_ARGS__), (deform_status)(status))
 #define DFM_INVALID(error, ...) DFM_FAIL(error, DEFORM_ERROR_INVALID_ARGUMENT, __VA_ARGS__)
 #define DFM_NO_MEMORY(error)                                                                       \
     DFM_FAIL(error, DEFORM_ERROR_OUT_OF_MEMORY, "the allocator has no more memory")

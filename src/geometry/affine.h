@@ -36,6 +36,20 @@ static inline dfm_affine dfm_affine_multiply(dfm_affine a, dfm_affine b) {
                         dfm_apply(a, b.origin)};
 }
 
+/* All zeros for a matrix that is flat. */
+static inline dfm_affine dfm_affine_inverse(dfm_affine m) {
+    const dfm_vec3 rows[3] = {dfm_cross(m.axes[1], m.axes[2]), dfm_cross(m.axes[2], m.axes[0]),
+                              dfm_cross(m.axes[0], m.axes[1])};
+    const double volume = dfm_dot(m.axes[0], rows[0]);
+    const double scale = fabs(volume) > 1e-300 ? 1 / volume : 0;
+    dfm_affine inverse = {{dfm_scale((dfm_vec3){rows[0].x, rows[1].x, rows[2].x}, scale),
+                           dfm_scale((dfm_vec3){rows[0].y, rows[1].y, rows[2].y}, scale),
+                           dfm_scale((dfm_vec3){rows[0].z, rows[1].z, rows[2].z}, scale)},
+                          {0, 0, 0}};
+    inverse.origin = dfm_scale(dfm_turn(inverse, m.origin), -1);
+    return inverse;
+}
+
 static inline dfm_affine dfm_scaling(dfm_vec3 factors) {
     return (dfm_affine){{{factors.x, 0, 0}, {0, factors.y, 0}, {0, 0, factors.z}}, {0, 0, 0}};
 }

@@ -8,6 +8,8 @@
 #include <deform/backend.h>
 #include <deform/skin.h>
 
+#include <math.h>
+
 typedef struct dfm_skin_arguments {
     const dfm_rest_blocks *rest;
     const dfm_weight_blocks *weights;
@@ -74,6 +76,46 @@ typedef struct dfm_mos_arguments {
     deform_normal_mode normal_mode;
 } dfm_mos_arguments;
 
+/* For turns of up to this many radians. */
+static inline unsigned dfm_squarings_for(float angle) {
+    return angle > 2 ? (unsigned)ceilf(log2f(angle / 2)) : 0;
+}
+
+/* A binding's kernel with its arguments for one pose. */
+typedef struct dfm_call {
+    dfm_kernel kernel;
+    uint32_t lanes;
+    union {
+        dfm_skin_arguments skin;
+        dfm_morph_arguments morph;
+        dfm_dqs_arguments dqs;
+        dfm_mos_arguments mos;
+    } arguments;
+} dfm_call;
+
+static inline void dfm_run_call(const dfm_call *call, const dfm_streams *streams,
+                                deform_range range, const deform_scheduler *scheduler) {
+    dfm_run_kernel(&(dfm_launch){call->kernel, &call->arguments, call->lanes, *streams}, range,
+                   scheduler);
+}
+
+/* output = start + weight * weights * (to - from), on packed points. The output may be an input. */
+typedef struct dfm_mix_arguments {
+    float *output;
+    const float *start, *to, *from;
+    const float *weights; /* NULL for 1. */
+    float weight;
+    uint32_t count;
+} dfm_mix_arguments;
+
+/* A bend or a twist. The two directions are of unit length and at right angles. */
+typedef struct dfm_coil_arguments {
+    float start[3], axis[3], toward[3];
+    float length, angle;
+    unsigned squarings;
+    bool bends;
+} dfm_coil_arguments;
+
 typedef struct dfm_kernels {
     deform_backend backend;
     uint32_t lanes;
@@ -84,6 +126,10 @@ typedef struct dfm_kernels {
     dfm_kernel morph;
     dfm_kernel dqs;
     dfm_kernel mos;
+    void (*mix)(const dfm_mix_arguments *arguments);
+    void (*transform)(const float *matrix, const float *input, float *output, uint32_t count);
+    void (*coil)(const dfm_coil_arguments *arguments, const float *input, float *output,
+                 uint32_t count);
 } dfm_kernels;
 
 extern const dfm_kernels dfm_kernels_scalar;

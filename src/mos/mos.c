@@ -5,6 +5,7 @@
 
 #include "core/status.h"
 #include "geometry/polygons.h"
+#include "skin/calls.h"
 #include "skin/motions.h"
 
 static void find_offsets(deform_mos *mos, const dfm_influence_table *table) {
@@ -158,32 +159,36 @@ uint32_t deform_mos_frame_count(const deform_mos *mos) {
     return mos ? 2 * mos->control_count + 1 + mos->joint_count : 0;
 }
 
-deform_status deform_mos_evaluate(const deform_mos *mos, const deform_skin_job *job,
-                                  deform_error *error) {
-    deform_skin_job own;
-    deform_range range;
-    dfm_launch launch;
-    DFM_TRY(dfm_require(mos, "mos", error));
-    DFM_TRY(dfm_read_framed_job(job, &mos->rest, &own, &range, &launch, error));
-    const float *header = own.palette + dfm_mos_header(mos);
+dfm_call dfm_mos_call(const deform_mos *mos, const float *frames, deform_normal_mode mode) {
+    const float *header = frames + dfm_mos_header(mos);
     const bool is_literal = mos->form == DEFORM_MOS_LITERAL;
-    if (!(header[DFM_SQUARINGS] >= 0 && header[DFM_SQUARINGS] < 31)) {
-        return DFM_INVALID(error, "palette: not frames from deform_mos_pose");
-    }
     const dfm_mos_arguments arguments = {
         .rest = &mos->rest,
         .weights = &mos->weights,
         .centers = mos->centers,
-        .frames = is_literal ? NULL : own.palette,
-        .matrices = is_literal                     ? own.palette
-                    : header[DFM_HAS_STRETCH] != 0 ? own.palette + dfm_mos_stretches(mos)
+        .frames = is_literal ? NULL : frames,
+        .matrices = is_literal                     ? frames
+                    : header[DFM_HAS_STRETCH] != 0 ? frames + dfm_mos_stretches(mos)
                                                    : NULL,
         .twists = header[DFM_HAS_TWIST] != 0,
         .squarings = (unsigned)header[DFM_SQUARINGS],
-        .normal_mode = own.normal_mode,
+        .normal_mode = mode,
     };
-    launch.kernel = mos->kernels->mos;
-    launch.arguments = &arguments;
-    dfm_run_kernel(&launch, range, &own.scheduler);
+    return (dfm_call){mos->kernels->mos, mos->kernels->lanes, {.mos = arguments}};
+}
+
+deform_status deform_mos_evaluate(const deform_mos *mos, const deform_skin_job *job,
+                                  deform_error *error) {
+    deform_skin_job own;
+    deform_range range;
+    dfm_streams streams;
+    DFM_TRY(dfm_require(mos, "mos", error));
+    DFM_TRY(dfm_read_framed_job(job, &mos->rest, &own, &range, &streams, error));
+    const float squarings = own.palette[dfm_mos_header(mos) + DFM_SQUARINGS];
+    if (!(squarings >= 0 && squarings < 31)) {
+        return DFM_INVALID(error, "palette: not frames from deform_mos_pose");
+    }
+    const dfm_call call = dfm_mos_call(mos, own.palette, own.normal_mode);
+    dfm_run_call(&call, &streams, range, &own.scheduler);
     return DEFORM_OK;
 }

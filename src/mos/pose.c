@@ -272,6 +272,6 @@ deform_status deform_mos_pose(const deform_mos *mos, const deform_mos_pose_job *
     float *header = work.job.frames + dfm_mos_header(mos);
     header[DFM_HAS_STRETCH] = has_stretch ? 1.0f : 0.0f;
     header[DFM_HAS_TWIST] = summary.largest_twist > 0 ? 1.0f : 0.0f;
-    header[DFM_SQUARINGS] = summary.largest_twist > 2 ? ceilf(log2f(summary.largest_twist / 2)) : 0;
+    header[DFM_SQUARINGS] = (float)dfm_squarings_for(summary.largest_twist);
     return DEFORM_OK;
 }

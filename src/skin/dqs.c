@@ -4,6 +4,8 @@
 
 #include "core/status.h"
 #include "skin/bonds.h"
+#include "skin/calls.h"
+
 #include "skin/motions.h"
 
 enum { IS_STRAINED, SIGNS_AGREE };
@@ -138,25 +140,28 @@ deform_status deform_dqs_pose(const deform_dqs *dqs, const deform_frames_job *jo
     return DEFORM_OK;
 }
 
+dfm_call dfm_dqs_call(const deform_dqs *dqs, const float *frames, deform_normal_mode mode) {
+    const dfm_dqs_arguments arguments = {
+        .rest = &dqs->rest,
+        .weights = &dqs->weights,
+        .duals = frames + table_start(dqs, 0),
+        .stretches = frames[IS_STRAINED] != 0 ? frames + table_start(dqs, 1) : NULL,
+        .palette = frames + table_start(dqs, 2),
+        .linear_shares = dqs->linear_shares,
+        .normal_mode = mode,
+        .signs_agree = frames[SIGNS_AGREE] != 0,
+    };
+    return (dfm_call){dqs->kernels->dqs, dqs->kernels->lanes, {.dqs = arguments}};
+}
+
 deform_status deform_dqs_evaluate(const deform_dqs *dqs, const deform_skin_job *job,
                                   deform_error *error) {
     deform_skin_job own;
     deform_range range;
-    dfm_launch launch;
+    dfm_streams streams;
     DFM_TRY(dfm_require(dqs, "dqs", error));
-    DFM_TRY(dfm_read_framed_job(job, &dqs->rest, &own, &range, &launch, error));
-    const dfm_dqs_arguments arguments = {
-        .rest = &dqs->rest,
-        .weights = &dqs->weights,
-        .duals = own.palette + table_start(dqs, 0),
-        .stretches = own.palette[IS_STRAINED] != 0 ? own.palette + table_start(dqs, 1) : NULL,
-        .palette = own.palette + table_start(dqs, 2),
-        .linear_shares = dqs->linear_shares,
-        .normal_mode = own.normal_mode,
-        .signs_agree = own.palette[SIGNS_AGREE] != 0,
-    };
-    launch.kernel = dqs->kernels->dqs;
-    launch.arguments = &arguments;
-    dfm_run_kernel(&launch, range, &own.scheduler);
+    DFM_TRY(dfm_read_framed_job(job, &dqs->rest, &own, &range, &streams, error));
+    const dfm_call call = dfm_dqs_call(dqs, own.palette, own.normal_mode);
+    dfm_run_call(&call, &streams, range, &own.scheduler);
     return DEFORM_OK;
 }

@@ -2,6 +2,8 @@
 
 #include "core/lists.h"
 #include "core/status.h"
+#include "skin/calls.h"
+
 #include "geometry/vec3.h"
 #include "kernel/dispatch.h"
 
@@ -164,6 +166,12 @@ void deform_morph_destroy(deform_morph *morph) {
     }
 }
 
+dfm_call dfm_morph_call(const deform_morph *morph, const float *weights) {
+    return (dfm_call){morph->kernels->morph,
+                      morph->kernels->lanes,
+                      {.morph = {&morph->rest, morph->deltas, weights}}};
+}
+
 deform_status deform_morph_evaluate(const deform_morph *morph, const deform_morph_job *job,
                                     deform_error *error) {
     deform_morph_job own;
@@ -172,11 +180,10 @@ deform_status deform_morph_evaluate(const deform_morph *morph, const deform_morp
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
     DFM_TRY(dfm_resolve_range(own.range, morph->rest.vertex_count, &range, error));
     DFM_TRY(dfm_check_floats(own.weights, 1, morph->target_count, "weights", error));
-    const dfm_morph_arguments arguments = {&morph->rest, morph->deltas, own.weights};
-    dfm_launch launch = {
-        .kernel = morph->kernels->morph, .arguments = &arguments, .lanes = morph->kernels->lanes};
-    DFM_TRY(dfm_streams_resolve(&morph->rest, NULL, &own.output, &launch.streams, error));
-    dfm_run_kernel(&launch, range, &own.scheduler);
+    const dfm_call call = dfm_morph_call(morph, own.weights);
+    dfm_streams streams;
+    DFM_TRY(dfm_streams_resolve(&morph->rest, NULL, &own.output, &streams, error));
+    dfm_run_call(&call, &streams, range, &own.scheduler);
     return DEFORM_OK;
 }
 

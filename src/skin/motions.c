@@ -25,7 +25,7 @@ bool dfm_find_motions(const dfm_kernels *kernels, const dfm_motion_arguments *ar
 }
 
 deform_status dfm_read_framed_job(const deform_skin_job *job, const dfm_rest_blocks *rest,
-                                  deform_skin_job *own, deform_range *range, dfm_launch *launch,
+                                  deform_skin_job *own, deform_range *range, dfm_streams *streams,
                                   deform_error *error) {
     DFM_TRY(dfm_read_struct(own, sizeof *own, job, "job", error));
     if ((unsigned)own->normal_mode > DEFORM_NORMALS_BLENDED) {
@@ -34,8 +34,8 @@ deform_status dfm_read_framed_job(const deform_skin_job *job, const dfm_rest_blo
     }
     DFM_TRY(dfm_require(own->palette, "palette", error));
     DFM_TRY(dfm_resolve_range(own->range, rest->vertex_count, range, error));
-    launch->lanes = rest->lanes;
-    return dfm_streams_resolve(rest, &own->input, &own->output, &launch->streams, error);
+
+    return dfm_streams_resolve(rest, &own->input, &own->output, streams, error);
 }
 
 deform_status dfm_read_frames_job(const deform_frames_job *job, const dfm_kernels *kernels,

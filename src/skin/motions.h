@@ -16,7 +16,7 @@ bool dfm_find_motions(const dfm_kernels *kernels, const dfm_motion_arguments *ar
 
 /* Checks a job for a method that has frames, and finds its range and streams. */
 deform_status dfm_read_framed_job(const deform_skin_job *job, const dfm_rest_blocks *rest,
-                                  deform_skin_job *own, deform_range *range, dfm_launch *launch,
+                                  deform_skin_job *own, deform_range *range, dfm_streams *streams,
                                   deform_error *error);
 
 deform_status dfm_read_frames_job(const deform_frames_job *job, const dfm_kernels *kernels,

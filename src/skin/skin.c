@@ -1,6 +1,8 @@
 #include <deform/skin.h>
 
 #include "core/status.h"
+#include "skin/calls.h"
+
 #include "core/view.h"
 #include "kernel/dispatch.h"
 #include "skin/bounds.h"
@@ -57,6 +59,12 @@ void deform_skin_destroy(deform_skin *skin) {
     }
 }
 
+dfm_call dfm_skin_call(const deform_skin *skin, const float *palette, deform_normal_mode mode) {
+    return (dfm_call){skin->kernels->skin,
+                      skin->kernels->lanes,
+                      {.skin = {&skin->rest, &skin->weights, palette, mode}}};
+}
+
 deform_status deform_skin_evaluate(const deform_skin *skin, const deform_skin_job *job,
                                    deform_error *error) {
     deform_skin_job own;
@@ -70,12 +78,10 @@ deform_status deform_skin_evaluate(const deform_skin *skin, const deform_skin_jo
     DFM_TRY(dfm_resolve_range(own.range, skin->rest.vertex_count, &range, error));
     /* One NaN would spread, through weights of 0, to vertices that the joint does not move. */
     DFM_TRY(dfm_check_matrices(skin->kernels, own.palette, skin->joint_count, "palette", error));
-    const dfm_skin_arguments arguments = {&skin->rest, &skin->weights, own.palette,
-                                          own.normal_mode};
-    dfm_launch launch = {
-        .kernel = skin->kernels->skin, .arguments = &arguments, .lanes = skin->kernels->lanes};
-    DFM_TRY(dfm_streams_resolve(&skin->rest, &own.input, &own.output, &launch.streams, error));
-    dfm_run_kernel(&launch, range, &own.scheduler);
+    const dfm_call call = dfm_skin_call(skin, own.palette, own.normal_mode);
+    dfm_streams streams;
+    DFM_TRY(dfm_streams_resolve(&skin->rest, &own.input, &own.output, &streams, error));
+    dfm_run_call(&call, &streams, range, &own.scheduler);
     return DEFORM_OK;
 }
 

@@ -121,4 +121,4 @@ const command bind_benchmark = {
     "Times automatic weights, and compares their poses with those of the file's weights.",
     (const option *const[]){race_options, bind_options, input_options, NULL},
     run,
-    false};
+    READS_ONE_FILE};

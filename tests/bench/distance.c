@@ -143,4 +143,4 @@ const command distance_benchmark = {
     "Times surface distance against CGAL's heat method.",
     (const option *const[]){race_options, distance_options, input_options, NULL},
     run,
-    false};
+    READS_ONE_FILE};

@@ -205,4 +205,4 @@ const command lbs_benchmark = {
     "Times linear blend skinning against OGRE, a plain cglm loop and memcpy.",
     (const option *const[]){race_options, lbs_options, backend_options, input_options, NULL},
     run,
-    false};
+    READS_ONE_FILE};

@@ -9,6 +9,8 @@ int main(int argc, char **argv) {
         &mos_benchmark,
 #endif
 
+        &wrap_benchmark,
+        &pipeline_benchmark,
         &scaling_benchmark,
         NULL
     };

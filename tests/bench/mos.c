@@ -125,4 +125,4 @@ const command mos_benchmark = {
     "Times dual quaternions, bone links and MOS against linear blending.",
     (const option *const[]){race_options, backend_options, input_options, NULL},
     run,
-    false};
+    READS_ONE_FILE};

@@ -181,4 +181,4 @@ const command scaling_benchmark = {
     "Compares time and memory on a mesh and on one ten times as large.",
     (const option *const[]){race_options, scaling_options, NULL},
     run,
-    true};
+    READS_NO_FILE};

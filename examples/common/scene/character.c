@@ -280,6 +280,13 @@ bool character_animate(character *actor, const clip *motion, double time, failur
     return status == DEFORM_OK || FAIL(why, "the nodes' transforms overflow: %s", error.message);
 }
 
+void face_normals_outward(const part *piece) {
+    for (size_t i = 0;
+         piece->mirrored && piece->normals && i < 3 * (size_t)piece->shape->vertex_count; i++) {
+        piece->normals[i] = -piece->normals[i];
+    }
+}
+
 static deform_status recompute_normals(const character *actor, const part *piece,
                                        deform_error *error) {
     const deform_normals_job job = {.size = sizeof job,
@@ -287,13 +294,11 @@ static deform_status recompute_normals(const character *actor, const part *piece
                                     .normals.data = piece->normals,
                                     .scheduler = actor->options.scheduler};
     const deform_status status = deform_normals_evaluate(piece->smoothing, &job, error);
-    for (size_t i = 0; piece->mirrored && i < 3 * (size_t)piece->shape->vertex_count; i++) {
-        piece->normals[i] = -piece->normals[i];
-    }
+    face_normals_outward(piece);
     return status;
 }
 
-static deform_status deform_part(const character *actor, const part *piece, deform_error *error) {
+static deform_status pose_part(const character *actor, const part *piece, deform_error *error) {
     float *normals = piece->shape->normals ? piece->normals : NULL;
     deform_skin_job job = {
         .size = sizeof job,
@@ -322,7 +327,7 @@ static deform_status deform_part(const character *actor, const part *piece, defo
 bool character_deform(character *actor, failure *why) {
     for (uint32_t i = 0; i < actor->part_count; i++) {
         deform_error error;
-        if (deform_part(actor, &actor->parts[i], &error) != DEFORM_OK) {
+        if (pose_part(actor, &actor->parts[i], &error) != DEFORM_OK) {
             return FAIL(why, "nodes[%u]: %s", actor->parts[i].node, error.message);
         }
     }
@@ -330,9 +335,11 @@ bool character_deform(character *actor, failure *why) {
 }
 
 bool character_pose(character *actor, const clip *motion, double time, failure *why) {
-    if (!character_animate(actor, motion, time, why) || !character_deform(actor, why)) {
-        return false;
-    }
+    return character_animate(actor, motion, time, why) && character_deform(actor, why) &&
+           character_check_finite(actor, why);
+}
+
+bool character_check_finite(const character *actor, failure *why) {
     for (uint32_t i = 0; i < actor->part_count; i++) {
         const part *piece = &actor->parts[i];
         for (size_t k = 0; k < 3 * (size_t)piece->shape->vertex_count; k++) {

@@ -60,6 +60,11 @@ bool character_deform(character *actor, failure *why);
 /* Both steps, and a check that the vertices are finite. */
 bool character_pose(character *actor, const clip *motion, double time, failure *why);
 
+bool character_check_finite(const character *actor, failure *why);
+
+/* Turns round the normals that were recomputed for a mirrored part. */
+void face_normals_outward(const part *piece);
+
 /* Grows `bounds`, which starts as EMPTY_BOX, around the posed vertices. */
 void character_extend_bounds(const character *actor, deform_box *bounds);
 

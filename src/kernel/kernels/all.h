@@ -3,6 +3,7 @@
 #define DFM_KERNELS_ALL_H
 
 #include "kernel/kernels/dqs.h"
+#include "kernel/kernels/layers.h"
 #include "kernel/kernels/morph.h"
 #include "kernel/kernels/motions.h"
 #include "kernel/kernels/palette.h"
@@ -19,7 +20,8 @@
     {                                                                                              \
         .backend = (id), .lanes = WIDE_LANES, .frames_are_finite = frames_are_finite,              \
         .palette = palette_kernel, .motions = motions_kernel, .skin = skin_kernel,                 \
-        .morph = morph_kernel, .dqs = dqs_kernel, .mos = DFM_MOS_KERNEL                            \
+        .morph = morph_kernel, .dqs = dqs_kernel, .mos = DFM_MOS_KERNEL, .mix = mix_kernel,        \
+        .transform = transform_kernel, .coil = coil_kernel                                         \
     }
 
 #endif

@@ -50,13 +50,14 @@ DFM_INLINE wide_affine affine_multiply(const wide_affine *a, const wide_affine *
                          transform_direction(a, b->z), transform_point(a, b->origin)};
 }
 
-/* A quaternion, of any length, for the rotation by |turn| radians about `turn`. It is exact up to
- * 2 radians; each squaring doubles that. */
-DFM_INLINE wide_quat quat_of_turn(wide3 turn, unsigned squarings) {
-    const wide shrink = wide_set(0.5f / (float)(1u << squarings));
-    const wide3 half = wide3_scale(turn, shrink);
-    const wide x = wide3_dot(half, half);
-    /* A Pade approximant of tan(a) / a, as a numerator for the vector and a denominator for w. */
+/* A sine over the small angle a, and a cosine, both times some positive number. */
+typedef struct wide_turn {
+    wide sine_ratio, cosine;
+} wide_turn;
+
+/* For a times 2 to the power `squarings`, given x = a * a. It is exact up to a = 1. */
+DFM_INLINE wide_turn double_turn(wide x, unsigned squarings) {
+    /* The numerator and the denominator of a Pade approximant of tan(a) / a. */
     wide sine = wide_madd(x, wide_madd(x, wide_set(1.0f / 945), wide_set(-1.0f / 9)), wide_set(1));
     wide cosine = wide_madd(x, wide_madd(x, wide_set(1.0f / 63), wide_set(-4.0f / 9)), wide_set(1));
     for (; squarings > 0; squarings--) {
@@ -65,7 +66,14 @@ DFM_INLINE wide_quat quat_of_turn(wide3 turn, unsigned squarings) {
         sine = wide_mul(wide_mul(wide_add(sine, sine), cosine), per_length);
         cosine = wide_mul(wide_sub(wide_mul(cosine, cosine), sine_squared), per_length);
     }
-    return (wide_quat){wide3_scale(half, sine), cosine};
+    return (wide_turn){sine, cosine};
+}
+
+/* A quaternion, of any length, for the rotation by |turn| radians about `turn`. */
+DFM_INLINE wide_quat quat_of_turn(wide3 turn, unsigned squarings) {
+    const wide3 half = wide3_scale(turn, wide_set(0.5f / (float)(1u << squarings)));
+    const wide_turn doubled = double_turn(wide3_dot(half, half), squarings);
+    return (wide_quat){wide3_scale(half, doubled.sine_ratio), doubled.cosine};
 }
 
 DFM_INLINE wide_quat quat_if_greater(wide size, wide *best_size, wide_quat q, wide_quat best) {

@@ -1,0 +1,58 @@
+/* A rig as a file describes it: the library's nodes, and how to pose them over time. */
+#ifndef RIG_DESCRIPTION_H
+#define RIG_DESCRIPTION_H
+
+#include "scene/scene.h"
+
+/* Numbers that are keyed linearly. With one key they are constant, and with none absent. */
+typedef struct track {
+    size_t key_count, width;
+    const float *times, *values;
+} track;
+
+/* A track's place in a pose: groups of `group` numbers, `stride` apart, from `first`. */
+typedef struct pose_track {
+    track keys;
+    size_t first, group, stride;
+} pose_track;
+
+typedef enum pose_source {
+    POSE_FROM_TRACKS,
+    POSE_FROM_SKELETON,
+    POSE_FROM_MORPHS,   /* The model's weights, unless the first track has keys. */
+    POSE_FROM_TRANSFORM /* The tracks fill a cluster_transform. */
+} pose_source;
+
+typedef struct cluster_transform {
+    float translation[3], axis[3], angle, scale[3], pivot[3];
+} cluster_transform;
+
+enum { TRACKS_PER_NODE = 5 };
+
+typedef struct node_motion {
+    pose_source source;
+    bool is_disabled;
+    track weight;
+    pose_track tracks[TRACKS_PER_NODE];
+    deform_skinning_settings *skinning; /* Its skeleton is filled in from the model. */
+    bool needs_skeleton;
+} node_motion;
+
+typedef struct rig_description {
+    deform_rig_desc desc;
+    node_motion *motions;
+    track *branch_weights;
+    bool has_relaxer;
+    uint32_t file_count;
+    const char **files; /* The cages that it has read. */
+} rig_description;
+
+/* Reads a JSON rig. Unless `anywhere` is set, the files that it names lie in or below its folder.
+ */
+bool read_rig_file(const char *path, bool anywhere, arena *memory, rig_description *rig,
+                   failure *why);
+
+/* Reads a model's default scene as one mesh. */
+bool read_cage(scene_source source, arena *memory, deform_part *cage, failure *why);
+
+#endif

@@ -1,0 +1,54 @@
+/* Typed members of a rig file. After the first fault, calls give defaults and keep its message. */
+#ifndef RIG_FIELDS_H
+#define RIG_FIELDS_H
+
+#include "rig/description.h"
+
+#include <jansson.h>
+
+typedef struct rig_reader {
+    const char *path;
+    bool anywhere;
+    arena *memory;
+    rig_description *rig;
+    const char *place; /* Of the object being read, such as "nodes[2].mask". */
+    bool failed;
+    failure *why;
+} rig_reader;
+
+void rig_fail(rig_reader *reader, const char *format, ...) PRINTF_LIKE(2);
+
+/* Requires an object whose keys are all among the words of the two lists. */
+void rig_check_keys(rig_reader *reader, json_t *object, const char *words, const char *more_words);
+
+/* Requires a member. */
+void rig_require(rig_reader *reader, json_t *object, const char *key);
+
+const char *rig_text(rig_reader *reader, json_t *object, const char *key);
+bool rig_flag(rig_reader *reader, json_t *object, const char *key, bool fallback);
+uint32_t rig_count(rig_reader *reader, json_t *value, const char *key);
+json_t *rig_array(rig_reader *reader, json_t *object, const char *key, size_t limit);
+
+/* The member's position among the words; 0 if it is absent. */
+unsigned rig_choice(rig_reader *reader, json_t *object, const char *key, const char *words);
+
+/* A number, a list of them or a list of such lists. `*count` says how many there must be, or if it
+ * is 0 receives that. NULL if the member is absent. */
+float *rig_numbers(rig_reader *reader, json_t *object, const char *key, size_t *count);
+
+/* Leaves `values` alone if the member is absent. */
+void rig_vector(rig_reader *reader, json_t *object, const char *key, float *values, size_t count);
+
+/* Such numbers, or keys of them, times `factor`. A `width` of 0 takes any. */
+track rig_track(rig_reader *reader, json_t *object, const char *key, size_t width, double factor);
+
+/* regions.c; NULL if the member is absent. */
+const deform_region *rig_region(rig_reader *reader, json_t *object, const char *key);
+
+/* modules.c: checks all of a node's keys, and reads those of its module. */
+deform_module rig_module(rig_reader *reader, json_t *object, node_motion *motion);
+
+#define RIG_NODE_KEYS "module name input mode enabled weight weights mask mask_tag"
+#define RIG_TAGS "unbound any sequential parallel blending hierarchical"
+
+#endif

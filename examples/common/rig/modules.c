@@ -1,0 +1,245 @@
+/* Each built-in module's keys in a rig file. */
+#include "rig/fields.h"
+
+#include <string.h>
+
+static const double radians_per_degree = 3.14159265358979323846 / 180;
+
+typedef struct node_reader {
+    rig_reader *reader;
+    json_t *object;
+    node_motion *motion;
+    size_t track_count;
+} node_reader;
+
+static void add_track(node_reader *self, const char *key, size_t width, size_t first) {
+    const bool is_angle = strcmp(key, "degrees") == 0;
+    self->motion->tracks[self->track_count++] = (pose_track){
+        rig_track(self->reader, self->object, key, width, is_angle ? radians_per_degree : 1), first,
+        1, 1};
+}
+
+/* `method` counts skin, dqs, mos. */
+static deform_module skinning_module(node_reader *self, unsigned method) {
+    deform_skinning_settings *settings = self->motion->skinning =
+        NEW(self->reader->memory, deform_skinning_settings, 1);
+    const unsigned strategy = rig_choice(self->reader, self->object, "strategy",
+                                         "bspline catmull-clark inverse-distance rbf");
+    settings->size = sizeof *settings;
+    settings->ignores_influences = rig_flag(self->reader, self->object, "automatic", false);
+#if defined(DEFORM_WITH_MOS)
+    settings->strategy = (deform_mos_strategy[]){deform_mos_bspline(), deform_mos_catmull_clark(),
+                                                 deform_mos_inverse_distance(NULL),
+                                                 deform_mos_radial_basis(NULL)}[strategy];
+#else
+    (void)strategy;
+#endif
+    self->motion->source = POSE_FROM_SKELETON;
+    self->motion->needs_skeleton = method == 2 || settings->ignores_influences;
+    return (method == 0   ? deform_skin_module
+            : method == 1 ? deform_dqs_module
+                          : deform_mos_module)(settings);
+}
+
+static deform_module read_skin(node_reader *self) {
+    return skinning_module(self, 0);
+}
+
+static deform_module read_dqs(node_reader *self) {
+    return skinning_module(self, 1);
+}
+
+static deform_module read_mos(node_reader *self) {
+    return skinning_module(self, 2);
+}
+
+static deform_module read_morph(node_reader *self) {
+    self->motion->source = POSE_FROM_MORPHS;
+    add_track(self, "targets", 0, 0);
+    return deform_morph_module();
+}
+
+static deform_module read_cluster(node_reader *self) {
+    self->motion->source = POSE_FROM_TRANSFORM;
+    add_track(self, "translation", 3, offsetof(cluster_transform, translation) / sizeof(float));
+    add_track(self, "axis", 3, offsetof(cluster_transform, axis) / sizeof(float));
+    add_track(self, "degrees", 1, offsetof(cluster_transform, angle) / sizeof(float));
+    add_track(self, "scale", 3, offsetof(cluster_transform, scale) / sizeof(float));
+    add_track(self, "pivot", 3, offsetof(cluster_transform, pivot) / sizeof(float));
+    return deform_cluster_module();
+}
+
+static const deform_axis_settings *read_axis(node_reader *self) {
+    deform_axis_settings *settings = NEW(self->reader->memory, deform_axis_settings, 1);
+    settings->size = sizeof *settings;
+    rig_require(self->reader, self->object, "start");
+    rig_require(self->reader, self->object, "end");
+    rig_vector(self->reader, self->object, "start", settings->start, 3);
+    rig_vector(self->reader, self->object, "end", settings->end, 3);
+    rig_vector(self->reader, self->object, "toward", settings->toward, 3);
+    add_track(self, "degrees", 1, 0);
+    return settings;
+}
+
+static deform_module read_bend(node_reader *self) {
+    return deform_bend_module(read_axis(self));
+}
+
+static deform_module read_twist(node_reader *self) {
+    return deform_twist_module(read_axis(self));
+}
+
+static deform_module read_lattice(node_reader *self) {
+    deform_lattice_settings *settings = NEW(self->reader->memory, deform_lattice_settings, 1);
+    json_t *counts = rig_array(self->reader, self->object, "counts", 3);
+    settings->size = sizeof *settings;
+    rig_require(self->reader, self->object, "min");
+    rig_require(self->reader, self->object, "max");
+    rig_vector(self->reader, self->object, "min", settings->box.min, 3);
+    rig_vector(self->reader, self->object, "max", settings->box.max, 3);
+    size_t width = 3;
+    for (size_t k = 0; k < 3; k++) {
+        settings->counts[k] =
+            counts ? rig_count(self->reader, json_array_get(counts, k), "counts") : 2;
+        width *= settings->counts[k];
+    }
+    add_track(self, "points", width, 0);
+    return deform_lattice_module(settings);
+}
+
+static void read_named_cage(node_reader *self, const char *key, deform_part *cage) {
+    rig_reader *reader = self->reader;
+    const char *name = rig_text(reader, self->object, key);
+    if (!name || reader->failed) {
+        return;
+    }
+    const int folder_length = *name == '/' ? 0 : (int)(file_name(reader->path) - reader->path);
+    const char *path = reader->rig->files[reader->rig->file_count++] =
+        arena_format(reader->memory, "%.*s%s", folder_length, reader->path, name);
+    arena scratch = {0};
+    failure why;
+    if (!read_referenced_file(reader->path, name, reader->anywhere, &scratch, &(byte_span){0},
+                              &why) ||
+        !read_cage((scene_source){path, reader->anywhere, false}, reader->memory, cage, &why)) {
+        rig_fail(reader, "'%s': %s", key, why.message);
+    }
+    arena_release(&scratch);
+}
+
+static deform_module read_wrap(node_reader *self) {
+    rig_reader *reader = self->reader;
+    deform_wrap_settings *settings = NEW(reader->memory, deform_wrap_settings, 1);
+    deform_part *cage = NEW(reader->memory, deform_part, 1);
+    deform_part posed = {0};
+    rig_require(reader, self->object, "cage");
+    read_named_cage(self, "cage", cage);
+    read_named_cage(self, "posed", &posed);
+    size_t count = cage->mesh.vertex_count;
+    add_track(self, "points", 3 * count, 0);
+    add_track(self, "reference", 3 * count, 3 * count);
+    if ((posed.size != 0) + (self->motion->tracks[0].keys.key_count != 0) +
+            (json_object_get(self->object, "driver") != NULL) >
+        1) {
+        rig_fail(reader, "takes only one of 'posed', 'points' and 'driver'");
+    } else if (posed.size && posed.mesh.vertex_count != count) {
+        rig_fail(reader, "'posed' has %u vertices, but 'cage' has %zu", posed.mesh.vertex_count,
+                 count);
+    } else if (posed.size) {
+        self->motion->tracks[0].keys = (track){1, 3 * count, NULL, posed.mesh.positions.data};
+    }
+    *settings = (deform_wrap_settings){.size = sizeof *settings,
+                                       .cage = cage,
+                                       .has_reference = self->motion->tracks[1].keys.key_count > 0};
+    settings->scheme =
+        (deform_scheme)rig_choice(reader, self->object, "scheme", "catmull-clark loop");
+    settings->level = rig_count(reader, json_object_get(self->object, "level"), "level");
+    settings->searches_each_frame = rig_flag(reader, self->object, "search", false);
+    settings->site_weights = rig_numbers(reader, self->object, "site_weights", &count);
+    if (json_object_get(self->object, "driver")) {
+        settings->driver =
+            skinning_module(self, rig_choice(reader, self->object, "driver", "skin dqs mos"));
+        self->motion->needs_skeleton = true;
+    }
+    return deform_wrap_module(settings);
+}
+
+static deform_module read_curve(node_reader *self) {
+    rig_reader *reader = self->reader;
+    deform_curve_settings *settings = NEW(reader->memory, deform_curve_settings, 1);
+    pose_track *tracks = self->motion->tracks;
+    size_t width = 0;
+    rig_require(reader, self->object, "controls");
+    settings->controls = rig_numbers(reader, self->object, "controls", &width);
+    if (width % 3 != 0) {
+        rig_fail(reader, "'controls' takes 3 numbers for each");
+    }
+    size_t count = width / 3;
+    tracks[0] = (pose_track){rig_track(reader, self->object, "points", width, 1), 0, 3, 4};
+    tracks[1] =
+        (pose_track){rig_track(reader, self->object, "twists", count, radians_per_degree), 3, 1, 4};
+    tracks[2] =
+        (pose_track){rig_track(reader, self->object, "reference", width, 1), 4 * count, 3, 4};
+    settings->size = sizeof *settings;
+    settings->control_count = (uint32_t)count;
+    settings->has_reference = tracks[2].keys.key_count > 0;
+    settings->searches_each_frame = rig_flag(reader, self->object, "search", false);
+    settings->site_weights = rig_numbers(reader, self->object, "site_weights", &count);
+    return deform_curve_module(settings);
+}
+
+static deform_module read_relaxer(node_reader *self) {
+    add_track(self, "elasticity", 1, 0);
+    add_track(self, "inertia", 1, 1);
+    add_track(self, "drag", 1, 2);
+    self->reader->rig->has_relaxer = true;
+    return deform_relaxer_module();
+}
+
+static deform_module read_smoothing(node_reader *self) {
+    deform_smoothing_settings *settings = NEW(self->reader->memory, deform_smoothing_settings, 1);
+    *settings = (deform_smoothing_settings){
+        sizeof *settings,
+        rig_count(self->reader, json_object_get(self->object, "iterations"), "iterations")};
+    return deform_smoothing_module(settings);
+}
+
+static deform_module read_filter(node_reader *self) {
+    deform_filter_settings *settings = NEW(self->reader->memory, deform_filter_settings, 1);
+    settings->size = sizeof *settings;
+    settings->tag = (deform_tag)rig_choice(self->reader, self->object, "tag", RIG_TAGS);
+    settings->region = rig_region(self->reader, self->object, "region");
+    return deform_filter_module(settings);
+}
+
+deform_module rig_module(rig_reader *reader, json_t *object, node_motion *motion) {
+    static const char names[] =
+        "skin dqs mos morph cluster bend twist lattice wrap curve relaxer smoothing filter";
+    static const struct {
+        deform_module (*read)(node_reader *self);
+        const char *keys;
+    } modules[] = {
+        {read_skin, "automatic"},
+        {read_dqs, "automatic"},
+        {read_mos, "strategy"},
+        {read_morph, "targets"},
+        {read_cluster, "translation axis degrees scale pivot"},
+        {read_bend, "start end toward degrees"},
+        {read_twist, "start end degrees"},
+        {read_lattice, "min max counts points"},
+        {read_wrap, "cage posed points reference driver scheme level search site_weights"},
+        {read_curve, "controls points twists reference search site_weights"},
+        {read_relaxer, "elasticity inertia drag"},
+        {read_smoothing, "iterations"},
+        {read_filter, "tag region"}};
+    const unsigned kind = rig_choice(reader, object, "module", names);
+    if (json_is_object(object) && !json_object_get(object, "module")) {
+        byte_buffer all_keys = {.memory = reader->memory};
+        for (size_t m = 0; m < sizeof modules / sizeof *modules; m++) {
+            buffer_print(&all_keys, "%s ", modules[m].keys);
+        }
+        rig_check_keys(reader, object, RIG_NODE_KEYS, (const char *)all_keys.data);
+        rig_require(reader, object, "module");
+    }
+    rig_check_keys(reader, object, modules[kind].keys, RIG_NODE_KEYS);
+    return modules[kind].read(&(node_reader){reader, object, motion, 0});
+}

@@ -1,0 +1,170 @@
+#include "rig/player.h"
+
+#include "scene/rebind.h"
+
+#include <cglm/cglm.h>
+#include <string.h>
+
+/* Automatic weights and MOS use the first skin, whose joints start the palette. */
+static bool give_skeletons(rig_player *player, failure *why) {
+    const skin *first = player->model.first_skin;
+    for (uint32_t n = 0; n < player->description->desc.node_count; n++) {
+        const node_motion *motion = &player->description->motions[n];
+        if (motion->needs_skeleton && !first) {
+            return FAIL(why, "nodes[%u] needs a skeleton, but the model has no skin", n);
+        }
+        if (motion->needs_skeleton) {
+            const rest_skeleton rest =
+                skin_at_rest(player->actor.model, first, &player->actor.memory);
+            motion->skinning->parents = rest.parents;
+            motion->skinning->world = rest.world;
+        }
+        if (motion->skinning) {
+            motion->skinning->joint_count =
+                motion->needs_skeleton ? first->joint_count : player->model.joint_count;
+        }
+    }
+    return true;
+}
+
+bool player_bind(rig_player *player, const rig_description *description, const scene *model,
+                 character_options options, failure *why) {
+    *player = (rig_player){.description = description};
+    character *actor = &player->actor;
+    deform_error error;
+    if (deform_rig_create(&description->desc, &player->rig, &error) != DEFORM_OK) {
+        return FAIL(why, "%s", error.message);
+    }
+    bool unposed = false;
+    for (uint32_t n = 0; n < description->desc.node_count; n++) {
+        unposed |= description->motions[n].source == POSE_FROM_SKELETON ||
+                   description->motions[n].source == POSE_FROM_MORPHS;
+    }
+    if (!character_bind(model, options, actor, why) || !character_pose(actor, NULL, 0, why) ||
+        !describe_parts(actor, unposed, &player->model, why) || !give_skeletons(player, why)) {
+        return false;
+    }
+    deform_character_desc desc = {.size = sizeof desc,
+                                  .rig = player->rig,
+                                  .parts = player->model.parts,
+                                  .part_count = actor->part_count,
+                                  .backend = options.backend,
+                                  .scheduler = options.scheduler};
+    player->palette = NEW(&actor->memory, float, 16 * (size_t)player->model.joint_count);
+    player->outputs = NEW(&actor->memory, deform_part_output, actor->part_count);
+    for (uint32_t i = 0; i < actor->part_count; i++) {
+        part *piece = &actor->parts[i];
+        player->outputs[i] = (deform_part_output){{piece->positions, 0}, {piece->normals, 0}};
+        desc.has_normals |= piece->normals != NULL;
+        piece->tangents = NULL;
+    }
+    return deform_character_create(&desc, &player->bound, &error) == DEFORM_OK ||
+           FAIL(why, "%s", error.message);
+}
+
+void player_release(rig_player *player) {
+    deform_character_destroy(player->bound);
+    deform_rig_destroy(player->rig);
+    character_release(&player->actor);
+}
+
+static void sample_track(const pose_track *item, double time, float *pose) {
+    const track *keys = &item->keys;
+    size_t before = 0;
+    while (before + 1 < keys->key_count && time >= keys->times[before + 1]) {
+        before++;
+    }
+    const bool holds = before + 1 >= keys->key_count || time <= keys->times[before];
+    const double share = holds ? 0
+                               : (time - keys->times[before]) /
+                                     ((double)keys->times[before + 1] - keys->times[before]);
+    for (size_t i = 0; keys->key_count > 0 && i < keys->width; i++) {
+        const float *value = keys->values + before * keys->width + i;
+        pose[item->first + i / item->group * item->stride + i % item->group] =
+            holds ? *value : (float)((1 - share) * *value + share * value[keys->width]);
+    }
+}
+
+static float weight_at(track keys, double time) {
+    float weight = 1;
+    sample_track(&(pose_track){keys, 0, 1, 1}, time, &weight);
+    return weight;
+}
+
+static void place_cluster(const node_motion *motion, double time, float *pose) {
+    cluster_transform parts = {.axis = {0, 1, 0}, .scale = {1, 1, 1}};
+    float values[sizeof parts / sizeof(float)];
+    memcpy(values, &parts, sizeof parts);
+    for (size_t t = 0; t < TRACKS_PER_NODE; t++) {
+        sample_track(&motion->tracks[t], time, values);
+    }
+    memcpy(&parts, values, sizeof parts);
+    mat4 matrix;
+    glm_translate_make(matrix, parts.translation);
+    glm_translate(matrix, parts.pivot);
+    glm_rotate(matrix, glm_vec3_norm(parts.axis) > 0 ? parts.angle : 0, parts.axis);
+    glm_scale(matrix, parts.scale);
+    glm_translate(matrix, (vec3){-parts.pivot[0], -parts.pivot[1], -parts.pivot[2]});
+    memcpy(pose, matrix, sizeof matrix);
+}
+
+static bool pose_node(const rig_player *player, uint32_t n, double time, arena *scratch,
+                      failure *why) {
+    const node_motion *motion = &player->description->motions[n];
+    const float *present = NULL;
+    size_t count = 0;
+    deform_error error;
+    deform_character_get_pose(player->bound, n, &present, &count, NULL);
+    float *pose = memcpy(NEW(scratch, float, count),
+                         motion->source == POSE_FROM_SKELETON ? player->palette : present,
+                         count * sizeof(float));
+    if (motion->source == POSE_FROM_MORPHS) {
+        if (motion->tracks[0].keys.key_count > 0 && motion->tracks[0].keys.width != count) {
+            return FAIL(why, "nodes[%u]: 'targets' has %zu numbers, but the model has %zu", n,
+                        motion->tracks[0].keys.width, count);
+        }
+        gather_morph_weights(&player->actor, &player->model, pose);
+    }
+    if (motion->source == POSE_FROM_TRANSFORM) {
+        place_cluster(motion, time, pose);
+    }
+    for (size_t t = 0; motion->source != POSE_FROM_TRANSFORM && t < TRACKS_PER_NODE; t++) {
+        sample_track(&motion->tracks[t], time, pose);
+    }
+    const bool failed =
+        deform_character_set_pose(player->bound, n, pose, count, &error) ||
+        deform_character_set_weight(player->bound, n, weight_at(motion->weight, time), &error) ||
+        deform_character_set_enabled(player->bound, n, !motion->is_disabled, &error);
+    return !failed || FAIL(why, "nodes[%u]: %s", n, error.message);
+}
+
+bool player_pose(rig_player *player, const clip *motion, double time, double time_step,
+                 failure *why) {
+    const rig_description *description = player->description;
+    character *actor = &player->actor;
+    deform_error error;
+    bool posed = character_animate(actor, motion, time, why);
+    if (posed && player->model.joint_count > 0) {
+        gather_palette(actor, &player->model, player->palette);
+    }
+    arena scratch = {0};
+    for (uint32_t n = 0; posed && n < description->desc.node_count; n++) {
+        posed = pose_node(player, n, time, &scratch, why);
+    }
+    arena_release(&scratch);
+    for (uint32_t b = 0; posed && b < description->desc.branch_count; b++) {
+        posed = deform_character_set_branch_weight(player->bound, b,
+                                                   weight_at(description->branch_weights[b], time),
+                                                   &error) == DEFORM_OK ||
+                FAIL(why, "branches[%u]: %s", b, error.message);
+    }
+    const deform_character_job job = {sizeof job, player->outputs, (float)time_step, time_step == 0,
+                                      actor->options.scheduler};
+    posed = posed && (deform_character_evaluate(player->bound, &job, &error) == DEFORM_OK ||
+                      FAIL(why, "%s", error.message));
+    for (const part *piece = actor->parts; posed && piece < actor->parts + actor->part_count;
+         piece++) {
+        face_normals_outward(piece);
+    }
+    return posed && character_check_finite(actor, why);
+}

@@ -1,0 +1,103 @@
+/** @file
+ * The built-in modules that need no proxy; proxies.h has the others. Each function pairs a type
+ * with settings, which are checked on binding. Their numbers are finite, and in the model's space.
+ */
+#ifndef DEFORM_MODULES_H
+#define DEFORM_MODULES_H
+
+#include "auto_weights.h"
+#include "module.h"
+#include "mos.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** For the skinning modules. Their pose is a palette: 16 floats for each joint. */
+typedef struct deform_skinning_settings {
+    size_t size;
+    uint32_t joint_count;
+    /** Use automatic weights even if the parts have influences. If none has, they are used anyway.
+     */
+    bool ignores_influences;
+    /** MOS: the palette is followed by a deform_mos_adjustment, as 6 floats, for each joint. */
+    bool is_adjustable;
+    const int32_t *parents; /**< For automatic weights and MOS, as in deform_auto_weights_desc. */
+    const float *world;     /**< Likewise. */
+    deform_mos_strategy strategy; /**< MOS. */
+} deform_skinning_settings;
+
+/** For the bend and the twist. Their pose is one angle in radians, up to 1000 either way, which is
+ * spread from `start` to `end`. What lies before stays, and what lies beyond follows rigidly. */
+typedef struct deform_axis_settings {
+    size_t size;
+    float start[3];
+    float end[3];
+    float toward[3]; /**< Bend: the side to bend to. Not along the axis. */
+    float reserved;  /**< 0. */
+} deform_axis_settings;
+
+/** A cubic B-spline lattice. Its pose is 3 floats for each control, x fastest and z slowest; at
+ * rest they fill the box evenly. A point outside moves as the nearest place inside does. */
+typedef struct deform_lattice_settings {
+    size_t size;
+    deform_box box;     /**< Wider than 0 on each axis. */
+    uint32_t counts[3]; /**< Controls along each axis: 2 to 128. */
+    uint32_t reserved;  /**< 0. */
+} deform_lattice_settings;
+
+/** Smoothing that puts back the rest pose's detail, in frames of the smoothed surface. It has no
+ * pose. Borders stay where they are. */
+typedef struct deform_smoothing_settings {
+    size_t size;
+    size_t iterations; /**< Up to 1000; by default 10. */
+} deform_smoothing_settings;
+
+/** Gives a tag to the points with 0.5 or more in a region, for all later nodes. It has no pose. */
+typedef struct deform_filter_settings {
+    size_t size;
+    deform_tag tag;
+    const deform_region *region; /**< NULL for all points. */
+} deform_filter_settings;
+
+/** Linear blend skinning. */
+DEFORM_API deform_module deform_skin_module(const deform_skinning_settings *settings);
+
+/** Dual-quaternion skinning. */
+DEFORM_API deform_module deform_dqs_module(const deform_skinning_settings *settings);
+
+/** Multipoint offset skinning along the whole skeleton; it reads no influences. In a build without
+ * MOS, binding fails with DEFORM_ERROR_UNSUPPORTED. */
+DEFORM_API deform_module deform_mos_module(const deform_skinning_settings *settings);
+
+/** The parts' morph targets. Its pose is a weight for each target of the part that has the most. */
+DEFORM_API deform_module deform_morph_module(void);
+
+/** A cluster: its pose is one matrix, and its node's weights say which points follow. */
+DEFORM_API deform_module deform_cluster_module(void);
+
+/** Bends the axis into an arc of the same length. */
+DEFORM_API deform_module deform_bend_module(const deform_axis_settings *settings);
+
+/** Twists about the axis, counter-clockwise as seen from its end. */
+DEFORM_API deform_module deform_twist_module(const deform_axis_settings *settings);
+
+/** Free-form deformation. */
+DEFORM_API deform_module deform_lattice_module(const deform_lattice_settings *settings);
+
+/** Each point trails its input on a spring: `inertia x'' = elasticity (input - x) - drag x'`. It is
+ * stable at any time step. Its pose is elasticity, above 0, then inertia and drag, not negative; it
+ * starts as 100, 1 and 10. */
+DEFORM_API deform_module deform_relaxer_module(void);
+
+/** Detail-keeping smoothing. `settings` may be NULL. */
+DEFORM_API deform_module deform_smoothing_module(const deform_smoothing_settings *settings);
+
+/** A filter. */
+DEFORM_API deform_module deform_filter_module(const deform_filter_settings *settings);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,64 @@
+#include "core/tracker.h"
+
+enum { LEAST_MARGIN = 64 };
+
+/* Stands right before each block, in a ring with the tracker's own. */
+typedef struct link {
+    struct link *previous, *next;
+    size_t size, margin;
+} link;
+
+struct dfm_tracker {
+    link ring;
+    deform_allocator source;
+};
+
+static void *allocate(size_t size, size_t alignment, void *user) {
+    dfm_tracker *tracker = user;
+    const size_t margin = alignment > LEAST_MARGIN ? alignment : LEAST_MARGIN;
+    char *raw = size < SIZE_MAX / 2
+                    ? tracker->source.allocate(size + margin, margin, tracker->source.user)
+                    : NULL;
+    if (!raw) {
+        return NULL;
+    }
+    link *own = (link *)(void *)(raw + margin) - 1;
+    *own = (link){&tracker->ring, tracker->ring.next, size + margin, margin};
+    own->next->previous = own->previous->next = own;
+    return own + 1;
+}
+
+static void free_block(const dfm_tracker *tracker, link *own) {
+    tracker->source.release((char *)(own + 1) - own->margin, own->size, tracker->source.user);
+}
+
+static void release(void *block, size_t size, void *user) {
+    (void)size;
+    link *own = (link *)block - 1;
+    own->previous->next = own->next;
+    own->next->previous = own->previous;
+    free_block(user, own);
+}
+
+dfm_tracker *dfm_tracker_create(deform_allocator source) {
+    dfm_tracker *tracker = source.allocate(sizeof *tracker, LEAST_MARGIN, source.user);
+    if (tracker) {
+        *tracker = (dfm_tracker){{&tracker->ring, &tracker->ring, 0, 0}, source};
+    }
+    return tracker;
+}
+
+deform_allocator dfm_tracker_allocator(dfm_tracker *tracker) {
+    return (deform_allocator){allocate, release, tracker};
+}
+
+void dfm_tracker_destroy(dfm_tracker *tracker) {
+    if (!tracker) {
+        return;
+    }
+    for (link *own = tracker->ring.next, *next = NULL; own != &tracker->ring; own = next) {
+        next = own->next;
+        free_block(tracker, own);
+    }
+    tracker->source.release(tracker, sizeof *tracker, tracker->source.user);
+}

@@ -1,0 +1,93 @@
+/* The parts' morph targets, joined by index. */
+#include "pipeline/modules/support.h"
+#include "skin/calls.h"
+
+#include <deform/modules.h>
+
+#include <string.h>
+
+typedef struct morphing {
+    dfm_call call;
+    deform_morph *morph;
+} morphing;
+
+static const deform_morph_target *target_of(const deform_part *part, size_t index) {
+    return index < part->target_count && part->targets[index].deltas.positions.data
+               ? &part->targets[index]
+               : NULL;
+}
+
+static deform_status join_target(const deform_bind_job *job, size_t index, dfm_pool *scratch,
+                                 deform_morph_target *joined, deform_error *error) {
+    uint64_t total = 0;
+    for (uint32_t p = 0; p < job->part_count; p++) {
+        total += target_of(&job->parts[p], index) ? job->parts[p].targets[index].delta_count : 0;
+    }
+    DFM_TRY(dfm_check_limit(total, DEFORM_MAX_ENTRIES, "targets: their deltas", error));
+    uint32_t *indices = DFM_NEW(scratch, uint32_t, (size_t)total);
+    float *deltas = DFM_NEW(scratch, float, 3 * (size_t)total);
+    if (!indices || !deltas) {
+        return DFM_NO_MEMORY(error);
+    }
+    *joined = (deform_morph_target){(uint32_t)total, indices, {.positions.data = deltas}};
+    for (uint32_t p = 0, first = 0; p < job->part_count;
+         first += job->parts[p++].mesh.vertex_count) {
+        const deform_morph_target *target = target_of(&job->parts[p], index);
+        if (!target) {
+            continue;
+        }
+        deform_view view = target->deltas.positions;
+        DFM_TRY(
+            dfm_resolve_finite(&view, 3, target->delta_count, "targets: deltas.positions", error));
+        for (uint32_t i = 0; i < target->delta_count; i++, deltas += 3) {
+            const uint32_t vertex = target->indices ? target->indices[i] : i;
+            if (vertex >= job->parts[p].mesh.vertex_count) {
+                return DFM_INVALID(error, "parts[%u].targets[%zu]: vertex %u, but there are %u", p,
+                                   index, vertex, job->parts[p].mesh.vertex_count);
+            }
+            *indices++ = first + vertex;
+            memcpy(deltas, dfm_view_at(view, i), 3 * sizeof *deltas);
+        }
+    }
+    return DEFORM_OK;
+}
+
+static deform_status bind_morph(const deform_bind_job *job, deform_binding *binding,
+                                deform_error *error) {
+    for (const deform_part *part = job->parts; part < job->parts + job->part_count; part++) {
+        DFM_TRY(part->target_count > 0 ? dfm_require(part->targets, "targets", error) : DEFORM_OK);
+        binding->pose_count =
+            part->target_count > binding->pose_count ? part->target_count : binding->pose_count;
+    }
+    dfm_pool scratch = {.allocator = job->allocator};
+    morphing *self = binding->state = DFM_BOUND(job, morphing, 1);
+    deform_morph_target *targets = DFM_NEW(&scratch, deform_morph_target, binding->pose_count);
+    if (!self || !targets) {
+        return DFM_NO_MEMORY(error);
+    }
+    for (size_t t = 0; t < binding->pose_count; t++) {
+        DFM_TRY(join_target(job, t, &scratch, &targets[t], error));
+    }
+    const deform_morph_desc desc = {sizeof desc,
+                                    job->model.vertex_count,
+                                    (uint32_t)binding->pose_count,
+                                    {.positions.data = job->positions},
+                                    targets,
+                                    job->backend,
+                                    job->allocator};
+    return dfm_pool_end(&scratch, deform_morph_create(&desc, &self->morph, error));
+}
+
+static deform_status prepare_morph(void *state, const deform_prepare_job *job,
+                                   deform_error *error) {
+    (void)error;
+    morphing *self = state;
+    self->call = dfm_morph_call(self->morph, job->pose);
+    return DEFORM_OK;
+}
+
+deform_module deform_morph_module(void) {
+    static const deform_module_type type = {sizeof type,   DEFORM_MODULE_OFFSETS, bind_morph,
+                                            prepare_morph, dfm_deform_by_call,    0};
+    return (deform_module){&type, NULL};
+}

@@ -1,0 +1,148 @@
+#include "pipeline/modules/proxy.h"
+
+#include "core/tasks.h"
+#include "geometry/affine.h"
+#include "skin/calls.h"
+
+enum { POINTS_PER_TASK = 1024 };
+
+deform_status dfm_check_site_weights(const float *weights, uint32_t count, deform_error *error) {
+    for (uint32_t i = 0; weights && i < count; i++) {
+        if (!(weights[i] >= 0 && weights[i] <= 1)) {
+            return DFM_INVALID(error, "site_weights[%u]: %g, but it runs from 0 to 1", i,
+                               (double)weights[i]);
+        }
+    }
+    return DEFORM_OK;
+}
+
+deform_status dfm_proxy_begin(dfm_proxy *proxy, const deform_bind_job *job, deform_error *error) {
+    DFM_TRY(
+        dfm_check_limit(proxy->frame_count, DEFORM_MAX_JOINTS, "level: the proxy's frames", error));
+    proxy->point_count = job->model.vertex_count;
+    proxy->references = DFM_BOUND(job, dfm_proxy_frame, proxy->frame_count);
+    proxy->palette = DFM_BOUND(job, dfm_proxy_frame, proxy->frame_count);
+    proxy->sites = DFM_BOUND(job, dfm_site, proxy->point_count);
+    proxy->places = DFM_BOUND(job, float, 3 * (size_t)proxy->point_count);
+    return proxy->references && proxy->palette && proxy->sites && proxy->places
+               ? DEFORM_OK
+               : DFM_NO_MEMORY(error);
+}
+
+void dfm_proxy_set_reference(const dfm_proxy *proxy, size_t index, const dfm_proxy_frame *frame) {
+    const dfm_affine axes = {{dfm_vec3_of(frame->columns[0]), dfm_vec3_of(frame->columns[1]),
+                              dfm_vec3_of(frame->columns[2])},
+                             {0, 0, 0}};
+    const double volume = dfm_dot(axes.axes[0], dfm_cross(axes.axes[1], axes.axes[2]));
+    const bool is_flat = !(volume > 0.01 * dfm_length(axes.axes[0]) * dfm_length(axes.axes[1]) *
+                                        dfm_length(axes.axes[2]));
+    const dfm_affine inverse = dfm_affine_inverse(axes);
+    dfm_proxy_frame reference = {0};
+    for (int c = 0; !is_flat && c < 3; c++) {
+        dfm_vec3_store(reference.columns[c], inverse.axes[c]);
+    }
+    reference.columns[0][3] = is_flat ? 1.0f : 0.0f;
+    memcpy(reference.columns[3], frame->columns[3], sizeof(vec4));
+    proxy->references[index] = reference;
+}
+
+static dfm_vec3 place_of(const dfm_proxy *proxy, const dfm_site *site) {
+    dfm_vec3 place = {0, 0, 0};
+    for (int k = 0; k < 3; k++) {
+        place = dfm_add(place, dfm_scale(dfm_vec3_of(proxy->references[site->frames[k]].columns[3]),
+                                         (double)site->weights[k]));
+    }
+    return place;
+}
+
+void dfm_proxy_place_sites(const dfm_proxy *proxy) {
+    for (size_t p = 0; p < proxy->point_count; p++) {
+        dfm_vec3_store(proxy->places + 3 * p, place_of(proxy, &proxy->sites[p]));
+    }
+}
+
+typedef struct site_search {
+    const dfm_proxy *proxy;
+    const float *positions;
+} site_search;
+
+static void find_sites(const void *context, deform_range range) {
+    const site_search *search = context;
+    for (size_t p = range.first; p < (size_t)range.first + range.count; p++) {
+        search->proxy->sites[p] =
+            search->proxy->find_site(search->proxy, dfm_vec3_of(search->positions + 3 * p));
+    }
+}
+
+deform_status dfm_proxy_bind(dfm_proxy *proxy, const deform_bind_job *job,
+                             const float *frame_weights, deform_binding *binding,
+                             deform_error *error) {
+    dfm_pool scratch = {.allocator = job->allocator};
+    float *shifted = DFM_NEW(&scratch, float, 3 * (size_t)proxy->point_count);
+    float *site_weights = frame_weights ? DFM_BOUND(job, float, proxy->point_count) : NULL;
+    if (!shifted || (frame_weights && !site_weights)) {
+        return DFM_NO_MEMORY(error);
+    }
+    dfm_for_range(&job->scheduler, (deform_range){0, proxy->point_count}, POINTS_PER_TASK,
+                  find_sites, &(site_search){proxy, job->positions});
+    dfm_proxy_place_sites(proxy);
+    for (size_t i = 0; i < 3 * (size_t)proxy->point_count; i++) {
+        shifted[i] = job->positions[i] - 0.5f * proxy->places[i];
+        if (site_weights) {
+            site_weights[i / 3] += proxy->sites[i / 3].weights[i % 3] *
+                                   frame_weights[proxy->sites[i / 3].frames[i % 3]];
+        }
+    }
+    const deform_skin_desc desc = {
+        .size = sizeof desc,
+        .vertex_count = proxy->point_count,
+        .joint_count = proxy->frame_count,
+        .rest.positions.data = shifted,
+        .influences = {.per_vertex = 3,
+                       .joints = {proxy->sites, sizeof(dfm_site)},
+                       .weights = {(char *)proxy->sites + offsetof(dfm_site, weights),
+                                   sizeof(dfm_site)}},
+        .backend = job->backend,
+        .allocator = job->allocator};
+    deform_skin *skin = NULL;
+    DFM_TRY(deform_skin_create(&desc, &skin, error));
+    proxy->call = dfm_skin_call(skin, (const float *)proxy->palette, DEFORM_NORMALS_BLENDED);
+    binding->sites = proxy->places;
+    binding->site_weights = site_weights;
+    return dfm_pool_end(&scratch, DEFORM_OK);
+}
+
+static dfm_vec3 search_and_deform(const dfm_proxy *proxy, dfm_vec3 position) {
+    const dfm_site site = proxy->find_site(proxy, position);
+    const dfm_vec3 shifted = dfm_sub(position, dfm_scale(place_of(proxy, &site), 0.5));
+    dfm_vec3 sum = {0, 0, 0};
+    for (int k = 0; k < 3; k++) {
+        sum = dfm_add(
+            sum, dfm_scale(dfm_apply(dfm_affine_at((const float *)proxy->palette, site.frames[k]),
+                                     shifted),
+                           (double)site.weights[k]));
+    }
+    return sum;
+}
+
+void dfm_proxy_deform(const void *state, const float *pose, const deform_chunk *chunk) {
+    (void)pose;
+    const dfm_proxy *proxy = state;
+    const size_t count = 3 * (size_t)chunk->count;
+    if (chunk->is_bound_input && !proxy->reference_moves) {
+        dfm_call_on_chunk(&proxy->call, chunk, NULL);
+    } else if (proxy->searches) {
+        for (size_t i = 0; i < count; i += 3) {
+            const dfm_vec3 position = dfm_vec3_of(chunk->input + i);
+            dfm_vec3_store(chunk->output + i, isfinite(dfm_length(position))
+                                                  ? search_and_deform(proxy, position)
+                                                  : position);
+        }
+    } else {
+        const float *places = proxy->places + 3 * (size_t)chunk->first;
+        for (size_t i = 0; i < count; i++) {
+            chunk->output[i] = chunk->input[i] - 0.5f * places[i];
+        }
+        dfm_call_on_chunk(&proxy->call, chunk, chunk->output);
+    }
+}

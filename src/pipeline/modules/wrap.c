@@ -1,0 +1,233 @@
+/* A proxy whose frames lie on the limit surface of a cage. */
+#include "core/tasks.h"
+#include "geometry/limit.h"
+#include "geometry/projection.h"
+#include "pipeline/modules/proxy.h"
+
+#include <deform/pipeline.h>
+#include <deform/proxies.h>
+
+enum { FRAMES_PER_TASK = 1024, ENOUGH_FACES = 8000, MOST_DEFAULT_LEVELS = 4 };
+
+typedef struct wrap {
+    dfm_proxy proxy;
+    deform_wrap_settings settings;
+    deform_part cage;
+    dfm_limit_stencils stencils;
+    vec4 *vertices; /* The cage whose frames are being found. */
+    dfm_vec3 *normals;
+    dfm_tree triangles;
+    deform_character *driver;
+    size_t driver_pose_count;
+} wrap;
+
+static inline dfm_proxy_frame frame_at(const wrap *self, size_t point) {
+    const dfm_limit_stencils *stencils = &self->stencils;
+    const size_t first = stencils->offsets[point];
+    float *base = self->vertices[stencils->vertices[first]];
+    dfm_proxy_frame frame = {0};
+    /* Measured from one vertex, so that rounding does not grow with the distance from the origin.
+     */
+    for (size_t i = first + 1; i < stencils->offsets[point + 1]; i++) {
+        vec4 offset;
+        glm_vec4_sub(self->vertices[stencils->vertices[i]], base, offset);
+        glm_vec4_muladds(offset, stencils->weights[3 * i], frame.columns[3]);
+        glm_vec4_muladds(offset, stencils->weights[3 * i + 1], frame.columns[0]);
+        glm_vec4_muladds(offset, stencils->weights[3 * i + 2], frame.columns[1]);
+    }
+    glm_vec4_add(frame.columns[3], base, frame.columns[3]);
+    const dfm_vec3 normal = dfm_cross(dfm_vec3_of(frame.columns[0]), dfm_vec3_of(frame.columns[1]));
+    dfm_vec3_store(frame.columns[2], dfm_unit_or(normal, (dfm_vec3){0, 0, 0}));
+    return frame;
+}
+
+static void set_references(const void *context, deform_range range) {
+    for (size_t i = range.first; i < (size_t)range.first + range.count; i++) {
+        const dfm_proxy_frame frame = frame_at(context, i);
+        dfm_proxy_set_reference(context, i, &frame);
+    }
+}
+
+static void set_live(const void *context, deform_range range) {
+    for (size_t i = range.first; i < (size_t)range.first + range.count; i++) {
+        dfm_proxy_frame frame = frame_at(context, i);
+        dfm_proxy_set_live(context, i, &frame);
+    }
+}
+
+static void load_cage(const wrap *self, const float *positions) {
+    for (size_t v = 0; v < self->cage.mesh.vertex_count; v++) {
+        memcpy(self->vertices[v], positions + 3 * v, 3 * sizeof(float));
+    }
+}
+
+static void for_frames(const wrap *self, dfm_range_task task, const deform_scheduler *scheduler) {
+    dfm_for_range(scheduler, (deform_range){0, self->proxy.frame_count}, FRAMES_PER_TASK, task,
+                  self);
+}
+
+static deform_status load_live_cage(const wrap *self, const float *pose,
+                                    const deform_scheduler *scheduler, deform_error *error) {
+    if (!self->driver) {
+        load_cage(self, pose);
+        return DEFORM_OK;
+    }
+    const deform_part_output output = {.positions = {self->vertices, sizeof(vec4)}};
+    const deform_character_job job = {
+        .size = sizeof job, .outputs = &output, .scheduler = *scheduler};
+    DFM_TRY(deform_character_set_pose(self->driver, 0, pose, self->driver_pose_count, error));
+    return deform_character_evaluate(self->driver, &job, error);
+}
+
+static deform_status prepare_wrap(void *state, const deform_prepare_job *job, deform_error *error) {
+    const wrap *self = state;
+    if (self->settings.has_reference) {
+        load_cage(self, job->pose + 3 * (size_t)self->cage.mesh.vertex_count);
+        for_frames(self, set_references, &job->scheduler);
+        dfm_proxy_place_sites(&self->proxy);
+    }
+    DFM_TRY(load_live_cage(self, job->pose, &job->scheduler, error));
+    for_frames(self, set_live, &job->scheduler);
+    return DEFORM_OK;
+}
+
+static dfm_site find_site(const void *state, dfm_vec3 position) {
+    const wrap *self = state;
+    const dfm_nearest hit = dfm_project_smoothly(&self->triangles, self->normals, position);
+    dfm_site site;
+    for (size_t k = 0; k < 3; k++) {
+        site.frames[k] = self->triangles.shapes.corners[3 * (size_t)hit.item + k];
+        site.weights[k] = (float)dfm_max(hit.shares[k], 0);
+    }
+    return site;
+}
+
+static bool plant_triangles(wrap *self, const dfm_level *level, dfm_pool *pool) {
+    const size_t size = self->settings.scheme == DEFORM_SCHEME_LOOP ? 3 : 4;
+    const size_t count = (size - 2) * level->face_count;
+    dfm_vec3 *positions = DFM_NEW(pool, dfm_vec3, level->point_count);
+    uint32_t *corners = DFM_NEW(pool, uint32_t, 3 * count);
+    self->normals = DFM_NEW(pool, dfm_vec3, level->point_count);
+    if (!positions || !corners || !self->normals) {
+        return false;
+    }
+    for (size_t p = 0; p < level->point_count; p++) {
+        const dfm_proxy_frame frame = frame_at(self, p);
+        dfm_proxy_set_reference(&self->proxy, p, &frame);
+        positions[p] = dfm_vec3_of(frame.columns[3]);
+        self->normals[p] = dfm_vec3_of(frame.columns[2]);
+    }
+    for (size_t t = 0; t < count; t++) {
+        const uint32_t *face = level->corners + t / (size - 2) * size;
+        memcpy(corners + 3 * t,
+               (uint32_t[]){face[0], face[1 + t % (size - 2)], face[2 + t % (size - 2)]},
+               3 * sizeof *corners);
+    }
+    return dfm_tree_build(&self->triangles, (dfm_shapes){positions, corners, 3, (uint32_t)count},
+                          pool);
+}
+
+static deform_status bind_driver(wrap *self, const deform_bind_job *job, deform_binding *binding,
+                                 deform_error *error) {
+    const deform_node node = {
+        .size = sizeof node, .name = "driver", .module = self->settings.driver};
+    const deform_rig_desc rig_desc = {
+        .size = sizeof rig_desc, .nodes = &node, .node_count = 1, .allocator = job->allocator};
+    deform_rig *rig = NULL;
+    DFM_TRY(deform_rig_create(&rig_desc, &rig, error));
+    if (self->settings.has_reference || node.module.type->kind == DEFORM_MODULE_TIMED ||
+        node.module.type == deform_wrap_module(NULL).type) {
+        return DFM_INVALID(error, "driver: a wrap, TIMED, or used with has_reference");
+    }
+    const deform_character_desc desc = {.size = sizeof desc,
+                                        .rig = rig,
+                                        .parts = &self->cage,
+                                        .part_count = 1,
+                                        .backend = job->backend,
+                                        .scheduler = job->scheduler,
+                                        .allocator = job->allocator};
+    DFM_TRY(deform_character_create(&desc, &self->driver, error));
+    DFM_TRY(deform_character_get_pose(self->driver, 0, &binding->rest_pose,
+                                      &self->driver_pose_count, error));
+    binding->pose_count = self->driver_pose_count;
+    return DEFORM_OK;
+}
+
+/* Sets the binding's pose, and loads the reference cage. */
+static deform_status read_cage(wrap *self, const deform_bind_job *job, deform_binding *binding,
+                               dfm_pool *scratch, deform_error *error) {
+    const size_t count = self->cage.mesh.vertex_count;
+    deform_view positions = self->cage.mesh.positions;
+    binding->pose_count = (self->settings.has_reference ? 6 : 3) * count;
+    float *rest = self->settings.driver.type ? DFM_NEW(scratch, float, binding->pose_count)
+                                             : DFM_BOUND(job, float, binding->pose_count);
+    binding->rest_pose = rest;
+    self->vertices = DFM_BOUND(job, vec4, count);
+    if (!rest || !self->vertices) {
+        return DFM_NO_MEMORY(error);
+    }
+    DFM_TRY(dfm_resolve_finite(&positions, 3, (uint32_t)count, "cage.positions", error));
+    for (size_t i = 0; i < binding->pose_count / 3; i++) {
+        memcpy(rest + 3 * i, dfm_view_at(positions, i < count ? i : i - count), 3 * sizeof *rest);
+    }
+    DFM_TRY(self->settings.driver.type ? bind_driver(self, job, binding, error) : DEFORM_OK);
+    if (job->pose) {
+        return load_live_cage(self, job->pose + (self->settings.has_reference ? 3 * count : 0),
+                              &job->scheduler, error);
+    }
+    load_cage(self, rest);
+    return DEFORM_OK;
+}
+
+static uint32_t level_for(const wrap *self) {
+    uint32_t level = 1;
+    while (level < MOST_DEFAULT_LEVELS &&
+           (uint64_t)self->cage.mesh.face_count << 2 * level < ENOUGH_FACES) {
+        level++;
+    }
+    return self->settings.level ? self->settings.level : level;
+}
+
+static deform_status bind_wrap(const deform_bind_job *job, deform_binding *binding,
+                               deform_error *error) {
+    wrap *self = binding->state = DFM_BOUND(job, wrap, 1);
+    dfm_builder builder = {{.allocator = job->allocator}, {.allocator = job->allocator}};
+    dfm_level level;
+    if (!self) {
+        return DFM_NO_MEMORY(error);
+    }
+    const deform_wrap_settings *settings = &self->settings;
+    DFM_TRY(dfm_read_struct(&self->settings, sizeof *settings, job->settings, "settings", error));
+    DFM_TRY(dfm_read_struct(&self->cage, sizeof self->cage, settings->cage, "cage", error));
+    DFM_TRY(dfm_subdivide(&self->cage.mesh, settings->scheme, level_for(self), &builder.scratch,
+                          &level, error));
+    DFM_TRY(dfm_check_site_weights(settings->site_weights, self->cage.mesh.vertex_count, error));
+    DFM_TRY(read_cage(self, job, binding, &builder.scratch, error));
+    self->proxy = (dfm_proxy){.frame_count = level.point_count,
+                              .reference_moves = settings->has_reference,
+                              .searches = settings->searches_each_frame,
+                              .find_site = find_site};
+    DFM_TRY(dfm_proxy_begin(&self->proxy, job, error));
+    float *weights = DFM_NEW(&builder.scratch, float, level.point_count);
+    if (!weights ||
+        !dfm_limit_stencils_build(&level, settings->scheme, &builder, &self->stencils) ||
+        !plant_triangles(self, &level,
+                         settings->searches_each_frame ? &builder.kept : &builder.scratch)) {
+        return DFM_NO_MEMORY(error);
+    }
+    for (size_t p = 0; settings->site_weights && p < level.point_count; p++) {
+        for (size_t i = self->stencils.offsets[p]; i < self->stencils.offsets[p + 1]; i++) {
+            weights[p] +=
+                self->stencils.weights[3 * i] * settings->site_weights[self->stencils.vertices[i]];
+        }
+    }
+    return dfm_builder_end(
+        &builder,
+        dfm_proxy_bind(&self->proxy, job, settings->site_weights ? weights : NULL, binding, error));
+}
+
+deform_module deform_wrap_module(const deform_wrap_settings *settings) {
+    static const deform_module_type type = {sizeof type,  DEFORM_MODULE_SPACE, bind_wrap,
+                                            prepare_wrap, dfm_proxy_deform,    0};
+    return (deform_module){&type, settings};
+}

@@ -1,0 +1,44 @@
+/* The data stream, as an array for each thing that the rig needs to know of a point. */
+#ifndef DFM_STREAM_H
+#define DFM_STREAM_H
+
+#include "pipeline/rig.h"
+
+/* Points in a chunk: few enough that a chunk's whole stream is on the stack and in the first cache.
+ */
+enum { DFM_CHUNK = 256, DFM_POINTS_PER_TASK = 16 * DFM_CHUNK };
+
+/* The first five have 3 floats for each point, the tags a byte, and the others one float. */
+enum {
+    DFM_POSITIONS,
+    DFM_ORIGINS,
+    DFM_AXES,
+    DFM_BUDGETS = DFM_AXES + 3,
+    DFM_CHANNELS,
+    DFM_TAGS = DFM_CHANNELS + DEFORM_MAX_CHANNELS,
+    DFM_PLANE_COUNT
+};
+
+/* Planes that the rig does not need are NULL. */
+typedef struct dfm_stream {
+    void *planes[DFM_PLANE_COUNT];
+} dfm_stream;
+
+static inline size_t dfm_plane_stride(size_t plane) {
+    return plane < DFM_BUDGETS ? 3 * sizeof(float) : plane < DFM_TAGS ? sizeof(float) : 1;
+}
+
+static inline size_t dfm_padded(size_t count) {
+    return (count + DEFORM_CHUNK_PADDING - 1) / DEFORM_CHUNK_PADDING * DEFORM_CHUNK_PADDING;
+}
+
+/* Returns false when memory runs out. */
+bool dfm_stream_allocate(dfm_stream *stream, const deform_rig *rig, uint32_t point_count,
+                         dfm_pool *pool);
+
+/* The stream from one point on. */
+dfm_stream dfm_stream_from(const dfm_stream *stream, size_t first);
+
+void dfm_stream_copy(const dfm_stream *to, const dfm_stream *from, size_t count);
+
+#endif

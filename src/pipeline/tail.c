@@ -1,0 +1,113 @@
+/* From the stream to the host's arrays. */
+#include "core/status.h"
+#include "core/tasks.h"
+#include "pipeline/character.h"
+
+#include <string.h>
+
+enum { POINT_BYTES = 3 * sizeof(float) };
+
+uint32_t dfm_part_of(const dfm_model *model, uint32_t point) {
+    uint32_t low = 0;
+    for (uint32_t high = model->part_count; high - low > 1;) {
+        const uint32_t middle = (low + high) / 2;
+        *(model->first_points[middle] <= point ? &low : &high) = middle;
+    }
+    return low;
+}
+
+deform_status dfm_check_outputs(const dfm_model *model, const deform_part_output *outputs,
+                                deform_error *error) {
+    if (model->part_count > 0) {
+        DFM_TRY(dfm_require(outputs, "outputs", error));
+    }
+    for (uint32_t p = 0; p < model->part_count; p++) {
+        const deform_part_output *output = &outputs[p];
+        if (output->normals.data && !(model->normals && output->positions.data)) {
+            return DFM_INVALID(error, "outputs[%u].normals: they need positions, and has_normals",
+                               p);
+        }
+        for (int k = 0; k < 2; k++) {
+            const deform_buffer buffer = k == 0 ? output->positions : output->normals;
+            if (buffer.data && buffer.stride != 0 &&
+                (buffer.stride < POINT_BYTES ||
+                 buffer.stride > SIZE_MAX / 2 / (model->mesh.vertex_count + (size_t)1))) {
+                return DFM_INVALID(error, "outputs[%u]: a stride of %zu bytes", p, buffer.stride);
+            }
+        }
+    }
+    return DEFORM_OK;
+}
+
+void dfm_write_positions(const dfm_model *model, const deform_part_output *outputs,
+                         deform_range range, const float *positions) {
+    for (uint32_t part = dfm_part_of(model, range.first); range.count > 0; part++) {
+        const deform_buffer buffer = outputs[part].positions;
+        const size_t first = range.first - model->first_points[part];
+        const uint32_t left = model->first_points[part + 1] - range.first;
+        const uint32_t count = left < range.count ? left : range.count;
+        const bool is_packed = buffer.stride == 0 || buffer.stride == POINT_BYTES;
+        if (buffer.data && is_packed) {
+            memcpy((char *)buffer.data + first * POINT_BYTES, positions,
+                   (size_t)count * POINT_BYTES);
+        }
+        for (size_t i = 0; buffer.data && !is_packed && i < count; i++) {
+            memcpy((char *)buffer.data + (first + i) * buffer.stride, positions + 3 * i,
+                   POINT_BYTES);
+        }
+        positions += 3 * (size_t)count;
+        range = (deform_range){range.first + count, range.count - count};
+    }
+}
+
+typedef struct merger {
+    const dfm_body *body;
+    const deform_part_output *outputs;
+} merger;
+
+static void merge_range(const void *context, deform_range range) {
+    const merger *work = context;
+    const dfm_body *body = work->body;
+    float merged[3 * DFM_CHUNK];
+    for (uint32_t done = 0; done < range.count; done += DFM_CHUNK) {
+        const deform_range chunk = {
+            range.first + done, range.count - done < DFM_CHUNK ? range.count - done : DFM_CHUNK};
+        const float *so_far = dfm_originals(body) + 3 * (size_t)chunk.first;
+        double sum = 0;
+        for (uint32_t b = 0; b < body->rig->branch_count; b++) {
+            const double weight = (double)body->branch_weights[b];
+            const float *branch =
+                (const float *)body->runs[body->rig->branches[b]].result.planes[DFM_POSITIONS] +
+                3 * (size_t)chunk.first;
+            if (weight > 0 && sum > 0) {
+                body->kernels->mix(&(dfm_mix_arguments){merged, so_far, branch, so_far, NULL,
+                                                        (float)(weight / (sum + weight)),
+                                                        chunk.count});
+            }
+            so_far = weight == 0 ? so_far : sum > 0 ? merged : branch;
+            sum += weight;
+        }
+        dfm_write_positions(&body->model, work->outputs, chunk, so_far);
+    }
+}
+
+void dfm_merge_branches(const dfm_body *body, const deform_character_job *job) {
+    dfm_for_range(&job->scheduler, (deform_range){0, body->model.mesh.vertex_count},
+                  DFM_POINTS_PER_TASK, merge_range, &(merger){body, job->outputs});
+}
+
+deform_status dfm_write_normals(const dfm_model *model, const deform_character_job *job,
+                                deform_error *error) {
+    for (uint32_t p = 0; p < model->part_count; p++) {
+        const deform_part_output *output = &job->outputs[p];
+        const deform_normals_job normals = {sizeof normals,
+                                            {output->positions.data, output->positions.stride},
+                                            output->normals,
+                                            NULL,
+                                            job->scheduler};
+        if (output->normals.data) {
+            DFM_TRY(deform_normals_evaluate(model->normals[p], &normals, error));
+        }
+    }
+    return DEFORM_OK;
+}
