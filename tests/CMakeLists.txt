@@ -9,6 +9,7 @@ add_library(deform_test_support STATIC
     support/host.c
     support/limbs.c
     support/random_rig.c
+    support/rigs.c
     support/surfaces.c)
 deform_strict(deform_test_support)
 target_compile_definitions(deform_test_support PRIVATE _DEFAULT_SOURCE)

@@ -130,6 +130,8 @@ typedef struct dfm_kernels {
     void (*transform)(const float *matrix, const float *input, float *output, uint32_t count);
     void (*coil)(const dfm_coil_arguments *arguments, const float *input, float *output,
                  uint32_t count);
+    /* In place, on whole blocks. The frames are those of pipeline/modules/proxy.h. */
+    void (*proxy)(const float *references, float *frames, size_t count);
 } dfm_kernels;
 
 extern const dfm_kernels dfm_kernels_scalar;

@@ -21,33 +21,28 @@ static const dfm_stream *source_of(const pass *work) {
                            : &runs[work->body->rig->runs[work->run].source].result;
 }
 
-/* A lone plain node needs no chunk: it writes whole blocks to the host. Returns the points done. */
-static uint32_t pass_directly(const pass *work, deform_range range) {
+/* If the last node is plain, it may write whole blocks straight to the host. Cuts the range to
+ * those, and returns where they go; NULL if there are none. */
+static float *direct_output(const pass *work, deform_range *range) {
     const dfm_body *body = work->body;
-    if (work->to || work->checkpoint_step || work->start + 1 != work->end) {
-        return 0;
+    if (work->to || work->checkpoint_step == work->end || work->start == work->end ||
+        !dfm_is_plain(body, body->rig->runs[work->run].nodes[work->end - 1])) {
+        return NULL;
     }
-    const uint32_t node = body->rig->runs[work->run].nodes[work->start];
-    const uint32_t part = dfm_part_of(&body->model, range.first);
+    const uint32_t part = dfm_part_of(&body->model, range->first);
     const deform_buffer buffer = work->outputs[part].positions;
-    const uint32_t left = body->model.first_points[part + 1] - range.first;
-    range.count =
-        (left < range.count ? left : range.count) / DEFORM_CHUNK_PADDING * DEFORM_CHUNK_PADDING;
-    if (range.count == 0 || !dfm_is_plain(body, node) || !buffer.data ||
-        (uintptr_t)buffer.data % sizeof(float) ||
+    const uint32_t left = body->model.first_points[part + 1] - range->first;
+    const uint32_t count =
+        (left < range->count ? left : range->count) / DEFORM_CHUNK_PADDING * DEFORM_CHUNK_PADDING;
+    if (count == 0 || !buffer.data || (uintptr_t)buffer.data % sizeof(float) ||
         (buffer.stride && buffer.stride != 3 * sizeof(float))) {
-        return 0;
+        return NULL;
     }
-    const dfm_stream stream = dfm_stream_from(source_of(work), range.first);
-    dfm_call_module(body, node, &stream, range,
-                    dfm_input_of(body->rig->nodes[node].desc.mode, &stream,
-                                 dfm_originals(body) + 3 * (size_t)range.first),
-                    (float *)buffer.data +
-                        3 * (size_t)(range.first - body->model.first_points[part]));
-    return range.count;
+    range->count = count;
+    return (float *)buffer.data + 3 * (size_t)(range->first - body->model.first_points[part]);
 }
 
-static void pass_chunk(const pass *work, dfm_chunk *chunk) {
+static void pass_chunk(const pass *work, dfm_chunk *chunk, float *direct) {
     const dfm_body *body = work->body;
     chunk->stream = dfm_stream_from(source_of(work), chunk->first);
     chunk->originals = dfm_originals(body) + 3 * (size_t)chunk->first;
@@ -57,7 +52,7 @@ static void pass_chunk(const pass *work, dfm_chunk *chunk) {
         memset((k < 2 ? chunk->positions[k] : chunk->frames[k - 2]) + 3 * (size_t)chunk->count, 0,
                spare);
     }
-    for (uint32_t step = work->start; step < work->end;) {
+    for (uint32_t step = work->start; step < work->end - (direct != NULL);) {
         dfm_apply_layer(body, body->rig->runs[work->run].nodes[step], chunk);
         if (++step == work->checkpoint_step) {
             const dfm_stream checkpoint =
@@ -65,7 +60,13 @@ static void pass_chunk(const pass *work, dfm_chunk *chunk) {
             dfm_stream_copy(&checkpoint, &chunk->stream, chunk->count);
         }
     }
-    if (work->to) {
+    if (direct) {
+        const uint32_t last = body->rig->runs[work->run].nodes[work->end - 1];
+        dfm_call_module(
+            body, last, &chunk->stream, (deform_range){chunk->first, chunk->count},
+            dfm_input_of(body->rig->nodes[last].desc.mode, &chunk->stream, chunk->originals),
+            direct);
+    } else if (work->to) {
         const dfm_stream to = dfm_stream_from(work->to, chunk->first - work->first);
         dfm_stream_copy(&to, &chunk->stream, chunk->count);
     } else {
@@ -75,15 +76,19 @@ static void pass_chunk(const pass *work, dfm_chunk *chunk) {
 }
 
 static void pass_range(const void *context, deform_range range) {
+    const pass *work = context;
     dfm_chunk chunk;
-    for (; range.count > 0;
-         range = (deform_range){range.first + chunk.count, range.count - chunk.count}) {
+    while (range.count > 0) {
+        deform_range piece = range;
+        float *direct = direct_output(work, &piece);
+        /* A lone node that writes to the host uses none of the chunk's arrays, so any size will do.
+         */
+        chunk.count = piece.count < DFM_CHUNK || (direct && work->start + 1 == work->end)
+                          ? piece.count
+                          : DFM_CHUNK;
         chunk.first = range.first;
-        chunk.count = pass_directly(context, range);
-        if (chunk.count == 0) {
-            chunk.count = range.count < DFM_CHUNK ? range.count : DFM_CHUNK;
-            pass_chunk(context, &chunk);
-        }
+        pass_chunk(work, &chunk, direct);
+        range = (deform_range){range.first + chunk.count, range.count - chunk.count};
     }
 }
 

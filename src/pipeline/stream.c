@@ -22,15 +22,6 @@ bool dfm_stream_allocate(dfm_stream *stream, const deform_rig *rig, uint32_t poi
     return true;
 }
 
-dfm_stream dfm_stream_from(const dfm_stream *stream, size_t first) {
-    dfm_stream later;
-    for (size_t p = 0; p < DFM_PLANE_COUNT; p++) {
-        later.planes[p] =
-            stream->planes[p] ? (char *)stream->planes[p] + first * dfm_plane_stride(p) : NULL;
-    }
-    return later;
-}
-
 void dfm_stream_copy(const dfm_stream *to, const dfm_stream *from, size_t count) {
     for (size_t p = 0; p < DFM_PLANE_COUNT; p++) {
         if (to->planes[p] && to->planes[p] != from->planes[p]) {

@@ -2,11 +2,12 @@
 #ifndef DFM_STREAM_H
 #define DFM_STREAM_H
 
+#include "core/compiler.h"
 #include "pipeline/rig.h"
 
 /* Points in a chunk: few enough that a chunk's whole stream is on the stack and in the first cache.
  */
-enum { DFM_CHUNK = 256, DFM_POINTS_PER_TASK = 16 * DFM_CHUNK };
+enum { DFM_CHUNK = 128, DFM_POINTS_PER_TASK = 32 * DFM_CHUNK };
 
 /* The first five have 3 floats for each point, the tags a byte, and the others one float. */
 enum {
@@ -37,7 +38,15 @@ bool dfm_stream_allocate(dfm_stream *stream, const deform_rig *rig, uint32_t poi
                          dfm_pool *pool);
 
 /* The stream from one point on. */
-dfm_stream dfm_stream_from(const dfm_stream *stream, size_t first);
+static inline dfm_stream dfm_stream_from(const dfm_stream *stream, size_t first) {
+    dfm_stream later;
+    DFM_UNROLL
+    for (size_t p = 0; p < DFM_PLANE_COUNT; p++) {
+        later.planes[p] =
+            stream->planes[p] ? (char *)stream->planes[p] + first * dfm_plane_stride(p) : NULL;
+    }
+    return later;
+}
 
 void dfm_stream_copy(const dfm_stream *to, const dfm_stream *from, size_t count);
 

@@ -7,6 +7,7 @@
 #include "kernel/kernels/morph.h"
 #include "kernel/kernels/motions.h"
 #include "kernel/kernels/palette.h"
+#include "kernel/kernels/proxies.h"
 #include "kernel/kernels/skin.h"
 
 #if defined(DEFORM_WITH_MOS)
@@ -21,7 +22,7 @@
         .backend = (id), .lanes = WIDE_LANES, .frames_are_finite = frames_are_finite,              \
         .palette = palette_kernel, .motions = motions_kernel, .skin = skin_kernel,                 \
         .morph = morph_kernel, .dqs = dqs_kernel, .mos = DFM_MOS_KERNEL, .mix = mix_kernel,        \
-        .transform = transform_kernel, .coil = coil_kernel                                         \
+        .transform = transform_kernel, .coil = coil_kernel, .proxy = proxy_kernel                  \
     }
 
 #endif

@@ -112,6 +112,18 @@ DFM_INLINE bool is_rest_to_packed(const attribute_stream *stream) {
            stream->output.stride == stream->width * sizeof(float);
 }
 
+DFM_INLINE bool is_packed_to_packed(const attribute_stream *stream) {
+    const size_t size = stream->width * sizeof(float);
+    return stream->wanted && stream->has_input && stream->input.stride == size &&
+           stream->output.stride == size;
+}
+
+DFM_INLINE attribute_stream as_packed_to_packed(attribute_stream stream) {
+    stream.wanted = stream.has_input = true;
+    stream.input.stride = stream.output.stride = stream.width * sizeof(float);
+    return stream;
+}
+
 DFM_INLINE attribute_stream as_rest_to_packed(attribute_stream stream) {
     stream.wanted = true;
     stream.has_input = false;

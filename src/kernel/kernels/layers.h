@@ -51,48 +51,71 @@ static void transform_kernel(const float *matrix, const float *input, float *out
     }
 }
 
-/* Gives the change alone, so that what is not turned keeps its bits. */
-DFM_INLINE wide3 coil_change(const dfm_coil_arguments *coil, wide3 offset, bool bends) {
+/* A point's rotation, and for a bend how the arc moves its foot on the axis. */
+typedef struct coil_turn {
+    wide along, sine, versine, ahead, aside;
+} coil_turn;
+
+DFM_INLINE coil_turn find_coil_turn(const dfm_coil_arguments *coil, wide3 offset) {
     const wide zero = wide_set(0);
     const wide length = wide_set(coil->length);
-    const wide3 axis = wide3_set(coil->axis);
-    const wide reach = wide3_dot(offset, axis);
+    const wide reach = wide3_dot(offset, wide3_set(coil->axis));
     const wide along = wide_select(wide_greater(reach, length), length,
                                    wide_select(wide_greater(reach, zero), reach, zero));
-    const wide shrink = wide_set(1.0f / (float)(1u << coil->squarings));
-    const wide half =
-        wide_mul(wide_mul(along, wide_set(0.5f * coil->angle / coil->length)), shrink);
+    const float shrink = 1.0f / (float)(1u << coil->squarings);
+    const wide half = wide_mul(along, wide_set(0.5f * shrink * coil->angle / coil->length));
     const wide_turn turn = double_turn(wide_mul(half, half), coil->squarings);
-    const wide raw_sine = wide_mul(half, turn.sine_ratio);
+    const wide sine = wide_mul(half, turn.sine_ratio);
     const wide per_length =
-        wide_div(wide_set(1), wide_madd(turn.cosine, turn.cosine, wide_mul(raw_sine, raw_sine)));
-    const wide twice = wide_mul(wide_add(raw_sine, raw_sine), per_length);
-    const wide sine = wide_mul(twice, turn.cosine);
-    const wide versine = wide_mul(twice, raw_sine);
-    const wide3 hinge = bends ? wide3_cross(axis, wide3_set(coil->toward)) : axis;
-    const wide3 arm = wide3_madd(axis, wide_sub(zero, along), offset);
-    const wide3 sideways = wide3_cross(hinge, arm);
-    const wide3 change =
-        wide3_madd(sideways, sine, wide3_scale(wide3_cross(hinge, sideways), versine));
-    if (!bends) {
-        return change;
-    }
+        wide_div(wide_set(1), wide_madd(turn.cosine, turn.cosine, wide_mul(sine, sine)));
+    const wide twice = wide_mul(wide_add(sine, sine), per_length);
     /* The arc's chord, without dividing by a curvature that may be 0. */
-    const wide chord = wide_mul(wide_mul(along, shrink), wide_mul(turn.sine_ratio, per_length));
-    return wide3_madd(wide3_set(coil->toward), wide_mul(chord, raw_sine),
-                      wide3_madd(axis, wide_sub(wide_mul(chord, turn.cosine), along), change));
+    const wide chord =
+        wide_mul(wide_mul(wide_mul(along, wide_set(shrink)), turn.sine_ratio), per_length);
+    return (coil_turn){along, wide_mul(twice, turn.cosine), wide_mul(twice, sine),
+                       wide_sub(wide_mul(chord, turn.cosine), along), wide_mul(chord, sine)};
+}
+
+/* Adds only the change, in the plane of `u` and `v`, so that what is not turned keeps its bits. As
+ * in mos.h, two passes over a few blocks let their chains overlap. */
+DFM_INLINE void coil_points(const dfm_coil_arguments *coil, const float *input, float *output,
+                            size_t count, bool bends) {
+    enum { BATCH = 8 * WIDE_LANES };
+    const wide3 start = wide3_set(coil->start);
+    const wide3 u = wide3_set(bends ? coil->axis : coil->toward);
+    const wide3 v = bends ? wide3_set(coil->toward) : wide3_cross(wide3_set(coil->axis), u);
+    wide3 points[BATCH / WIDE_LANES];
+    coil_turn turns[BATCH / WIDE_LANES];
+    for (size_t first = 0; first < count; first += BATCH) {
+        const size_t blocks =
+            dfm_block_count(count - first < BATCH ? (uint32_t)(count - first) : BATCH, WIDE_LANES);
+        for (size_t b = 0; b < blocks; b++) {
+            points[b] = load_points(input, first + b * WIDE_LANES);
+            turns[b] = find_coil_turn(coil, wide3_sub(points[b], start));
+        }
+        for (size_t b = 0; b < blocks; b++) {
+            const coil_turn turn = turns[b];
+            const wide3 offset = wide3_sub(points[b], start);
+            const wide x =
+                bends ? wide_sub(wide3_dot(offset, u), turn.along) : wide3_dot(offset, u);
+            const wide y = wide3_dot(offset, v);
+            const wide dx = wide_nmadd(
+                y, turn.sine, wide_nmadd(x, turn.versine, bends ? turn.ahead : wide_set(0)));
+            const wide dy = wide_madd(
+                x, turn.sine, wide_nmadd(y, turn.versine, bends ? turn.aside : wide_set(0)));
+            store_points(output, first + b * WIDE_LANES,
+                         wide3_madd(u, dx, wide3_madd(v, dy, points[b])));
+        }
+    }
 }
 
 static void coil_kernel(const dfm_coil_arguments *given, const float *input, float *output,
                         uint32_t count) {
     const dfm_coil_arguments coil = *given;
-    for (size_t i = 0; i < count; i += WIDE_LANES) {
-        const wide3 point = load_points(input, i);
-        const wide3 change =
-            coil_change(&coil, wide3_sub(point, wide3_set(coil.start)), coil.bends);
-        store_points(output, i,
-                     (wide3){wide_add(point.x, change.x), wide_add(point.y, change.y),
-                             wide_add(point.z, change.z)});
+    if (coil.bends) {
+        coil_points(&coil, input, output, count, true);
+    } else {
+        coil_points(&coil, input, output, count, false);
     }
 }
 

@@ -101,6 +101,9 @@ static void skin_kernel(const void *context, const dfm_streams *streams, uint32_
     if (is_rest_to_packed(&io.positions) && !io.normals.wanted && !io.tangents.wanted) {
         skin_blocks((vertex_streams){.positions = packed.positions}, at, arguments->palette,
                     block_count, DEFORM_NORMALS_BLENDED);
+    } else if (is_packed_to_packed(&io.positions) && !io.normals.wanted && !io.tangents.wanted) {
+        skin_blocks((vertex_streams){.positions = as_packed_to_packed(io.positions)}, at,
+                    arguments->palette, block_count, DEFORM_NORMALS_BLENDED);
     } else if (is_packed_pair(&io) && mode == DEFORM_NORMALS_BLENDED) {
         skin_blocks(packed, at, arguments->palette, block_count, DEFORM_NORMALS_BLENDED);
     } else if (is_packed_pair(&io) && mode == DEFORM_NORMALS_SCALE_CORRECT) {

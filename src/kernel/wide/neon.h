@@ -6,6 +6,7 @@
 
 #include <arm_neon.h>
 #include <stdbool.h>
+#include <stddef.h>
 
 enum { WIDE_LANES = 4, WIDE_REGISTERS = 32 };
 typedef float32x4_t wide;

@@ -54,15 +54,14 @@ static void set_frames(curve_binding *self, const float *controls, bool is_refer
                       : carried;
         const dfm_quat rotation = dfm_quat_multiply(carried, dfm_quat_of_turn(twist));
         dfm_proxy_frame frame = {0};
-        for (int k = 0; k < 3; k++) {
-            dfm_vec3_store(frame.columns[k],
-                           dfm_rotate(rotation, (dfm_vec3){k == 0, k == 1, k == 2}));
+        for (int k = 0; k < 2; k++) {
+            dfm_vec3_store(frame.columns[k], dfm_rotate(rotation, (dfm_vec3){k == 0, k == 1, 0}));
         }
         dfm_vec3_store(frame.columns[3], place.position);
         if (is_reference) {
             dfm_proxy_set_reference(&self->proxy, i, &frame);
         } else {
-            dfm_proxy_set_live(&self->proxy, i, &frame);
+            self->proxy.palette[i] = frame;
         }
     }
 }
@@ -76,6 +75,7 @@ static deform_status prepare_curve(void *state, const deform_prepare_job *job,
         dfm_proxy_place_sites(&self->proxy);
     }
     set_frames(self, job->pose, false);
+    dfm_proxy_find_motions(&self->proxy, (deform_range){0, self->proxy.frame_count});
     return DEFORM_OK;
 }
 

@@ -38,7 +38,8 @@ static deform_status bind_coil(const deform_bind_job *job, deform_binding *bindi
     DFM_TRY(begin(job, binding, error));
     const dfm_vec3 reach = dfm_sub(dfm_vec3_of(settings.end), dfm_vec3_of(settings.start));
     const dfm_vec3 axis = dfm_unit_or(reach, reach);
-    const dfm_vec3 toward = dfm_cross(dfm_cross(axis, dfm_vec3_of(settings.toward)), axis);
+    const dfm_vec3 toward = bends ? dfm_cross(dfm_cross(axis, dfm_vec3_of(settings.toward)), axis)
+                                  : dfm_perpendicular(axis);
     if (!(dfm_length(reach) > 1e-30 && dfm_length(reach) < 1e30)) {
         return DFM_INVALID(error, "end: the same as start, or out of range");
     }

@@ -19,9 +19,10 @@ deform_status dfm_check_site_weights(const float *weights, uint32_t count, defor
 deform_status dfm_proxy_begin(dfm_proxy *proxy, const deform_bind_job *job, deform_error *error) {
     DFM_TRY(
         dfm_check_limit(proxy->frame_count, DEFORM_MAX_JOINTS, "level: the proxy's frames", error));
+    DFM_TRY(dfm_choose_kernels(job->backend, &proxy->kernels, error));
     proxy->point_count = job->model.vertex_count;
-    proxy->references = DFM_BOUND(job, dfm_proxy_frame, proxy->frame_count);
-    proxy->palette = DFM_BOUND(job, dfm_proxy_frame, proxy->frame_count);
+    proxy->references = DFM_BOUND(job, dfm_proxy_frame, (size_t)proxy->frame_count + DFM_MAX_LANES);
+    proxy->palette = DFM_BOUND(job, dfm_proxy_frame, (size_t)proxy->frame_count + DFM_MAX_LANES);
     proxy->sites = DFM_BOUND(job, dfm_site, proxy->point_count);
     proxy->places = DFM_BOUND(job, float, 3 * (size_t)proxy->point_count);
     return proxy->references && proxy->palette && proxy->sites && proxy->places
@@ -29,13 +30,16 @@ deform_status dfm_proxy_begin(dfm_proxy *proxy, const deform_bind_job *job, defo
                : DFM_NO_MEMORY(error);
 }
 
-void dfm_proxy_set_reference(const dfm_proxy *proxy, size_t index, const dfm_proxy_frame *frame) {
-    const dfm_affine axes = {{dfm_vec3_of(frame->columns[0]), dfm_vec3_of(frame->columns[1]),
-                              dfm_vec3_of(frame->columns[2])},
-                             {0, 0, 0}};
-    const double volume = dfm_dot(axes.axes[0], dfm_cross(axes.axes[1], axes.axes[2]));
-    const bool is_flat = !(volume > 0.01 * dfm_length(axes.axes[0]) * dfm_length(axes.axes[1]) *
-                                        dfm_length(axes.axes[2]));
+dfm_vec3 dfm_proxy_set_reference(const dfm_proxy *proxy, size_t index,
+                                 const dfm_proxy_frame *frame) {
+    dfm_affine axes = {.axes = {dfm_vec3_of(frame->columns[0]), dfm_vec3_of(frame->columns[1])}};
+    const dfm_vec3 area = dfm_cross(axes.axes[0], axes.axes[1]);
+    /* Outside this range the kernel cannot square the area. */
+    const bool is_flat =
+        !(dfm_length(area) >
+              dfm_max(0.01 * dfm_length(axes.axes[0]) * dfm_length(axes.axes[1]), 1e-15) &&
+          dfm_length(area) < 1e18);
+    axes.axes[2] = dfm_unit_or(area, area);
     const dfm_affine inverse = dfm_affine_inverse(axes);
     dfm_proxy_frame reference = {0};
     for (int c = 0; !is_flat && c < 3; c++) {
@@ -44,6 +48,7 @@ void dfm_proxy_set_reference(const dfm_proxy *proxy, size_t index, const dfm_pro
     reference.columns[0][3] = is_flat ? 1.0f : 0.0f;
     memcpy(reference.columns[3], frame->columns[3], sizeof(vec4));
     proxy->references[index] = reference;
+    return axes.axes[2];
 }
 
 static dfm_vec3 place_of(const dfm_proxy *proxy, const dfm_site *site) {
@@ -61,6 +66,22 @@ void dfm_proxy_place_sites(const dfm_proxy *proxy) {
     }
 }
 
+/* A flat frame cannot tell how it turns, so it gives way to the others if there are any. */
+static dfm_site usable_site(const dfm_proxy *proxy, dfm_vec3 position) {
+    const dfm_site found = proxy->find_site(proxy, position);
+    dfm_site site = found;
+    float sum = 0;
+    for (int k = 0; k < 3; k++) {
+        site.weights[k] =
+            proxy->references[site.frames[k]].columns[0][3] != 0 ? 0 : site.weights[k] + 1e-30f;
+        sum += site.weights[k];
+    }
+    for (int k = 0; sum > 0 && k < 3; k++) {
+        site.weights[k] = found.weights[k] == 0 && sum > 1e-20f ? 0 : site.weights[k] / sum;
+    }
+    return sum > 0 ? site : found;
+}
+
 typedef struct site_search {
     const dfm_proxy *proxy;
     const float *positions;
@@ -70,7 +91,7 @@ static void find_sites(const void *context, deform_range range) {
     const site_search *search = context;
     for (size_t p = range.first; p < (size_t)range.first + range.count; p++) {
         search->proxy->sites[p] =
-            search->proxy->find_site(search->proxy, dfm_vec3_of(search->positions + 3 * p));
+            usable_site(search->proxy, dfm_vec3_of(search->positions + 3 * p));
     }
 }
 
@@ -113,7 +134,7 @@ deform_status dfm_proxy_bind(dfm_proxy *proxy, const deform_bind_job *job,
 }
 
 static dfm_vec3 search_and_deform(const dfm_proxy *proxy, dfm_vec3 position) {
-    const dfm_site site = proxy->find_site(proxy, position);
+    const dfm_site site = usable_site(proxy, position);
     const dfm_vec3 shifted = dfm_sub(position, dfm_scale(place_of(proxy, &site), 0.5));
     dfm_vec3 sum = {0, 0, 0};
     for (int k = 0; k < 3; k++) {

@@ -16,7 +16,7 @@ typedef struct dfm_site {
     float weights[3];
 } dfm_site;
 
-/* Three axes and an origin. The last row is 0. */
+/* Three axes and an origin. The third axis is not read: it is the unit normal of the other two. */
 typedef struct dfm_proxy_frame {
     vec4 columns[4];
 } dfm_proxy_frame;
@@ -27,6 +27,7 @@ typedef struct dfm_proxy {
     /* Finds the site of a position on the proxy as it was bound. It gets the module's state. */
     dfm_site (*find_site)(const void *state, dfm_vec3 position);
 
+    const dfm_kernels *kernels;
     dfm_call call;
     uint32_t point_count;
     /* The inverse axes, and the origin. The first column's last row is 1 for a flat frame. */
@@ -39,22 +40,15 @@ typedef struct dfm_proxy {
 /* A module's state starts with its proxy. Given the first four fields, allocates the arrays. */
 deform_status dfm_proxy_begin(dfm_proxy *proxy, const deform_bind_job *job, deform_error *error);
 
-void dfm_proxy_set_reference(const dfm_proxy *proxy, size_t index, const dfm_proxy_frame *frame);
+/* Returns the frame's normal. */
+dfm_vec3 dfm_proxy_set_reference(const dfm_proxy *proxy, size_t index,
+                                 const dfm_proxy_frame *frame);
 
-static inline void dfm_proxy_set_live(const dfm_proxy *proxy, size_t index, dfm_proxy_frame *live) {
-    vec4 *reference = proxy->references[index].columns;
-    dfm_proxy_frame motion = {0};
-    glm_vec4_copy(live->columns[3], motion.columns[3]);
-    for (int c = 0; c < 3; c++) {
-        for (int k = 0; k < 3; k++) {
-            glm_vec4_muladds(live->columns[k], reference[c][k], motion.columns[c]);
-        }
-        if (reference[0][3] != 0) {
-            motion.columns[c][c] = 1;
-        }
-        glm_vec4_muladds(motion.columns[c], -0.5f * reference[3][c], motion.columns[3]);
-    }
-    proxy->palette[index] = motion;
+/* Turns the live frames that a range of the palette holds into motions. The range starts a block.
+ */
+static inline void dfm_proxy_find_motions(const dfm_proxy *proxy, deform_range range) {
+    proxy->kernels->proxy((const float *)(proxy->references + range.first),
+                          (float *)(proxy->palette + range.first), range.count);
 }
 
 /* Once the references are set, binds the points. `frame_weights` may be NULL. */

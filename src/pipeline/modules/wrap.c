@@ -7,7 +7,12 @@
 #include <deform/pipeline.h>
 #include <deform/proxies.h>
 
-enum { FRAMES_PER_TASK = 1024, ENOUGH_FACES = 8000, MOST_DEFAULT_LEVELS = 4 };
+enum {
+    FRAMES_PER_TASK = 1024,
+    FRAMES_PER_BATCH = 64,
+    ENOUGH_FACES = 8000,
+    MOST_DEFAULT_LEVELS = 4
+};
 
 typedef struct wrap {
     dfm_proxy proxy;
@@ -36,8 +41,6 @@ static inline dfm_proxy_frame frame_at(const wrap *self, size_t point) {
         glm_vec4_muladds(offset, stencils->weights[3 * i + 2], frame.columns[1]);
     }
     glm_vec4_add(frame.columns[3], base, frame.columns[3]);
-    const dfm_vec3 normal = dfm_cross(dfm_vec3_of(frame.columns[0]), dfm_vec3_of(frame.columns[1]));
-    dfm_vec3_store(frame.columns[2], dfm_unit_or(normal, (dfm_vec3){0, 0, 0}));
     return frame;
 }
 
@@ -49,9 +52,15 @@ static void set_references(const void *context, deform_range range) {
 }
 
 static void set_live(const void *context, deform_range range) {
-    for (size_t i = range.first; i < (size_t)range.first + range.count; i++) {
-        dfm_proxy_frame frame = frame_at(context, i);
-        dfm_proxy_set_live(context, i, &frame);
+    const wrap *self = context;
+    for (uint32_t done = 0; done < range.count; done += FRAMES_PER_BATCH) {
+        const deform_range batch = {range.first + done, range.count - done < FRAMES_PER_BATCH
+                                                            ? range.count - done
+                                                            : FRAMES_PER_BATCH};
+        for (size_t i = batch.first; i < (size_t)batch.first + batch.count; i++) {
+            self->proxy.palette[i] = frame_at(self, i);
+        }
+        dfm_proxy_find_motions(&self->proxy, batch);
     }
 }
 
@@ -113,9 +122,8 @@ static bool plant_triangles(wrap *self, const dfm_level *level, dfm_pool *pool) 
     }
     for (size_t p = 0; p < level->point_count; p++) {
         const dfm_proxy_frame frame = frame_at(self, p);
-        dfm_proxy_set_reference(&self->proxy, p, &frame);
+        self->normals[p] = dfm_proxy_set_reference(&self->proxy, p, &frame);
         positions[p] = dfm_vec3_of(frame.columns[3]);
-        self->normals[p] = dfm_vec3_of(frame.columns[2]);
     }
     for (size_t t = 0; t < count; t++) {
         const uint32_t *face = level->corners + t / (size - 2) * size;
