@@ -2,6 +2,8 @@
 #ifndef DFM_VIEW_H
 #define DFM_VIEW_H
 
+#include "core/compiler.h"
+
 #include <deform/data.h>
 
 #include <stdbool.h>
@@ -32,6 +34,12 @@ deform_status dfm_resolve_range(const deform_range *given, uint32_t vertex_count
 /* Requires `count` elements of `width` finite floats, naming the first one that is not. */
 deform_status dfm_check_floats(const float *values, uint32_t width, uint32_t count,
                                const char *name, deform_error *error);
+
+static inline void dfm_prefetch_floats(const float *values, size_t first, size_t end) {
+    for (size_t i = first; i < end; i += 16) {
+        DFM_PREFETCH(values + i);
+    }
+}
 
 static inline const void *dfm_view_at(deform_view view, size_t index) {
     return (const char *)view.data + index * view.stride;

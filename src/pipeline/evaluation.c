@@ -87,6 +87,8 @@ static void pass_range(const void *context, deform_range range) {
                           ? piece.count
                           : DFM_CHUNK;
         chunk.first = range.first;
+        dfm_prefetch_floats(direct, 0,
+                            direct && chunk.count == DFM_CHUNK ? (size_t)3 * DFM_CHUNK : 0);
         pass_chunk(work, &chunk, direct);
         range = (deform_range){range.first + chunk.count, range.count - chunk.count};
     }

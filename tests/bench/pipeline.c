@@ -8,7 +8,7 @@
 #include <math.h>
 #include <stdio.h>
 
-enum { JOINTS = 64, STACK = 5, PAIR = 2, CASE_COUNT = 1 + (1 + STACK) + PAIR };
+enum { JOINTS = 64, STACK = 5, PAIR = 2, RACES = 4, CASE_COUNT = 1 + (1 + STACK) + PAIR };
 
 static const deform_skinning_settings skinning = {.size = sizeof skinning, .joint_count = JOINTS};
 static const deform_axis_settings axis = {
@@ -55,10 +55,22 @@ static void run_direct(void *context) {
     deform_skin_evaluate(self->skin, &job, NULL);
 }
 
-/* Each reads an array and writes one, as it would in a chain of direct calls. */
+/* Each reads its own rest pose, which is the least that five passes can cost. */
 static void run_in_turn(void *context) {
     for (size_t i = 0; i < STACK; i++) {
         run_rig_frame((rig_case *)context + i);
+    }
+}
+
+/* Each takes the last one's output, which it checks and copies as any caller's. */
+static void run_chained(void *context) {
+    rig_case *cases = context;
+    for (size_t i = 0; i < STACK; i++) {
+        if (i > 0) {
+            deform_character_set_originals(
+                cases[i].bound, 0, (deform_view){cases[i - 1].output.positions.data, 0}, NULL);
+        }
+        run_rig_frame(cases + i);
     }
 }
 
@@ -86,14 +98,15 @@ static bool start_cases(rig_case *cases, deform_backend backend, arena *memory, 
     return started;
 }
 
-static void report(const arguments *line, contestant races[3][PAIR]) {
-    static const char *const keys[] = {"skin_15000_vertices_ms", "five_modules_1000000_vertices_ms",
+static void report(const arguments *line, contestant races[RACES][PAIR]) {
+    static const char *const keys[] = {"skin_15000_vertices_ms", "five_passes_1000000_vertices_ms",
+                                       "five_chained_1000000_vertices_ms",
                                        "wrap_214000_vertices_ms"};
-    for (int r = 0; r < 3; r++) {
+    for (int r = 0; r < RACES; r++) {
         if (option_text(line, "--json")) {
             printf("%s", r == 0 ? "{" : ", ");
             print_json_times(keys[r], races[r], PAIR, 1e3);
-            printf("%s", r == 2 ? "}\n" : "");
+            printf("%s", r + 1 == RACES ? "}\n" : "");
         } else {
             printf("%s\n", keys[r]);
             print_time_table("ms", races[r], PAIR, 1e3, races[r]);
@@ -105,9 +118,10 @@ static bool run(const arguments *line, failure *why) {
     arena memory = {0};
     rig_case *cases = NEW(&memory, rig_case, CASE_COUNT);
     direct_call direct = {NULL, cases};
-    contestant races[3][PAIR] = {
+    contestant races[RACES][PAIR] = {
         {{"direct", run_direct, &direct, 0}, {"module", run_rig_frame, cases, 0}},
         {{"in_turn", run_in_turn, cases + 2, 0}, {"stacked", run_rig_frame, cases + 1, 0}},
+        {{"chained", run_chained, cases + 2, 0}, {"stacked", run_rig_frame, cases + 1, 0}},
         {{"one_thread", run_rig_frame, cases + CASE_COUNT - 2, 0},
          {"all_threads", run_rig_frame, cases + CASE_COUNT - 1, 0}}};
     deform_skin_desc desc = {.size = sizeof desc, .joint_count = JOINTS};
@@ -119,7 +133,7 @@ static bool run(const arguments *line, failure *why) {
     desc.influences = cases->model.influences;
     done = done && (deform_skin_create(&desc, &direct.skin, &error) == DEFORM_OK ||
                     FAIL(why, "%s", error.message));
-    for (int r = 0; done && r < 3; r++) {
+    for (int r = 0; done && r < RACES; r++) {
         done = race(line, races[r], PAIR, why);
     }
     if (done) {

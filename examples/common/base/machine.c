@@ -5,7 +5,7 @@
 void parallel_for(deform_task task, void *context, uint32_t count, void *user) {
     (void)user;
 #if defined(_OPENMP)
-#pragma omp parallel for schedule(guided)
+#pragma omp parallel for schedule(static)
 #endif
     for (uint32_t i = 0; i < count; i++) {
         task(context, i);

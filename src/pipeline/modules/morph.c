@@ -86,8 +86,20 @@ static deform_status prepare_morph(void *state, const deform_prepare_job *job,
     return DEFORM_OK;
 }
 
+static void deform_morphed(const void *state, const float *pose, const deform_chunk *chunk) {
+    const dfm_call *call = &((const morphing *)state)->call;
+    const dfm_delta_blocks *blocks = &call->arguments.morph.deltas[DFM_POSITION];
+    const deform_range ahead = dfm_deform_by_call(call, call->arguments.morph.rest, chunk);
+    const size_t entry_floats = 3 * (size_t)call->lanes;
+    for (size_t entry = blocks->offsets[ahead.first];
+         entry < blocks->offsets[ahead.first + ahead.count]; entry++) {
+        dfm_prefetch_floats(blocks->deltas + entry * entry_floats, 0,
+                            pose[blocks->targets[entry]] != 0 ? entry_floats : 0);
+    }
+}
+
 deform_module deform_morph_module(void) {
     static const deform_module_type type = {sizeof type,   DEFORM_MODULE_OFFSETS, bind_morph,
-                                            prepare_morph, dfm_deform_by_call,    0};
+                                            prepare_morph, deform_morphed,        0};
     return (deform_module){&type, NULL};
 }

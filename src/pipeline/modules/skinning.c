@@ -137,6 +137,17 @@ static deform_status prepare_weighted(void *state, const deform_prepare_job *job
     return DEFORM_OK;
 }
 
+static void deform_skinned(const void *state, const float *pose, const deform_chunk *chunk) {
+    (void)pose;
+    const dfm_call *call = &((const skinning *)state)->call;
+    /* The three methods' arguments start alike. */
+    const dfm_weight_blocks *weights = call->arguments.skin.weights;
+    const deform_range ahead = dfm_deform_by_call(call, call->arguments.skin.rest, chunk);
+    dfm_prefetch_floats(
+        weights->weights, (size_t)weights->starts[ahead.first].weight_vector * call->lanes,
+        (size_t)weights->starts[ahead.first + ahead.count].weight_vector * call->lanes);
+}
+
 #if defined(DEFORM_WITH_MOS)
 static deform_status bind_mos(const deform_bind_job *job, deform_binding *binding,
                               deform_error *error) {
@@ -187,18 +198,18 @@ static deform_status bind_mos(const deform_bind_job *job, deform_binding *bindin
 
 deform_module deform_skin_module(const deform_skinning_settings *settings) {
     static const deform_module_type type = {sizeof type,      DEFORM_MODULE_SPACE, bind_linear,
-                                            prepare_weighted, dfm_deform_by_call,  0};
+                                            prepare_weighted, deform_skinned,      0};
     return (deform_module){&type, settings};
 }
 
 deform_module deform_dqs_module(const deform_skinning_settings *settings) {
     static const deform_module_type type = {sizeof type,      DEFORM_MODULE_SPACE, bind_dual,
-                                            prepare_weighted, dfm_deform_by_call,  0};
+                                            prepare_weighted, deform_skinned,      0};
     return (deform_module){&type, settings};
 }
 
 deform_module deform_mos_module(const deform_skinning_settings *settings) {
     static const deform_module_type type = {sizeof type, DEFORM_MODULE_SPACE, bind_mos,
-                                            prepare_mos, dfm_deform_by_call,  0};
+                                            prepare_mos, deform_skinned,      0};
     return (deform_module){&type, settings};
 }

@@ -20,11 +20,25 @@ static inline void dfm_call_on_chunk(const dfm_call *call, const deform_chunk *c
                  dfm_block_count(chunk->count, call->lanes));
 }
 
-/* For a module whose state starts with its dfm_call. */
-static inline void dfm_deform_by_call(const void *state, const float *pose,
-                                      const deform_chunk *chunk) {
-    (void)pose;
-    dfm_call_on_chunk(state, chunk, chunk->is_bound_input ? NULL : chunk->input);
+/* The blocks of the next chunk, whose data is best asked for while other modules compute; none if
+ * the chunk is long enough to stream by itself. */
+static inline deform_range dfm_blocks_ahead(const deform_chunk *chunk,
+                                            const dfm_rest_blocks *rest) {
+    const uint32_t first = chunk->first + chunk->count;
+    const bool is_wanted = chunk->count <= 512 && first + chunk->count < rest->vertex_count;
+    return is_wanted ? (deform_range){first / rest->lanes, chunk->count / rest->lanes}
+                     : (deform_range){0, 0};
+}
+
+/* Runs a binding's kernel, and asks for the next chunk of its rest pose if it reads that. */
+static inline deform_range dfm_deform_by_call(const dfm_call *call, const dfm_rest_blocks *rest,
+                                              const deform_chunk *chunk) {
+    const deform_range ahead = dfm_blocks_ahead(chunk, rest);
+    const size_t block_floats = chunk->is_bound_input ? 3 * (size_t)rest->lanes : 0;
+    dfm_call_on_chunk(call, chunk, chunk->is_bound_input ? NULL : chunk->input);
+    dfm_prefetch_floats(rest->attributes[DFM_POSITION], block_floats * ahead.first,
+                        block_floats * (ahead.first + ahead.count));
+    return ahead;
 }
 
 /* Gives the binding a rest pose that starts with identity matrices. NULL when memory runs out. */
