@@ -89,6 +89,10 @@ add_executable(deform-demo demo/main.c demo/octopus_rig.c demo/octopus_shape.c)
 deform_strict(deform-demo)
 target_link_libraries(deform-demo PRIVATE deform_common)
 
+add_executable(deform-modes demo/modes.c)
+deform_strict(deform-modes)
+target_link_libraries(deform-modes PRIVATE deform_common)
+
 # One short program for each module, on the public headers alone.
 set(programs skinning weights pipeline ripple)
 if(DEFORM_WITH_MOS)

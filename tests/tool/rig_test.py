@@ -126,6 +126,8 @@ class Run(RigTest):
     def test_the_example_programs(self):
         self.assertIn("0.50 -0.50 0.50", self.succeed(program="example-ripple").stdout)
         self.assertEqual(self.succeed(program="example-pipeline").stdout.count("2.55 2.55 1.00"), 2)
+        self.succeed(self.folder / "modes.png", program="deform-modes")
+        self.assertEqual(png_size(self.folder / "modes.png"), (1200, 520))
 
 
 @needs_data
