@@ -130,15 +130,15 @@ deform_status deform_character_set_pose(deform_character *character, uint32_t no
                            count, node, character->body.rig->nodes[node].desc.name,
                            layer->binding.pose_count);
     }
-    const size_t checked =
-        pose && character->body.kernels->frames_are_finite(pose, count / 16) ? count / 16 * 16 : 0;
+    if (count == 0) { return DEFORM_OK; }
+DFM_TRY(dfm_require(pose, "pose", error));
+const size_t checked = character->body.kernels->frames_are_finite(pose, count / 16) ? count / 16 * 16 : 0;
     if (checked < count &&
-        dfm_check_floats(pose ? pose + checked : NULL, 1, (uint32_t)(count - checked), "pose",
+        dfm_check_floats(pose + checked, 1, (uint32_t)(count - checked), "pose",
                          NULL) != DEFORM_OK) {
         return dfm_check_floats(pose, 1, (uint32_t)count, "pose", error);
     }
-    if (count > 0 &&
-        memcmp((const void *)layer->pose, (const void *)pose, count * sizeof *pose) != 0) {
+    if (memcmp((const void *)layer->pose, (const void *)pose, count * sizeof *pose) != 0) {
         memmove(layer->pose, pose, count * sizeof *pose);
         layer->has_changed = true;
         layer->is_prepared = false;

@@ -25,7 +25,7 @@ static const dfm_stream *source_of(const pass *work) {
  * those, and returns where they go; NULL if there are none. */
 static float *direct_output(const pass *work, deform_range *range) {
     const dfm_body *body = work->body;
-    if (work->to || work->checkpoint_step == work->end || work->start == work->end ||
+    if (work->to || !work->outputs || work->checkpoint_step == work->end || work->start == work->end ||
         !dfm_is_plain(body, body->rig->runs[work->run].nodes[work->end - 1])) {
         return NULL;
     }

@@ -112,7 +112,7 @@ TEST(the_budget_is_spent_in_order) {
         bind_rig(rig_of((deform_rig_desc){.nodes = nodes, .node_count = 3, .has_budget = true}),
                  cloud_of(one_point, 1), DEFORM_BACKEND_AUTO);
     for (uint32_t n = 0; n < 3; n++) {
-        pose_node(actor, n, shift_by(n == 0, n == 1, n == 2));
+        pose_node(actor, n, shift_by((float)(n == 0), (float)(n == 1), (float)(n == 2)));
         weigh_node(actor, n, 0.75f);
     }
     assert_vector(evaluated(actor), 1.75, 0.25, 0, 1e-6);
