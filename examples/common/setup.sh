@@ -8,6 +8,13 @@ as_root() {
     if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
 }
 
+# A name without an architecture must not match a foreign one's package.
+is_installed() {
+    local names=("$1")
+    [[ "$1" == *:* ]] || names=("$1:$(dpkg --print-architecture)" "$1:all")
+    [[ "$(dpkg-query -W -f='${Status}' "${names[@]}" 2>/dev/null)" == *"ok installed"* ]]
+}
+
 # Installs those of the Debian packages that are missing. Elsewhere it only names them.
 install_packages() {
     if ! command -v apt-get >/dev/null; then
@@ -16,9 +23,7 @@ install_packages() {
     fi
     local package missing=()
     for package in "$@"; do
-        if [[ "$(dpkg-query -W -f='${Status}' "$package" 2>/dev/null)" != *"ok installed"* ]]; then
-            missing+=("$package")
-        fi
+        is_installed "$package" || missing+=("$package")
     done
     [ ${#missing[@]} -gt 0 ] || return 0
     echo "Installing ${missing[*]}" >&2
