@@ -8,6 +8,7 @@ project(deform VERSION ${version} DESCRIPTION "Character deformation on the CPU"
 option(DEFORM_BUILD_EXAMPLES "Build the deform tool and the examples (Jansson, stb)" OFF)
 option(DEFORM_BUILD_TESTS "Build the tests and the benchmark too (cmocka, Python)" OFF)
 option(DEFORM_WITH_MOS "Include multipoint offset skinning; see docs/patents.md" ON)
+option(DEFORM_WITH_WARP "Include the texture warp; see docs/patents.md" ON)
 option(DEFORM_INSTALL "Add install and package rules" ${PROJECT_IS_TOP_LEVEL})
 option(DEFORM_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 

@@ -93,6 +93,8 @@ add_executable(deform-modes demo/modes.c)
 deform_strict(deform-modes)
 target_link_libraries(deform-modes PRIVATE deform_common)
 
+add_subdirectory(engine)
+
 # One short program for each module, on the public headers alone.
 set(programs skinning weights pipeline ripple)
 if(DEFORM_WITH_MOS)

@@ -13,6 +13,7 @@ add_library(deform_test_support STATIC
     support/surfaces.c)
 deform_strict(deform_test_support)
 target_compile_definitions(deform_test_support PRIVATE _DEFAULT_SOURCE)
+target_compile_definitions(deform_test_support PUBLIC TESTS_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}")
 target_include_directories(deform_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(deform_test_support SYSTEM PUBLIC ${DEFORM_CMOCKA_INCLUDE_DIR})
 target_link_libraries(deform_test_support PUBLIC deform_common ${DEFORM_CMOCKA_LIBRARY})
@@ -22,11 +23,15 @@ file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS */*_tes
 if(NOT DEFORM_WITH_MOS)
     list(FILTER sources EXCLUDE REGEX "^mos/")
 endif()
+if(NOT DEFORM_WITH_WARP)
+    list(FILTER sources EXCLUDE REGEX "^warp/")
+endif()
 list(JOIN CMAKE_CROSSCOMPILING_EMULATOR " " emulator)
 set(environment
     DEFORM_BIN=$<TARGET_FILE_DIR:deform_tool>
     "DEFORM_EMULATOR=${emulator}"
     DEFORM_WITH_MOS=$<BOOL:${DEFORM_WITH_MOS}>
+    DEFORM_WITH_WARP=$<BOOL:${DEFORM_WITH_WARP}>
     DEFORM_CGLM_HEADERS=${DEFORM_CGLM_HEADERS})
 foreach(source ${sources})
     cmake_path(GET source STEM name)

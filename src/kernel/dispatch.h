@@ -139,6 +139,7 @@ extern const dfm_kernels dfm_kernels_sse2;
 extern const dfm_kernels dfm_kernels_avx2;
 extern const dfm_kernels dfm_kernels_avx512;
 extern const dfm_kernels dfm_kernels_neon;
+extern const dfm_kernels dfm_kernels_wasm;
 
 /* Asks the processor, which is slow in a virtual machine: call it when creating an object. */
 deform_status dfm_choose_kernels(deform_backend backend, const dfm_kernels **kernels,

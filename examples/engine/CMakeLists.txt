@@ -1,0 +1,1 @@
+# The game-loop example is built where SDL2 is found.

@@ -1,0 +1,8 @@
+target_compile_definitions(deform PUBLIC DEFORM_WITH_MOS)
+target_sources(deform PRIVATE
+    chains.c
+    mos.c
+    pose.c
+    skeleton_rig.c
+    strategies.c
+    weighing.c)

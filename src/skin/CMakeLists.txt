@@ -1,0 +1,11 @@
+target_sources(deform PRIVATE
+    bind_pose.c
+    bonds.c
+    bounds.c
+    dqs.c
+    links.c
+    morph.c
+    motions.c
+    skeleton.c
+    skin.c
+    vertex_order.c)
