@@ -41,6 +41,12 @@ DFM_INLINE wide wide_nmadd(wide a, wide b, wide c) {
 DFM_INLINE wide wide_rsqrt_estimate(wide a) {
     return _mm256_rsqrt_ps(a);
 }
+DFM_INLINE wide wide_min(wide a, wide b) {
+    return _mm256_min_ps(a, b);
+}
+DFM_INLINE wide wide_max(wide a, wide b) {
+    return _mm256_max_ps(a, b);
+}
 DFM_INLINE wide_mask wide_greater(wide a, wide b) {
     return _mm256_cmp_ps(a, b, _CMP_GT_OQ);
 }
@@ -79,6 +85,20 @@ DFM_INLINE void wide_transpose(wide rows[WIDE_LANES]) {
         rows[i] = low_halves(upper, rows[i + 4]);
         rows[i + 4] = high_halves(upper, rows[i + 4]);
     }
+}
+
+DFM_INLINE void wide_load_xy(const char *from, wide xy[2]) {
+    const wide low = low_halves(wide_load(from), wide_load(from + 32));
+    const wide high = high_halves(wide_load(from), wide_load(from + 32));
+    xy[0] = _mm256_shuffle_ps(low, high, _MM_SHUFFLE(2, 0, 2, 0));
+    xy[1] = _mm256_shuffle_ps(low, high, _MM_SHUFFLE(3, 1, 3, 1));
+}
+
+DFM_INLINE void wide_store_xy(char *to, const wide xy[2]) {
+    const wide low = _mm256_unpacklo_ps(xy[0], xy[1]);
+    const wide high = _mm256_unpackhi_ps(xy[0], xy[1]);
+    wide_store(to, low_halves(low, high));
+    wide_store(to + 32, high_halves(low, high));
 }
 
 /* Each half is shuffled as in sse2.h: the low one holds elements 0 to 3, the high one 4 to 7. */

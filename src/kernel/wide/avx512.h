@@ -41,6 +41,12 @@ DFM_INLINE wide wide_nmadd(wide a, wide b, wide c) {
 DFM_INLINE wide wide_rsqrt_estimate(wide a) {
     return _mm512_rsqrt14_ps(a);
 }
+DFM_INLINE wide wide_min(wide a, wide b) {
+    return _mm512_min_ps(a, b);
+}
+DFM_INLINE wide wide_max(wide a, wide b) {
+    return _mm512_max_ps(a, b);
+}
 DFM_INLINE wide_mask wide_greater(wide a, wide b) {
     return _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ);
 }
@@ -84,6 +90,23 @@ DFM_INLINE void wide_transpose(wide rows[WIDE_LANES]) {
     for (size_t i = 0; i < 4; i++) {
         transpose_quarters(rows + i, 4);
     }
+}
+
+DFM_INLINE void wide_load_xy(const char *from, wide xy[2]) {
+    const __m512i evens =
+        _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
+    const __m512i odds =
+        _mm512_setr_epi32(1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31);
+    xy[0] = _mm512_permutex2var_ps(wide_load(from), evens, wide_load(from + 64));
+    xy[1] = _mm512_permutex2var_ps(wide_load(from), odds, wide_load(from + 64));
+}
+
+DFM_INLINE void wide_store_xy(char *to, const wide xy[2]) {
+    const __m512i low = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+    const __m512i high =
+        _mm512_setr_epi32(8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
+    wide_store(to, _mm512_permutex2var_ps(xy[0], low, xy[1]));
+    wide_store(to + 64, _mm512_permutex2var_ps(xy[0], high, xy[1]));
 }
 
 /* Picks among the 48 lanes of a, b and c. `from_c` marks the indices from 32 up. */

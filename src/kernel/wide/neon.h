@@ -45,6 +45,12 @@ DFM_INLINE wide wide_rsqrt_estimate(wide a) {
     const wide rough = vrsqrteq_f32(a);
     return vmulq_f32(rough, vrsqrtsq_f32(vmulq_f32(a, rough), rough));
 }
+DFM_INLINE wide wide_min(wide a, wide b) {
+    return vminq_f32(a, b);
+}
+DFM_INLINE wide wide_max(wide a, wide b) {
+    return vmaxq_f32(a, b);
+}
 DFM_INLINE wide_mask wide_greater(wide a, wide b) {
     return vcgtq_f32(a, b);
 }
@@ -64,6 +70,16 @@ DFM_INLINE void wide_transpose(wide rows[WIDE_LANES]) {
     rows[1] = vzip2q_f32(low02, low13);
     rows[2] = vzip1q_f32(high02, high13);
     rows[3] = vzip2q_f32(high02, high13);
+}
+
+DFM_INLINE void wide_load_xy(const char *from, wide xy[2]) {
+    xy[0] = vuzp1q_f32(wide_load(from), wide_load(from + 16));
+    xy[1] = vuzp2q_f32(wide_load(from), wide_load(from + 16));
+}
+
+DFM_INLINE void wide_store_xy(char *to, const wide xy[2]) {
+    wide_store(to, vzip1q_f32(xy[0], xy[1]));
+    wide_store(to + 16, vzip2q_f32(xy[0], xy[1]));
 }
 
 DFM_INLINE void wide_load_xyz(const char *from, wide xyz[3]) {

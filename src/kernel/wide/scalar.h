@@ -51,6 +51,14 @@ DFM_INLINE wide wide_nmadd(wide a, wide b, wide c) {
 DFM_INLINE wide wide_rsqrt_estimate(wide a) {
     return 1 / sqrtf(a);
 }
+
+/* Backends differ on NaN. */
+DFM_INLINE wide wide_min(wide a, wide b) {
+    return a < b ? a : b;
+}
+DFM_INLINE wide wide_max(wide a, wide b) {
+    return a > b ? a : b;
+}
 DFM_INLINE wide_mask wide_greater(wide a, wide b) {
     return a > b;
 }
@@ -66,7 +74,14 @@ DFM_INLINE void wide_transpose(const wide rows[WIDE_LANES]) {
     (void)rows;
 }
 
-/* Between packed elements of 3 or 4 floats, one for each lane, and a vector for each component. */
+/* Between packed elements of 2 to 4 floats, one for each lane, and a vector for each component. */
+DFM_INLINE void wide_load_xy(const char *from, wide xy[2]) {
+    memcpy(xy, from, 2 * sizeof *xy);
+}
+DFM_INLINE void wide_store_xy(char *to, const wide xy[2]) {
+    wide_store(to, xy[0]);
+    wide_store(to + 4, xy[1]);
+}
 DFM_INLINE void wide_load_xyz(const char *from, wide xyz[3]) {
     memcpy(xyz, from, 3 * sizeof *xyz);
 }

@@ -41,6 +41,12 @@ DFM_INLINE wide wide_nmadd(wide a, wide b, wide c) {
 DFM_INLINE wide wide_rsqrt_estimate(wide a) {
     return _mm_rsqrt_ps(a);
 }
+DFM_INLINE wide wide_min(wide a, wide b) {
+    return _mm_min_ps(a, b);
+}
+DFM_INLINE wide wide_max(wide a, wide b) {
+    return _mm_max_ps(a, b);
+}
 DFM_INLINE wide_mask wide_greater(wide a, wide b) {
     return _mm_cmpgt_ps(a, b);
 }
@@ -53,6 +59,16 @@ DFM_INLINE wide wide_select(wide_mask mask, wide if_set, wide if_clear) {
 
 DFM_INLINE void wide_transpose(wide rows[WIDE_LANES]) {
     _MM_TRANSPOSE4_PS(rows[0], rows[1], rows[2], rows[3]);
+}
+
+DFM_INLINE void wide_load_xy(const char *from, wide xy[2]) {
+    xy[0] = _mm_shuffle_ps(wide_load(from), wide_load(from + 16), _MM_SHUFFLE(2, 0, 2, 0));
+    xy[1] = _mm_shuffle_ps(wide_load(from), wide_load(from + 16), _MM_SHUFFLE(3, 1, 3, 1));
+}
+
+DFM_INLINE void wide_store_xy(char *to, const wide xy[2]) {
+    wide_store(to, _mm_unpacklo_ps(xy[0], xy[1]));
+    wide_store(to + 16, _mm_unpackhi_ps(xy[0], xy[1]));
 }
 
 DFM_INLINE void wide_load_xyz(const char *from, wide xyz[3]) {
