@@ -52,7 +52,9 @@ typedef enum deform_status {
     DEFORM_ERROR_OUT_OF_MEMORY = 2,    /**< The allocator returned NULL. */
     DEFORM_ERROR_LIMIT = 3,            /**< A count is above a `DEFORM_MAX_*` limit. */
     DEFORM_ERROR_UNSUPPORTED = 4,      /**< This build or this processor cannot do it. */
-    DEFORM_ERROR_CANCELLED = 5         /**< A deform_progress asked to stop. */
+    DEFORM_ERROR_CANCELLED = 5,        /**< A deform_progress asked to stop. */
+    DEFORM_ERROR_BAD_DATA = 6,         /**< Saved bytes are damaged, cut short or not ours. */
+    DEFORM_ERROR_MISMATCH = 7          /**< Saved bytes are sound, but made for something else. */
 } deform_status;
 
 /** Why a call failed. Written on failure only. */

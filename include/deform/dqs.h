@@ -26,6 +26,14 @@ typedef struct deform_dqs_desc {
 DEFORM_API deform_status deform_dqs_create(const deform_dqs_desc *desc, deform_dqs **dqs,
                                            deform_error *error);
 
+/** Writes the binding as a record; see saved.h. */
+DEFORM_API deform_status deform_dqs_save(const deform_dqs *dqs, const deform_save_job *job,
+                                         deform_error *error);
+
+/** Checks a record and stores a new binding in `*dqs`. */
+DEFORM_API deform_status deform_dqs_load(const deform_load_desc *desc, deform_dqs **dqs,
+                                         deform_error *error);
+
 /** Frees a binding. NULL is allowed. */
 DEFORM_API void deform_dqs_destroy(deform_dqs *dqs);
 

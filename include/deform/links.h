@@ -28,6 +28,14 @@ typedef struct deform_links_desc {
 DEFORM_API deform_status deform_links_create(const deform_links_desc *desc, deform_links **links,
                                              deform_error *error);
 
+/** Writes the binding as a record; see saved.h. */
+DEFORM_API deform_status deform_links_save(const deform_links *links, const deform_save_job *job,
+                                           deform_error *error);
+
+/** Checks a record and stores a new binding in `*links`. */
+DEFORM_API deform_status deform_links_load(const deform_load_desc *desc, deform_links **links,
+                                           deform_error *error);
+
 /** Frees a binding. NULL is allowed. */
 DEFORM_API void deform_links_destroy(deform_links *links);
 

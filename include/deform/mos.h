@@ -112,6 +112,8 @@ typedef struct deform_mos_info {
      * frames the palette; normals and tangents stay as they are. Absent in the other form. */
     deform_influences influences;
     const float *offsets; /**< 3 floats for each vertex. */
+    uint32_t joint_count;
+    deform_mos_form form;
 } deform_mos_info;
 
 /** Weighs the vertices, finds their offsets and stores a new binding in `*mos`. */
@@ -121,6 +123,15 @@ DEFORM_API deform_status deform_mos_create(const deform_mos_desc *desc, deform_m
 /** Rigs a whole skeleton: places chains of controls along its bones, and binds the mesh to them. */
 DEFORM_API deform_status deform_mos_from_skeleton(const deform_mos_skeleton_desc *desc,
                                                   deform_mos **mos, deform_error *error);
+
+/** Writes the binding as a record; see saved.h. */
+DEFORM_API deform_status deform_mos_save(const deform_mos *mos, const deform_save_job *job,
+                                         deform_error *error);
+
+/** Checks a record and stores a new binding in `*mos`. It needs no surface, skeleton or
+ * strategy. This call alone is in a build without MOS too, where it refuses the record. */
+DEFORM_API deform_status deform_mos_load(const deform_load_desc *desc, deform_mos **mos,
+                                         deform_error *error);
 
 /** Frees a binding. NULL is allowed. */
 DEFORM_API void deform_mos_destroy(deform_mos *mos);

@@ -6,6 +6,7 @@
 #define DEFORM_PIPELINE_H
 
 #include "module.h"
+#include "saved.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -73,6 +74,10 @@ typedef struct deform_character_desc {
     deform_backend backend;
     deform_scheduler scheduler; /**< For binding. */
     deform_allocator allocator;
+    /** NULL, or one for each node: zeroed, or a wrap's or a curve's record from
+     * deform_character_save, which spares the search for its sites. A record made for other points,
+     * or for another cage, scheme, level or curve, gives DEFORM_ERROR_MISMATCH. */
+    const deform_bytes *saved;
 } deform_character_desc;
 
 /** Where one part goes. Each has 3 floats for each vertex. */
@@ -125,6 +130,11 @@ DEFORM_API deform_status deform_character_set_model(deform_character *character,
 /** Binds one node again, to its input as it is now. */
 DEFORM_API deform_status deform_character_rebind(deform_character *character, uint32_t node,
                                                  deform_error *error);
+
+/** Writes the binding of a wrap or a curve as a record, for deform_character_desc's `saved`. It has
+ * the sites and the reference, as last bound; no pose, weight or driver. See saved.h. */
+DEFORM_API deform_status deform_character_save(const deform_character *character, uint32_t node,
+                                               const deform_save_job *job, deform_error *error);
 
 /** Stores in `*pose` a node's present pose and in `*count` its floats. Either may be NULL. The
  * array lasts until the node binds again. */

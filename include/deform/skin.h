@@ -6,6 +6,7 @@
 
 #include "backend.h"
 #include "data.h"
+#include "saved.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -83,6 +84,14 @@ typedef struct deform_skin_info {
 /** Checks the mesh, normalises its weights and stores a new skin in `*skin`. */
 DEFORM_API deform_status deform_skin_create(const deform_skin_desc *desc, deform_skin **skin,
                                             deform_error *error);
+
+/** Writes the skin as a record; see saved.h. */
+DEFORM_API deform_status deform_skin_save(const deform_skin *skin, const deform_save_job *job,
+                                          deform_error *error);
+
+/** Checks a record and stores a new skin in `*skin`. */
+DEFORM_API deform_status deform_skin_load(const deform_load_desc *desc, deform_skin **skin,
+                                          deform_error *error);
 
 /** Frees a skin. NULL is allowed. */
 DEFORM_API void deform_skin_destroy(deform_skin *skin);

@@ -1,7 +1,10 @@
 target_sources(deform PRIVATE
+    crc32.c
     influences.c
     lists.c
     pool.c
+    record_read.c
+    record_write.c
     remap.c
     rows.c
     sort.c

@@ -21,6 +21,10 @@ const char *deform_status_name(deform_status status) {
         return "unsupported";
     case DEFORM_ERROR_CANCELLED:
         return "cancelled";
+    case DEFORM_ERROR_BAD_DATA:
+        return "bad data";
+    case DEFORM_ERROR_MISMATCH:
+        return "mismatch";
     }
     return "unknown status";
 }

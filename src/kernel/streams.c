@@ -29,6 +29,12 @@ static void copy_to_blocks(deform_view view, size_t attribute, dfm_rest_blocks *
     }
 }
 
+float *dfm_rest_blocks_add(dfm_rest_blocks *rest, size_t attribute, dfm_pool *pool) {
+    const size_t padded = (size_t)dfm_block_count(rest->vertex_count, rest->lanes) * rest->lanes;
+    rest->attributes[attribute] = DFM_NEW(pool, float, padded *dfm_attribute_width(attribute));
+    return rest->attributes[attribute];
+}
+
 deform_status dfm_rest_blocks_build(const deform_vertex_views *views, uint32_t vertex_count,
                                     uint32_t lanes, dfm_pool *pool, dfm_rest_blocks *rest,
                                     deform_error *error) {
@@ -44,9 +50,7 @@ deform_status dfm_rest_blocks_build(const deform_vertex_views *views, uint32_t v
         }
         const uint32_t width = dfm_attribute_width(a);
         DFM_TRY(dfm_resolve_finite(&sources[a], width, vertex_count, rest_names[a], error));
-        rest->attributes[a] =
-            DFM_NEW(pool, float, (size_t)dfm_block_count(vertex_count, lanes) * lanes * width);
-        if (!rest->attributes[a]) {
+        if (!dfm_rest_blocks_add(rest, a, pool)) {
             return DFM_NO_MEMORY(error);
         }
         copy_to_blocks(sources[a], a, rest);

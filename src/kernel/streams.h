@@ -41,6 +41,9 @@ deform_status dfm_rest_blocks_build(const deform_vertex_views *views, uint32_t v
                                     uint32_t lanes, dfm_pool *pool, dfm_rest_blocks *rest,
                                     deform_error *error);
 
+/* Gives `rest` an attribute, as zeros, and returns it. NULL when memory runs out. */
+float *dfm_rest_blocks_add(dfm_rest_blocks *rest, size_t attribute, dfm_pool *pool);
+
 /* The host's arrays, with strides resolved. A kernel's start at its first block. */
 typedef struct dfm_streams {
     deform_view input[DFM_ATTRIBUTE_COUNT];

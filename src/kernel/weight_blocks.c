@@ -128,3 +128,25 @@ deform_status dfm_weight_blocks_build(const dfm_influence_table *table, uint32_t
     }
     return DEFORM_OK;
 }
+
+dfm_lane_walk dfm_walk_lane(const dfm_weight_blocks *blocks, uint32_t vertex, uint32_t lanes) {
+    const dfm_block_start start = blocks->starts[vertex / lanes];
+    const uint32_t header = blocks->codes[start.code];
+    const bool scattered = (header & DFM_BLOCK_SCATTERED) != 0;
+    const bool has_weights = header != 1 && (header & DFM_BLOCK_ROWS) > 0;
+    const size_t first_weight = (size_t)start.weight_vector * lanes + vertex % lanes;
+    return (dfm_lane_walk){.row_count = header & DFM_BLOCK_ROWS,
+                           .code_step = scattered ? lanes : 1,
+                           .lanes = lanes,
+                           .codes =
+                               blocks->codes + start.code + 1 + (scattered ? vertex % lanes : 0),
+                           .weights = has_weights ? blocks->weights + first_weight : NULL};
+}
+
+bool dfm_next_influence(dfm_lane_walk *walk) {
+    for (walk->weight = 0; walk->weight == 0 && walk->row < walk->row_count; walk->row++) {
+        walk->joint = walk->codes[walk->row * walk->code_step] / DFM_FRAME_FLOATS;
+        walk->weight = walk->weights ? walk->weights[walk->row * walk->lanes] : 1;
+    }
+    return walk->weight != 0;
+}

@@ -35,4 +35,20 @@ deform_status dfm_weight_blocks_build(const dfm_influence_table *table, uint32_t
                                       dfm_builder *builder, dfm_weight_blocks *result,
                                       deform_error *error);
 
+/* Reads one vertex's influences back, as they were in the table. */
+typedef struct dfm_lane_walk {
+    uint32_t joint;
+    float weight;
+
+    uint32_t row_count, code_step, lanes;
+    const uint32_t *codes;
+    const float *weights; /* NULL in a rigid block. */
+    size_t row;
+} dfm_lane_walk;
+
+dfm_lane_walk dfm_walk_lane(const dfm_weight_blocks *blocks, uint32_t vertex, uint32_t lanes);
+
+/* Sets the walk's joint and weight, or returns false after the last. */
+bool dfm_next_influence(dfm_lane_walk *walk);
+
 #endif

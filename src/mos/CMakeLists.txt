@@ -3,6 +3,7 @@ target_sources(deform PRIVATE
     chains.c
     mos.c
     pose.c
+    saved.c
     skeleton_rig.c
     strategies.c
     weighing.c)

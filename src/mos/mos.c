@@ -8,7 +8,7 @@
 #include "skin/calls.h"
 #include "skin/motions.h"
 
-static void find_offsets(deform_mos *mos, const dfm_influence_table *table) {
+static void find_offsets(deform_mos *mos, const dfm_influence_table *table, bool has_offsets) {
     float *positions = mos->rest.attributes[DFM_POSITION];
     const uint32_t lanes = mos->rest.lanes;
     for (uint32_t v = 0; v < table->vertex_count; v++) {
@@ -18,13 +18,43 @@ static void find_offsets(deform_mos *mos, const dfm_influence_table *table) {
                 dfm_add(center, dfm_scale(dfm_vec3_of(mos->controls[table->joints[i]].position),
                                           (double)table->weights[i]));
         }
-        const dfm_vec3 offset = dfm_sub(dfm_vec3_in_blocks(positions, v, lanes), center);
+        const dfm_vec3 given = dfm_vec3_in_blocks(positions, v, lanes);
+        const dfm_vec3 offset = has_offsets ? given : dfm_sub(given, center);
         dfm_vec3_to_blocks(mos->centers, v, lanes, center);
         dfm_vec3_to_blocks(positions, v, lanes, offset);
         if (mos->offsets) {
             dfm_vec3_store(mos->offsets + 3 * (size_t)v, offset);
         }
     }
+}
+
+deform_status dfm_mos_finish(deform_mos *made, const dfm_influence_table *table, bool has_offsets,
+                             dfm_pool *kept, deform_mos **result, deform_error *error) {
+    deform_mos *mos = DFM_NEW(kept, deform_mos, 1);
+    made->centers = DFM_NEW(kept, float, 3 * ((size_t)table->vertex_count + DFM_MAX_LANES));
+    made->axes = DFM_NEW(kept, float, 3 * (size_t)made->control_count);
+    if (!mos || !made->axes || !made->centers) {
+        return DFM_NO_MEMORY(error);
+    }
+    if (made->form == DEFORM_MOS_LITERAL) {
+        made->table = *table;
+        made->offsets = DFM_NEW(kept, float, 3 * (size_t)table->vertex_count);
+        if (!made->offsets || !dfm_keep_influences(&made->table, kept)) {
+            return DFM_NO_MEMORY(error);
+        }
+    }
+    for (size_t c = 0; c < made->control_count; c++) {
+        deform_mos_control *control = &made->controls[c];
+        made->has_direct |= control->joint < 0;
+        control->other_joint = control->other_share > 0 ? control->other_joint : control->joint;
+        dfm_vec3_store(made->axes + 3 * c,
+                       dfm_rotate(dfm_quat_of(control->rotation), (dfm_vec3){1, 0, 0}));
+    }
+    find_offsets(made, table, has_offsets);
+    made->memory = *kept;
+    *mos = *made;
+    *result = mos;
+    return DEFORM_OK;
 }
 
 deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_table *table,
@@ -38,52 +68,32 @@ deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_tabl
     DFM_TRY(dfm_rest_blocks_build(&desc->rest, desc->vertex_count, made.kernels->lanes,
                                   &builder->kept, &made.rest, error));
     DFM_TRY(dfm_weight_blocks_build(table, made.kernels->lanes, builder, &made.weights, error));
-    deform_mos *mos = DFM_NEW(&builder->kept, deform_mos, 1);
     made.controls =
         dfm_pool_copy(&builder->kept, desc->controls, desc->control_count, sizeof *desc->controls);
-    made.centers = DFM_NEW(&builder->kept, float, 3 * ((size_t)desc->vertex_count + DFM_MAX_LANES));
-    made.axes = DFM_NEW(&builder->kept, float, 3 * (size_t)desc->control_count);
-    if (!mos || !made.axes || !made.controls || !made.centers ||
-        !dfm_bonds_build(&made.bonds, table, builder)) {
+    if (!made.controls || !dfm_bonds_build(&made.bonds, table, builder)) {
         return DFM_NO_MEMORY(error);
     }
-    if (desc->form == DEFORM_MOS_LITERAL) {
-        made.table = *table;
-        made.offsets = DFM_NEW(&builder->kept, float, 3 * (size_t)desc->vertex_count);
-        if (!made.offsets || !dfm_keep_influences(&made.table, &builder->kept)) {
-            return DFM_NO_MEMORY(error);
-        }
+    for (size_t c = 0; c < made.control_count; c++) {
+        dfm_quat_store(made.controls[c].rotation, dfm_quat_of(made.controls[c].rotation));
     }
-    for (deform_mos_control *control = made.controls; control < made.controls + made.control_count;
-         control++) {
-        made.has_direct |= control->joint < 0;
-        control->other_joint = control->other_share > 0 ? control->other_joint : control->joint;
-        dfm_quat_store(control->rotation, dfm_quat_of(control->rotation));
-        dfm_vec3_store(made.axes + 3 * (control - made.controls),
-                       dfm_rotate(dfm_quat_of(control->rotation), (dfm_vec3){1, 0, 0}));
-    }
-    find_offsets(&made, table);
-
-    made.memory = builder->kept;
-    *mos = made;
-    *result = mos;
-    return DEFORM_OK;
+    return dfm_mos_finish(&made, table, false, &builder->kept, result, error);
 }
 
-static deform_status check_controls(const deform_mos_desc *desc, deform_error *error) {
-    DFM_TRY(dfm_check_limit(desc->joint_count, DEFORM_MAX_JOINTS, "joint_count", error));
-    DFM_TRY(dfm_check_limit(desc->control_count, DEFORM_MAX_JOINTS, "control_count", error));
-    if (desc->control_count == 0) {
+deform_status dfm_mos_check_controls(const deform_mos_control *controls, uint32_t control_count,
+                                     uint32_t joint_count, deform_error *error) {
+    DFM_TRY(dfm_check_limit(joint_count, DEFORM_MAX_JOINTS, "joint_count", error));
+    DFM_TRY(dfm_check_limit(control_count, DEFORM_MAX_JOINTS, "control_count", error));
+    if (control_count == 0) {
         return DFM_INVALID(error, "control_count: 0");
     }
-    DFM_TRY(dfm_require(desc->controls, "controls", error));
-    DFM_TRY(dfm_resolve_finite(&(deform_view){desc->controls, sizeof *desc->controls}, 7,
-                               desc->control_count, "controls", error));
-    for (uint32_t c = 0; c < desc->control_count; c++) {
-        const deform_mos_control *control = &desc->controls[c];
-        if (control->joint < -1 || control->joint >= (int32_t)desc->joint_count) {
+    DFM_TRY(dfm_require(controls, "controls", error));
+    DFM_TRY(dfm_resolve_finite(&(deform_view){controls, sizeof *controls}, 7, control_count,
+                               "controls", error));
+    for (uint32_t c = 0; c < control_count; c++) {
+        const deform_mos_control *control = &controls[c];
+        if (control->joint < -1 || control->joint >= (int32_t)joint_count) {
             return DFM_INVALID(error, "controls[%u].joint: %d, but there are %u joints", c,
-                               control->joint, desc->joint_count);
+                               control->joint, joint_count);
         }
         if (!(control->other_share >= 0 && control->other_share <= 1)) {
             return DFM_INVALID(error, "controls[%u].other_share: %g, but it runs from 0 to 1", c,
@@ -93,10 +103,10 @@ static deform_status check_controls(const deform_mos_desc *desc, deform_error *e
             return DFM_INVALID(error, "controls[%u].knuckle: not finite", c);
         }
         if (control->other_share > 0 &&
-            (control->joint < 0 || (uint32_t)control->other_joint >= desc->joint_count)) {
+            (control->joint < 0 || (uint32_t)control->other_joint >= joint_count)) {
             return DFM_INVALID(
                 error, "controls[%u].other_joint: %d, but a share needs two of the %u joints", c,
-                control->other_joint, desc->joint_count);
+                control->other_joint, joint_count);
         }
     }
     return DEFORM_OK;
@@ -108,7 +118,7 @@ static deform_status build(const deform_mos_desc *desc, dfm_builder *builder, de
                                 .closed = desc->closed,
                                 .count = desc->vertex_count,
                                 .positions = desc->rest.positions};
-    DFM_TRY(check_controls(desc, error));
+    DFM_TRY(dfm_mos_check_controls(desc->controls, desc->control_count, desc->joint_count, error));
     DFM_TRY(dfm_check_limit(desc->vertex_count, DEFORM_MAX_VERTICES, "vertex_count", error));
     if (desc->vertex_count > 0) {
         DFM_TRY(dfm_require(job.positions.data, "rest.positions.data", error));
@@ -151,7 +161,9 @@ deform_status deform_mos_get_info(const deform_mos *mos, deform_mos_info *info,
                                     .control_count = mos->control_count,
                                     .controls = mos->controls,
                                     .influences = dfm_influences_of(&mos->table),
-                                    .offsets = mos->offsets};
+                                    .offsets = mos->offsets,
+                                    .joint_count = mos->joint_count,
+                                    .form = mos->form};
     return dfm_write_struct(info, &values, sizeof values, "info", error);
 }
 

@@ -48,6 +48,14 @@ static inline size_t dfm_mos_stretches(const deform_mos *mos) {
 deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_table *table,
                            dfm_builder *builder, deform_mos **result, deform_error *error);
 
+/* The end of binding and of loading. `made` has its counts, form, controls, bonds and blocks; the
+ * blocks hold positions, unless `has_offsets`. */
+deform_status dfm_mos_finish(deform_mos *made, const dfm_influence_table *table, bool has_offsets,
+                             dfm_pool *kept, deform_mos **result, deform_error *error);
+
+deform_status dfm_mos_check_controls(const deform_mos_control *controls, uint32_t control_count,
+                                     uint32_t joint_count, deform_error *error);
+
 /* Runs a strategy, and appends its rows with `first_control` added to its indices. */
 deform_status dfm_mos_weigh(deform_mos_strategy strategy, deform_mos_weigh_job job,
                             uint32_t first_control, dfm_rows *rows, deform_error *error);

@@ -12,6 +12,7 @@ target_sources(deform PRIVATE
     modules/morph.c
     modules/proxy.c
     modules/relaxer.c
+    modules/saved_proxy.c
     modules/skinning.c
     modules/smoothing.c
     modules/wrap.c

@@ -1,6 +1,7 @@
 /* Binding one node, and what its module may ask for meanwhile. */
 #include "core/status.h"
 #include "pipeline/character.h"
+#include "pipeline/modules/proxy.h"
 
 #include <string.h>
 
@@ -81,7 +82,12 @@ static deform_status bind_to_input(dfm_body *body, const deform_character_desc *
                                    deform_error *error) {
     const dfm_node *node = &body->rig->nodes[index];
     const dfm_model *model = &body->model;
-    deform_binder binder = {body, {.allocator = dfm_tracker_allocator(layer->memory)}, NULL};
+    deform_binder binder = {.body = body,
+                            .memory.allocator = dfm_tracker_allocator(layer->memory),
+                            .saved = desc->saved ? desc->saved[index] : (deform_bytes){0}};
+    if (binder.saved.size > 0 && node->type.deform != dfm_proxy_deform) {
+        return DFM_INVALID(error, "saved: set, but the module is neither a wrap nor a curve");
+    }
     dfm_pool scratch = binder.memory;
     deform_bind_job job = {sizeof job,
                            &binder,

@@ -66,6 +66,7 @@ deform_status deform_character_create(const deform_character_desc *desc,
     if (status != DEFORM_OK) {
         return dfm_pool_end(&made.memory, status);
     }
+    made.desc.saved = NULL; /* Later bindings search. */
     *kept = made;
     *character = kept;
     return DEFORM_OK;
@@ -130,12 +131,14 @@ deform_status deform_character_set_pose(deform_character *character, uint32_t no
                            count, node, character->body.rig->nodes[node].desc.name,
                            layer->binding.pose_count);
     }
-    if (count == 0) { return DEFORM_OK; }
-DFM_TRY(dfm_require(pose, "pose", error));
-const size_t checked = character->body.kernels->frames_are_finite(pose, count / 16) ? count / 16 * 16 : 0;
-    if (checked < count &&
-        dfm_check_floats(pose + checked, 1, (uint32_t)(count - checked), "pose",
-                         NULL) != DEFORM_OK) {
+    if (count == 0) {
+        return DEFORM_OK;
+    }
+    DFM_TRY(dfm_require(pose, "pose", error));
+    const size_t checked =
+        character->body.kernels->frames_are_finite(pose, count / 16) ? count / 16 * 16 : 0;
+    if (checked < count && dfm_check_floats(pose + checked, 1, (uint32_t)(count - checked), "pose",
+                                            NULL) != DEFORM_OK) {
         return dfm_check_floats(pose, 1, (uint32_t)count, "pose", error);
     }
     if (memcmp((const void *)layer->pose, (const void *)pose, count * sizeof *pose) != 0) {

@@ -69,6 +69,7 @@ struct deform_binder {
     dfm_body *body;
     dfm_pool memory;
     const float *sites; /* Once the module has bound. */
+    deform_bytes saved; /* For a wrap or a curve; zeroed for none. */
 };
 
 static inline deform_status dfm_check_node(const deform_character *character, uint32_t node,

@@ -6,6 +6,7 @@ target_sources(deform PRIVATE
     links.c
     morph.c
     motions.c
+    sections.c
     skeleton.c
     skin.c
     vertex_order.c)

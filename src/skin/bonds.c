@@ -31,7 +31,7 @@ static bool find_neighbors(dfm_bonds *bonds, const dfm_influence_table *table,
 }
 
 /* Prim's spanning tree, over the strongest bonds. */
-static bool plan_steps(dfm_bonds *bonds, dfm_builder *builder) {
+bool dfm_bonds_plan(dfm_bonds *bonds, dfm_builder *builder) {
     const dfm_influence_table *neighbors = &bonds->neighbors;
     const uint32_t frame_count = neighbors->vertex_count;
     float *strongest = DFM_NEW(&builder->scratch, float, frame_count); /* Infinite once placed. */
@@ -64,7 +64,7 @@ static bool plan_steps(dfm_bonds *bonds, dfm_builder *builder) {
 }
 
 bool dfm_bonds_build(dfm_bonds *bonds, const dfm_influence_table *table, dfm_builder *builder) {
-    return find_neighbors(bonds, table, builder) && plan_steps(bonds, builder);
+    return find_neighbors(bonds, table, builder) && dfm_bonds_plan(bonds, builder);
 }
 
 static inline float agreement(const float *frames, size_t first, size_t second) {

@@ -18,6 +18,9 @@ typedef struct dfm_bonds {
 /* Returns false when memory runs out. */
 bool dfm_bonds_build(dfm_bonds *bonds, const dfm_influence_table *table, dfm_builder *builder);
 
+/* Its second half: given the neighbours, finds the steps. */
+bool dfm_bonds_plan(dfm_bonds *bonds, dfm_builder *builder);
+
 /* Each frame starts with `quaternion_count` quaternions, which follow the sign of the first. */
 void dfm_agree_on_signs(const dfm_bonds *bonds, float *frames, size_t quaternion_count);
 

@@ -24,7 +24,6 @@ deform_status dfm_joint_boxes_build(const dfm_influence_table *table, const dfm_
     }
     for (uint32_t v = 0; v < table->vertex_count; v++) {
         const uint32_t count = dfm_influence_count(table, v);
-        result->max_influences = count > result->max_influences ? count : result->max_influences;
         for (uint32_t axis = 0; axis < 3; axis++) {
             const float value =
                 rest->attributes[DFM_POSITION][dfm_lane_index(v, axis, 3, rest->lanes)];

@@ -8,7 +8,7 @@
 
 typedef struct dfm_joint_boxes {
     uint32_t joint_count;
-    uint32_t max_influences;
+    uint32_t max_influences; /* Set by the skin. */
     deform_box *boxes; /* At rest: one for each joint, then one for the unweighted vertices. */
 } dfm_joint_boxes;
 

@@ -5,8 +5,8 @@
 #include "core/status.h"
 #include "skin/bonds.h"
 #include "skin/calls.h"
-
 #include "skin/motions.h"
+#include "skin/sections.h"
 
 enum { IS_STRAINED, SIGNS_AGREE };
 
@@ -99,6 +99,66 @@ deform_status deform_dqs_create(const deform_dqs_desc *desc, deform_dqs **dqs,
     DFM_TRY(dfm_require(dqs, "dqs", error));
     DFM_TRY(dfm_builder_begin(&builder, &skin.allocator, error));
     return dfm_builder_end(&builder, build(&skin, own.linear_shares, &builder, dqs, error));
+}
+
+static void write_dqs(dfm_writer *writer, const void *object) {
+    const deform_dqs *dqs = object;
+    dfm_write_bonds(writer, &dqs->bonds);
+    dfm_write_mesh(writer, &dqs->rest, &dqs->weights);
+    if (dqs->linear_shares) {
+        dfm_begin_section(writer, "SHAR");
+        dfm_write_words(writer, dqs->linear_shares, dqs->rest.vertex_count);
+    }
+}
+
+deform_status deform_dqs_save(const deform_dqs *dqs, const deform_save_job *job,
+                              deform_error *error) {
+    DFM_TRY(dfm_require(dqs, "dqs", error));
+    const dfm_summary summary = {DEFORM_SAVED_DQS, dqs->rest.vertex_count, dqs->joint_count, 0};
+    return dfm_save(job, summary, write_dqs, dqs, error);
+}
+
+static deform_status load_shares(dfm_loader *loader, deform_dqs *dqs, deform_error *error) {
+    float *shares = NULL;
+    deform_error cause;
+    DFM_TRY(dfm_read_floats(&loader->record, "SHAR", dqs->rest.vertex_count,
+                            &loader->builder.scratch, &shares, error));
+    const deform_status status =
+        read_shares(dqs, (deform_view){shares, 0}, &loader->builder.kept, &cause);
+    return status == DEFORM_OK                    ? DEFORM_OK
+           : status == DEFORM_ERROR_OUT_OF_MEMORY ? DFM_NO_MEMORY(error)
+                                                  : DFM_BAD_DATA(error, "%.200s", cause.message);
+}
+
+static deform_status load(dfm_loader *loader, deform_dqs **result, deform_error *error) {
+    deform_dqs *dqs = DFM_NEW(&loader->builder.kept, deform_dqs, 1);
+    if (!dqs) {
+        return DFM_NO_MEMORY(error);
+    }
+    dfm_loaded_mesh mesh;
+    dqs->joint_count = loader->record.summary.joint_count;
+    DFM_TRY(dfm_load_bonds(loader, dqs->joint_count, &dqs->bonds, error));
+    DFM_TRY(dfm_load_mesh(loader, dqs->joint_count, &mesh, error));
+    dqs->kernels = mesh.kernels;
+    dqs->rest = mesh.rest;
+    dqs->weights = mesh.weights;
+    if (dfm_has_section(&loader->record, "SHAR")) {
+        DFM_TRY(load_shares(loader, dqs, error));
+    }
+    if (!find_pivots(dqs, &mesh.table, &loader->builder)) {
+        return DFM_NO_MEMORY(error);
+    }
+    dqs->memory = loader->builder.kept;
+    *result = dqs;
+    return DEFORM_OK;
+}
+
+deform_status deform_dqs_load(const deform_load_desc *desc, deform_dqs **dqs, deform_error *error) {
+    dfm_loader loader;
+    DFM_TRY(dfm_require(dqs, "dqs", error));
+    DFM_TRY(dfm_load_begin(desc, DEFORM_SAVED_DQS, DFM_BOND_TAGS " " DFM_MESH_TAGS " SHAR", &loader,
+                           error));
+    return dfm_builder_end(&loader.builder, load(&loader, dqs, error));
 }
 
 void deform_dqs_destroy(deform_dqs *dqs) {

@@ -4,6 +4,7 @@
 #include "core/status.h"
 #include "geometry/hierarchy.h"
 #include "skin/motions.h"
+#include "skin/sections.h"
 
 enum { MAX_LINKS = 16 };
 
@@ -142,10 +143,91 @@ deform_status deform_links_create(const deform_links_desc *desc, deform_links **
     return dfm_builder_end(&builder, build(&own, &skin, &builder, links, error));
 }
 
+static void write_links(dfm_writer *writer, const void *object) {
+    const deform_links *links = object;
+    dfm_begin_section(writer, "LINK");
+    dfm_write_word(writer, links->link_count);
+    dfm_begin_section(writer, "HING");
+    for (const hinge *at = links->hinges; at < links->hinges + links->hinge_count; at++) {
+        dfm_write_words(writer, (uint32_t[]){at->joint, at->parent}, 2);
+    }
+    dfm_begin_section(writer, "PIVO");
+    for (const hinge *at = links->hinges; at < links->hinges + links->hinge_count; at++) {
+        float pivot[3];
+        dfm_vec3_store(pivot, at->pivot);
+        dfm_write_words(writer, pivot, 3);
+    }
+    dfm_write_skin(writer, links->skin);
+}
+
+deform_status deform_links_save(const deform_links *links, const deform_save_job *job,
+                                deform_error *error) {
+    deform_skin_info skin = {.size = sizeof skin};
+    DFM_TRY(dfm_require(links, "links", error));
+    DFM_TRY(deform_skin_get_info(links->skin, &skin, error));
+    const dfm_summary summary = {DEFORM_SAVED_LINKS, skin.vertex_count, links->joint_count,
+                                 links->hinge_count * links->link_count};
+    return dfm_save(job, summary, write_links, links, error);
+}
+
+static deform_status load_hinges(dfm_loader *loader, deform_links *links, deform_error *error) {
+    const dfm_record *record = &loader->record;
+    const uint32_t hidden_count = record->summary.control_count;
+    dfm_pool *scratch = &loader->builder.scratch;
+    uint32_t *words = NULL;
+    float *pivots = NULL;
+    DFM_TRY(dfm_read_words(record, "LINK", 1, scratch, &words, error));
+    links->joint_count = record->summary.joint_count;
+    links->link_count = words[0];
+    if (links->link_count == 0 || links->link_count > MAX_LINKS ||
+        hidden_count % links->link_count != 0 ||
+        hidden_count > DEFORM_MAX_JOINTS - links->joint_count) {
+        return DFM_BAD_DATA(error, "%u links cannot be %u at each hinge", hidden_count,
+                            links->link_count);
+    }
+    links->hinge_count = hidden_count / links->link_count;
+    DFM_TRY(
+        dfm_read_words(record, "HING", 2 * (uint64_t)links->hinge_count, scratch, &words, error));
+    DFM_TRY(
+        dfm_read_floats(record, "PIVO", 3 * (uint64_t)links->hinge_count, scratch, &pivots, error));
+    links->hinges = DFM_NEW(&loader->builder.kept, hinge, links->hinge_count);
+    for (size_t h = 0; links->hinges && h < links->hinge_count; h++) {
+        links->hinges[h] = (hinge){words[2 * h], words[2 * h + 1], dfm_vec3_of(pivots + 3 * h)};
+        if (words[2 * h] >= links->joint_count || words[2 * h + 1] >= links->joint_count) {
+            return DFM_BAD_DATA(error, "hinge %zu joins %u and %u, but there are %u joints", h,
+                                words[2 * h], words[2 * h + 1], links->joint_count);
+        }
+    }
+    return links->hinges ? DEFORM_OK : DFM_NO_MEMORY(error);
+}
+
+/* The links' own pool stays empty, as the skin takes over all that is kept. */
+static deform_status load(dfm_loader *loader, deform_links **result, deform_error *error) {
+    deform_links *links = DFM_NEW(&loader->builder.kept, deform_links, 1);
+    if (!links) {
+        return DFM_NO_MEMORY(error);
+    }
+    DFM_TRY(dfm_choose_kernels(loader->backend, &links->kernels, error));
+    DFM_TRY(load_hinges(loader, links, error));
+    DFM_TRY(dfm_load_skin(loader, deform_links_frame_count(links), &links->skin, error));
+    *result = links;
+    return DEFORM_OK;
+}
+
+deform_status deform_links_load(const deform_load_desc *desc, deform_links **links,
+                                deform_error *error) {
+    dfm_loader loader;
+    DFM_TRY(dfm_require(links, "links", error));
+    DFM_TRY(
+        dfm_load_begin(desc, DEFORM_SAVED_LINKS, "LINK HING PIVO " DFM_SKIN_TAGS, &loader, error));
+    return dfm_builder_end(&loader.builder, load(&loader, links, error));
+}
+
 void deform_links_destroy(deform_links *links) {
     if (links) {
+        const dfm_pool memory = links->memory;
         deform_skin_destroy(links->skin);
-        dfm_pool_release(&links->memory);
+        dfm_pool_release(&memory);
     }
 }
 

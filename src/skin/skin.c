@@ -6,8 +6,11 @@
 #include "core/view.h"
 #include "kernel/dispatch.h"
 #include "skin/bounds.h"
+#include "skin/sections.h"
 
 #include <float.h>
+
+enum { BOX_FLOATS = 6 };
 
 struct deform_skin {
     dfm_pool memory;
@@ -18,6 +21,16 @@ struct deform_skin {
     dfm_weight_blocks weights;
     dfm_joint_boxes boxes;
 };
+
+static void count_influences(deform_skin *skin, const dfm_influence_table *table) {
+    skin->joint_count = table->joint_count;
+    for (uint32_t v = 0; v < table->vertex_count; v++) {
+        const uint32_t count = dfm_influence_count(table, v);
+        skin->unweighted_vertex_count += count == 0;
+        skin->boxes.max_influences =
+            count > skin->boxes.max_influences ? count : skin->boxes.max_influences;
+    }
+}
 
 static deform_status build(const deform_skin_desc *desc, dfm_builder *builder, deform_skin **result,
                            deform_error *error) {
@@ -34,10 +47,7 @@ static deform_status build(const deform_skin_desc *desc, dfm_builder *builder, d
                                   &skin->rest, error));
     DFM_TRY(dfm_weight_blocks_build(&table, lanes, builder, &skin->weights, error));
     DFM_TRY(dfm_joint_boxes_build(&table, &skin->rest, &builder->kept, &skin->boxes, error));
-    for (uint32_t v = 0; v < table.vertex_count; v++) {
-        skin->unweighted_vertex_count += dfm_influence_count(&table, v) == 0;
-    }
-    skin->joint_count = desc->joint_count;
+    count_influences(skin, &table);
     skin->memory = builder->kept;
     *result = skin;
     return DEFORM_OK;
@@ -51,6 +61,51 @@ deform_status deform_skin_create(const deform_skin_desc *desc, deform_skin **ski
     DFM_TRY(dfm_require(skin, "skin", error));
     DFM_TRY(dfm_builder_begin(&builder, &own.allocator, error));
     return dfm_builder_end(&builder, build(&own, &builder, skin, error));
+}
+
+void dfm_write_skin(dfm_writer *writer, const void *object) {
+    const deform_skin *skin = object;
+    dfm_begin_section(writer, "BOXS");
+    dfm_write_words(writer, skin->boxes.boxes, BOX_FLOATS * ((size_t)skin->joint_count + 1));
+    dfm_write_mesh(writer, &skin->rest, &skin->weights);
+}
+
+deform_status deform_skin_save(const deform_skin *skin, const deform_save_job *job,
+                               deform_error *error) {
+    DFM_TRY(dfm_require(skin, "skin", error));
+    const dfm_summary summary = {DEFORM_SAVED_SKIN, skin->rest.vertex_count, skin->joint_count, 0};
+    return dfm_save(job, summary, dfm_write_skin, skin, error);
+}
+
+deform_status dfm_load_skin(dfm_loader *loader, uint32_t joint_count, deform_skin **result,
+                            deform_error *error) {
+    dfm_pool *kept = &loader->builder.kept;
+    float *boxes = NULL;
+    dfm_loaded_mesh mesh;
+    DFM_TRY(dfm_read_floats(&loader->record, "BOXS", BOX_FLOATS * ((uint64_t)joint_count + 1), kept,
+                            &boxes, error));
+    DFM_TRY(dfm_load_mesh(loader, joint_count, &mesh, error));
+    deform_skin *skin = DFM_NEW(kept, deform_skin, 1);
+    if (!skin) {
+        return DFM_NO_MEMORY(error);
+    }
+    *skin = (deform_skin){.memory = *kept,
+                          .kernels = mesh.kernels,
+                          .rest = mesh.rest,
+                          .weights = mesh.weights,
+                          .boxes = {joint_count, 0, (deform_box *)boxes}};
+    count_influences(skin, &mesh.table);
+    *result = skin;
+    return DEFORM_OK;
+}
+
+deform_status deform_skin_load(const deform_load_desc *desc, deform_skin **skin,
+                               deform_error *error) {
+    dfm_loader loader;
+    DFM_TRY(dfm_require(skin, "skin", error));
+    DFM_TRY(dfm_load_begin(desc, DEFORM_SAVED_SKIN, DFM_SKIN_TAGS, &loader, error));
+    return dfm_builder_end(&loader.builder,
+                           dfm_load_skin(&loader, loader.record.summary.joint_count, skin, error));
 }
 
 void deform_skin_destroy(deform_skin *skin) {

@@ -106,27 +106,35 @@ static deform_status bind_curve(const deform_bind_job *job, deform_binding *bind
     const deform_curve_settings *settings = &self->settings;
     DFM_TRY(read_settings(&self->settings, job->settings, error));
     const size_t count = settings->control_count;
-    self->proxy = (dfm_proxy){.frame_count = FRAMES_PER_SPAN * (settings->control_count - 1) + 1,
+    const dfm_proxy_source source = {
+        .kind = DEFORM_SAVED_CURVE,
+        .control_count = settings->control_count,
+        .controls = dfm_pool_copy(&kept, settings->controls, count, 3 * sizeof(float))};
+    self->proxy = (dfm_proxy){.source = source,
+                              .frame_count = FRAMES_PER_SPAN * (settings->control_count - 1) + 1,
                               .reference_moves = settings->has_reference,
                               .searches = settings->searches_each_frame,
                               .find_site = find_site};
-    DFM_TRY(dfm_proxy_begin(&self->proxy, job, error));
     binding->pose_count = CONTROL_FLOATS * count * (settings->has_reference ? 2 : 1);
     float *rest = DFM_NEW(&kept, float, binding->pose_count);
     float *weights = DFM_NEW(&kept, float, self->proxy.frame_count);
-    if (!rest || !weights) {
+    if (!source.controls || !rest || !weights) {
         return DFM_NO_MEMORY(error);
     }
+    DFM_TRY(dfm_proxy_begin(&self->proxy, job, error));
+    const float *moved = job->pose ? job->pose + binding->pose_count - CONTROL_FLOATS * count
+                                   : self->proxy.source.reference;
     for (size_t c = 0; c < binding->pose_count / CONTROL_FLOATS; c++) {
-        const float *given = job->pose ? job->pose + binding->pose_count - CONTROL_FLOATS * count
-                                       : settings->controls;
-        const size_t width = job->pose ? CONTROL_FLOATS : 3;
-        memcpy(rest + CONTROL_FLOATS * c, given + width * (c < count ? c : c - count),
+        const size_t width = moved ? CONTROL_FLOATS : 3;
+        memcpy(rest + CONTROL_FLOATS * c,
+               (moved ? moved : source.controls) + width * (c < count ? c : c - count),
                width * sizeof *rest);
     }
     binding->rest_pose = rest;
+    self->proxy.source.reference = moved ? rest : NULL;
     self->bound = curve_of(self, rest);
-    if (!dfm_curve_tree(&self->bound, &kept, &self->chords)) {
+    if (dfm_proxy_needs_search(&self->proxy) &&
+        !dfm_curve_tree(&self->bound, &kept, &self->chords)) {
         return DFM_NO_MEMORY(error);
     }
     set_frames(self, rest, true);

@@ -21,12 +21,13 @@ deform_status dfm_proxy_begin(dfm_proxy *proxy, const deform_bind_job *job, defo
         dfm_check_limit(proxy->frame_count, DEFORM_MAX_JOINTS, "level: the proxy's frames", error));
     DFM_TRY(dfm_choose_kernels(job->backend, &proxy->kernels, error));
     proxy->point_count = job->model.vertex_count;
+    proxy->model = job->model.positions.data;
     proxy->references = DFM_BOUND(job, dfm_proxy_frame, (size_t)proxy->frame_count + DFM_MAX_LANES);
     proxy->palette = DFM_BOUND(job, dfm_proxy_frame, (size_t)proxy->frame_count + DFM_MAX_LANES);
     proxy->sites = DFM_BOUND(job, dfm_site, proxy->point_count);
     proxy->places = DFM_BOUND(job, float, 3 * (size_t)proxy->point_count);
     return proxy->references && proxy->palette && proxy->sites && proxy->places
-               ? DEFORM_OK
+               ? dfm_proxy_load(proxy, job, error)
                : DFM_NO_MEMORY(error);
 }
 
@@ -104,8 +105,10 @@ deform_status dfm_proxy_bind(dfm_proxy *proxy, const deform_bind_job *job,
     if (!shifted || (frame_weights && !site_weights)) {
         return DFM_NO_MEMORY(error);
     }
-    dfm_for_range(&job->scheduler, (deform_range){0, proxy->point_count}, POINTS_PER_TASK,
-                  find_sites, &(site_search){proxy, job->positions});
+    if (!proxy->is_loaded) {
+        dfm_for_range(&job->scheduler, (deform_range){0, proxy->point_count}, POINTS_PER_TASK,
+                      find_sites, &(site_search){proxy, job->positions});
+    }
     dfm_proxy_place_sites(proxy);
     for (size_t i = 0; i < 3 * (size_t)proxy->point_count; i++) {
         shifted[i] = job->positions[i] - 0.5f * proxy->places[i];
@@ -150,7 +153,8 @@ void dfm_proxy_deform(const void *state, const float *pose, const deform_chunk *
     (void)pose;
     const dfm_proxy *proxy = state;
     const size_t count = 3 * (size_t)chunk->count;
-    if (chunk->is_bound_input && !proxy->reference_moves) {
+    /* A record that was saved after binding again has sites for other positions than these. */
+    if (chunk->is_bound_input && !proxy->reference_moves && !proxy->source.reference) {
         dfm_call_on_chunk(&proxy->call, chunk, NULL);
     } else if (proxy->searches) {
         for (size_t i = 0; i < count; i += 3) {

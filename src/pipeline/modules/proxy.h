@@ -9,6 +9,8 @@
 #include "geometry/vec3.h"
 #include "pipeline/modules/support.h"
 
+#include <deform/saved.h>
+
 #include <cglm/cglm.h>
 
 typedef struct dfm_site {
@@ -21,7 +23,17 @@ typedef struct dfm_proxy_frame {
     vec4 columns[4];
 } dfm_proxy_frame;
 
+/* What the sites were found on. The arrays last as long as the binding. */
+typedef struct dfm_proxy_source {
+    deform_saved_kind kind;
+    uint32_t scheme, level, face_hash; /* Of a wrap's refined mesh, which numbers the frames. */
+    uint32_t control_count;
+    const float *controls;  /* As in the settings: 3 floats each. */
+    const float *reference; /* As in a pose, if binding again has replaced the settings' own. */
+} dfm_proxy_source;
+
 typedef struct dfm_proxy {
+    dfm_proxy_source source;
     uint32_t frame_count;
     bool reference_moves, searches;
     /* Finds the site of a position on the proxy as it was bound. It gets the module's state. */
@@ -30,6 +42,8 @@ typedef struct dfm_proxy {
     const dfm_kernels *kernels;
     dfm_call call;
     uint32_t point_count;
+    const float *model; /* Its positions at rest. */
+    bool is_loaded;     /* The sites come from a record. */
     /* The inverse axes, and the origin. The first column's last row is 1 for a flat frame. */
     dfm_proxy_frame *references;
     dfm_proxy_frame *palette;
@@ -37,8 +51,17 @@ typedef struct dfm_proxy {
     float *places; /* Of the sites, on the reference. */
 } dfm_proxy;
 
-/* A module's state starts with its proxy. Given the first four fields, allocates the arrays. */
+/* A module's state starts with its proxy. Given the first five fields, allocates the arrays, and
+ * loads the node's record if it has one. */
 deform_status dfm_proxy_begin(dfm_proxy *proxy, const deform_bind_job *job, deform_error *error);
+
+/* saved_proxy.c: checks a record against the proxy, and takes its sites and any reference. */
+deform_status dfm_proxy_load(dfm_proxy *proxy, const deform_bind_job *job, deform_error *error);
+
+/* Whether `find_site` will be called. */
+static inline bool dfm_proxy_needs_search(const dfm_proxy *proxy) {
+    return proxy->searches || !proxy->is_loaded;
+}
 
 /* Returns the frame's normal. */
 dfm_vec3 dfm_proxy_set_reference(const dfm_proxy *proxy, size_t index,

@@ -161,30 +161,58 @@ static deform_status bind_driver(wrap *self, const deform_bind_job *job, deform_
     return DEFORM_OK;
 }
 
-/* Sets the binding's pose, and loads the reference cage. */
+/* Copies the settings' cage, and on binding again the reference that replaces it. */
 static deform_status read_cage(wrap *self, const deform_bind_job *job, deform_binding *binding,
-                               dfm_pool *scratch, deform_error *error) {
+                               deform_error *error) {
     const size_t count = self->cage.mesh.vertex_count;
     deform_view positions = self->cage.mesh.positions;
-    binding->pose_count = (self->settings.has_reference ? 6 : 3) * count;
-    float *rest = self->settings.driver.type ? DFM_NEW(scratch, float, binding->pose_count)
-                                             : DFM_BOUND(job, float, binding->pose_count);
-    binding->rest_pose = rest;
+    float *copies = DFM_BOUND(job, float, (job->pose ? 6 : 3) * count);
     self->vertices = DFM_BOUND(job, vec4, count);
-    if (!rest || !self->vertices) {
+    if (!copies || !self->vertices) {
         return DFM_NO_MEMORY(error);
     }
     DFM_TRY(dfm_resolve_finite(&positions, 3, (uint32_t)count, "cage.positions", error));
-    for (size_t i = 0; i < binding->pose_count / 3; i++) {
-        memcpy(rest + 3 * i, dfm_view_at(positions, i < count ? i : i - count), 3 * sizeof *rest);
-    }
     DFM_TRY(self->settings.driver.type ? bind_driver(self, job, binding, error) : DEFORM_OK);
     if (job->pose) {
-        return load_live_cage(self, job->pose + (self->settings.has_reference ? 3 * count : 0),
-                              &job->scheduler, error);
+        DFM_TRY(load_live_cage(self, job->pose + (self->settings.has_reference ? 3 * count : 0),
+                               &job->scheduler, error));
     }
-    load_cage(self, rest);
+    for (size_t v = 0; v < count; v++) {
+        memcpy(copies + 3 * v, dfm_view_at(positions, v), 3 * sizeof *copies);
+        if (job->pose) {
+            memcpy(copies + 3 * (count + v), self->vertices[v], 3 * sizeof *copies);
+        }
+    }
+    self->proxy.source.controls = copies;
+    self->proxy.source.reference = job->pose ? copies + 3 * count : NULL;
     return DEFORM_OK;
+}
+
+/* Loads the reference cage. Without a driver, that is the rest pose too. */
+static bool take_reference(const wrap *self, const deform_bind_job *job, deform_binding *binding) {
+    const dfm_proxy_source *source = &self->proxy.source;
+    const float *reference = source->reference ? source->reference : source->controls;
+    const size_t count = 3 * (size_t)source->control_count;
+    load_cage(self, reference);
+    if (self->driver) {
+        return true;
+    }
+    binding->pose_count = self->settings.has_reference ? 2 * count : count;
+    float *rest = DFM_BOUND(job, float, binding->pose_count);
+    for (size_t start = 0; rest && start < binding->pose_count; start += count) {
+        memcpy(rest + start, reference, count * sizeof *rest);
+    }
+    binding->rest_pose = rest;
+    return rest != NULL;
+}
+
+/* FNV-1a, a corner at a time. */
+static uint32_t hash_faces(const dfm_level *level) {
+    uint32_t hash = 2166136261u;
+    for (size_t c = 0; c < level->face_offsets[level->face_count]; c++) {
+        hash = (hash ^ level->corners[c]) * 16777619u;
+    }
+    return hash;
 }
 
 static uint32_t level_for(const wrap *self) {
@@ -210,17 +238,26 @@ static deform_status bind_wrap(const deform_bind_job *job, deform_binding *bindi
     DFM_TRY(dfm_subdivide(&self->cage.mesh, settings->scheme, level_for(self), &builder.scratch,
                           &level, error));
     DFM_TRY(dfm_check_site_weights(settings->site_weights, self->cage.mesh.vertex_count, error));
-    DFM_TRY(read_cage(self, job, binding, &builder.scratch, error));
-    self->proxy = (dfm_proxy){.frame_count = level.point_count,
+    self->proxy = (dfm_proxy){.source = {.kind = DEFORM_SAVED_WRAP,
+                                         .scheme = (uint32_t)settings->scheme,
+                                         .level = level_for(self),
+                                         .face_hash = hash_faces(&level),
+                                         .control_count = self->cage.mesh.vertex_count},
+                              .frame_count = level.point_count,
                               .reference_moves = settings->has_reference,
                               .searches = settings->searches_each_frame,
                               .find_site = find_site};
+    DFM_TRY(read_cage(self, job, binding, error));
     DFM_TRY(dfm_proxy_begin(&self->proxy, job, error));
     float *weights = DFM_NEW(&builder.scratch, float, level.point_count);
-    if (!weights ||
-        !dfm_limit_stencils_build(&level, settings->scheme, &builder, &self->stencils) ||
-        !plant_triangles(self, &level,
-                         settings->searches_each_frame ? &builder.kept : &builder.scratch)) {
+    if (!weights || !take_reference(self, job, binding) ||
+        !dfm_limit_stencils_build(&level, settings->scheme, &builder, &self->stencils)) {
+        return DFM_NO_MEMORY(error);
+    }
+    if (!dfm_proxy_needs_search(&self->proxy)) {
+        for_frames(self, set_references, &job->scheduler);
+    } else if (!plant_triangles(self, &level,
+                                settings->searches_each_frame ? &builder.kept : &builder.scratch)) {
         return DFM_NO_MEMORY(error);
     }
     for (size_t p = 0; settings->site_weights && p < level.point_count; p++) {

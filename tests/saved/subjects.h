@@ -1,0 +1,346 @@
+/* One small binding of each variety, made or loaded, and posed. The fixtures in v1/ were saved from
+ * these, so the meshes and poses must never change; add new subjects at the end. */
+#ifndef TEST_SUBJECTS_H
+#define TEST_SUBJECTS_H
+
+#include "support/rigs.h"
+
+/* A square bar along X from 0 to 6, and a loose vertex. */
+enum {
+    RINGS = 5,
+    BAR_VERTICES = 4 * RINGS + 1,
+    BAR_JOINTS = 3,
+    CAGE_RINGS = 3,
+    CURVE_CONTROLS = 4
+};
+
+typedef struct subject {
+    const char *name;
+    deform_saved_kind kind;
+    /* Skins lose their normals and tangents, DQS gains linear shares, MOS is literal with a direct
+     * control, and a wrap is Loop's. */
+    bool is_variant;
+    bool is_rebound, has_reference, searches, is_driven;
+} subject;
+
+static const subject subjects[] = {
+    {"skin", .kind = DEFORM_SAVED_SKIN},
+    {"skin_positions", DEFORM_SAVED_SKIN, .is_variant = true},
+    {"dqs", .kind = DEFORM_SAVED_DQS},
+    {"dqs_shares", DEFORM_SAVED_DQS, .is_variant = true},
+    {"links", .kind = DEFORM_SAVED_LINKS},
+#if defined(DEFORM_WITH_MOS)
+    {"mos", .kind = DEFORM_SAVED_MOS},
+    {"mos_literal", DEFORM_SAVED_MOS, .is_variant = true},
+#endif
+    {"wrap", .kind = DEFORM_SAVED_WRAP},
+    {"wrap_loop_rebound", DEFORM_SAVED_WRAP, .is_variant = true, .is_rebound = true},
+    {"curve", .kind = DEFORM_SAVED_CURVE},
+    {"curve_rebound", DEFORM_SAVED_CURVE, .is_rebound = true, .searches = true},
+};
+
+#define EACH_SUBJECT(name)                                                                         \
+    const subject *name = subjects;                                                                \
+    (name) < subjects + COUNT_OF(subjects);                                                        \
+    (name)++
+
+/* At most one object is set. */
+typedef struct held {
+    deform_skin *skin;
+    deform_dqs *dqs;
+    deform_links *links;
+    deform_mos *mos;
+    deform_character *character;
+} held;
+
+static inline mesh_maker bar_mesh(uint32_t rings, double half_width) {
+    mesh_maker maker = new_mesh_maker(&test_memory);
+    for (uint32_t v = 0; v < 4 * rings; v++) {
+        const uint32_t ring = v / 4;
+        add_vertex(&maker, 6.0 * ring / (rings - 1), (v + 1) % 4 < 2 ? half_width : -half_width,
+                   v % 4 < 2 ? 0.75 * half_width : -half_width);
+    }
+    for (uint32_t f = 0; f < 4 * (rings - 1); f++) {
+        const uint32_t next = f - f % 4 + (f + 1) % 4;
+        add_face(&maker, (uint32_t[]){f, next, next + 4, f + 4}, 4);
+    }
+    return maker;
+}
+
+static inline mesh_maker bar_model(void) {
+    mesh_maker maker = bar_mesh(RINGS, 0.5);
+    add_vertex(&maker, 2.25, 0.125, 0.875);
+    return maker;
+}
+
+/* A vertex at x has a hat of weight round each joint; the loose one has none. */
+static inline deform_skin_desc weigh_bar(const mesh_maker *maker, bool has_directions) {
+    const size_t count = maker->vertex_count;
+    const vertex_arrays rest = new_vertices(maker->vertex_count);
+    uint32_t *joints = ARRAY(uint32_t, BAR_JOINTS * count);
+    float *weights = ARRAY(float, BAR_JOINTS *count);
+    for (size_t v = 0; v < count; v++) {
+        const float *at = memcpy(rest.positions + 3 * v, made_position(maker, v), sizeof(float[3]));
+        memcpy(rest.normals + 3 * v, (float[]){0.25f, at[1], at[2]}, sizeof(float[3]));
+        memcpy(rest.tangents + 4 * v, (float[]){1, -at[1], 0, v % 2 ? 1 : -1}, sizeof(float[4]));
+        for (uint32_t j = 0; j < BAR_JOINTS && v + 1 != BAR_VERTICES; j++) {
+            joints[BAR_JOINTS * v + j] = j;
+            weights[BAR_JOINTS * v + j] = fmaxf(0, 2.25f - fabsf(at[0] - 1 - 2 * (float)j));
+        }
+    }
+    return (deform_skin_desc){
+        .size = sizeof(deform_skin_desc),
+        .vertex_count = maker->vertex_count,
+        .joint_count = BAR_JOINTS,
+        .rest = has_directions ? views_of(rest)
+                               : (deform_vertex_views){.positions.data = rest.positions},
+        .influences = {.per_vertex = BAR_JOINTS, .joints.data = joints, .weights.data = weights}};
+}
+
+static inline float *bar_palette(size_t count, double degrees, arena *memory) {
+    float *palette = NEW(memory, float, 16 * count);
+    for (size_t j = 0; j < count; j++) {
+        turn_about(palette + 16 * j, (float[]){2 * (float)j, 0, 0}, (float[]){1, 0.5f, 2},
+                   degrees * (double)(j + 1));
+        palette[16 * j + 5] *= j == 1 ? 1.25f : 1;
+    }
+    return palette;
+}
+
+static inline deform_module wrap_for(const subject *item) {
+    const mesh_maker maker = bar_mesh(CAGE_RINGS, 1);
+    deform_part *cage = ARRAY(deform_part, 1);
+    deform_skinning_settings *driver = ARRAY(deform_skinning_settings, 1);
+    deform_wrap_settings *settings = ARRAY(deform_wrap_settings, 1);
+    *cage = part_of(&maker);
+    cage->influences = weigh_bar(&maker, false).influences;
+    *driver = (deform_skinning_settings){.size = sizeof *driver, .joint_count = BAR_JOINTS};
+    *settings = (deform_wrap_settings){
+        .size = sizeof *settings,
+        .cage = cage,
+        .scheme = item->is_variant ? DEFORM_SCHEME_LOOP : DEFORM_SCHEME_CATMULL_CLARK,
+        .level = 2,
+        .has_reference = item->has_reference,
+        .searches_each_frame = item->searches,
+        .driver = item->is_driven ? deform_skin_module(driver) : (deform_module){0}};
+    return deform_wrap_module(settings);
+}
+
+static const float curve_controls[3 * CURVE_CONTROLS] = {0, 0, 0,     2, 0.25f, 0,
+                                                         4, 0, 0.25f, 6, 0,     0};
+
+static inline deform_module curve_for(const subject *item) {
+    static const float site_weights[CURVE_CONTROLS] = {1, 1, 0.75f, 0.5f};
+    deform_curve_settings *settings = ARRAY(deform_curve_settings, 1);
+    *settings = (deform_curve_settings){sizeof *settings,    curve_controls, CURVE_CONTROLS,
+                                        item->has_reference, item->searches, site_weights};
+    return deform_curve_module(settings);
+}
+
+/* A subject with what binding or loading it needs. */
+typedef struct stage {
+    const subject *item;
+    mesh_maker model;
+    const deform_rig *rig;
+} stage;
+
+static inline stage stage_for(const subject *item) {
+    const deform_node only =
+        NODE(.name = item->name,
+             .module = item->kind == DEFORM_SAVED_WRAP ? wrap_for(item) : curve_for(item));
+    return (stage){item, bar_model(), rig_of((deform_rig_desc){.nodes = &only, .node_count = 1})};
+}
+
+/* The pose depends on nothing that was saved. */
+static inline void pose_proxy(const subject *item, deform_character *character, float amount,
+                              arena *memory) {
+    const mesh_maker cage = bar_mesh(CAGE_RINGS, 1);
+    size_t count = 0;
+    assert_ok(deform_character_get_pose(character, 0, NULL, &count, &last_error));
+    float *pose =
+        item->is_driven ? bar_palette(BAR_JOINTS, 50 * amount, memory) : NEW(memory, float, count);
+    for (size_t i = 0; !item->is_driven && i < count; i++) {
+        const float rest = item->kind == DEFORM_SAVED_WRAP
+                               ? made_position(&cage, 0)[i % (3 * (size_t)cage.vertex_count)]
+                           : i % 4 < 3 ? curve_controls[i / 4 % CURVE_CONTROLS * 3 + i % 4]
+                                       : 0;
+        pose[i] = rest + amount * (float)(i * i % 7) / 7;
+    }
+    assert_ok(deform_character_set_pose(character, 0, pose, count, &last_error));
+}
+
+/* A wrap or a curve with no bytes binds afresh. */
+static inline deform_status load_held(const stage *set, deform_load_desc desc, held *object) {
+    const deform_part part = part_of(&set->model);
+    const deform_character_desc character = {.size = sizeof character,
+                                             .rig = set->rig,
+                                             .parts = &part,
+                                             .part_count = 1,
+                                             .backend = desc.backend,
+                                             .allocator = desc.allocator,
+                                             .saved = &desc.saved};
+    desc.size = sizeof desc;
+    *object = (held){0};
+    switch (set->item->kind) {
+    case DEFORM_SAVED_SKIN:
+        return deform_skin_load(&desc, &object->skin, &last_error);
+    case DEFORM_SAVED_DQS:
+        return deform_dqs_load(&desc, &object->dqs, &last_error);
+    case DEFORM_SAVED_LINKS:
+        return deform_links_load(&desc, &object->links, &last_error);
+    case DEFORM_SAVED_MOS:
+        return deform_mos_load(&desc, &object->mos, &last_error);
+    default:
+        return deform_character_create(&character, &object->character, &last_error);
+    }
+}
+
+#if defined(DEFORM_WITH_MOS)
+static inline deform_mos *make_mos(const deform_skin_desc *bar, bool is_variant) {
+    const deform_mos_control controls[] = {{{0, 0, 0}, .joint = 0},
+                                           {{2, 0, 0}, {0.1f, 0.2f, 0.3f, 0.9f}, 1, 0.5f, 0, 0.25f},
+                                           {{4, 0.25f, 0}, {0.7f, 0, 0.1f, 0.3f}, 2, 0.25f, 1, 0},
+                                           {{6, 0, 0}, .joint = is_variant ? -1 : 2}};
+    const deform_mos_desc desc = {.size = sizeof desc,
+                                  .vertex_count = bar->vertex_count,
+                                  .joint_count = BAR_JOINTS,
+                                  .rest = bar->rest,
+                                  .control_count = COUNT_OF(controls),
+                                  .controls = controls,
+                                  .form = is_variant ? DEFORM_MOS_LITERAL : DEFORM_MOS_TURNING,
+                                  .backend = bar->backend};
+    deform_mos *mos = NULL;
+    assert_ok(deform_mos_create(&desc, &mos, &last_error));
+    return mos;
+}
+#endif
+
+static inline held make_held(const stage *set, deform_backend backend) {
+    const subject *item = set->item;
+    const joint_chain chain = make_chain(BAR_JOINTS, 2, &test_memory);
+    deform_skin_desc bar = weigh_bar(&set->model, !item->is_variant);
+    float shares[BAR_VERTICES];
+    for (size_t v = 0; v < BAR_VERTICES; v++) {
+        shares[v] = (float)(v % 5) / 4;
+    }
+    bar.backend = backend;
+    const deform_dqs_desc dqs = {sizeof dqs, &bar, {item->is_variant ? shares : NULL, 0}};
+    const deform_links_desc links = {sizeof links, &bar, chain.parents, chain.world, 2};
+    held object = {0};
+    assert_ok(item->kind == DEFORM_SAVED_SKIN  ? deform_skin_create(&bar, &object.skin, &last_error)
+              : item->kind == DEFORM_SAVED_DQS ? deform_dqs_create(&dqs, &object.dqs, &last_error)
+              : item->kind == DEFORM_SAVED_LINKS
+                  ? deform_links_create(&links, &object.links, &last_error)
+              : item->kind == DEFORM_SAVED_MOS
+                  ? DEFORM_OK
+                  : load_held(set, (deform_load_desc){.backend = backend}, &object));
+#if defined(DEFORM_WITH_MOS)
+    object.mos = item->kind == DEFORM_SAVED_MOS ? make_mos(&bar, item->is_variant) : NULL;
+#endif
+    if (item->is_rebound) {
+        pose_proxy(item, object.character, -0.25f, &test_memory);
+        assert_ok(deform_character_rebind(object.character, 0, &last_error));
+    }
+    return object;
+}
+
+static inline void release_held(held object) {
+    deform_skin_destroy(object.skin);
+    deform_dqs_destroy(object.dqs);
+    deform_links_destroy(object.links);
+    deform_character_destroy(object.character);
+#if defined(DEFORM_WITH_MOS)
+    deform_mos_destroy(object.mos);
+#endif
+}
+
+static inline deform_status save_held(held object, const deform_save_job *job) {
+#if defined(DEFORM_WITH_MOS)
+    if (object.mos) {
+        return deform_mos_save(object.mos, job, &last_error);
+    }
+#endif
+    return object.dqs         ? deform_dqs_save(object.dqs, job, &last_error)
+           : object.links     ? deform_links_save(object.links, job, &last_error)
+           : object.character ? deform_character_save(object.character, 0, job, &last_error)
+                              : deform_skin_save(object.skin, job, &last_error);
+}
+
+static inline deform_bytes bytes_of(held object, const char *name) {
+    size_t size = 0;
+    deform_save_job job = {.size = sizeof job, .byte_count = &size, .name = name};
+    assert_ok(save_held(object, &job));
+    job.data = memset(ARRAY(char, size), 0xa5, size);
+    job.capacity = size;
+    assert_ok(save_held(object, &job));
+    return (deform_bytes){job.data, size};
+}
+
+static inline deform_bytes bytes_of_subject(const stage *set) {
+    const held object = make_held(set, DEFORM_BACKEND_AUTO);
+    const deform_bytes saved = bytes_of(object, set->item->name);
+    release_held(object);
+    return saved;
+}
+
+static inline deform_saved_info info_of(deform_bytes saved) {
+    deform_saved_info info = {.size = sizeof info};
+    assert_ok(deform_saved_get_info(saved, &info, &last_error));
+    return info;
+}
+
+static inline deform_status skin_held(held object, const deform_saved_info *info,
+                                      deform_skin_job job, arena *memory) {
+    uint32_t frame_count =
+        deform_dqs_frame_count(object.dqs) + deform_links_frame_count(object.links);
+#if defined(DEFORM_WITH_MOS)
+    frame_count += deform_mos_frame_count(object.mos);
+#endif
+    const deform_frames_job frames = {sizeof frames, bar_palette(info->joint_count, 25, memory),
+                                      NEW(memory, float, 16 * (size_t)frame_count)};
+    job.palette = object.skin ? frames.palette : frames.frames;
+#if defined(DEFORM_WITH_MOS)
+    if (object.mos) {
+        deform_mos_adjustment *adjustments =
+            NEW(memory, deform_mos_adjustment, info->control_count);
+        for (size_t c = 0; c < info->control_count; c++) {
+            adjustments[c] = (deform_mos_adjustment){0.5f, 0.125f, {1, 1.25f, 1}, 0.25f * (float)c};
+        }
+        const deform_mos_pose_job pose = {
+            sizeof pose,   frames.palette,
+            frames.frames, bar_palette(info->control_count, 5, memory),
+            adjustments,   NEW(memory, float, info->joint_count)};
+        assert_ok(deform_mos_pose(object.mos, &pose, &last_error));
+        return deform_mos_evaluate(object.mos, &job, &last_error);
+    }
+#endif
+    assert_ok(object.dqs     ? deform_dqs_pose(object.dqs, &frames, &last_error)
+              : object.links ? deform_links_pose(object.links, &frames, &last_error)
+                             : DEFORM_OK);
+    return object.dqs
+               ? deform_dqs_evaluate(object.dqs, &job, &last_error)
+               : deform_skin_evaluate(object.links ? deform_links_skin(object.links) : object.skin,
+                                      &job, &last_error);
+}
+
+/* Sizes its arrays by `info`, as a host would. Attributes that the binding lacks are zeros. */
+static inline vertex_arrays play_held(const stage *set, held object, deform_saved_info info,
+                                      arena *memory) {
+    const size_t count = info.vertex_count;
+    const vertex_arrays posed = {NEW(memory, float, 3 * count), NEW(memory, float, 3 * count),
+                                 NEW(memory, float, 4 * count)};
+    const deform_skin_job job = {.size = sizeof job,
+                                 .output = {{posed.positions, 0},
+                                            {info.has_normals ? posed.normals : NULL, 0},
+                                            {info.has_tangents ? posed.tangents : NULL, 0}}};
+    const deform_part_output output = {.positions.data = posed.positions};
+    const deform_character_job whole = {.size = sizeof whole, .outputs = &output};
+    if (object.character) {
+        pose_proxy(set->item, object.character, 0.75f, memory);
+    }
+    assert_ok(object.character ? deform_character_evaluate(object.character, &whole, &last_error)
+                               : skin_held(object, &info, job, memory));
+    return posed;
+}
+
+#endif
