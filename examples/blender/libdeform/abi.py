@@ -1,0 +1,243 @@
+"""The parts of include/deform that the add-on uses, under their C names.
+
+tests/blender/abi_test.py holds all of this against the C compiler.
+"""
+
+from ctypes import (CFUNCTYPE, POINTER, Structure, c_bool, c_char, c_float, c_int, c_size_t,
+                    c_uint32, c_void_p, sizeof)
+from typing import Any
+
+DEFORM_VERSION = 100
+DEFORM_AUTO_SURFACE, DEFORM_AUTO_CONTAINMENT, DEFORM_AUTO_POINT_TO_LINE = range(3)
+DEFORM_METRIC_SURFACE, DEFORM_METRIC_EDGES, DEFORM_METRIC_SPACE = range(3)
+DEFORM_SHAPING_LINEAR, DEFORM_SHAPING_CUBIC, DEFORM_SHAPING_BSPLINE = range(3)
+DEFORM_SCHEME_CATMULL_CLARK, DEFORM_SCHEME_LOOP = range(2)
+DEFORM_MAX_CHANNELS = 8
+
+# Unlike c_void_p, a field of this type keeps the array that it is given alive.
+Data = POINTER(c_char)
+Task = CFUNCTYPE(None, c_void_p, c_uint32)
+ParallelFor = CFUNCTYPE(None, Task, c_void_p, c_uint32, c_void_p)
+
+
+class Sized(Structure):
+    """A struct that starts with its own size. Those of a subclass's `_fields_` follow."""
+
+    _fields_: Any = [("size", c_size_t)]
+
+    def __init__(self, **fields: Any) -> None:
+        super().__init__(size=sizeof(self), **fields)
+
+
+class deform_error(Structure):
+    _fields_ = [("status", c_int), ("message", c_char * 252)]
+
+
+class deform_allocator(Structure):
+    _fields_ = [("allocate", c_void_p), ("release", c_void_p), ("user", c_void_p)]
+
+
+class deform_scheduler(Structure):
+    _fields_ = [("parallel_for", ParallelFor), ("user", c_void_p)]
+
+
+class deform_progress(Structure):
+    _fields_ = [("report", c_void_p), ("user", c_void_p)]
+
+
+class deform_view(Structure):
+    _fields_ = [("data", Data), ("stride", c_size_t)]
+
+
+class deform_buffer(Structure):
+    _fields_ = [("data", Data), ("stride", c_size_t)]
+
+
+class deform_vertex_views(Structure):
+    _fields_ = [("positions", deform_view), ("normals", deform_view), ("tangents", deform_view)]
+
+
+class deform_vertex_buffers(Structure):
+    _fields_ = [("positions", deform_buffer), ("normals", deform_buffer),
+                ("tangents", deform_buffer)]
+
+
+class deform_influences(Structure):
+    _fields_ = [("per_vertex", c_uint32), ("offsets", Data), ("joints", deform_view),
+                ("weights", deform_view), ("joint_format", c_int), ("weight_format", c_int)]
+
+
+class deform_mesh(Structure):
+    _fields_ = [("vertex_count", c_uint32), ("face_count", c_uint32), ("positions", deform_view),
+                ("indices", Data), ("face_sizes", Data), ("index_format", c_int)]
+
+
+class deform_bytes(Structure):
+    _fields_ = [("data", Data), ("size", c_size_t)]
+
+
+class deform_save_job(Sized):
+    _fields_ = [("data", Data), ("capacity", c_size_t), ("byte_count", POINTER(c_size_t)),
+                ("name", Data), ("following_count", c_size_t)]
+
+
+class deform_load_desc(Sized):
+    _fields_ = [("saved", deform_bytes), ("backend", c_int), ("allocator", deform_allocator)]
+
+
+class deform_saved_info(Sized):
+    _fields_ = [("kind", c_int), ("version", c_uint32), ("following_count", c_uint32),
+                ("vertex_count", c_uint32), ("joint_count", c_uint32), ("control_count", c_uint32),
+                ("has_normals", c_bool), ("has_tangents", c_bool), ("kind_name", Data),
+                ("name", Data), ("byte_count", c_size_t)]
+
+
+class deform_surface_desc(Sized):
+    _fields_ = [("mesh", deform_mesh), ("weld_tolerance", c_float),
+                ("allocator", deform_allocator)]
+
+
+class deform_distance_job(Sized):
+    _fields_ = [("metric", c_int), ("source_count", c_uint32), ("sources", Data),
+                ("distances", Data)]
+
+
+class deform_falloff_desc(Sized):
+    _fields_ = [("surface", c_void_p), ("focal_count", c_uint32), ("falloff_count", c_uint32),
+                ("focal", Data), ("falloff", Data), ("control", Data), ("metric", c_int),
+                ("shaping", c_int), ("shape", c_void_p), ("user", c_void_p),
+                ("min_weight", c_float), ("max_weight", c_float), ("offset_count", c_uint32),
+                ("override_count", c_uint32), ("offsets", Data), ("overrides", Data),
+                ("allocator", deform_allocator)]
+
+
+class deform_falloff_info(Sized):
+    _fields_ = [("count", c_uint32), ("vertices", Data), ("weights", Data)]
+
+
+class deform_weights_desc(Sized):
+    _fields_ = [("vertex_count", c_uint32), ("joint_count", c_uint32),
+                ("influences", deform_influences), ("allocator", deform_allocator)]
+
+
+class deform_weights_info(Sized):
+    _fields_ = [("vertex_count", c_uint32), ("joint_count", c_uint32),
+                ("max_influences", c_uint32), ("influences", deform_influences)]
+
+
+class deform_transfer_desc(Sized):
+    _fields_ = [("source", c_void_p), ("surface", c_void_p), ("vertex_count", c_uint32),
+                ("positions", deform_view), ("max_influences", c_uint32),
+                ("scheduler", deform_scheduler), ("allocator", deform_allocator)]
+
+
+class deform_auto_weights_desc(Sized):
+    _fields_ = [("surface", c_void_p), ("joint_count", c_uint32), ("method", c_int),
+                ("parents", Data), ("world", Data), ("deforms", Data), ("radii", Data),
+                ("max_influences", c_uint32), ("softness", c_float), ("on_island", Data),
+                ("island_count", POINTER(c_uint32)), ("scheduler", deform_scheduler),
+                ("progress", deform_progress), ("allocator", deform_allocator)]
+
+
+class deform_mos_strategy(Structure):
+    _fields_ = [("weigh", c_void_p), ("options", c_void_p), ("wants_cage", c_bool)]
+
+
+class deform_mos_skeleton_desc(Sized):
+    _fields_ = [("skeleton", POINTER(deform_auto_weights_desc)), ("rest", deform_vertex_views),
+                ("spacing", c_float), ("form", c_int), ("backend", c_int),
+                ("strategy", deform_mos_strategy)]
+
+
+class deform_mos_pose_job(Sized):
+    _fields_ = [("palette", Data), ("frames", Data), ("direct", Data), ("adjustments", Data),
+                ("joint_twists", Data)]
+
+
+class deform_skin_job(Sized):
+    _fields_ = [("palette", Data), ("output", deform_vertex_buffers),
+                ("input", deform_vertex_views), ("normal_mode", c_int), ("range", c_void_p),
+                ("scheduler", deform_scheduler)]
+
+
+class deform_part(Sized):
+    _fields_ = [("name", Data), ("mesh", deform_mesh), ("normals", deform_view),
+                ("influences", deform_influences), ("target_count", c_size_t),
+                ("targets", c_void_p), ("channels", deform_view * DEFORM_MAX_CHANNELS)]
+
+
+class deform_module(Structure):
+    _fields_ = [("type", c_void_p), ("settings", c_void_p)]
+
+
+class deform_wrap_settings(Sized):
+    _fields_ = [("cage", POINTER(deform_part)), ("scheme", c_int), ("level", c_uint32),
+                ("has_reference", c_bool), ("searches_each_frame", c_bool),
+                ("site_weights", Data), ("driver", deform_module)]
+
+
+class deform_node(Sized):
+    _fields_ = [("name", Data), ("input", Data), ("module", deform_module), ("mode", c_int),
+                ("mask_tag", c_int), ("mask", c_void_p), ("weights", c_void_p)]
+
+
+class deform_rig_desc(Sized):
+    _fields_ = [("nodes", POINTER(deform_node)), ("node_count", c_uint32),
+                ("branch_count", c_uint32), ("branches", c_void_p), ("channel_count", c_uint32),
+                ("has_budget", c_bool), ("keeps_frames", c_bool), ("allocator", deform_allocator)]
+
+
+class deform_character_desc(Sized):
+    _fields_ = [("rig", c_void_p), ("parts", POINTER(deform_part)), ("part_count", c_uint32),
+                ("has_normals", c_bool), ("backend", c_int), ("scheduler", deform_scheduler),
+                ("allocator", deform_allocator), ("saved", POINTER(deform_bytes))]
+
+
+class deform_part_output(Structure):
+    _fields_ = [("positions", deform_buffer), ("normals", deform_buffer)]
+
+
+class deform_character_job(Sized):
+    _fields_ = [("outputs", POINTER(deform_part_output)), ("time_step", c_float),
+                ("reset", c_bool), ("scheduler", deform_scheduler)]
+
+
+def _fallible(*parameters: Any) -> tuple[Any, ...]:
+    pointed = (POINTER(item) if issubclass(item, Sized) else item for item in parameters)
+    return (c_int, *pointed, POINTER(deform_error))
+
+
+_Object, _NewObject = c_void_p, POINTER(c_void_p)
+
+# The result, then the parameters.
+FUNCTIONS: dict[str, tuple[Any, ...]] = {
+    "deform_version": (c_uint32,),
+    "deform_saved_get_info": _fallible(deform_bytes, deform_saved_info),
+    "deform_surface_create": _fallible(deform_surface_desc, _NewObject),
+    "deform_surface_destroy": (None, _Object),
+    "deform_surface_distance": _fallible(_Object, deform_distance_job),
+    "deform_falloff_create": _fallible(deform_falloff_desc, _NewObject),
+    "deform_falloff_destroy": (None, _Object),
+    "deform_falloff_get_info": _fallible(_Object, deform_falloff_info),
+    "deform_weights_create": _fallible(deform_weights_desc, _NewObject),
+    "deform_weights_from_skeleton": _fallible(deform_auto_weights_desc, _NewObject),
+    "deform_weights_transfer": _fallible(deform_transfer_desc, _NewObject),
+    "deform_weights_destroy": (None, _Object),
+    "deform_weights_get_info": _fallible(_Object, deform_weights_info),
+    "deform_mos_from_skeleton": _fallible(deform_mos_skeleton_desc, _NewObject),
+    "deform_mos_save": _fallible(_Object, deform_save_job),
+    "deform_mos_load": _fallible(deform_load_desc, _NewObject),
+    "deform_mos_destroy": (None, _Object),
+    "deform_mos_frame_count": (c_uint32, _Object),
+    "deform_mos_pose": _fallible(_Object, deform_mos_pose_job),
+    "deform_mos_evaluate": _fallible(_Object, deform_skin_job),
+    "deform_wrap_module": (deform_module, POINTER(deform_wrap_settings)),
+    "deform_rig_create": _fallible(deform_rig_desc, _NewObject),
+    "deform_rig_destroy": (None, _Object),
+    "deform_character_create": _fallible(deform_character_desc, _NewObject),
+    "deform_character_save": _fallible(_Object, c_uint32, deform_save_job),
+    "deform_character_destroy": (None, _Object),
+    "deform_character_set_pose": _fallible(_Object, c_uint32, Data, c_size_t),
+    "deform_character_set_originals": _fallible(_Object, c_uint32, deform_view),
+    "deform_character_evaluate": _fallible(_Object, deform_character_job),
+}

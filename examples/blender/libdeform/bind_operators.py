@@ -1,0 +1,126 @@
+"""The operators that bind and unbind."""
+
+import contextlib
+from typing import Iterator
+
+import bpy
+
+from . import attachment, bindings, library, operators, playback, stack
+from .library import DeformError
+from .operators import choice, constant
+
+
+def _check_bindable(items: list[bpy.types.Object], driver: bpy.types.Object) -> None:
+    for item in items:
+        stack.check_same_in_render(item, stack.leading_mirrors(item))
+        if item in stack.upstream_of(driver):
+            raise DeformError(f"'{driver.name}' already follows '{item.name}'")
+        if item.parent_type == "ARMATURE":
+            raise DeformError(f"'{item.name}' is deformed by its parent: set Parent Type to Object")
+
+
+def _report_problems(operator: operators.Operator, context: bpy.types.Context, level: str) -> int:
+    playback.refresh(None, context.evaluated_depsgraph_get())
+    context.view_layer.update()
+    for name, problem in playback.problems.items():
+        operator.report({level}, f"'{name}' is not deformed. {problem}")
+    return len(playback.problems)
+
+
+class BindMos(operators.Operator):
+    """Skin the selected meshes to the selected armature by multipoint offset skinning"""
+
+    bl_idname = "libdeform.bind_mos"
+    bl_label = "MOS Skinning"
+    __annotations__ = {
+        "bones": operators.BONES,
+        "spacing": bpy.props.FloatProperty(
+            name="Spacing", description="Between controls, in limb radii",
+            default=2, min=0.1, max=10),
+        "softness": bpy.props.FloatProperty(
+            name="Softness", description="The width of blends", default=1.5, min=0.01, max=16),
+    }
+
+    def run(self, context: bpy.types.Context) -> str:
+        library.require_mos()
+        armature, items = operators.driver_and_meshes(context, "ARMATURE", "the armature", False)
+        _check_bindable(items, armature)
+        made = [bindings.make_mos(item, armature, self.bones == "TAILS", self.spacing,
+                                  self.softness, operators.scheduler(context)) for item in items]
+        for item, binding in zip(items, made):
+            attachment.attach(item, armature, binding, stack.armature_modifiers(item, [armature]))
+        _report_problems(self, context, "WARNING")
+        return f"Bound {operators.names_of(items)} to '{armature.name}'"
+
+
+@contextlib.contextmanager
+def _at_rest(modifiers: list[bpy.types.Modifier]) -> Iterator[None]:
+    before = {modifier.object.data: modifier.object.data.pose_position for modifier in modifiers}
+    try:
+        for armature in before:
+            armature.pose_position = "REST"
+        yield
+    finally:
+        for armature, position in before.items():
+            armature.pose_position = position
+
+
+class BindWrap(operators.Operator):
+    """Make the selected meshes follow the active mesh, their cage, from how it lies now"""
+
+    bl_idname = "libdeform.bind_wrap"
+    bl_label = "Cage Wrap"
+    __annotations__ = {
+        "scheme": choice(
+            "Surface",
+            ("CATMULL_CLARK", "Catmull-Clark", "For cages of quads"),
+            ("LOOP", "Loop", "For cages of triangles")),
+        "level": bpy.props.IntProperty(
+            name="Level", description="Subdivisions of the cage; 0 chooses by its size",
+            min=0, max=6),
+    }
+
+    def run(self, context: bpy.types.Context) -> str:
+        cage, items = operators.driver_and_meshes(context, "MESH", "the cage", False)
+        _check_bindable(items, cage)
+        stack.check_same_in_render(cage, cage.modifiers)
+        # An armature that moves both would move the mesh twice. The cage takes over, from rest.
+        shared = {item: stack.armature_modifiers(item, list(stack.upstream_of(cage)))
+                  for item in items}
+        made = []
+        for item in items:
+            with _at_rest(shared[item]):
+                made.append(bindings.make_wrap(item, cage, constant("SCHEME", self.scheme),
+                                               self.level, operators.scheduler(context)))
+        for item, binding in zip(items, made):
+            attachment.attach(item, cage, binding, shared[item])
+        _report_problems(self, context, "WARNING")
+        return f"Bound {operators.names_of(items)} to '{cage.name}'"
+
+
+class Unbind(operators.Operator):
+    """Put the selected meshes back as they were before they were bound"""
+
+    bl_idname = "libdeform.unbind"
+    bl_label = "Unbind"
+
+    def run(self, context: bpy.types.Context) -> str:
+        items = [item for item in context.selected_objects if attachment.is_bound(item)]
+        if not items:
+            raise DeformError("No selected mesh is bound")
+        for item in items:
+            operators.check_editable(item, False)
+        for item in items:
+            attachment.detach(item)
+        return f"Unbound {operators.names_of(items)}"
+
+
+class CheckBindings(operators.Operator):
+    """Report each bound mesh that cannot be deformed, and why"""
+
+    bl_idname = "libdeform.check_bindings"
+    bl_label = "Check Bindings"
+    bl_options = {"REGISTER"}
+
+    def run(self, context: bpy.types.Context) -> str:
+        return f"{_report_problems(self, context, 'ERROR')} binding(s) have a problem"

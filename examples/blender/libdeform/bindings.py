@@ -1,0 +1,117 @@
+"""A binding, with what it must know of Blender's objects, as the bytes that a .blend keeps.
+
+The library works in a *space*: the mesh's own, after any uneven scale of its object.
+"""
+
+import io
+import zipfile
+from typing import Any, Union
+
+import bpy
+import numpy
+from numpy.typing import NDArray
+
+from . import abi, armatures, deformers, meshes, stack
+from .library import DeformError, Floats, Matrices, Polygons, column_major
+
+FORMAT = 1
+
+
+def _pack(item: bpy.types.Object, incoming: Polygons, **arrays: Any) -> bytes:
+    stream = io.BytesIO()
+    numpy.savez(stream, format=FORMAT, topology=meshes.topology_of(meshes.polygons_of(item.data)),
+                shape=meshes.shape_of(incoming), reach=numpy.abs(incoming.positions).max() or 1,
+                generators=stack.generators(stack.leading_mirrors(item), False), **arrays)
+    return stream.getvalue()
+
+
+def make_mos(item: bpy.types.Object, armature: bpy.types.Object, uses_tails: bool, spacing: float,
+             softness: float, scheduler: abi.deform_scheduler) -> bytes:
+    incoming, space = stack.incoming_mesh(item), meshes.stretch_of(meshes.world_of(item))
+    skeleton = armatures.skeleton_of(armature, space @ meshes.between(armature, item), uses_tails)
+    record = deformers.bind_mos(meshes.placed(space, incoming), skeleton, spacing, softness,
+                                scheduler)
+    return _pack(item, incoming, kind="MOS", space=space, record=record, uses_tails=uses_tails,
+                 bones=armature.data.bones.keys(), rests=armatures.rest_matrices(armature))
+
+
+def make_wrap(item: bpy.types.Object, cage: bpy.types.Object, scheme: int, level: int,
+              scheduler: abi.deform_scheduler) -> bytes:
+    incoming, space = stack.incoming_mesh(item), meshes.stretch_of(meshes.world_of(item))
+    with meshes.evaluated_mesh(cage.evaluated_get(bpy.context.evaluated_depsgraph_get())) as mesh:
+        cage_space = space @ meshes.between(cage, item)
+        reference = meshes.placed(cage_space, meshes.polygons_of(mesh))
+    if len(reference.face_sizes) == 0:
+        raise DeformError(f"The cage '{cage.name}' has no faces")
+    points = meshes.transformed(space, incoming.positions)
+    record = deformers.Wrap(points, reference, scheme, level, scheduler=scheduler).save()
+    return _pack(item, incoming, kind="WRAP", space=space, record=record, points=points,
+                 scheme=scheme, level=level, cage_space=cage_space, **reference._asdict(),
+                 cage_topology=meshes.topology_of(meshes.polygons_of(cage.data)))
+
+
+class Binding:
+    def __init__(self, packed: bytes) -> None:
+        self._deformer: Union[deformers.Mos, deformers.Wrap]
+        try:
+            self._data: dict[str, NDArray[Any]] = dict(numpy.load(io.BytesIO(packed)))
+            if self._data["format"] > FORMAT:
+                raise DeformError("The binding needs a later version of the add-on")
+            self._load()
+        except (zipfile.BadZipFile, EOFError, KeyError, OSError, TypeError, ValueError) as error:
+            raise DeformError(f"The binding is damaged ({error}): bind again") from error
+
+    def _load(self) -> None:
+        data = self._data
+        self.is_wrap = str(data["kind"]) == "WRAP"
+        self.topology, self.shape = str(data["topology"]), str(data["shape"])
+        self.generators, self._reach = str(data["generators"]), float(data["reach"])
+        self._space: Matrices = data["space"]
+        self._to_mesh = numpy.linalg.inv(self._space)
+        if self.is_wrap:
+            self.cage_topology = str(data["cage_topology"])
+            cage = Polygons(*(data[name] for name in Polygons._fields))
+            cage.check()
+            self._deformer = deformers.Wrap(
+                numpy.ascontiguousarray(data["points"], numpy.float32).reshape(-1, 3), cage,
+                int(data["scheme"]), int(data["level"]), data["record"])
+        else:
+            self._deformer = deformers.Mos(data["record"])
+
+    def read_pose(self, item: bpy.types.Object, driver: bpy.types.Object) -> Floats:
+        """From evaluated objects."""
+        return self._read_cage(driver) if self.is_wrap else self._read_palette(item, driver)
+
+    def _read_cage(self, cage: bpy.types.Object) -> Floats:
+        with meshes.evaluated_mesh(cage) as mesh:
+            positions = meshes.positions_of(mesh)
+        if len(positions) != len(self._data["positions"]):
+            raise DeformError(f"The cage '{cage.name}' has {len(positions)} vertices, but was "
+                              f"bound with {len(self._data['positions'])}: bind again")
+        return meshes.transformed(self._data["cage_space"], positions)
+
+    def _read_palette(self, item: bpy.types.Object, armature: bpy.types.Object) -> Floats:
+        names = self._data["bones"].tolist()
+        bones = armatures.find_bones(armature, names, self._data["rests"])
+        motions: Matrices = armatures.motions_of(armature)[bones]
+        # Like the Armature modifier, from where the two objects are now.
+        to_space = self._space @ meshes.between(armature, item)
+        from_space: Matrices = numpy.linalg.inv(to_space)
+        palette = column_major(to_space @ motions @ from_space)
+        return numpy.concatenate([palette, palette]) if self._data["uses_tails"] else palette
+
+    def positions(self, pose: Floats) -> list[Floats]:
+        """Where the vertices go, if they arrive as they were bound."""
+        self._deformer.pose(pose)
+        return [meshes.transformed(self._to_mesh, self._deformer.evaluate())]
+
+    def frames(self, pose: Floats) -> list[Floats]:
+        """Each vertex's motion, wherever it arrives: an origin and three axes. Both methods are
+        affine in that position, so four evaluations tell all."""
+        self._deformer.pose(pose)
+        probes = numpy.vstack([numpy.zeros(3), self._reach * self._space[:3, :3].T])
+        origin, *ends = (
+            meshes.transformed(self._to_mesh, self._deformer.evaluate(
+                numpy.tile(probe, (self._deformer.vertex_count, 1))))
+            for probe in probes.astype(numpy.float32))
+        return [origin, *((end - origin) / numpy.float32(self._reach) for end in ends)]

@@ -1,0 +1,101 @@
+"""The library's MOS and wrap bindings, over arrays."""
+
+import ctypes
+from typing import Optional
+
+import numpy
+from numpy.typing import NDArray
+
+from . import abi, library
+from .library import DeformError, Floats, Handle, Polygons, borrow, call, view
+from .weights import Skeleton
+
+Record = NDArray[numpy.uint8]
+
+
+def _save(name: str, *arguments: object) -> Record:
+    count = ctypes.c_size_t()
+    job = abi.deform_save_job(byte_count=ctypes.pointer(count))
+    call(name, *arguments, job)
+    record = numpy.empty(count.value, numpy.uint8)
+    job.data, job.capacity = borrow(record), count
+    call(name, *arguments, job)
+    return record
+
+
+def _bytes_of(record: Record) -> abi.deform_bytes:
+    return abi.deform_bytes(borrow(record), record.nbytes)
+
+
+def bind_mos(mesh: Polygons, skeleton: Skeleton, spacing: float, softness: float,
+             scheduler: abi.deform_scheduler) -> Record:
+    library.require_mos()
+    surface = mesh.surface()
+    weighting = skeleton.describe(surface, softness=softness, scheduler=scheduler)
+    return _save("deform_mos_save", Handle("deform_mos_from_skeleton", abi.deform_mos_skeleton_desc(
+        skeleton=ctypes.pointer(weighting), rest=abi.deform_vertex_views(view(mesh.positions)),
+        spacing=spacing)))
+
+
+class Mos:
+    def __init__(self, record: Record) -> None:
+        library.require_mos()
+        self._mos = Handle("deform_mos_load", abi.deform_load_desc(saved=_bytes_of(record)))
+        self._info = abi.deform_saved_info()
+        call("deform_saved_get_info", _bytes_of(record), self._info)
+        self.vertex_count: int = self._info.vertex_count
+        frame_count = library.load().deform_mos_frame_count(self._mos)
+        self._frames = numpy.empty((frame_count, 16), numpy.float32)
+
+    def pose(self, palette: Floats) -> None:
+        if palette.size != 16 * self._info.joint_count:
+            raise DeformError("The binding was made for other bones")
+        call("deform_mos_pose", self._mos,
+             abi.deform_mos_pose_job(palette=borrow(palette), frames=borrow(self._frames)))
+
+    def evaluate(self, inputs: Optional[Floats] = None) -> Floats:
+        """Poses the vertices as they were bound, or these in their place."""
+        result = numpy.empty((self.vertex_count, 3), numpy.float32)
+        job = abi.deform_skin_job(palette=borrow(self._frames))
+        job.output.positions.data = borrow(result)
+        if inputs is not None:
+            job.input.positions = view(inputs)
+        call("deform_mos_evaluate", self._mos, job)
+        return result
+
+
+class Wrap:
+    """A rig of one wrap, and a character on it. A record spares the search for sites."""
+
+    def __init__(self, points: Floats, cage: Polygons, scheme: int, level: int,
+                 record: Optional[Record] = None,
+                 scheduler: abi.deform_scheduler = abi.deform_scheduler()) -> None:
+        self.vertex_count = len(points)
+        self._points, self._has_inputs = points, False
+        self._settings = abi.deform_wrap_settings(
+            cage=ctypes.pointer(abi.deform_part(mesh=cage.describe())), scheme=scheme, level=level)
+        node = abi.deform_node(module=library.load().deform_wrap_module(self._settings))
+        rig = Handle("deform_rig_create",
+                     abi.deform_rig_desc(nodes=ctypes.pointer(node), node_count=1))
+        part = abi.deform_part(mesh=abi.deform_mesh(len(points), 0, view(points)))
+        self._character = Handle("deform_character_create", abi.deform_character_desc(
+            rig=rig.address, parts=ctypes.pointer(part), part_count=1, scheduler=scheduler,
+            saved=None if record is None else ctypes.pointer(_bytes_of(record))), needs=rig)
+
+    def save(self) -> Record:
+        return _save("deform_character_save", self._character, 0)
+
+    def pose(self, cage: Floats) -> None:
+        call("deform_character_set_pose", self._character, 0, borrow(cage), cage.size)
+
+    def evaluate(self, inputs: Optional[Floats] = None) -> Floats:
+        """Poses the points as they were bound, or these in their place."""
+        if inputs is not None or self._has_inputs:
+            call("deform_character_set_originals", self._character, 0,
+                 view(self._points if inputs is None else inputs))
+            self._has_inputs = inputs is not None
+        result = numpy.empty_like(self._points)
+        output = abi.deform_part_output(abi.deform_buffer(borrow(result)))
+        call("deform_character_evaluate", self._character,
+             abi.deform_character_job(outputs=ctypes.pointer(output)))
+        return result

@@ -1,0 +1,163 @@
+"""Keeps bound objects in step with the timeline, with edits and with renders.
+
+Blender calls the handlers with the graph that it has just evaluated, and evaluates once more
+whatever they change.
+"""
+
+import threading
+from typing import Any, Optional, Union
+
+import bpy
+
+from . import attachment, carrier, meshes, stack
+from .bindings import Binding
+from .library import DeformError
+
+# Why an object was last left undeformed, by its full name. A handler has nowhere to report to.
+problems: dict[str, str] = {}
+
+_bindings: dict[str, Union[Binding, str]] = {}
+_digests: dict[int, tuple[str, str]] = {}
+_running = threading.Lock()
+
+
+def _binding_of(tree: bpy.types.NodeTree) -> Binding:
+    identity = tree.get(attachment.IDENTITY)
+    if identity not in _bindings:
+        try:
+            _bindings[identity] = Binding(tree[attachment.BINDING])
+        except DeformError as error:
+            _bindings[identity] = str(error)
+    binding = _bindings[identity]
+    if isinstance(binding, str):
+        raise DeformError(binding)
+    return binding
+
+
+def _digests_of(mesh: bpy.types.Mesh) -> tuple[str, str]:
+    if mesh.as_pointer() not in _digests:
+        polygons = meshes.polygons_of(mesh)
+        _digests[mesh.as_pointer()] = meshes.topology_of(polygons), meshes.shape_of(polygons)
+    return _digests[mesh.as_pointer()]
+
+
+def _driver_of(item: bpy.types.Object, binding: Binding) -> bpy.types.Object:
+    driver: Optional[bpy.types.Object] = item.libdeform.driver
+    role, kind = ("cage", "MESH") if binding.is_wrap else ("armature", "ARMATURE")
+    # Our pointer keeps a deleted object in the file, but in no collection.
+    if not driver or driver.type != kind or not driver.users_collection:
+        raise DeformError(f"Its {role} is gone: bind again")
+    if binding.is_wrap and _digests_of(driver.data)[0] != binding.cage_topology:
+        raise DeformError(f"The topology of the cage '{driver.name}' has changed: bind again")
+    return driver
+
+
+def _deform(item: bpy.types.Object, modifier: bpy.types.Modifier, output: carrier.Output,
+            graph: bpy.types.Depsgraph) -> bool:
+    in_render = graph.mode == "RENDER"
+    binding = _binding_of(output.tree)
+    driver = _driver_of(item, binding)
+    topology, shape = _digests_of(item.data)
+    if topology != binding.topology:
+        raise DeformError("Its topology has changed: bind again")
+    evaluated = item.evaluated_get(graph)
+    before = evaluated.modifiers[:item.modifiers.find(modifier.name)]
+    if stack.generators(before, in_render) != binding.generators:
+        raise DeformError(f"The modifiers above '{modifier.name}' now give other vertices: "
+                          "bind again")
+    arrives_as_bound = (shape == binding.shape and not item.data.shape_keys
+                        and not any(stack.is_on(other, in_render) for other in before))
+    pose = binding.read_pose(evaluated, driver.evaluated_get(graph))
+    stamp = str(hash((arrives_as_bound, pose.tobytes())))
+    if output.holds(stamp):
+        return False
+    output.write(stamp, binding.positions(pose) if arrives_as_bound else binding.frames(pose))
+    return True
+
+
+def _refresh_object(item: bpy.types.Object, modifier: bpy.types.Modifier,
+                    graph: bpy.types.Depsgraph, taken: set[bpy.types.Mesh]) -> bool:
+    """Returns whether it changed."""
+    output = None
+    try:
+        output = carrier.Output(item, modifier, taken)
+        if not stack.is_on(item.evaluated_get(graph).modifiers.get(modifier.name, modifier),
+                           graph.mode == "RENDER"):
+            return False
+        has_changed = _deform(item, modifier, output, graph)
+        problems.pop(item.name_full, None)
+        return has_changed
+    except DeformError as error:
+        if problems.get(item.name_full) != str(error):
+            print(f"libdeform: '{item.name}' is not deformed. {error}")
+        problems[item.name_full] = str(error)
+        if not output or output.holds(""):
+            return False
+        output.write("", [])
+        return True
+
+
+def _refresh(graph: bpy.types.Depsgraph) -> None:
+    for update in graph.updates:
+        if isinstance(update.id, bpy.types.Mesh):
+            _digests.pop(update.id.original.as_pointer(), None)
+    bound = {item: modifier for item in bpy.data.objects
+             if item.type == "MESH" and (modifier := attachment.modifier_of(item))}
+    for identity in _bindings.keys() - {modifier.node_group.get(attachment.IDENTITY)
+                                        for modifier in bound.values()}:
+        del _bindings[identity]
+    for name in problems.keys() - {item.name_full for item in bound}:
+        del problems[name]
+
+    # A cage may itself be bound. It then goes first, and Blender must evaluate it anew.
+    upstream = {item: stack.upstream_of(item) for item in bound
+                if item.evaluated_get(graph).is_evaluated}
+    changed: set[bpy.types.Object] = set()
+    taken: set[bpy.types.Mesh] = set()
+    for item in sorted(upstream, key=lambda item: len(upstream[item])):
+        if changed & upstream[item]:
+            graph.update()
+            changed.clear()
+        if _refresh_object(item, bound[item], graph, taken):
+            changed.add(item)
+
+
+@bpy.app.handlers.persistent
+def refresh(_: Optional[bpy.types.Scene], graph: bpy.types.Depsgraph) -> None:
+    if not any(attachment.BINDING in tree for tree in bpy.data.node_groups):
+        _forget()
+    elif _running.acquire(blocking=False):
+        try:
+            _refresh(graph)
+        finally:
+            _running.release()
+
+
+@bpy.app.handlers.persistent
+def _forget(*_: Any) -> None:
+    problems.clear()
+    _bindings.clear()
+    _digests.clear()
+
+
+@bpy.app.handlers.persistent
+def _forget_meshes(*_: Any) -> None:
+    _digests.clear()
+
+
+def _handlers() -> list[tuple[list[Any], Any]]:
+    lists = bpy.app.handlers
+    return [(lists.frame_change_post, refresh), (lists.depsgraph_update_post, refresh),
+            (lists.undo_post, _forget_meshes), (lists.redo_post, _forget_meshes),
+            (lists.load_pre, _forget)]
+
+
+def start() -> None:
+    for handlers, handler in _handlers():
+        handlers.append(handler)
+
+
+def stop() -> None:
+    for handlers, handler in _handlers():
+        handlers.remove(handler)
+    _forget()

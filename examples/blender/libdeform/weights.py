@@ -1,0 +1,100 @@
+"""The library's ways to make weights, over arrays."""
+
+import ctypes
+from typing import Any, NamedTuple, Optional
+
+import numpy
+from numpy.typing import NDArray
+
+from . import abi
+from .library import (Floats, Handle, Indices, Matrices, Polygons, borrow, call, column_major,
+                      copy_out, view)
+
+
+class Entries(NamedTuple):
+    """Sparse weights: a vertex, a group and a weight in each place."""
+
+    vertices: Indices
+    groups: Indices
+    weights: Floats
+
+    def sums(self, vertex_count: int) -> NDArray[Any]:
+        return numpy.bincount(self.vertices, self.weights, vertex_count)
+
+    def take(self, places: NDArray[Any]) -> "Entries":
+        return Entries(self.vertices[places], self.groups[places], self.weights[places])
+
+    def scaled(self, by_vertex: NDArray[Any]) -> "Entries":
+        return self._replace(weights=self.weights * by_vertex[self.vertices].astype(numpy.float32))
+
+
+class Skeleton(NamedTuple):
+    parents: NDArray[numpy.int32]
+    world: Matrices
+    deforms: Optional[NDArray[numpy.bool_]]
+
+    def describe(self, surface: Handle, **options: Any) -> abi.deform_auto_weights_desc:
+        return abi.deform_auto_weights_desc(
+            surface=surface.address, joint_count=len(self.parents), parents=borrow(self.parents),
+            world=borrow(column_major(self.world)),
+            deforms=None if self.deforms is None else borrow(self.deforms), **options)
+
+
+def _entries_of(table: Handle) -> Entries:
+    info = abi.deform_weights_info()
+    call("deform_weights_get_info", table, info)
+    offsets = copy_out(info.influences.offsets, info.vertex_count + 1, numpy.uint32)
+    count = int(offsets[-1])
+    return Entries(numpy.arange(info.vertex_count, dtype=numpy.uint32).repeat(numpy.diff(offsets)),
+                   copy_out(info.influences.joints.data, count, numpy.uint32),
+                   copy_out(info.influences.weights.data, count, numpy.float32))
+
+
+def automatic(mesh: Polygons, skeleton: Skeleton, **options: Any) -> tuple[Entries, int]:
+    """Also returns the number of islands. The options are deform_auto_weights_desc's."""
+    surface, islands = mesh.surface(), ctypes.c_uint32()
+    desc = skeleton.describe(surface, island_count=ctypes.pointer(islands), **options)
+    return _entries_of(Handle("deform_weights_from_skeleton", desc)), islands.value
+
+
+def falloff(mesh: Polygons, marked: Indices, radius: Optional[float], metric: int,
+            shaping: int) -> Entries:
+    """Fades outward from the marked vertices, or with no radius from their middle to their edge."""
+    surface = mesh.surface()
+    focal, region = marked[:0], marked
+    if radius is not None:
+        distances = numpy.empty(len(mesh.positions), numpy.float32)
+        call("deform_surface_distance", surface, abi.deform_distance_job(
+            metric=metric, source_count=len(marked), sources=borrow(marked),
+            distances=borrow(distances)))
+        focal, region = marked, numpy.flatnonzero(distances < radius).astype(numpy.uint32)
+    result = Handle("deform_falloff_create", abi.deform_falloff_desc(
+        surface=surface.address, focal_count=len(focal), focal=borrow(focal),
+        falloff_count=len(region), falloff=borrow(region), metric=metric, shaping=shaping))
+    info = abi.deform_falloff_info()
+    call("deform_falloff_get_info", result, info)
+    return Entries(copy_out(info.vertices, info.count, numpy.uint32),
+                   numpy.zeros(info.count, numpy.uint32),
+                   copy_out(info.weights, info.count, numpy.float32))
+
+
+def transfer(source: Polygons, entries: Entries, group_count: int, positions: Floats,
+             scheduler: abi.deform_scheduler) -> Entries:
+    """The weights of the nearest places, as they are: a mask need not sum to 1."""
+    # The library normalises. One more group tops every vertex up to the same sum, which undoes it.
+    count = len(source.positions)
+    sums = entries.sums(count)
+    total = max(float(sums.max()), 1)
+    padded = Entries(numpy.append(entries.vertices, numpy.arange(count, dtype=numpy.uint32)),
+                     numpy.append(entries.groups, numpy.full(count, group_count, numpy.uint32)),
+                     numpy.append(entries.weights, (total - sums).astype(numpy.float32)))
+    padded = padded.take(numpy.argsort(padded.vertices, kind="stable"))
+    offsets = numpy.searchsorted(padded.vertices, numpy.arange(count + 1)).astype(numpy.uint32)
+    table = Handle("deform_weights_create", abi.deform_weights_desc(
+        vertex_count=count, joint_count=group_count + 1, influences=abi.deform_influences(
+            offsets=borrow(offsets), joints=view(padded.groups), weights=view(padded.weights))))
+    surface = source.surface()
+    found = _entries_of(Handle("deform_weights_transfer", abi.deform_transfer_desc(
+        source=table.address, surface=surface.address, vertex_count=len(positions),
+        positions=view(positions), scheduler=scheduler)))
+    return found.take(found.groups < group_count).scaled(numpy.full(len(positions), total))
