@@ -1,22 +1,21 @@
-find_path(DEFORM_CMOCKA_INCLUDE_DIR cmocka.h REQUIRED)
-find_library(DEFORM_CMOCKA_LIBRARY cmocka REQUIRED)
-find_program(DEFORM_PYTHON python3 REQUIRED)
+function(deform_test_program name)
+    add_executable(${name} ${ARGN})
+    deform_strict(${name})
+    set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+    target_link_libraries(${name} PRIVATE deform_test_support)
+endfunction()
 
-add_subdirectory(bench)
+# Shows that a check can fail: the program must end with an error, and print the pattern.
+function(deform_failing_test name pattern program)
+    set(command ${CMAKE_CROSSCOMPILING_EMULATOR} $<TARGET_FILE:${program}> ${ARGN})
+    add_test(NAME ${name} COMMAND ${CMAKE_COMMAND} "-DCOMMAND=${command}" "-DEXPECTED=${pattern}"
+        -P ${PROJECT_SOURCE_DIR}/tests/support/must_fail.cmake)
+endfunction()
 
-add_library(deform_test_support STATIC
-    support/check.c
-    support/host.c
-    support/limbs.c
-    support/random_rig.c
-    support/rigs.c
-    support/surfaces.c)
-deform_strict(deform_test_support)
-target_compile_definitions(deform_test_support PRIVATE _DEFAULT_SOURCE)
-target_compile_definitions(deform_test_support PUBLIC TESTS_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}")
-target_include_directories(deform_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_include_directories(deform_test_support SYSTEM PUBLIC ${DEFORM_CMOCKA_INCLUDE_DIR})
-target_link_libraries(deform_test_support PUBLIC deform_common ${DEFORM_CMOCKA_LIBRARY})
+add_subdirectory(support)
+if(DEFORM_TEST_SETUP)
+    include(${DEFORM_TEST_SETUP})
+endif()
 
 # Each *_test.c and *_test.py is a test, named and labelled after its place.
 file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS */*_test.c */*_test.py)
@@ -26,21 +25,30 @@ endif()
 if(NOT DEFORM_WITH_WARP)
     list(FILTER sources EXCLUDE REGEX "^warp/")
 endif()
-list(JOIN CMAKE_CROSSCOMPILING_EMULATOR " " emulator)
-set(environment
-    DEFORM_BIN=$<TARGET_FILE_DIR:deform_tool>
-    "DEFORM_EMULATOR=${emulator}"
-    DEFORM_WITH_MOS=$<BOOL:${DEFORM_WITH_MOS}>
-    DEFORM_WITH_WARP=$<BOOL:${DEFORM_WITH_WARP}>
-    DEFORM_CGLM_HEADERS=${DEFORM_CGLM_HEADERS})
+if(DEFORM_TEST_FILTER)
+    list(FILTER sources INCLUDE REGEX "${DEFORM_TEST_FILTER}")
+endif()
+
+if(DEFORM_BUILD_TESTS)
+    find_program(DEFORM_PYTHON python3 REQUIRED)
+    add_subdirectory(bench)
+    list(JOIN CMAKE_CROSSCOMPILING_EMULATOR " " emulator)
+    set(environment
+        DEFORM_BIN=$<TARGET_FILE_DIR:deform_tool>
+        "DEFORM_EMULATOR=${emulator}"
+        DEFORM_WITH_MOS=$<BOOL:${DEFORM_WITH_MOS}>
+        DEFORM_WITH_WARP=$<BOOL:${DEFORM_WITH_WARP}>
+        DEFORM_CGLM_HEADERS=${DEFORM_CGLM_HEADERS})
+else()
+    # These need Python, or the examples' readers and renderer.
+    list(FILTER sources EXCLUDE REGEX "\\.py$|^(tool|engine|blender)/|opensubdiv")
+endif()
+
 foreach(source ${sources})
     cmake_path(GET source STEM name)
     cmake_path(GET source PARENT_PATH folder)
     if(source MATCHES "\\.c$")
-        add_executable(${name} ${source})
-        deform_strict(${name})
-        set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-        target_link_libraries(${name} PRIVATE deform_test_support)
+        deform_test_program(${name} ${source})
         add_test(NAME ${name} COMMAND ${name})
     else()
         add_test(NAME ${name} COMMAND ${DEFORM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/${source})
@@ -51,6 +59,9 @@ foreach(source ${sources})
         ENVIRONMENT "${environment}")
 endforeach()
 
+if(NOT TARGET opensubdiv_test)
+    return()
+endif()
 # The benchmark's folder has looked for a C++ compiler.
 find_library(DEFORM_OSD_LIBRARY osdCPU)
 find_path(DEFORM_OSD_INCLUDE_DIR opensubdiv/bfr/surface.h)

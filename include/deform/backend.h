@@ -20,7 +20,8 @@ typedef enum deform_backend {
     DEFORM_BACKEND_SSE2 = 2,
     DEFORM_BACKEND_AVX2 = 3, /**< With FMA. */
     DEFORM_BACKEND_AVX512 = 4,
-    DEFORM_BACKEND_NEON = 5 /**< AArch64. */
+    DEFORM_BACKEND_NEON = 5, /**< AArch64. */
+    DEFORM_BACKEND_WASM = 6  /**< WebAssembly with 128-bit SIMD. */
 } deform_backend;
 
 /** Whether this build has the backend and this machine runs it. AUTO and SCALAR always are. */
@@ -29,7 +30,7 @@ DEFORM_API bool deform_backend_available(deform_backend backend);
 /** The backend that DEFORM_BACKEND_AUTO stands for on this machine. */
 DEFORM_API deform_backend deform_backend_best(void);
 
-/** "auto", "scalar", "sse2", "avx2", "avx512" or "neon", static; NULL for any other value. */
+/** "auto", "scalar", "sse2", "avx2", "avx512", "neon" or "wasm", static; else NULL. */
 DEFORM_API const char *deform_backend_name(deform_backend backend);
 
 #ifdef __cplusplus

@@ -2,9 +2,14 @@
 set(DEFORM_CGLM_REPOSITORY "https://github.com/recp/cglm.git" CACHE STRING "Where cglm is fetched from")
 option(DEFORM_FETCH_CGLM "Fetch cglm even if it is installed" OFF)
 
-find_path(DEFORM_CGLM_INCLUDE_DIR cglm/cglm.h CMAKE_FIND_ROOT_PATH_BOTH)
+find_path(DEFORM_CGLM_INCLUDE_DIR cglm/cglm.h PATHS /usr/local/include /usr/include CMAKE_FIND_ROOT_PATH_BOTH)
 if(DEFORM_CGLM_INCLUDE_DIR AND NOT DEFORM_FETCH_CGLM)
     set(cglm_headers ${DEFORM_CGLM_INCLUDE_DIR})
+    if(CMAKE_CROSSCOMPILING)
+        # Its folder may also hold the build machine's C library, which would hide the target's.
+        set(cglm_headers ${CMAKE_CURRENT_BINARY_DIR}/cglm-headers)
+        file(COPY ${DEFORM_CGLM_INCLUDE_DIR}/cglm DESTINATION ${cglm_headers})
+    endif()
 else()
     include(FetchContent)
     # A subdirectory with no CMakeLists.txt keeps cglm's own targets out of the host's build.

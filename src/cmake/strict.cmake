@@ -9,4 +9,10 @@ function(deform_strict target)
             $<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes -Wmissing-prototypes>
             $<$<BOOL:${DEFORM_WARNINGS_AS_ERRORS}>:-Werror>)
     endif()
+    if(MINGW)
+        # C99's printf, though gcc checks our formats against Microsoft's older one. And isfinite
+        # narrows its argument there, in a branch that is not taken.
+        target_compile_definitions(${target} PRIVATE __USE_MINGW_ANSI_STDIO=1)
+        target_compile_options(${target} PRIVATE -Wno-format -Wno-float-conversion)
+    endif()
 endfunction()

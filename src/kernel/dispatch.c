@@ -18,6 +18,9 @@ static const dfm_kernels *find_kernels(deform_backend backend) {
 #elif defined(DFM_TARGET_AARCH64)
     case DEFORM_BACKEND_NEON:
         return &dfm_kernels_neon;
+#elif defined(DFM_TARGET_WASM_SIMD)
+    case DEFORM_BACKEND_WASM:
+        return &dfm_kernels_wasm;
 #endif
     default:
         return NULL;
@@ -29,6 +32,8 @@ deform_backend deform_backend_best(void) {
     return dfm_x86_best_backend();
 #elif defined(DFM_TARGET_AARCH64)
     return DEFORM_BACKEND_NEON;
+#elif defined(DFM_TARGET_WASM_SIMD)
+    return DEFORM_BACKEND_WASM;
 #else
     return DEFORM_BACKEND_SCALAR;
 #endif
@@ -39,7 +44,7 @@ bool deform_backend_available(deform_backend backend) {
 }
 
 const char *deform_backend_name(deform_backend backend) {
-    static const char *const names[] = {"auto", "scalar", "sse2", "avx2", "avx512", "neon"};
+    static const char *const names[] = {"auto", "scalar", "sse2", "avx2", "avx512", "neon", "wasm"};
     return (size_t)backend < sizeof names / sizeof *names ? names[backend] : NULL;
 }
 

@@ -5,7 +5,9 @@
 TEST(every_backend_of_this_processor_is_offered) {
     assert_true(deform_backend_available(DEFORM_BACKEND_SCALAR));
     assert_true(deform_backend_available(deform_backend_best()));
-#if defined(__x86_64__)
+#if defined(EMULATED_AVX512)
+    assert_int_equal(deform_backend_best(), DEFORM_BACKEND_AVX512);
+#elif defined(__x86_64__)
     assert_true(deform_backend_available(DEFORM_BACKEND_SSE2));
     assert_int_equal(deform_backend_available(DEFORM_BACKEND_AVX2),
                      __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"));
@@ -13,6 +15,8 @@ TEST(every_backend_of_this_processor_is_offered) {
                      __builtin_cpu_supports("avx512f") != 0);
 #elif defined(__aarch64__)
     assert_int_equal(deform_backend_best(), DEFORM_BACKEND_NEON);
+#elif defined(__wasm__)
+    assert_int_equal(deform_backend_best(), DEFORM_BACKEND_WASM);
 #endif
 }
 

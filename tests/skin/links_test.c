@@ -19,7 +19,7 @@ static vertex_arrays links_once(const limb *shape, size_t link_count, const floa
 
 TEST(a_rigid_motion_moves_the_limb_rigidly) {
     const limb shape = make_limb();
-    for (uint64_t seed = 0; seed < 8; seed++) {
+    for (uint32_t seed = 0; seed < 8; seed++) {
         float *palette = random_motions(&(random_source){seed}, 2, 180);
         memcpy(palette + 16, palette, 16 * sizeof(float));
         assert_moved(shape.rest, links_once(&shape, 1 + seed, palette), shape.skin.vertex_count,

@@ -1,8 +1,14 @@
 #include "support/host.h"
 
 #include <stdlib.h>
-#include <sys/mman.h>
-#include <unistd.h>
+
+#if defined(_WIN32)
+#include <malloc.h>
+#define aligned_alloc(alignment, size) _aligned_malloc(size, alignment)
+#define aligned_free _aligned_free
+#else
+#define aligned_free free
+#endif
 
 static void *allocate_counted(size_t size, size_t alignment, void *user) {
     memory_counter *counter = user;
@@ -18,7 +24,7 @@ static void *allocate_counted(size_t size, size_t alignment, void *user) {
 
 static void release_counted(void *block, size_t size, void *user) {
     ((memory_counter *)user)->live_bytes -= size;
-    free(block);
+    aligned_free(block);
 }
 
 deform_allocator counting_allocator(memory_counter *counter) {
@@ -49,28 +55,4 @@ static void run_backward(deform_task task, void *context, uint32_t count, void *
 deform_scheduler backward_scheduler(uint32_t *task_count) {
     *task_count = 0;
     return (deform_scheduler){run_backward, task_count};
-}
-
-static struct {
-    char *start;
-    size_t size;
-} mappings[32];
-static size_t mapping_count;
-
-void *fenced_copy(const void *bytes, size_t size, bool fence_after) {
-    const size_t page = (size_t)sysconf(_SC_PAGESIZE);
-    const size_t inner = (size / page + 1) * page;
-    char *start = mmap(NULL, inner + 2 * page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    assert_true(start != MAP_FAILED && mapping_count < COUNT_OF(mappings));
-    assert_int_equal(mprotect(start + page, inner, PROT_READ | PROT_WRITE), 0);
-    mappings[mapping_count].start = start;
-    mappings[mapping_count++].size = inner + 2 * page;
-    char *copy = start + page + (fence_after ? inner - size : 0);
-    return bytes ? memcpy(copy, bytes, size) : copy;
-}
-
-void release_fenced(void) {
-    for (; mapping_count > 0; mapping_count--) {
-        munmap(mappings[mapping_count - 1].start, mappings[mapping_count - 1].size);
-    }
 }

@@ -21,7 +21,8 @@ void fail_each_allocation(deform_status (*attempt)(deform_allocator allocator, c
 /* Runs the tasks last to first, and counts them in `*task_count`. */
 deform_scheduler backward_scheduler(uint32_t *task_count);
 
-/* A copy of `size` bytes that touches an inaccessible page: after its end, or before its start. */
+/* A copy of `size` bytes that touches an inaccessible page: after its end, or before its start.
+ * WebAssembly has no such pages; there release_fenced checks that nothing was written. */
 void *fenced_copy(const void *bytes, size_t size, bool fence_after);
 void release_fenced(void);
 

@@ -1,4 +1,5 @@
-# Debian's cross compiler, with the arm64 packages of cmocka and Jansson, run under qemu-user.
+# Debian's cross compiler, run under qemu-user. DEFORM_BUILD_TESTS also needs the arm64 packages of
+# cmocka and Jansson.
 set(CMAKE_SYSTEM_NAME Linux)
 set(CMAKE_SYSTEM_PROCESSOR aarch64)
 set(CMAKE_C_COMPILER aarch64-linux-gnu-gcc)

@@ -1,0 +1,5 @@
+#include "kernel/wide/wasm.h"
+
+#include "kernel/kernels/all.h"
+
+const dfm_kernels dfm_kernels_wasm = DFM_KERNEL_TABLE(DEFORM_BACKEND_WASM);

@@ -1,0 +1,21 @@
+/* Turns the AVX-512 intrinsics into SIMDe's, and supplies those that Debian's version lacks. */
+#ifndef TEST_SIMDE_AVX512_H
+#define TEST_SIMDE_AVX512_H
+
+#include <immintrin.h>
+
+#define SIMDE_ENABLE_NATIVE_ALIASES
+#include <simde/x86/avx512.h>
+
+#undef _mm512_shuffle_f32x4
+#define _mm512_shuffle_f32x4 simde_mm512_shuffle_f32x4
+
+/* Cut to 14 bits, so that it is no better than the instruction. */
+static inline simde__m512 rsqrt14(simde__m512 a) {
+    const simde__m512 exact = simde_mm512_div_ps(simde_mm512_set1_ps(1), simde_mm512_sqrt_ps(a));
+    return simde_mm512_and_ps(exact, simde_mm512_castsi512_ps(simde_mm512_set1_epi32(-512)));
+}
+#undef _mm512_rsqrt14_ps
+#define _mm512_rsqrt14_ps rsqrt14
+
+#endif
