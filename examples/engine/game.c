@@ -1,0 +1,179 @@
+#include "game.h"
+
+#include "base/machine.h"
+#include "graphics/overlay.h"
+#include "graphics/renderer.h"
+#include "graphics/stream.h"
+#include "graphics/window.h"
+#include "jobs.h"
+
+#include <stdio.h>
+
+static const char *const method_titles[] = {"Linear blending", "Dual quaternions", "Bone links",
+                                            "MOS"};
+
+/* Seconds, summed over some frames. */
+typedef struct timings {
+    uint32_t frame_count;
+    double frame, animation, skinning;
+} timings;
+
+typedef struct game {
+    const scene *model;
+    game_options options;
+    job_system *jobs;
+    crowd crowds[METHOD_MOS + 1]; /* Each is bound when its key is first pressed. */
+    crowd *people;
+    controls input;
+    double time;
+    timings recent, total;
+
+    window screen;
+    vertex_stream vertices;
+    renderer graphics;
+    overlay text;
+} game;
+
+static bool choose_method(game *self, failure *why) {
+    crowd *chosen = &self->crowds[self->input.method];
+    crowd_options options = self->options.crowd;
+    options.method = self->input.method;
+    options.scheduler = jobs_scheduler(self->jobs);
+    if (!chosen->instances && !crowd_create(self->model, options, chosen, why)) {
+        crowd_release(chosen);
+        return FAIL(why, "%s: %s", method_titles[options.method], why->message);
+    }
+    self->people = chosen;
+    return true;
+}
+
+/* The library's whole part in a frame. */
+static bool deform_crowd(game *self, const viewpoint *view, timings *spent, failure *why) {
+    crowd *people = self->people;
+    double start = seconds_now();
+    if (!crowd_animate(people, self->time, why)) {
+        return false;
+    }
+    crowd_cull(people, self->input.culls ? &view->culling : NULL);
+    spent->animation = seconds_now() - start;
+
+    crowd_vertex *mapped = stream_map(&self->vertices, why);
+    if (!mapped) {
+        return false;
+    }
+    start = seconds_now();
+    const bool skinned = crowd_skin(people, mapped, why);
+    spent->skinning = seconds_now() - start;
+    stream_unmap(&self->vertices);
+    return skinned;
+}
+
+static void add_timings(timings *sum, timings spent) {
+    *sum = (timings){sum->frame_count + 1, sum->frame + spent.frame,
+                     sum->animation + spent.animation, sum->skinning + spent.skinning};
+}
+
+typedef struct status {
+    char state[160], times[160];
+} status;
+
+static status describe(const game *self, timings sum) {
+    const crowd_options *options = &self->people->options;
+    const double to_ms = 1e3 / sum.frame_count;
+    status lines;
+    snprintf(lines.state, sizeof lines.state, "%s, %u of %u drawn%s%s%s%s",
+             method_titles[options->method], self->people->visible_count, options->count,
+             self->input.culls ? "" : ", culling off", self->input.shows_weights ? ", weights" : "",
+             self->input.shows_bounds ? ", bounds" : "", self->input.paused ? ", paused" : "");
+    snprintf(lines.times, sizeof lines.times,
+             "Frame %.1f ms, animation %.2f ms, skinning %.2f ms on %u thread%s with %s",
+             sum.frame * to_ms, sum.animation * to_ms, sum.skinning * to_ms, options->thread_count,
+             options->thread_count == 1 ? "" : "s", deform_backend_name(options->backend));
+    return lines;
+}
+
+static bool run_frame(game *self, bool is_last, failure *why) {
+    const bool pressed = read_controls(&self->input, self->screen.height);
+    if (!choose_method(self, why)) {
+        warn("%s", why->message);
+        self->input.method = self->people->options.method;
+    }
+    const double start = seconds_now();
+    window_measure(&self->screen);
+    const int width = self->screen.width;
+    const int height = self->screen.height;
+    const viewpoint view =
+        camera_viewpoint(&self->input.orbit, (float)width / (float)height, self->people->radius);
+    timings spent = {0};
+    if (!deform_crowd(self, &view, &spent, why)) {
+        return false;
+    }
+    render(&self->graphics,
+           &(render_job){self->people, &view, stream_buffer(&self->vertices), width, height,
+                         self->input.shows_weights, self->input.shows_bounds});
+    stream_fence(&self->vertices);
+
+    /* The text tells of earlier frames, except on the first, which has to wait for its own time. */
+    if (self->total.frame_count == 0) {
+        glFinish();
+        spent.frame = seconds_now() - start;
+        add_timings(&self->recent, spent);
+    }
+    const bool retells = pressed || self->recent.frame > 0.5 || self->total.frame_count == 0;
+    const status lines = describe(self, self->recent.frame_count ? self->recent : self->total);
+    if (retells) {
+        overlay_write(&self->text, lines.state, lines.times);
+        self->recent = (timings){0};
+    }
+    if (!self->input.hides_text) {
+        overlay_draw(&self->text, width, height);
+    }
+    if (is_last && self->options.screenshot &&
+        !window_save(&self->screen, self->options.screenshot, why)) {
+        return false;
+    }
+    SDL_GL_SwapWindow(self->screen.handle);
+    SDL_SetWindowTitle(self->screen.handle, lines.state);
+
+    spent.frame = seconds_now() - start;
+    add_timings(&self->recent, spent);
+    add_timings(&self->total, spent);
+    self->time += self->input.paused ? 0 : self->options.frame_count ? 1 / 60.0 : spent.frame;
+    return gl_check("drawing a frame", why);
+}
+
+static bool start(game *self, failure *why) {
+    const game_options *options = &self->options;
+    if (!jobs_start(options->crowd.thread_count, &self->jobs, why) || !choose_method(self, why) ||
+        !window_open(&self->screen, options->width, options->height, why)) {
+        return false;
+    }
+    self->input.orbit = camera_for(self->people);
+    stream_create(&self->vertices,
+                  sizeof(crowd_vertex) * self->people->slot_size * options->crowd.count);
+    return gl_check("allocating the crowd's vertex buffers", why) &&
+           renderer_create(&self->graphics, &self->people->shared, why) &&
+           overlay_create(&self->text, controls_help, why) && gl_check("loading the model", why);
+}
+
+bool play(const scene *model, const game_options *options, failure *why) {
+    game self = {
+        .model = model, .options = *options, .input = options->start, .time = options->time};
+    bool running = start(&self, why);
+    for (bool is_last = false; running && !is_last;) {
+        is_last = self.input.quit || self.total.frame_count + 1 == options->frame_count;
+        running = run_frame(&self, is_last, why);
+    }
+    if (running) {
+        const status lines = describe(&self, self.total);
+        printf("%s\n%s\n", lines.state, lines.times);
+    }
+    overlay_release(&self.text);
+    renderer_release(&self.graphics);
+    window_close(&self.screen);
+    for (int method = 0; method <= METHOD_MOS; method++) {
+        crowd_release(&self.crowds[method]);
+    }
+    jobs_stop(self.jobs);
+    return running;
+}

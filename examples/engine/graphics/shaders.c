@@ -1,0 +1,117 @@
+#include "graphics/shaders.h"
+
+/* clang-format off */
+static const char shared[] =
+    "uniform mat4 view_projection, sun_projection, placement;\n"
+    "uniform vec3 eye, toward_sun;\n"
+    "uniform float haze_distance, shadow_texel, alpha_cutoff;\n"
+    "uniform vec4 base_color;\n"
+    "uniform mat2x3 uv_transform;\n"
+    "uniform bool shows_weights;\n"
+    "uniform sampler2D base_texture;\n"
+    "uniform sampler2DShadow shadow_map;\n"
+    "const vec3 haze = vec3(0.72, 0.78, 0.86);\n"
+    "float sunlight(vec3 point, vec3 normal) {\n"
+    "    vec3 at = (sun_projection * vec4(point + 3 * shadow_texel * normal, 1)).xyz;\n"
+    "    float inside = 1 - smoothstep(0.9, 1, max(abs(at.x), abs(at.y)));\n"
+    "    vec2 texel = 1.0 / textureSize(shadow_map, 0);\n"
+    "    float sum = 0;\n"
+    "    for (int i = 0; i < 4; i++) {\n"
+    "        vec2 tap = (vec2(i & 1, i >> 1) * 1.6 - 0.8) * texel;\n"
+    "        sum += textureLod(shadow_map, at * 0.5 + 0.5 + vec3(tap, 0), 0);\n"
+    "    }\n"
+    "    return mix(1, sum / 4, inside);\n"
+    "}\n"
+    "vec3 light(vec3 albedo, vec3 point, vec3 normal, float gloss) {\n"
+    "    vec3 to_eye = normalize(eye - point);\n"
+    "    vec3 sun = vec3(0.95, 0.85, 0.7) * sunlight(point, normal);\n"
+    "    sun *= max(dot(normal, toward_sun), 0);\n"
+    "    vec3 sky = mix(vec3(0.2, 0.18, 0.17), vec3(0.33, 0.39, 0.5), normal.y * 0.5 + 0.5);\n"
+    "    float glint = pow(max(dot(normal, normalize(to_eye + toward_sun)), 0), 40);\n"
+    "    float rim = pow(1 - min(abs(dot(normal, to_eye)), 1), 4);\n"
+    "    vec3 lit = albedo * (sun + sky) + gloss * (glint * sun + rim * sky);\n"
+    "    float depth = distance(eye, point) / haze_distance;\n"
+    "    return mix(haze, lit, exp(-depth * depth * depth));\n"
+    "}\n"
+    "vec3 encode(vec3 linear) {\n"
+    "    return pow(max(linear, 0), vec3(1 / 2.2));\n"
+    "}\n";
+
+static const char mesh_vertex[] =
+    "layout(location = 0) in vec3 position;\n"
+    "layout(location = 1) in vec3 normal;\n"
+    "layout(location = 2) in vec2 uv;\n"
+    "layout(location = 3) in vec4 color;\n"
+    "layout(location = 4) in vec4 weight_color;\n"
+    "out Surface { vec3 point, normal; vec2 uv; vec4 color; } surface;\n"
+    "void main() {\n"
+    "    surface.point = (placement * vec4(position, 1)).xyz;\n"
+    "    surface.normal = mat3(placement) * normal / length(placement[0].xyz);\n"
+    "    surface.uv = vec3(uv, 1) * uv_transform;\n"
+    "    surface.color = color * base_color;\n"
+    "    if (shows_weights) surface.color.rgb = weight_color.rgb;\n"
+    "    gl_Position = view_projection * vec4(surface.point, 1);\n"
+    "}\n";
+
+static const char shadow_fragment[] =
+    "in Surface { vec3 point, normal; vec2 uv; vec4 color; } surface;\n"
+    "void main() {\n"
+    "    if (surface.color.a * texture(base_texture, surface.uv).a < alpha_cutoff) discard;\n"
+    "}\n";
+
+static const char surface_fragment[] =
+    "in Surface { vec3 point, normal; vec2 uv; vec4 color; } surface;\n"
+    "out vec4 pixel;\n"
+    "void main() {\n"
+    "    vec4 texel = texture(base_texture, surface.uv);\n"
+    "    vec4 albedo = surface.color * (shows_weights ? vec4(1, 1, 1, texel.a) : texel);\n"
+    "    if (albedo.a < alpha_cutoff) discard;\n"
+    "    vec3 normal = surface.normal / max(length(surface.normal), 1e-6);\n"
+    "    normal = gl_FrontFacing ? normal : -normal;\n"
+    "    pixel = vec4(encode(light(albedo.rgb, surface.point, normal, 0.22)), albedo.a);\n"
+    "}\n";
+
+static const char backdrop_vertex[] =
+    "out vec3 ray;\n"
+    "void main() {\n"
+    "    gl_Position = vec4(vec2(gl_VertexID & 1, gl_VertexID >> 1) * 4 - 1, 0, 1);\n"
+    "    vec4 point = inverse(view_projection) * gl_Position;\n"
+    "    ray = point.xyz / point.w - eye;\n"
+    "}\n";
+
+/* The sky, and a tiled floor without end. */
+static const char backdrop_fragment[] =
+    "in vec3 ray;\n"
+    "out vec4 pixel;\n"
+    "void main() {\n"
+    "    vec3 way = normalize(ray);\n"
+    "    vec3 point = eye + way * eye.y / max(-way.y, 1e-5);\n"
+    "    vec2 line = abs(fract(point.xz) - 0.5) / max(fwidth(point.xz), 0.004);\n"
+    "    float joint = max(1 - min(line.x, line.y), 0) / (1 + 20 * length(fwidth(point.xz)));\n"
+    "    vec3 ground = light(vec3(0.5, 0.49, 0.46) * (1 - 0.3 * joint), point, vec3(0, 1, 0), 0);\n"
+    "    vec3 sky = mix(haze, vec3(0.3, 0.47, 0.78), smoothstep(0, 0.5, way.y));\n"
+    "    pixel = vec4(encode(way.y < 0 ? ground : sky), 1);\n"
+    "    vec4 clip = view_projection * vec4(point, 1);\n"
+    "    gl_FragDepth = way.y < 0 ? min(clip.z / clip.w * 0.5 + 0.5, 1) : 1;\n"
+    "}\n";
+
+static const char box_vertex[] =
+    "void main() {\n"
+    "    ivec3 bits = ivec3(gl_VertexID, gl_VertexID >> 1, gl_VertexID >> 2) & 1;\n"
+    "    vec3 corner = gl_VertexID < 8 ? bits : gl_VertexID < 16 ? bits.yzx : bits.zxy;\n"
+    "    gl_Position = view_projection * placement * vec4(corner, 1);\n"
+    "}\n";
+
+static const char box_fragment[] =
+    "out vec4 pixel;\n"
+    "void main() {\n"
+    "    pixel = vec4(0, 0.6, 0.2, 1);\n"
+    "}\n";
+/* clang-format on */
+
+const program_source program_sources[PROGRAM_COUNT] = {
+    [PROGRAM_SHADOW] = {shared, mesh_vertex, shadow_fragment},
+    [PROGRAM_SURFACE] = {shared, mesh_vertex, surface_fragment},
+    [PROGRAM_BACKDROP] = {shared, backdrop_vertex, backdrop_fragment},
+    [PROGRAM_BOX] = {shared, box_vertex, box_fragment},
+};
