@@ -63,6 +63,39 @@ DFM_INLINE void store_buffer(deform_buffer buffer, wide_attribute value, size_t 
     }
 }
 
+enum { PAIR_SIZE = 6 * sizeof(float) };
+
+/* Elements of six floats with no gaps are twice as many packed ones of three. */
+DFM_INLINE void store_dense_pairs(char *to, wide3 first, wide3 second) {
+    const wide components[3][2] = {{first.x, second.x}, {first.y, second.y}, {first.z, second.z}};
+    float zipped[3][2][WIDE_LANES];
+    DFM_UNROLL
+    for (size_t k = 0; k < 3; k++) {
+        wide_store_xy((char *)zipped[k], components[k]);
+    }
+    DFM_UNROLL
+    for (size_t half = 0; half < 2; half++) {
+        const wide xyz[3] = {wide_load(zipped[0][half]), wide_load(zipped[1][half]),
+                             wide_load(zipped[2][half])};
+        wide_store_xyz(to + half * (PAIR_SIZE / 2) * WIDE_LANES, xyz);
+    }
+}
+
+/* With gaps, each takes two moves, where its halves on their own would take four. */
+DFM_INLINE void store_spaced_pairs(deform_buffer buffer, wide3 first, wide3 second) {
+    float heads[WIDE_LANES][4];
+    float tails[WIDE_LANES][2];
+    wide_store_xyzw((char *)heads, (const wide[]){first.x, first.y, first.z, second.x});
+    wide_store_xy((char *)tails, (const wide[]){second.y, second.z});
+    char *to = buffer.data;
+    DFM_UNROLL
+    for (size_t lane = 0; lane < WIDE_LANES; lane++) {
+        memcpy(to, heads[lane], sizeof *heads);
+        memcpy(to + sizeof *heads, tails[lane], sizeof *tails);
+        to += buffer.stride;
+    }
+}
+
 /* One attribute's way through a kernel, a block at a time. A kernel that overwrites `wanted`,
  * `has_input` or a stride with a constant gets a loop without those branches. */
 typedef struct attribute_stream {
@@ -105,6 +138,22 @@ DFM_INLINE void write_next(attribute_stream *stream, wide_attribute value) {
         store_buffer(stream->output, value, stream->width);
         stream->output.data = (char *)stream->output.data + WIDE_LANES * stream->output.stride;
     }
+}
+
+/* Whether each element of `second` directly follows that of `first`, both three floats wide. */
+DFM_INLINE bool are_paired(const attribute_stream *first, const attribute_stream *second) {
+    return first->wanted && second->wanted && first->output.stride == second->output.stride &&
+           (uintptr_t)second->output.data - (uintptr_t)first->output.data == PAIR_SIZE / 2;
+}
+
+/* Writes both of two paired streams, through the first. */
+DFM_INLINE void write_next_pair(attribute_stream *stream, wide3 first, wide3 second) {
+    if (stream->output.stride == PAIR_SIZE) {
+        store_dense_pairs(stream->output.data, first, second);
+    } else {
+        store_spaced_pairs(stream->output, first, second);
+    }
+    stream->output.data = (char *)stream->output.data + WIDE_LANES * stream->output.stride;
 }
 
 DFM_INLINE bool is_rest_to_packed(const attribute_stream *stream) {

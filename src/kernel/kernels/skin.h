@@ -8,13 +8,16 @@
 
 typedef struct vertex_streams {
     attribute_stream positions, normals, tangents;
+    bool paired; /* Each normal follows its position, so the two may be written as one. */
 } vertex_streams;
 
 DFM_INLINE vertex_streams open_streams(const dfm_rest_blocks *rest, const dfm_streams *streams,
                                        size_t first_block) {
-    return (vertex_streams){open_stream(rest, streams, DFM_POSITION, first_block),
-                            open_stream(rest, streams, DFM_NORMAL, first_block),
-                            open_stream(rest, streams, DFM_TANGENT, first_block)};
+    vertex_streams io = {.positions = open_stream(rest, streams, DFM_POSITION, first_block),
+                         .normals = open_stream(rest, streams, DFM_NORMAL, first_block),
+                         .tangents = open_stream(rest, streams, DFM_TANGENT, first_block)};
+    io.paired = are_paired(&io.positions, &io.normals);
+    return io;
 }
 
 DFM_INLINE void write_position(vertex_streams *io, const wide_affine *matrix,
@@ -41,9 +44,15 @@ DFM_INLINE void skin_tangent(vertex_streams *io, const wide_affine *matrix) {
 
 DFM_INLINE void write_vertices(vertex_streams *io, const wide_affine *matrix,
                                deform_normal_mode mode) {
-    write_position(io, matrix, read_next(&io->positions));
-    if (io->normals.wanted) {
-        write_next(&io->normals, turn_normal(matrix, read_next(&io->normals), mode));
+    if (io->paired) {
+        const wide3 position = transform_point(matrix, read_next(&io->positions).xyz);
+        write_next_pair(&io->positions, position,
+                        turn_normal(matrix, read_next(&io->normals), mode).xyz);
+    } else {
+        write_position(io, matrix, read_next(&io->positions));
+        if (io->normals.wanted) {
+            write_next(&io->normals, turn_normal(matrix, read_next(&io->normals), mode));
+        }
     }
     skin_tangent(io, matrix);
 }
@@ -90,6 +99,28 @@ DFM_INLINE void skin_blocks(vertex_streams io, weight_cursor at, const float *pa
     }
 }
 
+DFM_INLINE void skin_pairs(vertex_streams io, weight_cursor at, const float *palette,
+                           size_t block_count, deform_normal_mode mode) {
+    io.paired = io.positions.wanted = io.normals.wanted = true;
+    for (; block_count > 0; block_count--) {
+        wide_frame frame;
+        blend_frames(&frame, &at, palette, identity_matrix, USE_AFFINE);
+        const wide_affine matrix = frame_as_matrix(&frame);
+        write_vertices(&io, &matrix, mode);
+    }
+}
+
+/* Interleaved vertices, as an engine has them. */
+DFM_INLINE void skin_interleaved(vertex_streams io, weight_cursor at, const float *palette,
+                                 size_t block_count, deform_normal_mode mode) {
+    if (io.positions.has_input || io.normals.has_input || io.tangents.wanted) {
+        skin_pairs(io, at, palette, block_count, mode);
+    } else {
+        io.positions.has_input = io.normals.has_input = io.tangents.wanted = false;
+        skin_pairs(io, at, palette, block_count, mode);
+    }
+}
+
 /* The loop is short enough that its branches and pointers count, so common cases get their own. */
 static void skin_kernel(const void *context, const dfm_streams *streams, uint32_t first_block,
                         uint32_t block_count) {
@@ -108,6 +139,10 @@ static void skin_kernel(const void *context, const dfm_streams *streams, uint32_
         skin_blocks(packed, at, arguments->palette, block_count, DEFORM_NORMALS_BLENDED);
     } else if (is_packed_pair(&io) && mode == DEFORM_NORMALS_SCALE_CORRECT) {
         skin_blocks(packed, at, arguments->palette, block_count, DEFORM_NORMALS_SCALE_CORRECT);
+    } else if (io.paired && mode == DEFORM_NORMALS_BLENDED) {
+        skin_interleaved(io, at, arguments->palette, block_count, DEFORM_NORMALS_BLENDED);
+    } else if (io.paired && mode == DEFORM_NORMALS_SCALE_CORRECT) {
+        skin_interleaved(io, at, arguments->palette, block_count, DEFORM_NORMALS_SCALE_CORRECT);
     } else if (mode == DEFORM_NORMALS_BLENDED) {
         skin_blocks(io, at, arguments->palette, block_count, DEFORM_NORMALS_BLENDED);
     } else if (mode == DEFORM_NORMALS_SCALE_CORRECT) {
