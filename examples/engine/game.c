@@ -18,6 +18,10 @@ typedef struct timings {
     double frame, animation, skinning;
 } timings;
 
+typedef struct status {
+    char state[160], times[160];
+} status;
+
 typedef struct game {
     const scene *model;
     game_options options;
@@ -27,6 +31,7 @@ typedef struct game {
     controls input;
     double time;
     timings recent, total;
+    status shown;
 
     window screen;
     vertex_stream vertices;
@@ -73,10 +78,6 @@ static void add_timings(timings *sum, timings spent) {
                      sum->animation + spent.animation, sum->skinning + spent.skinning};
 }
 
-typedef struct status {
-    char state[160], times[160];
-} status;
-
 static status describe(const game *self, timings sum) {
     const crowd_options *options = &self->people->options;
     const double to_ms = 1e3 / sum.frame_count;
@@ -92,53 +93,58 @@ static status describe(const game *self, timings sum) {
     return lines;
 }
 
-static bool run_frame(game *self, bool is_last, failure *why) {
-    const bool pressed = read_controls(&self->input, self->screen.height);
+/* The times are those of earlier frames; the very first has to wait for its own. */
+static void show_status(game *self, timings spent, double frame_start, bool has_news) {
+    if (self->total.frame_count == 0) {
+        glFinish();
+        spent.frame = seconds_now() - frame_start;
+        add_timings(&self->recent, spent);
+    }
+    if (has_news || self->recent.frame > 0.5 || self->total.frame_count == 0) {
+        self->shown = describe(self, self->recent);
+        overlay_write(&self->text, self->shown.state, self->shown.times);
+        self->recent = (timings){0};
+    }
+    if (!self->input.hides_text) {
+        overlay_draw(&self->text, self->screen.width, self->screen.height);
+    }
+}
+
+static bool run_frame(game *self, failure *why) {
+    controls *input = &self->input;
+    window_measure(&self->screen);
+    const bool pressed = read_controls(input, self->screen.height);
+    input->quit |= self->options.frame_count == self->total.frame_count + 1;
     if (!choose_method(self, why)) {
         warn("%s", why->message);
-        self->input.method = self->people->options.method;
+        input->method = self->people->options.method;
     }
+
     const double start = seconds_now();
-    window_measure(&self->screen);
     const int width = self->screen.width;
     const int height = self->screen.height;
     const viewpoint view =
-        camera_viewpoint(&self->input.orbit, (float)width / (float)height, self->people->radius);
+        camera_viewpoint(&input->orbit, (float)width / (float)height, self->people->radius);
     timings spent = {0};
     if (!deform_crowd(self, &view, &spent, why)) {
         return false;
     }
     render(&self->graphics,
            &(render_job){self->people, &view, stream_buffer(&self->vertices), width, height,
-                         self->input.shows_weights, self->input.shows_bounds});
+                         input->shows_weights, input->shows_bounds});
     stream_fence(&self->vertices);
-
-    /* The text tells of earlier frames, except on the first, which has to wait for its own time. */
-    if (self->total.frame_count == 0) {
-        glFinish();
-        spent.frame = seconds_now() - start;
-        add_timings(&self->recent, spent);
-    }
-    const bool retells = pressed || self->recent.frame > 0.5 || self->total.frame_count == 0;
-    const status lines = describe(self, self->recent.frame_count ? self->recent : self->total);
-    if (retells) {
-        overlay_write(&self->text, lines.state, lines.times);
-        self->recent = (timings){0};
-    }
-    if (!self->input.hides_text) {
-        overlay_draw(&self->text, width, height);
-    }
-    if (is_last && self->options.screenshot &&
+    show_status(self, spent, start, pressed || input->quit);
+    if (input->quit && self->options.screenshot &&
         !window_save(&self->screen, self->options.screenshot, why)) {
         return false;
     }
     SDL_GL_SwapWindow(self->screen.handle);
-    SDL_SetWindowTitle(self->screen.handle, lines.state);
+    SDL_SetWindowTitle(self->screen.handle, self->shown.state);
 
     spent.frame = seconds_now() - start;
     add_timings(&self->recent, spent);
     add_timings(&self->total, spent);
-    self->time += self->input.paused ? 0 : self->options.frame_count ? 1 / 60.0 : spent.frame;
+    self->time += input->paused ? 0 : self->options.frame_count ? 1 / 60.0 : spent.frame;
     return gl_check("drawing a frame", why);
 }
 
@@ -160,9 +166,8 @@ bool play(const scene *model, const game_options *options, failure *why) {
     game self = {
         .model = model, .options = *options, .input = options->start, .time = options->time};
     bool running = start(&self, why);
-    for (bool is_last = false; running && !is_last;) {
-        is_last = self.input.quit || self.total.frame_count + 1 == options->frame_count;
-        running = run_frame(&self, is_last, why);
+    while (running && !self.input.quit) {
+        running = run_frame(&self, why);
     }
     if (running) {
         const status lines = describe(&self, self.total);

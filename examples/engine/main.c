@@ -9,7 +9,7 @@
 #include <string.h>
 
 static const option engine_options[] = {
-    {"--count", "N", "characters in the crowd (default 200)", false},
+    {"--count", "N", "characters in the crowd (default 200, or 50 octopuses)", false},
     {"--threads", "N", "threads that animate and skin (default: one for each core)", false},
     {"--method", "NAME", "lbs (default), dqs, links or mos", false},
     {"--clip", "NAME|INDEX", "the clip for everyone; by default all clips are dealt out", false},
@@ -42,7 +42,8 @@ static bool read_window_options(const arguments *line, game_options *options, fa
 static bool start_game(const arguments *line, scene *model, failure *why) {
     static const char *const methods[] = {"lbs", "dqs", "links", "mos", NULL};
     game_options options = {
-        .crowd = {.count = 200, .thread_count = (uint32_t)SDL_min(SDL_GetCPUCount(), MAX_THREADS)},
+        .crowd = {.count = line->file ? 200 : 50,
+                  .thread_count = (uint32_t)SDL_min(SDL_GetCPUCount(), MAX_THREADS)},
         .start = {.shows_weights = option_text(line, "--weights") != NULL,
                   .culls = !option_text(line, "--no-culling"),
                   .paused = option_text(line, "--time") != NULL}};
@@ -58,7 +59,7 @@ static bool start_game(const arguments *line, scene *model, failure *why) {
         return false;
     }
     options.start.method = (skinning_method)method;
-    return cook_character(model, why) && play(model, &options, why);
+    return cook_character(model, true, why) && play(model, &options, why);
 }
 
 static bool run(const arguments *line, failure *why) {

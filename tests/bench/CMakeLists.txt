@@ -1,12 +1,20 @@
 option(DEFORM_BENCH_PEERS "Compare with the peers that are installed" ON)
 
-add_executable(deform-bench bind.c distance.c lbs.c main.c make_workload.c pipeline.c race.c rig_case.c scaling.c wrap.c)
+add_executable(deform-bench bind.c distance.c layouts.c lbs.c main.c make_workload.c pipeline.c race.c rig_case.c scaling.c wrap.c)
 deform_strict(deform-bench)
 target_link_libraries(deform-bench PRIVATE deform_command_line)
 
 if(DEFORM_WITH_MOS)
     target_sources(deform-bench PRIVATE mos.c)
 endif()
+
+if(TARGET deform_jobs)
+    target_sources(deform-bench PRIVATE crowd.c)
+    target_compile_definitions(deform-bench PRIVATE WITH_JOBS)
+    target_link_libraries(deform-bench PRIVATE deform_crowd deform_jobs)
+endif()
+# That target is made later, by the folder above.
+cmake_language(DEFER DIRECTORY .. CALL target_link_libraries crowd_test PRIVATE deform_crowd)
 
 include(CheckLanguage)
 check_language(CXX)

@@ -5,6 +5,8 @@
 #include "shared_options.h"
 
 extern const command lbs_benchmark;
+extern const command layouts_benchmark;
+extern const command crowd_benchmark;
 extern const command mos_benchmark;
 extern const command scaling_benchmark;
 extern const command bind_benchmark;

@@ -3,6 +3,10 @@
 int main(int argc, char **argv) {
     const command *const commands[] = {
         &lbs_benchmark,
+        &layouts_benchmark,
+#if defined(WITH_JOBS)
+        &crowd_benchmark,
+#endif
         &distance_benchmark,
         &bind_benchmark,
 #if defined(DEFORM_WITH_MOS)

@@ -44,6 +44,27 @@ static void keep_heaviest(const primitive *shape, size_t vertex, uint32_t first_
     }
 }
 
+void cut_influences(scene *model) {
+    for (const mesh *owner = model->meshes; owner < model->meshes + model->mesh_count; owner++) {
+        for (uint32_t p = 0; p < owner->primitive_count; p++) {
+            primitive *shape = &owner->primitives[p];
+            if (shape->influence_count == 0) {
+                continue;
+            }
+            const size_t count = (size_t)WORKLOAD_INFLUENCES * shape->vertex_count;
+            uint32_t *joints = NEW(&model->memory, uint32_t, count);
+            float *weights = NEW(&model->memory, float, count);
+            for (size_t v = 0; v < shape->vertex_count; v++) {
+                keep_heaviest(shape, v, 0, joints + WORKLOAD_INFLUENCES * v,
+                              weights + WORKLOAD_INFLUENCES * v);
+            }
+            shape->influence_count = WORKLOAD_INFLUENCES;
+            shape->joints = joints;
+            shape->weights = weights;
+        }
+    }
+}
+
 static void start_batch(const character *actor, const skin *rig, workload *work) {
     work->batches[work->batch_count++] =
         (workload_batch){work->vertex_count, 0, work->joint_count, rig->joint_count};

@@ -7,6 +7,9 @@
 /* The scene's skinned parts, `copies` times each, part of the way through its first clip. */
 bool make_workload(scene *model, uint32_t copies, workload *work, failure *why);
 
+/* Leaves every skinned vertex of the scene its WORKLOAD_INFLUENCES heaviest joints. */
+void cut_influences(scene *model);
+
 /* A copy with vertex v moved to remap[v]. */
 workload remap_workload(const workload *work, const uint32_t *remap, arena *memory);
 

@@ -66,3 +66,16 @@ void ogre_peer_run(void *peer) {
 void ogre_peer_destroy(void *peer) {
     delete static_cast<Peer *>(peer);
 }
+
+void ogre_skin_interleaved(const ogre_mesh *source, const float *palette, float *output) {
+    static_assert(sizeof(Ogre::Affine3) == 16 * sizeof(float), "four rows of floats");
+    const Ogre::Affine3 *pointers[256];
+    for (size_t j = 0; j < source->joint_count; j++) {
+        pointers[j] = reinterpret_cast<const Ogre::Affine3 *>(palette + 16 * j);
+    }
+    const size_t stride = 6 * sizeof(float);
+    Ogre::OptimisedUtil::getImplementation()->softwareVertexSkinning(
+        source->vertices, output, source->vertices + 3, output + 3, source->weights, source->joints,
+        pointers, stride, stride, stride, stride, source->influence_count * sizeof(float),
+        source->influence_count, source->influence_count, source->vertex_count);
+}

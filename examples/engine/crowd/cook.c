@@ -120,14 +120,14 @@ static bool optimize_order(const mesh *owner, primitive *shape, arena *memory, f
     return true;
 }
 
-bool cook_character(scene *model, failure *why) {
+bool cook_character(scene *model, bool reorders, failure *why) {
     for (uint32_t m = 0; m < model->mesh_count; m++) {
         for (uint32_t p = 0; p < model->meshes[m].primitive_count; p++) {
             primitive *shape = &model->meshes[m].primitives[p];
             shape->tangents = NULL; /* The renderer has no normal maps. */
             if (shape->triangle_count == 0) {
                 shape->vertex_count = 0;
-            } else if (shape->influence_count > 0 &&
+            } else if (reorders && shape->influence_count > 0 &&
                        !optimize_order(&model->meshes[m], shape, &model->memory, why)) {
                 return FAIL(why, "meshes[%u].primitives[%u]: %s", m, p, why->message);
             }
