@@ -13,8 +13,10 @@ if(TARGET deform_jobs)
     target_compile_definitions(deform-bench PRIVATE WITH_JOBS)
     target_link_libraries(deform-bench PRIVATE deform_crowd deform_jobs)
 endif()
-# That target is made later, by the folder above.
-cmake_language(DEFER DIRECTORY .. CALL target_link_libraries crowd_test PRIVATE deform_crowd)
+if("engine/crowd_test.c" IN_LIST sources)
+    # The folder above makes that target later.
+    cmake_language(DEFER DIRECTORY .. CALL target_link_libraries crowd_test PRIVATE deform_crowd)
+endif()
 
 include(CheckLanguage)
 check_language(CXX)
