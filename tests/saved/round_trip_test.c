@@ -182,12 +182,12 @@ TEST(a_loader_takes_only_its_own_kind_and_a_real_backend) {
     for (EACH_SUBJECT(item)) {
         const stage set = stage_for(item);
         deform_load_desc desc = {.saved = bytes_of_subject(&set)};
+        const char *kind_name = info_of(desc.saved).kind_name;
         held object;
         for (EACH_SUBJECT(other)) {
             const stage wrong = stage_for(other);
             if (other->kind != item->kind) {
-                assert_fails(load_held(&wrong, desc, &object), DEFORM_ERROR_MISMATCH,
-                             info_of(desc.saved).kind_name);
+                assert_fails(load_held(&wrong, desc, &object), DEFORM_ERROR_MISMATCH, kind_name);
             }
         }
         desc.backend = (deform_backend)99;

@@ -188,6 +188,21 @@ static deform_status read_cage(wrap *self, const deform_bind_job *job, deform_bi
     return DEFORM_OK;
 }
 
+/* Beyond this, a difference of two vertices may overflow, and leave nothing finite to search. */
+static deform_status check_reach(const dfm_proxy *proxy, deform_error *error) {
+    const dfm_proxy_source *source = &proxy->source;
+    const float *cage = source->reference ? source->reference : source->controls;
+    const bool is_saved = proxy->is_loaded && source->reference;
+    for (size_t i = 0; i < 3 * (size_t)source->control_count; i++) {
+        if (!(fabsf(cage[i]) <= 1e37f)) {
+            return DFM_FAIL(error, is_saved ? DEFORM_ERROR_BAD_DATA : DEFORM_ERROR_INVALID_ARGUMENT,
+                            "%s: vertex %zu is farther out than 1e37", is_saved ? "saved" : "cage",
+                            i / 3);
+        }
+    }
+    return DEFORM_OK;
+}
+
 /* Loads the reference cage. Without a driver, that is the rest pose too. */
 static bool take_reference(const wrap *self, const deform_bind_job *job, deform_binding *binding) {
     const dfm_proxy_source *source = &self->proxy.source;
@@ -249,6 +264,7 @@ static deform_status bind_wrap(const deform_bind_job *job, deform_binding *bindi
                               .find_site = find_site};
     DFM_TRY(read_cage(self, job, binding, error));
     DFM_TRY(dfm_proxy_begin(&self->proxy, job, error));
+    DFM_TRY(check_reach(&self->proxy, error));
     float *weights = DFM_NEW(&builder.scratch, float, level.point_count);
     if (!weights || !take_reference(self, job, binding) ||
         !dfm_limit_stencils_build(&level, settings->scheme, &builder, &self->stencils)) {
