@@ -46,6 +46,7 @@ add_library(deform_common STATIC
     common/rig/regions.c
     common/scene/animation.c
     common/scene/character.c
+    common/scene/cooked.c
     common/scene/measures.c
     common/scene/merged.c
     common/scene/rebind.c
@@ -69,6 +70,8 @@ target_link_libraries(deform_command_line PUBLIC deform_common)
 add_executable(deform_tool
     cli/bind.c
     cli/compare.c
+    cli/cook.c
+    cli/cooked_info.c
     cli/distance.c
     cli/falloff.c
     cli/falloff_options.c
@@ -80,7 +83,8 @@ add_executable(deform_tool
     cli/run.c
     cli/sequence.c
     cli/vertex_lists.c
-    cli/wrap.c)
+    cli/wrap.c
+    cli/wrapping.c)
 deform_strict(deform_tool)
 set_target_properties(deform_tool PROPERTIES OUTPUT_NAME deform)
 target_link_libraries(deform_tool PRIVATE deform_command_line)
@@ -96,7 +100,7 @@ target_link_libraries(deform-modes PRIVATE deform_common)
 add_subdirectory(engine)
 
 # One short program for each module, on the public headers alone.
-set(programs skinning weights pipeline ripple)
+set(programs skinning weights pipeline ripple cooking)
 if(DEFORM_WITH_MOS)
     list(APPEND programs elbow)
 endif()

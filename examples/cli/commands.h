@@ -12,5 +12,6 @@ extern const command falloff_command;
 extern const command bind_command;
 extern const command wrap_command;
 extern const command run_command;
+extern const command cook_command;
 
 #endif

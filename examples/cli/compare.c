@@ -104,7 +104,8 @@ const command compare_command = {"compare",
                                  "Draws the skinning methods side by side, with their volumes; by "
                                  "default at the first clip's worst moment.",
                                  (const option *const[]){compare_options, moment_options,
-                                                         method_tuning_options, camera_options,
-                                                         texture_options, input_options, NULL},
+                                                         method_tuning_options, adjustment_options,
+                                                         camera_options, texture_options,
+                                                         input_options, NULL},
                                  run,
                                  READS_ONE_FILE};

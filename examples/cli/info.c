@@ -1,4 +1,5 @@
 #include "commands.h"
+#include "cooked_info.h"
 
 #include <stdio.h>
 
@@ -85,12 +86,16 @@ static bool describe(const arguments *line, scene *model, failure *why) {
 }
 
 static bool run(const arguments *line, failure *why) {
-    return with_input(line, describe, why);
+    deform_backend backend;
+    return is_cooked(line->file)
+               ? read_backend(line, &backend, why) && print_cooked(line->file, backend, why)
+               : with_input(line, describe, why);
 }
 
-const command info_command = {"info",
-                              "FILE",
-                              "Checks a model and lists its meshes, skins and clips.",
-                              (const option *const[]){backend_options, input_options, NULL},
-                              run,
-                              READS_ONE_FILE};
+const command info_command = {
+    "info",
+    "FILE",
+    "Checks a model and lists its meshes, skins and clips, or a .deform file's records.",
+    (const option *const[]){backend_options, input_options, NULL},
+    run,
+    READS_ONE_FILE};

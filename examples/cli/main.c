@@ -1,9 +1,9 @@
 #include "commands.h"
 
 int main(int argc, char **argv) {
-    const command *const commands[] = {&info_command,     &pose_command,    &compare_command,
-                                       &distance_command, &falloff_command, &bind_command,
-                                       &wrap_command,     &run_command,     NULL};
+    const command *const commands[] = {
+        &info_command, &pose_command, &compare_command, &distance_command, &falloff_command,
+        &bind_command, &wrap_command, &run_command,     &cook_command,     NULL};
     return run_command_line("deform", "Deforms characters from .gltf, .glb and .obj files.",
                             commands, argc, argv);
 }

@@ -11,6 +11,10 @@ const option method_tuning_options[] = {
     {"--strategy", "NAME", "mos: bspline (default), catmull-clark, inverse-distance or rbf", false},
     {"--spacing", "RADII", "mos: between control points, in limb radii (default 2)", false},
     {"--literal", NULL, "mos: blend frames as matrices, as a GPU skinning shader would", false},
+    {0},
+};
+
+const option adjustment_options[] = {
     {"--bulge", "[JOINT=]SHARE", "mos: make bends bulge; on one joint's controls, or on all", true},
     {"--slide", "[JOINT=]LENGTH", "mos: slide the skin along the bone", true},
     {"--scale", "[JOINT=]FACTOR", "mos: thicken the limb; or three factors X,Y,Z, with X along it",
@@ -74,6 +78,18 @@ static bool read_strategy(const arguments *line, method_options *options, failur
     return known;
 }
 
+/* Each option's help starts with the method that it belongs to. */
+static bool refuse_other_methods(const arguments *line, const option *group, const char *method,
+                                 failure *why) {
+    for (const option *known = group; known->name; known++) {
+        if (option_text(line, known->name) && strncmp(known->help, method, strlen(method)) != 0) {
+            return FAIL(why, "%s needs --method %.*s", known->name, (int)strcspn(known->help, ":"),
+                        known->help);
+        }
+    }
+    return true;
+}
+
 bool read_method_options(const arguments *line, scene *model, method_options *options,
                          failure *why) {
     static const char *const methods[] = {"lbs", "dqs", "links", "mos", NULL};
@@ -87,19 +103,15 @@ bool read_method_options(const arguments *line, scene *model, method_options *op
         !read_strategy(line, options, why)) {
         return false;
     }
+    if (options->method == METHOD_LBS &&
+        !(refuse_other_methods(line, method_tuning_options, methods[method], why) &&
+          refuse_other_methods(line, adjustment_options, methods[method], why))) {
+        return false;
+    }
     joint_adjustment *adjustments = NEW(&model->memory, joint_adjustment, line->count);
-    for (const option *known = method_tuning_options; known->name; known++) {
+    for (const option *known = adjustment_options; known->name; known++) {
         for (const given_option *given = line->given; given < line->given + line->count; given++) {
-            if (strcmp(given->name, known->name) != 0) {
-                continue;
-            }
-            /* Each option's help starts with the method that it belongs to. */
-            if (options->method == METHOD_LBS &&
-                strncmp(known->help, methods[method], strlen(methods[method])) != 0) {
-                return FAIL(why, "%s needs --method %.*s", known->name,
-                            (int)strcspn(known->help, ":"), known->help);
-            }
-            if (known->repeats &&
+            if (strcmp(given->name, known->name) == 0 &&
                 !read_adjustment(given, model, &adjustments[options->adjustment_count++], why)) {
                 return FAIL(why, "%s: %s", known->name, why->message);
             }

@@ -4,7 +4,9 @@
 
 #include "shared_options.h"
 
+/* Those that shape a binding, and those that change only its poses. */
 extern const option method_tuning_options[];
+extern const option adjustment_options[];
 
 /* Reads --method and the tuning options. If `options` starts at METHOD_LBS, those of other methods
  * than the chosen one are refused. */

@@ -16,6 +16,15 @@ const char *option_text(const arguments *line, const char *name) {
     return NULL;
 }
 
+bool refuse_options(const arguments *line, const option *group, const char *reason, failure *why) {
+    for (const option *item = group; item->name; item++) {
+        if (option_text(line, item->name)) {
+            return FAIL(why, "%s %s", item->name, reason);
+        }
+    }
+    return true;
+}
+
 bool option_number(const arguments *line, const char *name, double low, double high, double *value,
                    failure *why) {
     const char *text = option_text(line, name);

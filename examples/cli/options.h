@@ -46,6 +46,9 @@ int run_command_line(const char *program, const char *about, const command *cons
 /* The option's value, "" for a switch, or NULL when it was not given. */
 const char *option_text(const arguments *line, const char *name);
 
+/* Fails with "--NAME `reason`" if any option of the group was given. */
+bool refuse_options(const arguments *line, const option *group, const char *reason, failure *why);
+
 /* These leave `value` alone when the option was not given. */
 bool option_number(const arguments *line, const char *name, double low, double high, double *value,
                    failure *why);

@@ -11,6 +11,7 @@ static const option pose_options[] = {
     {"-o", "OUT", "the .obj, .glb or .png to write", false},
     {"--method", "NAME", "lbs (default), dqs, links, or mos, which ignores the file's weights",
      false},
+    {"--cooked", "FILE", "load the bindings that 'cook' wrote, whatever their method", false},
     {"--normals", "MODE", "scale-correct (default), blended, heaviest-joint or recompute", false},
     {0},
 };
@@ -74,12 +75,51 @@ static bool read_character_options(const arguments *line, character_options *opt
     return read_backend(line, &options->backend, why);
 }
 
+static bool has_mos(const cooked_file *file) {
+    for (size_t i = 0; i < file->count; i++) {
+        if (file->records[i].info.kind == DEFORM_SAVED_MOS) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Asked before the model is read. A bad file is reported later, with the other options. */
+static bool is_cooked_mos(const arguments *line) {
+    const char *path = option_text(line, "--cooked");
+    arena memory = {0};
+    cooked_file file;
+    failure ignored;
+    const bool found = path && read_cooked(path, &memory, &file, &ignored) && has_mos(&file);
+    arena_release(&memory);
+    return found;
+}
+
+/* The file decides the method. */
+static bool read_cooked_option(const arguments *line, scene *model, character_options *options,
+                               failure *why) {
+    const char *path = option_text(line, "--cooked");
+    if (!path) {
+        return true;
+    }
+    if (option_text(line, "--method")) {
+        return FAIL(why, "--method was settled when %s was cooked", path);
+    }
+    if (!refuse_options(line, method_tuning_options, "belongs to 'cook', not with --cooked", why) ||
+        !read_cooked(path, &model->memory, &options->cooked, why)) {
+        return false;
+    }
+    options->skinning.method = has_mos(&options->cooked) ? METHOD_MOS : METHOD_LBS;
+    return true;
+}
+
 static bool pose(const arguments *line, scene *model, failure *why) {
 
     posing work = {0};
     character_options options = {0};
     if (!read_posed_output(line, model, &work.output, why) ||
         !read_character_options(line, &options, why) ||
+        !read_cooked_option(line, model, &options, why) ||
         !read_method_options(line, model, &options.skinning, why) ||
         !read_sequence(line, &work.frames, why) || !read_moment(line, model, &work.when, why)) {
         return false;
@@ -95,8 +135,8 @@ static bool pose(const arguments *line, scene *model, failure *why) {
 
 static bool run(const arguments *line, failure *why) {
     const char *method = option_text(line, "--method");
-    return (method && strcmp(method, "mos") == 0 ? with_unweighted_input : with_input)(line, pose,
-                                                                                       why);
+    const bool ignores_weights = (method && strcmp(method, "mos") == 0) || is_cooked_mos(line);
+    return (ignores_weights ? with_unweighted_input : with_input)(line, pose, why);
 }
 
 const command pose_command = {
@@ -105,6 +145,7 @@ const command pose_command = {
     "NAME] -o OUT",
     "Poses a model and writes it as .obj, .glb or .png.",
     (const option *const[]){pose_options, moment_options, sequence_options, method_tuning_options,
-                            backend_options, camera_options, texture_options, input_options, NULL},
+                            adjustment_options, backend_options, camera_options, texture_options,
+                            input_options, NULL},
     run,
     READS_ONE_FILE};

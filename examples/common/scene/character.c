@@ -5,6 +5,7 @@
 #include "scene/rebind.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 static deform_vertex_views rest_views(const primitive *shape) {
@@ -76,6 +77,27 @@ static deform_status bind_skin(character *actor, part *piece, deform_error *erro
     return status;
 }
 
+static deform_status load_skin(character *actor, part *piece, deform_error *error) {
+    const cooked_record *record = &actor->options.cooked.records[piece - actor->parts];
+    const deform_saved_info *info = &record->info;
+    const deform_status status =
+        skinner_load(&piece->binding, record, actor->options.backend, error);
+    if (status != DEFORM_OK) {
+        return status;
+    }
+    if (info->vertex_count != piece->shape->vertex_count ||
+        info->joint_count != joint_count(piece)) {
+        snprintf(error->message, sizeof error->message,
+                 "has %u vertices and %u joints, but was cooked with %u and %u",
+                 piece->shape->vertex_count, joint_count(piece), info->vertex_count,
+                 info->joint_count);
+        return error->status = DEFORM_ERROR_MISMATCH;
+    }
+    skinner_equip(&piece->binding, &actor->options.skinning,
+                  piece->rig ? piece->rig->joints : &piece->node, &actor->memory);
+    return DEFORM_OK;
+}
+
 /* glTF without normals is flat by its specification, but an OBJ without them is usually smooth.
  * Some exporters turn the positions to Y-up and forget the normals. */
 static bool has_poor_normals(const primitive *shape) {
@@ -110,7 +132,7 @@ static deform_status bind_part(character *actor, const mesh *owner, part *piece,
     piece->tangents = shape->tangents ? NEW(&actor->memory, float, 4 * count) : NULL;
     deform_status status = bind_joints(actor, piece, error);
     if (status == DEFORM_OK) {
-        status = bind_skin(actor, piece, error);
+        status = (actor->options.cooked.count > 0 ? load_skin : bind_skin)(actor, piece, error);
     }
     if (status == DEFORM_OK && owner->target_count > 0) {
         const deform_morph_desc desc = {.size = sizeof desc,
@@ -171,6 +193,11 @@ static bool bind_node(character *actor, uint32_t n, failure *why) {
         if (shape->vertex_count == 0) {
             continue;
         }
+        const cooked_file *cooked = &actor->options.cooked;
+        if (cooked->count > 0 && actor->part_count == cooked->count) {
+            return FAIL(why, "the scene has more primitives than the %zu that were cooked",
+                        cooked->count);
+        }
         const bool skinned =
             item->skin != NO_INDEX &&
             (shape->influence_count > 0 || actor->options.skinning.method == METHOD_MOS);
@@ -202,6 +229,10 @@ bool character_bind(const scene *model, character_options options, character *ac
         if (!bind_node(actor, n, why)) {
             return false;
         }
+    }
+    if (actor->part_count < options.cooked.count) {
+        return FAIL(why, "the scene has %u primitives, but %zu were cooked", actor->part_count,
+                    options.cooked.count);
     }
     const deform_skeleton_desc desc = {
         .size = sizeof desc, .joint_count = model->node_count, .parents = parents};

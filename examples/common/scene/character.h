@@ -14,6 +14,7 @@ typedef struct character_options {
     bool repair_normals; /* Recompute only those that would spoil a picture. */
     deform_scheduler scheduler;
     method_options skinning; /* For skinned parts. */
+    cooked_file cooked;      /* A record for each part, in place of binding it; may be zeroed. */
 } character_options;
 
 /* One primitive of one mesh node. */

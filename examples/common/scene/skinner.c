@@ -17,30 +17,33 @@ static deform_mos_adjustment adjustment_for(const method_options *options, uint3
     return sum;
 }
 
-static deform_status bind_mos(skinner *self, const method_options *options,
-                              const deform_skin_desc *mesh_desc,
-                              const deform_auto_weights_desc *skeleton, const uint32_t *joint_nodes,
-                              arena *memory, deform_error *error) {
-    const deform_mos_skeleton_desc desc = {.size = sizeof desc,
-                                           .skeleton = skeleton,
-                                           .rest = mesh_desc->rest,
-                                           .spacing = options->spacing,
-                                           .form = options->form,
-                                           .backend = mesh_desc->backend,
-                                           .strategy = options->strategy};
-    const deform_status status = deform_mos_from_skeleton(&desc, &self->mos, error);
+static void adjust_controls(skinner *self, const method_options *options,
+                            const uint32_t *joint_nodes, arena *memory) {
     deform_mos_info info = {.size = sizeof info};
-    if (status == DEFORM_OK && options->adjustment_count > 0 &&
-        deform_mos_get_info(self->mos, &info, error) == DEFORM_OK) {
+    if (options->adjustment_count > 0 && deform_mos_get_info(self->mos, &info, NULL) == DEFORM_OK) {
         self->adjustments = NEW(memory, deform_mos_adjustment, info.control_count);
         for (uint32_t c = 0; c < info.control_count; c++) {
-            self->adjustments[c] = adjustment_for(options, joint_nodes[info.controls[c].joint]);
+            const int32_t joint = info.controls[c].joint;
+            self->adjustments[c] =
+                adjustment_for(options, joint < 0 ? UINT32_MAX : joint_nodes[joint]);
         }
     }
-    self->frames = NEW(memory, float, 16 * (size_t)deform_mos_frame_count(self->mos));
-    return status;
 }
 #endif
+
+void skinner_equip(skinner *self, const method_options *options, const uint32_t *joint_nodes,
+                   arena *memory) {
+    size_t frame_count =
+        (size_t)deform_dqs_frame_count(self->dqs) + deform_links_frame_count(self->links);
+#if defined(DEFORM_WITH_MOS)
+    frame_count += deform_mos_frame_count(self->mos);
+    adjust_controls(self, options, joint_nodes, memory);
+#else
+    (void)options;
+    (void)joint_nodes;
+#endif
+    self->frames = NEW(memory, float, 16 * frame_count);
+}
 
 static deform_status bind_dqs(skinner *self, float linear_share, const deform_skin_desc *skin_desc,
                               arena *memory, deform_error *error) {
@@ -50,15 +53,12 @@ static deform_status bind_dqs(skinner *self, float linear_share, const deform_sk
     }
     const deform_dqs_desc desc = {
         .size = sizeof desc, .skin = skin_desc, .linear_shares.data = shares};
-    const deform_status status = deform_dqs_create(&desc, &self->dqs, error);
-    self->frames = NEW(memory, float, 16 * (size_t)deform_dqs_frame_count(self->dqs));
-    return status;
+    return deform_dqs_create(&desc, &self->dqs, error);
 }
 
-deform_status skinner_bind(skinner *self, const method_options *options,
-                           const deform_skin_desc *desc, const deform_auto_weights_desc *skeleton,
-                           const uint32_t *joint_nodes, arena *memory, deform_error *error) {
-    *self = (skinner){0};
+static deform_status create(skinner *self, const method_options *options,
+                            const deform_skin_desc *desc, const deform_auto_weights_desc *skeleton,
+                            arena *memory, deform_error *error) {
     if (options->method == METHOD_LBS) {
         return deform_skin_create(desc, &self->linear, error);
     }
@@ -68,18 +68,58 @@ deform_status skinner_bind(skinner *self, const method_options *options,
     if (options->method == METHOD_LINKS) {
         const deform_links_desc links = {sizeof links, desc, skeleton->parents, skeleton->world,
                                          options->link_count};
-        const deform_status status = deform_links_create(&links, &self->links, error);
-        self->frames = NEW(memory, float, 16 * (size_t)deform_links_frame_count(self->links));
-        return status;
+        return deform_links_create(&links, &self->links, error);
     }
 #if defined(DEFORM_WITH_MOS)
-    return bind_mos(self, options, desc, skeleton, joint_nodes, memory, error);
+    const deform_mos_skeleton_desc mos = {.size = sizeof mos,
+                                          .skeleton = skeleton,
+                                          .rest = desc->rest,
+                                          .spacing = options->spacing,
+                                          .form = options->form,
+                                          .backend = desc->backend,
+                                          .strategy = options->strategy};
+    return deform_mos_from_skeleton(&mos, &self->mos, error);
 #else
-    (void)joint_nodes;
     *error =
         (deform_error){DEFORM_ERROR_UNSUPPORTED, "this build has no MOS: DEFORM_WITH_MOS is off"};
     return error->status;
 #endif
+}
+
+deform_status skinner_bind(skinner *self, const method_options *options,
+                           const deform_skin_desc *desc, const deform_auto_weights_desc *skeleton,
+                           const uint32_t *joint_nodes, arena *memory, deform_error *error) {
+    *self = (skinner){0};
+    const deform_status status = create(self, options, desc, skeleton, memory, error);
+    skinner_equip(self, options, joint_nodes, memory);
+    return status;
+}
+
+deform_status skinner_load(skinner *self, const cooked_record *record, deform_backend backend,
+                           deform_error *error) {
+    const deform_load_desc desc = {.size = sizeof desc, .saved = record->bytes, .backend = backend};
+    *self = (skinner){0};
+    switch (record->info.kind) {
+    case DEFORM_SAVED_DQS:
+        return deform_dqs_load(&desc, &self->dqs, error);
+    case DEFORM_SAVED_LINKS:
+        return deform_links_load(&desc, &self->links, error);
+    case DEFORM_SAVED_MOS:
+        return deform_mos_load(&desc, &self->mos, error);
+    default:
+        return deform_skin_load(&desc, &self->linear, error);
+    }
+}
+
+deform_status skinner_save(const skinner *self, const deform_save_job *job, deform_error *error) {
+#if defined(DEFORM_WITH_MOS)
+    if (self->mos) {
+        return deform_mos_save(self->mos, job, error);
+    }
+#endif
+    return self->dqs     ? deform_dqs_save(self->dqs, job, error)
+           : self->links ? deform_links_save(self->links, job, error)
+                         : deform_skin_save(self->linear, job, error);
 }
 
 deform_status skinner_evaluate(const skinner *self, deform_skin_job job, deform_error *error) {

@@ -2,9 +2,7 @@
 #ifndef SKINNER_H
 #define SKINNER_H
 
-#include "base/arena.h"
-
-#include <deform/deform.h>
+#include "scene/cooked.h"
 
 typedef enum skinning_method { METHOD_LBS, METHOD_DQS, METHOD_LINKS, METHOD_MOS } skinning_method;
 
@@ -39,6 +37,16 @@ typedef struct skinner {
 deform_status skinner_bind(skinner *self, const method_options *options,
                            const deform_skin_desc *desc, const deform_auto_weights_desc *skeleton,
                            const uint32_t *joint_nodes, arena *memory, deform_error *error);
+
+/* Loads a skin of any method. Follow it with skinner_equip before evaluating. */
+deform_status skinner_load(skinner *self, const cooked_record *record, deform_backend backend,
+                           deform_error *error);
+
+/* Gives a binding its frames and adjustments, as skinner_bind does. */
+void skinner_equip(skinner *self, const method_options *options, const uint32_t *joint_nodes,
+                   arena *memory);
+
+deform_status skinner_save(const skinner *self, const deform_save_job *job, deform_error *error);
 
 /* Makes the frames from the job's palette, and skins. */
 deform_status skinner_evaluate(const skinner *self, deform_skin_job job, deform_error *error);

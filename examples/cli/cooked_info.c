@@ -1,0 +1,67 @@
+#include "cooked_info.h"
+
+#include "scene/skinner.h"
+
+#include <stdio.h>
+#include <string.h>
+
+bool is_cooked(const char *path) {
+    if (has_extension(path, ".glb") || has_extension(path, ".gltf") ||
+        has_extension(path, ".obj")) {
+        return false;
+    }
+    arena memory = {0};
+    byte_span contents;
+    failure ignored;
+    const bool found = has_extension(path, ".deform") ||
+                       (read_file(path, &memory, &contents, &ignored) && contents.size >= 4 &&
+                        memcmp(contents.data, "\211DFM", 4) == 0);
+    arena_release(&memory);
+    return found;
+}
+
+bool check_skins(const cooked_file *file, deform_backend backend, failure *why) {
+    for (size_t i = 0; i < file->count; i++) {
+        const cooked_record *record = &file->records[i];
+        skinner binding = {0};
+        deform_error error;
+        if (record->info.kind <= DEFORM_SAVED_MOS &&
+            skinner_load(&binding, record, backend, &error) != DEFORM_OK) {
+            return FAIL(why, "record %zu: %s", i, error.message);
+        }
+        skinner_release(&binding);
+    }
+    return true;
+}
+
+static void print_records(const cooked_file *file, arena *memory) {
+    size_t unloaded = 0;
+    printf("records        %zu\n", file->count);
+    printf("  %3s  %-20s  %8s  %6s  %8s  %10s  %-10s  %s\n", "", "kind", "vertices", "joints",
+           "controls", "bytes", "attributes", "name");
+    for (size_t i = 0; i < file->count; i++) {
+        const deform_saved_info *info = &file->records[i].info;
+        char *name = arena_format(memory, "%s", info->name);
+        make_printable(name);
+        printf("  %3zu  %-20s  %8u  %6u  %8u  %10zu  P%c%-8c  %s\n", i, info->kind_name,
+               info->vertex_count, info->joint_count, info->control_count, info->byte_count,
+               info->has_normals ? 'N' : '-', info->has_tangents ? 'T' : '-', name);
+        unloaded += info->kind > DEFORM_SAVED_MOS;
+    }
+    printf("checked        %zu by loading, %zu by checksum alone\n", file->count - unloaded,
+           unloaded);
+}
+
+bool print_cooked(const char *path, deform_backend backend, failure *why) {
+    arena memory = {0};
+    cooked_file file;
+    const bool is_sound =
+        read_cooked(path, &memory, &file, why) &&
+        (check_skins(&file, backend, why) || FAIL(why, "%s: %s", path, why->message));
+    if (is_sound) {
+        printf("file           %s (saved data, version %u)\n", path, file.records[0].info.version);
+        print_records(&file, &memory);
+    }
+    arena_release(&memory);
+    return is_sound;
+}

@@ -1,0 +1,30 @@
+#include "scene/cooked.h"
+
+bool split_cooked(byte_span contents, arena *memory, cooked_file *file, failure *why) {
+    byte_buffer records = {.memory = memory};
+    size_t index = 0;
+    for (size_t count = 1; index < count; index++) {
+        cooked_record record = {{contents.data, contents.size}, {.size = sizeof record.info}};
+        deform_error error;
+        if (deform_saved_get_info(record.bytes, &record.info, &error) != DEFORM_OK) {
+            return FAIL(why, "record %zu: %s", index, error.message);
+        }
+        count = index == 0 ? (size_t)record.info.following_count + 1 : count;
+        if (record.info.following_count != count - index - 1) {
+            return FAIL(why, "record %zu says that %u follow it, but the first says %zu", index,
+                        record.info.following_count, count - index - 1);
+        }
+        record.bytes.size = record.info.byte_count;
+        buffer_append(&records, &record, sizeof record);
+        contents =
+            (byte_span){contents.data + record.bytes.size, contents.size - record.bytes.size};
+    }
+    *file = (cooked_file){index, (cooked_record *)records.data};
+    return contents.size == 0 || FAIL(why, "%zu bytes follow the last record", contents.size);
+}
+
+bool read_cooked(const char *path, arena *memory, cooked_file *file, failure *why) {
+    byte_span contents;
+    return (read_file(path, memory, &contents, why) && split_cooked(contents, memory, file, why)) ||
+           FAIL(why, "%s: %s", path, why->message);
+}

@@ -1,0 +1,23 @@
+/* A .deform file, cut into its records. */
+#ifndef COOKED_H
+#define COOKED_H
+
+#include "base/files.h"
+
+#include <deform/deform.h>
+
+typedef struct cooked_record {
+    deform_bytes bytes;
+    deform_saved_info info;
+} cooked_record;
+
+typedef struct cooked_file {
+    size_t count; /* At least 1. */
+    cooked_record *records;
+} cooked_file;
+
+/* Checks every checksum, and that no record is missing and no byte is left over. */
+bool split_cooked(byte_span contents, arena *memory, cooked_file *file, failure *why);
+bool read_cooked(const char *path, arena *memory, cooked_file *file, failure *why);
+
+#endif
