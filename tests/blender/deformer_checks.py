@@ -90,6 +90,26 @@ class Arm(Check):
             limb.data.transform(Matrix.Translation((0, 0.03, 0)))
             self.assert_ends_follow_bones(shown(limb, 10), rest + (0, 0.03, 0))
 
+    def test_every_way_to_hide_a_driver(self):
+        for limb, bind in bound_arms():
+            bind()
+            expected, driver = shown(limb, 10), limb.libdeform.driver
+            scene, layer = bpy.context.scene, bpy.context.view_layer
+            outer, inner = (bpy.data.collections.new(name) for name in ("outer", "inner"))
+            scene.collection.children.link(outer)
+            outer.children.link(inner)
+            inner.objects.link(driver)
+            scene.collection.objects.unlink(driver)
+            in_layer = layer.layer_collection.children["outer"]
+            for owner, flag in ((driver, "hide_viewport"), (outer, "hide_viewport"),
+                                (in_layer, "hide_viewport"), (in_layer, "exclude"), (None, None)):
+                go_to(0)
+                setattr(owner, flag, True) if owner else driver.hide_set(True)
+                with self.subTest(driver=driver.name, owner=repr(owner), flag=flag):
+                    self.assert_near(shown(limb, 10), expected, 0)
+                if owner:
+                    setattr(owner, flag, False)
+
     def test_carrying_gives_what_replacing_does(self):
         for limb, bind in bound_arms():
             bind()
@@ -166,9 +186,10 @@ class Renders(Check):
         frames = range(5, 11, 5)
         poses = [shown(limb, frame) for frame in frames]
         go_to(0)
-        for item in (cage, rig):
-            item.hide_render = item.hide_viewport = True
+        cage.hide_viewport = rig.hide_viewport = True
         self.assert_near(shown(limb, 10), poses[1], 0)
+        for item in (cage, rig):
+            item.hide_viewport, item.hide_render = False, True
 
         scene = bpy.context.scene
         bpy.ops.object.camera_add(location=(5, -0.4, 1), rotation=(numpy.pi / 2, 0, numpy.pi / 2))

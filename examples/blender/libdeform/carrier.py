@@ -4,7 +4,7 @@ Results go into the attributes of a *carrier*: a mesh of loose vertices that is 
 node group of a modifier on the user's object copies them from there.
 """
 
-from typing import Optional, Sequence
+from typing import Sequence
 
 import bmesh
 import bpy
@@ -12,7 +12,7 @@ import bpy
 from . import nodes
 from .library import DeformError, Floats
 
-HELPER, STAMP = "libdeform_helper", "libdeform_stamp"
+HELPER, LINK, STAMP = "libdeform_helper", "libdeform_link", "libdeform_stamp"
 HELPER_NAME, SCRATCH = ".libdeform", ".libdeform scratch"
 VECTORS = ("origin", "x", "y", "z")
 
@@ -20,25 +20,17 @@ VECTORS = ("origin", "x", "y", "z")
 def build_tree(tree: bpy.types.NodeTree) -> None:
     builder = nodes.Builder(tree)
     add, output = builder.add, nodes.output
-    # It feeds nothing, but makes Blender evaluate the armature or cage even while that is hidden.
     add("GeometryNodeObjectInfo", name="Driver")
     carrier = output(add("GeometryNodeObjectInfo", name="Carrier"), "Geometry")
     counts = [output(add("GeometryNodeAttributeDomainSize", ("Geometry", geometry)), "Point Count")
               for geometry in (builder.geometry, carrier)]
     fits = add("ShaderNodeMath", *(("Value", count) for count in counts), ("Value", 0.5),
                operation="COMPARE").outputs[0]
-    index = add("GeometryNodeInputIndex").outputs[0]
-
-    def sample(name: str) -> bpy.types.NodeSocket:
-        field = add("GeometryNodeInputNamedAttribute", ("Name", name), data_type="FLOAT_VECTOR")
-        return output(add("GeometryNodeSampleIndex", ("Geometry", carrier),
-                          ("Value", output(field, "Attribute")), ("Index", index),
-                          data_type="FLOAT_VECTOR"), "Value")
-
-    moved = origin = sample(VECTORS[0])
+    origin, *axes = (builder.sample(carrier, name, "FLOAT_VECTOR")[1] for name in VECTORS)
+    moved = origin
     incoming = add("ShaderNodeSeparateXYZ", ("Vector", add("GeometryNodeInputPosition").outputs[0]))
-    for name, coordinate in zip(VECTORS[1:], incoming.outputs):
-        moved = add("ShaderNodeVectorMath", ("Vector", sample(name)), ("Vector", coordinate),
+    for axis, coordinate in zip(axes, incoming.outputs):
+        moved = add("ShaderNodeVectorMath", ("Vector", axis), ("Vector", coordinate),
                     ("Vector", moved), operation="MULTIPLY_ADD").outputs[0]
     for name, position in (("Replace", origin), ("Carry", moved)):
         builder.change("GeometryNodeSetPosition", ("Selection", fits), ("Position", position),
@@ -47,6 +39,7 @@ def build_tree(tree: bpy.types.NodeTree) -> None:
 
 def remove_tree(tree: bpy.types.NodeTree) -> None:
     used = {node.inputs[0].default_value for node in tree.nodes if node.type == "OBJECT_INFO"}
+    used.add(tree.get(LINK))
     bpy.data.node_groups.remove(tree)
     for item in used:
         if item and HELPER in item and item.users == 0:
@@ -59,17 +52,16 @@ def _new_helper() -> bpy.types.Object:
     return helper
 
 
-def _depend_on(socket: bpy.types.NodeSocket, driver: Optional[bpy.types.Object]) -> None:
+def _link_to(tree: bpy.types.NodeTree, driver: bpy.types.Object) -> bpy.types.Object:
     """Nodes cannot depend on a pose, but can on an empty mesh that the armature deforms."""
-    present = socket.default_value
-    if not driver or driver.type != "ARMATURE":
-        if present != driver:
-            socket.default_value = driver
-    elif not present or HELPER not in present or present.modifiers[0].object != driver:
-        helper = _new_helper()
-        modifier = helper.modifiers.new("Armature", "ARMATURE")
+    if driver.type != "ARMATURE":
+        return driver
+    if not tree.get(LINK) or tree[LINK].modifiers[0].object != driver:
+        tree[LINK] = _new_helper()
+        modifier = tree[LINK].modifiers.new("Armature", "ARMATURE")
         modifier.object, modifier.use_bone_envelopes = driver, True
-        socket.default_value = helper
+    link: bpy.types.Object = tree[LINK]
+    return link
 
 
 def _fill(mesh: bpy.types.Mesh, vectors: Sequence[Floats]) -> None:
@@ -100,18 +92,28 @@ class Output:
 
     def __init__(self, item: bpy.types.Object, modifier: bpy.types.Modifier,
                  taken: set[bpy.types.Mesh]) -> None:
+        self.modifier = modifier
         self.tree: bpy.types.NodeTree = modifier.node_group
         if any(name not in self.tree.nodes for name in ("Driver", "Carrier", "Replace", "Carry")):
             raise DeformError(f"The node group '{self.tree.name}' was changed: bind again")
         carrier = self.tree.nodes["Carrier"].inputs[0].default_value
-        if carrier and carrier.data in taken:
-            self.tree = modifier.node_group = self.tree.copy()
-        if not carrier or carrier.data in taken:
+        if not carrier or carrier.data in taken or (self.tree.library and not item.library):
+            if carrier:
+                self.tree = modifier.node_group = self.tree.copy()
             carrier = _new_helper()
             self.tree.nodes["Carrier"].inputs[0].default_value = carrier
         self._mesh: bpy.types.Mesh = carrier.data
         taken.add(self._mesh)
-        _depend_on(self.tree.nodes["Driver"].inputs[0], item.libdeform.driver)
+
+    def depend_on(self, driver: bpy.types.Object, is_needed: bool) -> bool:
+        """Makes Blender evaluate an armature or cage even if it is hidden; returns whether that is
+        new. One in view is let go, or the mesh is evaluated both before and after each write."""
+        socket, link = self.tree.nodes["Driver"].inputs[0], _link_to(self.tree, driver)
+        wanted = link if is_needed else None
+        if socket.default_value == wanted:
+            return False
+        socket.default_value = wanted
+        return is_needed
 
     def holds(self, stamp: str) -> bool:
         return bool(self._mesh.get(STAMP) == stamp)

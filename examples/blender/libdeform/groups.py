@@ -24,12 +24,13 @@ def read(item: bpy.types.Object, names: Sequence[str]) -> Entries:
     with meshes.stand_in(item, 0) as copy:
         builder = nodes.Builder(nodes.new_modifier(copy, "libdeform reader").node_group)
         try:
-            readers = [_add_reader(builder, slot) for slot in range(GROUPS_PER_READ)[:len(names)]]
+            readers = _add_readers(builder, len(item.data.vertices),
+                                   min(len(names), GROUPS_PER_READ))
             for first in range(0, len(names), GROUPS_PER_READ):
                 batch = names[first:first + GROUPS_PER_READ]
                 for reader, name in zip(readers, batch):
                     reader.inputs["Name"].default_value = name
-                mesh = copy.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+                mesh = meshes.evaluate_stand_in(copy)
                 for slot in range(len(batch)):
                     attribute = mesh.attributes[_attribute_name(slot)]
                     column = meshes.read_array(attribute.data, "value", numpy.float32)
@@ -45,11 +46,17 @@ def _attribute_name(slot: int) -> str:
     return f"libdeform group {slot}"
 
 
-def _add_reader(builder: nodes.Builder, slot: int) -> bpy.types.Node:
-    reader = builder.add("GeometryNodeInputNamedAttribute", data_type="FLOAT")
-    builder.change("GeometryNodeStoreNamedAttribute", ("Name", _attribute_name(slot)),
-                   ("Value", nodes.output(reader, "Attribute")), data_type="FLOAT")
-    return reader
+def _add_readers(builder: nodes.Builder, vertex_count: int, count: int) -> list[bpy.types.Node]:
+    """They store on a bare line, as the mesh would be copied and shaded for each batch."""
+    mesh = builder.geometry
+    builder.geometry = builder.add("GeometryNodeMeshLine", ("Count", vertex_count)).outputs[0]
+    readers = []
+    for slot in range(count):
+        reader, weight = builder.sample(mesh, "", "FLOAT")
+        builder.change("GeometryNodeStoreNamedAttribute", ("Name", _attribute_name(slot)),
+                       ("Value", weight), data_type="FLOAT")
+        readers.append(reader)
+    return readers
 
 
 def write(item: bpy.types.Object, names: Sequence[str], entries: Entries) -> None:

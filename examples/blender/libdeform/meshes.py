@@ -97,10 +97,17 @@ def stand_in(item: bpy.types.Object, modifier_count: int) -> Iterator[bpy.types.
         copy.animation_data_clear()
         for modifier in copy.modifiers[modifier_count:]:
             copy.modifiers.remove(modifier)
-        copy.hide_viewport = False
+        copy.hide_viewport = True
         copy.show_only_shape_key = True
         copy.active_shape_key_index = 0
         bpy.context.scene.collection.objects.link(copy)
         yield copy
     finally:
         bpy.data.objects.remove(copy)
+
+
+def evaluate_stand_in(copy: bpy.types.Object) -> bpy.types.Mesh:
+    if copy.hide_viewport:
+        copy.hide_viewport = False
+    mesh: bpy.types.Mesh = copy.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+    return mesh

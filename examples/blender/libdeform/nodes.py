@@ -29,6 +29,7 @@ class Builder:
         self.tree = tree
         self.geometry: bpy.types.NodeSocket = tree.links[0].from_socket
         self._result = tree.links[0].to_socket
+        self.index = self.add("GeometryNodeInputIndex").outputs[0]
 
     def add(self, kind: str, *inputs: Any, **properties: Any) -> bpy.types.Node:
         """Inputs are pairs of a socket's name and its value or source. Names may repeat."""
@@ -45,6 +46,15 @@ class Builder:
             else:
                 socket.default_value = value
         return node
+
+    def sample(self, geometry: bpy.types.NodeSocket, name: str,
+               data_type: str) -> tuple[bpy.types.Node, bpy.types.NodeSocket]:
+        """The node that names an attribute of another geometry, and its value at the same index."""
+        named = self.add("GeometryNodeInputNamedAttribute", ("Name", name), data_type=data_type)
+        sampler = self.add("GeometryNodeSampleIndex", ("Geometry", geometry),
+                           ("Value", output(named, "Attribute")), ("Index", self.index),
+                           data_type=data_type)
+        return named, output(sampler, "Value")
 
     def change(self, kind: str, *inputs: Any, **properties: Any) -> bpy.types.Node:
         """Adds a node that the geometry passes through."""

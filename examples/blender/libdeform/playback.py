@@ -52,19 +52,30 @@ def _driver_of(item: bpy.types.Object, binding: Binding) -> bpy.types.Object:
     return driver
 
 
-def _deform(item: bpy.types.Object, modifier: bpy.types.Modifier, output: carrier.Output,
-            graph: bpy.types.Depsgraph) -> bool:
+def _is_hidden(item: bpy.types.Object, scene: bpy.types.Scene) -> bool:
+    """Whether the viewport may skip it. One that only the eye icon hides is still evaluated."""
+
+    def shows(layer: Any) -> bool:
+        return not layer.exclude and not layer.collection.hide_viewport and (
+            layer.collection.objects.get(item.name) == item or any(map(shows, layer.children)))
+
+    return item.hide_viewport or not all(shows(view.layer_collection) for view in scene.view_layers)
+
+
+def _deform(item: bpy.types.Object, output: carrier.Output, graph: bpy.types.Depsgraph) -> bool:
+    """Returns whether it changed."""
     in_render = graph.mode == "RENDER"
+    evaluated = item.evaluated_get(graph)
+    *before, own = evaluated.modifiers[:item.modifiers.find(output.modifier.name) + 1]
+    if not stack.is_on(own, in_render):
+        return False
     binding = _binding_of(output.tree)
     driver = _driver_of(item, binding)
     topology, shape = _digests_of(item.data)
     if topology != binding.topology:
         raise DeformError("Its topology has changed: bind again")
-    evaluated = item.evaluated_get(graph)
-    before = evaluated.modifiers[:item.modifiers.find(modifier.name)]
     if stack.generators(before, in_render) != binding.generators:
-        raise DeformError(f"The modifiers above '{modifier.name}' now give other vertices: "
-                          "bind again")
+        raise DeformError(f"The modifiers above '{own.name}' now give other vertices: bind again")
     arrives_as_bound = (shape == binding.shape and not item.data.shape_keys
                         and not any(stack.is_on(other, in_render) for other in before))
     pose = binding.read_pose(evaluated, driver.evaluated_get(graph))
@@ -75,62 +86,78 @@ def _deform(item: bpy.types.Object, modifier: bpy.types.Modifier, output: carrie
     return True
 
 
-def _refresh_object(item: bpy.types.Object, modifier: bpy.types.Modifier,
-                    graph: bpy.types.Depsgraph, taken: set[bpy.types.Mesh]) -> bool:
-    """Returns whether it changed."""
-    output = None
-    try:
-        output = carrier.Output(item, modifier, taken)
-        if not stack.is_on(item.evaluated_get(graph).modifiers.get(modifier.name, modifier),
-                           graph.mode == "RENDER"):
-            return False
-        has_changed = _deform(item, modifier, output, graph)
-        problems.pop(item.name_full, None)
-        return has_changed
-    except DeformError as error:
-        if problems.get(item.name_full) != str(error):
-            print(f"libdeform: '{item.name}' is not deformed. {error}")
-        problems[item.name_full] = str(error)
-        if not output or output.holds(""):
-            return False
-        output.write("", [])
-        return True
+def _note(item: bpy.types.Object, error: DeformError) -> None:
+    if problems.get(item.name_full) != str(error):
+        print(f"libdeform: '{item.name}' is not deformed. {error}")
+    problems[item.name_full] = str(error)
 
 
-def _refresh(graph: bpy.types.Depsgraph) -> None:
-    for update in graph.updates:
-        if isinstance(update.id, bpy.types.Mesh):
-            _digests.pop(update.id.original.as_pointer(), None)
-    bound = {item: modifier for item in bpy.data.objects
-             if item.type == "MESH" and (modifier := attachment.modifier_of(item))}
-    for identity in _bindings.keys() - {modifier.node_group.get(attachment.IDENTITY)
-                                        for modifier in bound.values()}:
+def _open_outputs() -> dict[bpy.types.Object, carrier.Output]:
+    outputs: dict[bpy.types.Object, carrier.Output] = {}
+    taken: set[bpy.types.Mesh] = set()
+    names: set[str] = set()
+    has_bindings = any(attachment.BINDING in tree for tree in bpy.data.node_groups)
+    for item in list(bpy.data.objects) if has_bindings else ():
+        if item.type == "MESH" and (modifier := attachment.modifier_of(item)):
+            names.add(item.name_full)
+            try:
+                outputs[item] = carrier.Output(item, modifier, taken)
+            except DeformError as error:
+                _note(item, error)
+    identities = {output.tree.get(attachment.IDENTITY) for output in outputs.values()}
+    for identity in _bindings.keys() - identities:
         del _bindings[identity]
-    for name in problems.keys() - {item.name_full for item in bound}:
+    for name in problems.keys() - names:
         del problems[name]
+    return outputs
 
+
+def _refresh(outputs: dict[bpy.types.Object, carrier.Output], graph: bpy.types.Depsgraph) -> None:
+    if any([output.depend_on(driver, graph.mode == "RENDER" or _is_hidden(driver, graph.scene))
+            for item, output in outputs.items() if (driver := item.libdeform.driver)]):
+        graph.update()
     # A cage may itself be bound. It then goes first, and Blender must evaluate it anew.
-    upstream = {item: stack.upstream_of(item) for item in bound
+    upstream = {item: stack.upstream_of(item) for item in outputs
                 if item.evaluated_get(graph).is_evaluated}
     changed: set[bpy.types.Object] = set()
-    taken: set[bpy.types.Mesh] = set()
     for item in sorted(upstream, key=lambda item: len(upstream[item])):
         if changed & upstream[item]:
             graph.update()
             changed.clear()
-        if _refresh_object(item, bound[item], graph, taken):
-            changed.add(item)
+        try:
+            if _deform(item, outputs[item], graph):
+                changed.add(item)
+            problems.pop(item.name_full, None)
+        except DeformError as error:
+            _note(item, error)
+            if not outputs[item].holds(""):
+                outputs[item].write("", [])
+                changed.add(item)
 
 
 @bpy.app.handlers.persistent
 def refresh(_: Optional[bpy.types.Scene], graph: bpy.types.Depsgraph) -> None:
-    if not any(attachment.BINDING in tree for tree in bpy.data.node_groups):
-        _forget()
-    elif _running.acquire(blocking=False):
+    for update in graph.updates if _digests else ():
+        if isinstance(update.id, bpy.types.Mesh):
+            _digests.pop(update.id.original.as_pointer(), None)
+    if _running.acquire(blocking=False):
         try:
-            _refresh(graph)
+            _refresh(_open_outputs(), graph)
         finally:
             _running.release()
+
+
+@bpy.app.handlers.persistent
+def _before_frame(scene: bpy.types.Scene, *_: Any, in_render: bool = False) -> None:
+    """A driver that is first depended on after a change of frame misses its animation."""
+    for item, output in _open_outputs().items():
+        if (driver := item.libdeform.driver) and (in_render or _is_hidden(driver, scene)):
+            output.depend_on(driver, True)
+
+
+@bpy.app.handlers.persistent
+def _before_render(scene: bpy.types.Scene, *_: Any) -> None:
+    _before_frame(scene, in_render=True)
 
 
 @bpy.app.handlers.persistent
@@ -148,6 +175,7 @@ def _forget_meshes(*_: Any) -> None:
 def _handlers() -> list[tuple[list[Any], Any]]:
     lists = bpy.app.handlers
     return [(lists.frame_change_post, refresh), (lists.depsgraph_update_post, refresh),
+            (lists.frame_change_pre, _before_frame), (lists.render_init, _before_render),
             (lists.undo_post, _forget_meshes), (lists.redo_post, _forget_meshes),
             (lists.load_pre, _forget)]
 

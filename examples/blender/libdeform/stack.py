@@ -29,7 +29,7 @@ def incoming_mesh(item: bpy.types.Object) -> Polygons:
     if count == 0 and not item.data.shape_keys:
         return meshes.polygons_of(item.data)
     with meshes.stand_in(item, count) as copy:
-        return meshes.polygons_of(copy.evaluated_get(bpy.context.evaluated_depsgraph_get()).data)
+        return meshes.polygons_of(meshes.evaluate_stand_in(copy))
 
 
 def place_for(item: bpy.types.Object, replaced: Sequence[bpy.types.Modifier]) -> int:
