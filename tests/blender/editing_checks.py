@@ -1,5 +1,7 @@
 """In Blender: what users do to a scene after binding."""
 
+from unittest import mock
+
 import bmesh
 import bpy
 
@@ -151,6 +153,20 @@ class Editing(Check):
         tree.nodes.remove(tree.nodes["Carrier"])
         self.assert_problem("was changed")
         run("unbind", named("limb"))
+
+    def test_the_panel_offers_every_operator_and_shows_problems(self):
+        limb, cage, _ = wrapped_arm()
+        bpy.data.objects.remove(cage)
+        select(limb)
+        layout = mock.Mock()
+        bpy.types.LIBDEFORM_PT_sidebar.draw(mock.Mock(layout=layout), bpy.context)
+        calls = layout.mock_calls
+        self.assertEqual(sorted(call.args[0] for call in calls if call[0].endswith("operator")),
+                         [f"libdeform.{name}" for name in dir(bpy.ops.libdeform)])
+        self.assertIn("cage is gone", " ".join(call.kwargs.get("text", "") for call in calls))
+        icons = bpy.types.UILayout.bl_rna.functions["label"].parameters["icon"].enum_items
+        for call in calls:
+            self.assertIn(call.kwargs.get("icon", "NONE"), icons)
 
     def test_disabling_and_enabling_the_add_on(self):
         limb, _, _ = wrapped_arm()

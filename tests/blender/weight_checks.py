@@ -7,7 +7,7 @@ from mathutils import Matrix
 
 from launcher import DATA
 from stage import (POSES, Check, arm, clear, coordinates, distances, human, named, new_mesh, run,
-                   select, shown, tube, weights)
+                   select, shown, step, tube, weights)
 
 ODD_PLACE = Matrix.Translation((3, -2, 1)) @ Matrix.Rotation(1, 4, (1, 2, 3))
 
@@ -125,8 +125,13 @@ class Falloff(Check):
         bpy.ops.object.mode_set(mode="EDIT")
         for vertex in bmesh.from_edit_mesh(item.data).verts:
             vertex.select = vertex.co.x < -0.99
+        bpy.ops.ed.undo_push()
+        for radius in (0.5, 1):
+            bpy.ops.libdeform.falloff_weights("EXEC_DEFAULT", True, radius=radius)
+            step("undo")
         bpy.ops.libdeform.falloff_weights(radius=1.99)
-        self.assertEqual(item.mode, "EDIT")
+        item = named("Grid")
+        self.assertEqual((item.mode, item.vertex_groups.keys()), ("EDIT", ["Falloff"]))
         bpy.ops.object.mode_set(mode="OBJECT")
         ratio = (-points[:, 0]).clip(0, 1)
         self.assert_near(weights(item)["Falloff"], 3 * ratio**2 - 2 * ratio**3, 1e-4)

@@ -10,7 +10,7 @@ from .library import DeformError
 
 def _warn(layout: bpy.types.UILayout, text: str) -> None:
     column = layout.box().column(align=True)
-    for index, line in enumerate(textwrap.wrap(text, 28)):
+    for index, line in enumerate(textwrap.wrap(text, 22)):
         column.label(text=line, icon="BLANK1" if index else "ERROR")
 
 

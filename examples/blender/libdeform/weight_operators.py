@@ -1,7 +1,7 @@
 """The operators that write vertex groups."""
 
 import contextlib
-from typing import Iterator
+from typing import Any, Iterator
 
 import bpy
 import numpy
@@ -140,6 +140,15 @@ def _outside_edit_mode(item: bpy.types.Object) -> Iterator[None]:
             bpy.ops.object.mode_set(mode="EDIT")
 
 
+def _fresh_group(item: bpy.types.Object) -> Any:
+    """Edit Mode's undo may empty a new group but leave it, so each redo would add another."""
+    for last in item.vertex_groups[-1:]:
+        if (last.name.startswith("Falloff") and not last.lock_weight
+                and len(groups.read(item, [last.name]).weights) == 0):
+            return last
+    return item.vertex_groups.new(name="Falloff")
+
+
 class FalloffWeights(operators.Operator):
     """Make a vertex group that fades across the surface, from the selected vertices"""
 
@@ -188,7 +197,7 @@ class FalloffWeights(operators.Operator):
                 self.radius if self.direction == "OUTWARD" else None,
                 constant("METRIC", self.metric), constant("SHAPING", self.shaping))
             if not self.replace:
-                item.vertex_groups.new(name="Falloff")
+                item.vertex_groups.active_index = _fresh_group(item).index
             name = item.vertex_groups.active.name
             groups.write(item, [name], entries)
         return f"Wrote the vertex group '{name}'"
