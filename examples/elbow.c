@@ -56,13 +56,13 @@ int main(void) {
     deform_mos *mos = NULL;
     deform_error error;
     bool failed = create_tube(&surface, &error);
-    const deform_auto_weights_desc skeleton = {.size = sizeof skeleton,
-                                               .surface = surface,
-                                               .joint_count = 2,
-                                               .parents = (int32_t[]){-1, 0},
-                                               .world = world};
-    const deform_mos_skeleton_desc desc = {
-        .size = sizeof desc, .skeleton = &skeleton, .rest.positions.data = rest};
+    const deform_weights_from_skeleton_desc skeleton = {.size = sizeof skeleton,
+                                                        .surface = surface,
+                                                        .joint_count = 2,
+                                                        .parents = (int32_t[]){-1, 0},
+                                                        .world = world};
+    const deform_mos_from_skeleton_desc desc = {
+        .size = sizeof desc, .weights = &skeleton, .rest.positions.data = rest};
     failed = failed || deform_mos_from_skeleton(&desc, &mos, &error) || pose_arm(mos, &error);
     if (failed) {
         fprintf(stderr, "%s\n", error.message);

@@ -37,11 +37,11 @@ static deform_status show_falloff(const deform_surface *surface, deform_error *e
                                 .focal_count = 2,
                                 .focal = (uint32_t[]){0, COLUMNS},
                                 .falloff = region};
-    const deform_select_job sphere = {.size = sizeof sphere,
-                                      .radius = 3.5f,
-                                      .capacity = VERTICES,
-                                      .vertices = region,
-                                      .count = &desc.falloff_count};
+    const deform_surface_select_job sphere = {.size = sizeof sphere,
+                                              .radius = 3.5f,
+                                              .capacity = VERTICES,
+                                              .vertices = region,
+                                              .found_count = &desc.falloff_count};
     deform_falloff *falloff = NULL;
     deform_falloff_info info = {.size = sizeof info};
     const bool failed = deform_surface_select(surface, &sphere, error) ||
@@ -65,18 +65,18 @@ static deform_status show_automatic(const deform_surface *surface, deform_error 
                              1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 4, 0, -1, 1};
     uint8_t joints[VERTICES][2];
     uint8_t bytes[VERTICES][2];
-    const deform_auto_weights_desc desc = {.size = sizeof desc,
-                                           .surface = surface,
-                                           .joint_count = 2,
-                                           .parents = (int32_t[]){-1, 0},
-                                           .world = world};
-    const deform_smooth_job smooth = {.size = sizeof smooth, .surface = surface};
-    const deform_export_job layout = {.size = sizeof layout,
-                                      .per_vertex = 2,
-                                      .joint_format = DEFORM_FORMAT_U8,
-                                      .weight_format = DEFORM_FORMAT_U8,
-                                      .joints.data = joints,
-                                      .weights.data = bytes};
+    const deform_weights_from_skeleton_desc desc = {.size = sizeof desc,
+                                                    .surface = surface,
+                                                    .joint_count = 2,
+                                                    .parents = (int32_t[]){-1, 0},
+                                                    .world = world};
+    const deform_weights_smooth_job smooth = {.size = sizeof smooth, .surface = surface};
+    const deform_weights_export_job layout = {.size = sizeof layout,
+                                              .per_vertex = 2,
+                                              .joint_format = DEFORM_FORMAT_U8,
+                                              .weight_format = DEFORM_FORMAT_U8,
+                                              .joints.data = joints,
+                                              .weights.data = bytes};
     deform_weights *weights = NULL;
     const bool failed = deform_weights_from_skeleton(&desc, &weights, error) ||
                         deform_weights_smooth(weights, &smooth, error) ||

@@ -14,7 +14,8 @@ static const option bind_options[] = {
     {0},
 };
 
-static bool read_settings(const arguments *line, deform_auto_weights_desc *settings, failure *why) {
+static bool read_settings(const arguments *line, deform_weights_from_skeleton_desc *settings,
+                          failure *why) {
     static const char *const methods[] = {"surface", "containment", "point-to-line", NULL};
     unsigned method = DEFORM_AUTO_SURFACE;
     double softness = 1;
@@ -55,7 +56,7 @@ static bool draw(const arguments *line, scene *model, failure *why) {
 static bool bind_model(const arguments *line, scene *model, failure *why) {
     static const char *const extensions[] = {".glb", ".png", NULL};
     unsigned format = FORMAT_GLB;
-    deform_auto_weights_desc settings = {0};
+    deform_weights_from_skeleton_desc settings = {0};
     rebind_report report;
     if (!read_output_format(line, extensions, &format, why) ||
         !read_settings(line, &settings, why) || !rebind_scene(model, settings, &report, why)) {

@@ -14,7 +14,7 @@ static const option distance_options[] = {
 };
 
 static bool read_sources(const arguments *line, uint32_t vertex_count, arena *memory,
-                         deform_distance_job *job, failure *why) {
+                         deform_surface_distance_job *job, failure *why) {
     bool *marks = NEW(memory, bool, vertex_count);
     for (size_t i = 0; i < line->count; i++) {
         if (strcmp(line->given[i].name, "--from") == 0 &&
@@ -26,8 +26,8 @@ static bool read_sources(const arguments *line, uint32_t vertex_count, arena *me
     return job->source_count > 0 || FAIL(why, "--from VERTEX is missing");
 }
 
-static bool draw(const arguments *line, const primitive *shape, const deform_distance_job *job,
-                 arena *memory, failure *why) {
+static bool draw(const arguments *line, const primitive *shape,
+                 const deform_surface_distance_job *job, arena *memory, failure *why) {
     enum { BANDS = 30 };
     static const char *const labels[] = {"Across the surface", "Along edges", "Through space"};
     float farthest = 0;
@@ -50,7 +50,7 @@ static bool measure(const arguments *line, scene *model, failure *why) {
     unsigned format = FORMAT_TEXT;
     primitive shape;
     deform_surface *surface = NULL;
-    deform_distance_job job = {.size = sizeof job};
+    deform_surface_distance_job job = {.size = sizeof job};
     if (!read_output_format(line, extensions, &format, why) ||
         !read_metric(line, &job.metric, why) || !merge_scene(model, &shape, why) ||
         !read_sources(line, shape.vertex_count, memory, &job, why) ||

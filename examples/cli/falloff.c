@@ -71,10 +71,11 @@ static bool fill_table(deformations *all, unsigned blend, arena *memory, failure
         }
         return true;
     }
-    const deform_blend_desc desc = {.size = sizeof desc,
-                                    .falloff_count = all->count,
-                                    .blending = (deform_blending)blend,
-                                    .falloffs = (const deform_falloff *const *)all->falloffs};
+    const deform_weights_from_falloffs_desc desc = {
+        .size = sizeof desc,
+        .falloff_count = all->count,
+        .blending = (deform_blending)blend,
+        .falloffs = (const deform_falloff *const *)all->falloffs};
     deform_weights *weights = NULL;
     deform_weights_info info = {.size = sizeof info};
     deform_error error;

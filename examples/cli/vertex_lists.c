@@ -37,7 +37,7 @@ static const char *after_prefix(const char *text, const char *prefix) {
     return strncmp(text, prefix, strlen(prefix)) == 0 ? text + strlen(prefix) : NULL;
 }
 
-static bool parse_shape(const char *region, deform_select_job *job, failure *why) {
+static bool parse_shape(const char *region, deform_surface_select_job *job, failure *why) {
     static const struct {
         const char *prefix;
         size_t count;
@@ -65,10 +65,10 @@ static bool parse_shape(const char *region, deform_select_job *job, failure *why
 static bool mark_shape(const char *region, const deform_surface *surface, uint32_t vertex_count,
                        arena *scratch, bool *marks, failure *why) {
     uint32_t count = 0;
-    deform_select_job job = {.size = sizeof job,
-                             .capacity = vertex_count,
-                             .vertices = NEW(scratch, uint32_t, vertex_count),
-                             .count = &count};
+    deform_surface_select_job job = {.size = sizeof job,
+                                     .capacity = vertex_count,
+                                     .vertices = NEW(scratch, uint32_t, vertex_count),
+                                     .found_count = &count};
     deform_error error;
     if (!parse_shape(region, &job, why)) {
         return false;

@@ -22,7 +22,7 @@ typedef enum deform_auto_method {
 } deform_auto_method;
 
 /** What deform_weights_from_skeleton needs. */
-typedef struct deform_auto_weights_desc {
+typedef struct deform_weights_from_skeleton_desc {
     size_t size;
     const deform_surface *surface;
     uint32_t joint_count; /**< At least 1. */
@@ -44,11 +44,11 @@ typedef struct deform_auto_weights_desc {
     deform_scheduler scheduler;
     deform_progress progress;
     deform_allocator allocator;
-} deform_auto_weights_desc;
+} deform_weights_from_skeleton_desc;
 
 /** Stores in `*weights` a new table in which every vertex has weights that sum to 1. No mesh makes
  * it fail. */
-DEFORM_API deform_status deform_weights_from_skeleton(const deform_auto_weights_desc *desc,
+DEFORM_API deform_status deform_weights_from_skeleton(const deform_weights_from_skeleton_desc *desc,
                                                       deform_weights **weights,
                                                       deform_error *error);
 

@@ -23,6 +23,7 @@
 #include "pipeline.h"
 #include "proxies.h"
 #include "remap.h"
+#include "saved.h"
 #include "skeleton.h"
 #include "skin.h"
 #include "subdivision.h"

@@ -19,17 +19,17 @@ typedef enum deform_metric {
 } deform_metric;
 
 /** One distance field. */
-typedef struct deform_distance_job {
+typedef struct deform_surface_distance_job {
     size_t size;
     deform_metric metric;
     uint32_t source_count;
     const uint32_t *sources; /**< Vertices. */
     float *distances;        /**< Receives one for each vertex: infinity where no path leads. */
-} deform_distance_job;
+} deform_surface_distance_job;
 
 /** Measures the distances. Several threads may do so on one surface if its allocator allows. */
 DEFORM_API deform_status deform_surface_distance(const deform_surface *surface,
-                                                 const deform_distance_job *job,
+                                                 const deform_surface_distance_job *job,
                                                  deform_error *error);
 
 #ifdef __cplusplus

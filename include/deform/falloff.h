@@ -75,13 +75,13 @@ typedef enum deform_blending {
 } deform_blending;
 
 /** What deform_weights_from_falloffs needs. Falloff i becomes joint i. */
-typedef struct deform_blend_desc {
+typedef struct deform_weights_from_falloffs_desc {
     size_t size;
     uint32_t falloff_count; /**< At least 1. */
     deform_blending blending;
     const deform_falloff *const *falloffs; /**< On surfaces with the same number of vertices. */
     deform_allocator allocator;
-} deform_blend_desc;
+} deform_weights_from_falloffs_desc;
 
 /** Computes the weights and stores a new falloff in `*falloff`. */
 DEFORM_API deform_status deform_falloff_create(const deform_falloff_desc *desc,
@@ -95,7 +95,7 @@ DEFORM_API deform_status deform_falloff_get_info(const deform_falloff *falloff,
                                                  deform_falloff_info *info, deform_error *error);
 
 /** Blends several deformations into a new table in `*weights`. */
-DEFORM_API deform_status deform_weights_from_falloffs(const deform_blend_desc *desc,
+DEFORM_API deform_status deform_weights_from_falloffs(const deform_weights_from_falloffs_desc *desc,
                                                       deform_weights **weights,
                                                       deform_error *error);
 

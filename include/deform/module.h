@@ -19,7 +19,7 @@ extern "C" {
 typedef struct deform_binder deform_binder;
 
 /** What a module binds to. It lasts for the call, but `model` as long as the binding. */
-typedef struct deform_bind_job {
+typedef struct deform_module_bind_job {
     size_t size;
     deform_binder *binder;
     const void *settings;
@@ -33,7 +33,7 @@ typedef struct deform_bind_job {
     deform_scheduler scheduler;
     /** What is left of its memory is freed when the binding ends, so nothing needs destroying. */
     deform_allocator allocator;
-} deform_bind_job;
+} deform_module_bind_job;
 
 /** What binding gives back. It arrives zeroed. Its arrays come from the job's allocator. */
 typedef struct deform_binding {
@@ -48,14 +48,14 @@ typedef struct deform_binding {
 } deform_binding;
 
 /** What a module gets, on the calling thread, before its chunks. */
-typedef struct deform_prepare_job {
+typedef struct deform_module_prepare_job {
     size_t size;
     const float *pose;  /**< Finite. It stays as it is until the next call. */
     const float *input; /**< WHOLE and TIMED: 3 floats for each point. */
     deform_scheduler scheduler;
     float time_step; /**< TIMED: seconds since the last call; may be 0. */
     uint32_t reset;  /**< TIMED: nonzero to forget the past, as on the first call. */
-} deform_prepare_job;
+} deform_module_prepare_job;
 
 /** Consecutive points. Each array starts at the first of them, and no output overlaps an input. */
 typedef struct deform_chunk {
@@ -90,9 +90,11 @@ typedef struct deform_module_type {
     size_t size;
     deform_module_kind kind;
     /** May be NULL: the state is then the settings, and a pose has `pose_count` floats. */
-    deform_status (*bind)(const deform_bind_job *job, deform_binding *binding, deform_error *error);
+    deform_status (*bind)(const deform_module_bind_job *job, deform_binding *binding,
+                          deform_error *error);
     /** Called when the pose or the whole input has changed. May be NULL. */
-    deform_status (*prepare)(void *state, const deform_prepare_job *job, deform_error *error);
+    deform_status (*prepare)(void *state, const deform_module_prepare_job *job,
+                             deform_error *error);
     /** Called from any threads at once. */
     void (*deform)(const void *state, const float *pose, const deform_chunk *chunk);
     size_t pose_count; /**< Without `bind`. They start as zeros. */

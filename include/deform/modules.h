@@ -22,8 +22,9 @@ typedef struct deform_skinning_settings {
     bool ignores_influences;
     /** MOS: the palette is followed by a deform_mos_adjustment, as 6 floats, for each joint. */
     bool is_adjustable;
-    const int32_t *parents; /**< For automatic weights and MOS, as in deform_auto_weights_desc. */
-    const float *world;     /**< Likewise. */
+    const int32_t
+        *parents; /**< For automatic weights and MOS, as in deform_weights_from_skeleton_desc. */
+    const float *world;           /**< Likewise. */
     deform_mos_strategy strategy; /**< MOS. */
 } deform_skinning_settings;
 

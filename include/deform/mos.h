@@ -32,7 +32,6 @@ typedef struct deform_mos_control {
      * moves by this distance times the difference of its x axis as `other_joint` and `joint` carry
      * it. */
     float knuckle;
-
 } deform_mos_control;
 
 /** How the controls' frames are blended. */
@@ -61,17 +60,17 @@ typedef struct deform_mos_desc {
 } deform_mos_desc;
 
 /** What deform_mos_from_skeleton needs. */
-typedef struct deform_mos_skeleton_desc {
+typedef struct deform_mos_from_skeleton_desc {
     size_t size;
     /** The surface, the skeleton and the allocator. These weights share vertices among chains;
      * here `softness` is 1.5 by default, and `max_influences` 12. */
-    const deform_auto_weights_desc *skeleton;
+    const deform_weights_from_skeleton_desc *weights;
     deform_vertex_views rest; /**< Finite, for the surface's vertices. Positions are required. */
     float spacing;            /**< Between controls, in limb radii: from 0.1 to 10, by default 2. */
     deform_mos_form form;
     deform_backend backend;
     deform_mos_strategy strategy; /**< Weighs within each chain; by default the B-spline. */
-} deform_mos_skeleton_desc;
+} deform_mos_from_skeleton_desc;
 
 /** The secondary operations on one control. They change its pose; the offsets stay as bound. */
 typedef struct deform_mos_adjustment {
@@ -121,7 +120,7 @@ DEFORM_API deform_status deform_mos_create(const deform_mos_desc *desc, deform_m
                                            deform_error *error);
 
 /** Rigs a whole skeleton: places chains of controls along its bones, and binds the mesh to them. */
-DEFORM_API deform_status deform_mos_from_skeleton(const deform_mos_skeleton_desc *desc,
+DEFORM_API deform_status deform_mos_from_skeleton(const deform_mos_from_skeleton_desc *desc,
                                                   deform_mos **mos, deform_error *error);
 
 /** Writes the binding as a record; see saved.h. */

@@ -27,22 +27,22 @@ typedef struct deform_mos_weigh_job {
 
 /** A way to weigh places by control points. */
 typedef struct deform_mos_strategy {
-    /** Returns DEFORM_OK, or a status that it may explain in `error`, which may be NULL. */
-    deform_status (*weigh)(const deform_mos_weigh_job *job, const void *options,
+    /** Returns DEFORM_OK, or a status that it may explain in `error`, which is never NULL. */
+    deform_status (*weigh)(const deform_mos_weigh_job *job, const void *settings,
                            deform_error *error);
-    const void *options;
+    const void *settings;
     /** Asks deform_mos_from_skeleton for a tube of quads round each chain, as the controls. */
     bool wants_cage;
 } deform_mos_strategy;
 
-/** Options for the two strategies that go by distance. NULL selects the defaults. */
-typedef struct deform_mos_distance_options {
+/** Settings for the two strategies that go by distance. NULL selects the defaults. */
+typedef struct deform_mos_distance_settings {
     size_t size;
     uint32_t nearest_count; /**< Controls on one vertex: up to 32, by default 6. */
     /** Inverse distance: the power, by default 2. Radial basis: how many Gaussian widths lie
      * between neighbouring controls, by default 1. Up to 16. */
     float sharpness;
-} deform_mos_distance_options;
+} deform_mos_distance_settings;
 
 /** The cubic B-spline basis at the closest point of the chain's curve. An open curve ends on its
  * end controls. */
@@ -53,12 +53,13 @@ DEFORM_API deform_mos_strategy deform_mos_bspline(void);
 DEFORM_API deform_mos_strategy deform_mos_catmull_clark(void);
 
 /** An inverse power of the distance, fading to 0 where a control leaves the nearest ones. The
- * options must last until the binding is made. */
+ * settings must last until the binding is made. */
 DEFORM_API deform_mos_strategy
-deform_mos_inverse_distance(const deform_mos_distance_options *options);
+deform_mos_inverse_distance(const deform_mos_distance_settings *settings);
 
 /** Normalised Gaussian radial basis functions, which fade likewise. */
-DEFORM_API deform_mos_strategy deform_mos_radial_basis(const deform_mos_distance_options *options);
+DEFORM_API deform_mos_strategy
+deform_mos_radial_basis(const deform_mos_distance_settings *settings);
 
 #ifdef __cplusplus
 }

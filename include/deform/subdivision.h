@@ -39,8 +39,8 @@ typedef struct deform_subdivision_info {
     size_t size;
     uint32_t point_count;
     uint32_t face_count;
-    uint32_t face_size; /**< 4 or 3. */
-    const uint32_t *corners;
+    uint32_t face_size;      /**< 4 or 3. */
+    const uint32_t *indices; /**< The points at the faces' corners, packed. */
     /** Point p mixes the cage vertices from `offsets[p]` up to `offsets[p + 1]` in `vertices`. */
     const uint32_t *offsets;
     const uint32_t *vertices;

@@ -52,15 +52,15 @@ typedef struct deform_surface_hit {
 } deform_surface_hit;
 
 /** A search for the nearest places to some positions. */
-typedef struct deform_closest_job {
+typedef struct deform_surface_closest_job {
     size_t size;
     uint32_t count;
     deform_view positions;    /**< 3 finite floats each. */
     deform_surface_hit *hits; /**< Receives one for each position. */
     deform_scheduler scheduler;
-} deform_closest_job;
+} deform_surface_closest_job;
 
-/** The kinds of deform_select_job. */
+/** The kinds of deform_surface_select_job. */
 typedef enum deform_shape {
     DEFORM_SHAPE_SPHERE = 0, /**< `center` and `radius`. */
     DEFORM_SHAPE_BOX = 1,    /**< `center`, `half_size` and `rotation`. */
@@ -69,18 +69,18 @@ typedef enum deform_shape {
 
 /** A search for the vertices in or on a shape. Its numbers are finite, and its sizes not negative.
  */
-typedef struct deform_select_job {
+typedef struct deform_surface_select_job {
     size_t size;
     deform_shape shape;
     float center[3];
     float radius;
     float end[3];
     float half_size[3];
-    float rotation[4];  /**< Quaternion x, y, z, w; zero for none. */
-    uint32_t capacity;  /**< Room in `vertices`; the vertex count is always enough. */
-    uint32_t *vertices; /**< Receives the first `capacity` found, in no set order. */
-    uint32_t *count;    /**< Receives how many there are, which may be more. */
-} deform_select_job;
+    float rotation[4];     /**< Quaternion x, y, z, w; zero for none. */
+    uint32_t capacity;     /**< Room in `vertices`; the vertex count is always enough. */
+    uint32_t *vertices;    /**< Receives the first `capacity` found, in no set order. */
+    uint32_t *found_count; /**< Receives how many there are, which may be more. */
+} deform_surface_select_job;
 
 /** Checks and prepares the mesh, and stores a new surface in `*surface`. */
 DEFORM_API deform_status deform_surface_create(const deform_surface_desc *desc,
@@ -96,11 +96,13 @@ DEFORM_API deform_status deform_surface_get_info(const deform_surface *surface,
 /** Finds nearest places on the faces, or nearest points if there are no faces. Allocates nothing.
  */
 DEFORM_API deform_status deform_surface_closest(const deform_surface *surface,
-                                                const deform_closest_job *job, deform_error *error);
+                                                const deform_surface_closest_job *job,
+                                                deform_error *error);
 
 /** Lists the vertices in a shape, in time that follows their number. Allocates nothing. */
 DEFORM_API deform_status deform_surface_select(const deform_surface *surface,
-                                               const deform_select_job *job, deform_error *error);
+                                               const deform_surface_select_job *job,
+                                               deform_error *error);
 
 #ifdef __cplusplus
 }

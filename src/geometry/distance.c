@@ -125,7 +125,7 @@ bool dfm_measure_distances(const dfm_distance_query *query, const deform_allocat
     return measured;
 }
 
-static bool measure_vertices(const deform_surface *surface, const deform_distance_job *job,
+static bool measure_vertices(const deform_surface *surface, const deform_surface_distance_job *job,
                              dfm_pool *scratch) {
     bool *is_source = DFM_NEW(scratch, bool, surface->net.point_count);
     float *distances = DFM_NEW(scratch, float, surface->net.point_count);
@@ -147,9 +147,9 @@ static bool measure_vertices(const deform_surface *surface, const deform_distanc
     return true;
 }
 
-deform_status deform_surface_distance(const deform_surface *surface, const deform_distance_job *job,
-                                      deform_error *error) {
-    deform_distance_job own;
+deform_status deform_surface_distance(const deform_surface *surface,
+                                      const deform_surface_distance_job *job, deform_error *error) {
+    deform_surface_distance_job own;
     DFM_TRY(dfm_require(surface, "surface", error));
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
     DFM_TRY(dfm_check_metric(own.metric, error));

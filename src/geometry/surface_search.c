@@ -27,7 +27,7 @@ deform_surface_hit dfm_surface_hit(const deform_surface *surface, dfm_vec3 posit
 
 typedef struct closest_search {
     const deform_surface *surface;
-    deform_closest_job job;
+    deform_surface_closest_job job;
 } closest_search;
 
 static void find_closest(const void *context, deform_range range) {
@@ -38,10 +38,10 @@ static void find_closest(const void *context, deform_range range) {
     }
 }
 
-deform_status deform_surface_closest(const deform_surface *surface, const deform_closest_job *job,
-                                     deform_error *error) {
+deform_status deform_surface_closest(const deform_surface *surface,
+                                     const deform_surface_closest_job *job, deform_error *error) {
     closest_search search = {.surface = surface};
-    deform_closest_job *own = &search.job;
+    deform_surface_closest_job *own = &search.job;
     DFM_TRY(dfm_require(surface, "surface", error));
     DFM_TRY(dfm_read_struct(own, sizeof *own, job, "job", error));
     DFM_TRY(dfm_check_limit(own->count, DEFORM_MAX_VERTICES, "count", error));
@@ -60,7 +60,8 @@ deform_status deform_surface_closest(const deform_surface *surface, const deform
 }
 
 /* 0 inside the shape. */
-static double distance_outside(const deform_select_job *job, dfm_quat into_box, dfm_vec3 position) {
+static double distance_outside(const deform_surface_select_job *job, dfm_quat into_box,
+                               dfm_vec3 position) {
     const dfm_vec3 center = dfm_vec3_of(job->center);
     if (job->shape != DEFORM_SHAPE_BOX) {
         const dfm_vec3 end = job->shape == DEFORM_SHAPE_CAPSULE ? dfm_vec3_of(job->end) : center;
@@ -72,7 +73,8 @@ static double distance_outside(const deform_select_job *job, dfm_quat into_box, 
     return dfm_length(dfm_upper(beyond, (dfm_vec3){0, 0, 0}));
 }
 
-static uint32_t select_vertices(const deform_surface *surface, const deform_select_job *job) {
+static uint32_t select_vertices(const deform_surface *surface,
+                                const deform_surface_select_job *job) {
     const dfm_tree *tree = &surface->point_tree;
     const dfm_quat into_box = dfm_conjugate(dfm_quat_of(job->rotation));
     /* A vertex on the shape's skin is inside, whichever way its numbers were rounded. */
@@ -108,12 +110,12 @@ static uint32_t select_vertices(const deform_surface *surface, const deform_sele
     return found;
 }
 
-deform_status deform_surface_select(const deform_surface *surface, const deform_select_job *job,
-                                    deform_error *error) {
-    deform_select_job own;
+deform_status deform_surface_select(const deform_surface *surface,
+                                    const deform_surface_select_job *job, deform_error *error) {
+    deform_surface_select_job own;
     DFM_TRY(dfm_require(surface, "surface", error));
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
-    DFM_TRY(dfm_require(own.count, "count", error));
+    DFM_TRY(dfm_require(own.found_count, "found_count", error));
     if (own.capacity > 0) {
         DFM_TRY(dfm_require(own.vertices, "vertices", error));
     }
@@ -127,6 +129,6 @@ deform_status deform_surface_select(const deform_surface *surface, const deform_
     for (int k = 0; k < 3; k++) {
         DFM_TRY(dfm_check_between(own.half_size[k], 0, FLT_MAX, "half_size", error));
     }
-    *own.count = select_vertices(surface, &own);
+    *own.found_count = select_vertices(surface, &own);
     return DEFORM_OK;
 }

@@ -20,7 +20,7 @@ static const double least_weight = 0.005;
 static const double cage_radius = 0.05;
 
 typedef struct rigger {
-    deform_mos_skeleton_desc desc;
+    deform_mos_from_skeleton_desc desc;
     dfm_auto_binder binder;
     dfm_chains chains;
     dfm_visits visits;
@@ -213,13 +213,13 @@ static deform_status build(rigger *work, dfm_builder *builder, deform_mos **mos,
     return DEFORM_OK;
 }
 
-deform_status deform_mos_from_skeleton(const deform_mos_skeleton_desc *desc, deform_mos **mos,
+deform_status deform_mos_from_skeleton(const deform_mos_from_skeleton_desc *desc, deform_mos **mos,
                                        deform_error *error) {
     rigger work = {0};
     dfm_builder builder;
     DFM_TRY(dfm_read_struct(&work.desc, sizeof work.desc, desc, "desc", error));
-    DFM_TRY(dfm_read_struct(&work.binder.desc, sizeof work.binder.desc, work.desc.skeleton,
-                            "skeleton", error));
+    DFM_TRY(dfm_read_struct(&work.binder.desc, sizeof work.binder.desc, work.desc.weights,
+                            "weights", error));
     DFM_TRY(dfm_require(mos, "mos", error));
     DFM_TRY(dfm_check_between(work.desc.spacing, work.desc.spacing == 0 ? 0 : 0.1f, 10, "spacing",
                               error));

@@ -6,9 +6,9 @@
 
 enum { MAX_NEAREST = 32 };
 
-static deform_status weigh_on_curve(const deform_mos_weigh_job *job, const void *options,
+static deform_status weigh_on_curve(const deform_mos_weigh_job *job, const void *settings,
                                     deform_error *error) {
-    (void)options;
+    (void)settings;
     dfm_pool scratch = {.allocator = job->allocator};
     const dfm_curve curve = {job->controls.positions, job->controls.vertex_count, job->closed};
     dfm_tree chords;
@@ -48,9 +48,9 @@ static deform_status weigh_on_patches(const deform_mos_weigh_job *job, dfm_pool 
     return DEFORM_OK;
 }
 
-static deform_status weigh_on_surface(const deform_mos_weigh_job *job, const void *options,
+static deform_status weigh_on_surface(const deform_mos_weigh_job *job, const void *settings,
                                       deform_error *error) {
-    (void)options;
+    (void)settings;
     dfm_pool scratch = {.allocator = job->allocator};
     return dfm_pool_end(&scratch, weigh_on_patches(job, &scratch, error));
 }
@@ -102,16 +102,16 @@ static double kernel_at(double distance, double nearest, double sharpness, doubl
 
 static deform_status weigh_by_distance(const deform_mos_weigh_job *job, const void *given,
                                        bool is_gaussian, deform_error *error) {
-    deform_mos_distance_options options = {0};
+    deform_mos_distance_settings settings = {0};
     if (given) {
-        DFM_TRY(dfm_read_struct(&options, sizeof options, given, "options", error));
+        DFM_TRY(dfm_read_struct(&settings, sizeof settings, given, "settings", error));
     }
-    DFM_TRY(dfm_check_limit(options.nearest_count, MAX_NEAREST, "options.nearest_count", error));
-    DFM_TRY(dfm_check_between(options.sharpness, 0, 16, "options.sharpness", error));
-    const uint32_t limit = options.nearest_count ? options.nearest_count : 6;
-    const double sharpness = options.sharpness > 0 ? (double)options.sharpness
-                             : is_gaussian         ? 1
-                                                   : 2;
+    DFM_TRY(dfm_check_limit(settings.nearest_count, MAX_NEAREST, "settings.nearest_count", error));
+    DFM_TRY(dfm_check_between(settings.sharpness, 0, 16, "settings.sharpness", error));
+    const uint32_t limit = settings.nearest_count ? settings.nearest_count : 6;
+    const double sharpness = settings.sharpness > 0 ? (double)settings.sharpness
+                             : is_gaussian          ? 1
+                                                    : 2;
     dfm_pool scratch = {.allocator = job->allocator};
     dfm_vec3 *positions = DFM_NEW(&scratch, dfm_vec3, job->controls.vertex_count);
     for (uint32_t c = 0; positions && c < job->controls.vertex_count; c++) {
@@ -143,14 +143,14 @@ static deform_status weigh_by_distance(const deform_mos_weigh_job *job, const vo
     return dfm_pool_end(&scratch, DEFORM_OK);
 }
 
-static deform_status weigh_inversely(const deform_mos_weigh_job *job, const void *options,
+static deform_status weigh_inversely(const deform_mos_weigh_job *job, const void *settings,
                                      deform_error *error) {
-    return weigh_by_distance(job, options, false, error);
+    return weigh_by_distance(job, settings, false, error);
 }
 
-static deform_status weigh_radially(const deform_mos_weigh_job *job, const void *options,
+static deform_status weigh_radially(const deform_mos_weigh_job *job, const void *settings,
                                     deform_error *error) {
-    return weigh_by_distance(job, options, true, error);
+    return weigh_by_distance(job, settings, true, error);
 }
 
 deform_mos_strategy deform_mos_bspline(void) {
@@ -161,10 +161,10 @@ deform_mos_strategy deform_mos_catmull_clark(void) {
     return (deform_mos_strategy){weigh_on_surface, NULL, true};
 }
 
-deform_mos_strategy deform_mos_inverse_distance(const deform_mos_distance_options *options) {
-    return (deform_mos_strategy){weigh_inversely, options, false};
+deform_mos_strategy deform_mos_inverse_distance(const deform_mos_distance_settings *settings) {
+    return (deform_mos_strategy){weigh_inversely, settings, false};
 }
 
-deform_mos_strategy deform_mos_radial_basis(const deform_mos_distance_options *options) {
-    return (deform_mos_strategy){weigh_radially, options, false};
+deform_mos_strategy deform_mos_radial_basis(const deform_mos_distance_settings *settings) {
+    return (deform_mos_strategy){weigh_radially, settings, false};
 }

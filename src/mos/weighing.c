@@ -50,8 +50,8 @@ deform_status dfm_mos_weigh(deform_mos_strategy strategy, deform_mos_weigh_job j
     job.sink = &sink;
     job.allocator = rows->pool->allocator;
     deform_error reported = {DEFORM_OK, "strategy: failed"};
-    const deform_status status =
-        (strategy.weigh ? strategy : deform_mos_bspline()).weigh(&job, strategy.options, &reported);
+    const deform_status status = (strategy.weigh ? strategy : deform_mos_bspline())
+                                     .weigh(&job, strategy.settings, &reported);
     if (status != DEFORM_OK) {
         return DFM_FAIL(error, status, "%s", reported.message);
     }

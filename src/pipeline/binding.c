@@ -53,7 +53,7 @@ static deform_status weigh_points(deform_binder *binder, const deform_node *desc
     return DEFORM_OK;
 }
 
-static deform_status bind_layer(const dfm_node *node, const deform_bind_job *job,
+static deform_status bind_layer(const dfm_node *node, const deform_module_bind_job *job,
                                 size_t former_count, dfm_layer *layer, dfm_pool *scratch,
                                 deform_error *error) {
     layer->binding = (deform_binding){.size = sizeof layer->binding};
@@ -89,17 +89,17 @@ static deform_status bind_to_input(dfm_body *body, const deform_character_desc *
         return DFM_INVALID(error, "saved: set, but the module is neither a wrap nor a curve");
     }
     dfm_pool scratch = binder.memory;
-    deform_bind_job job = {sizeof job,
-                           &binder,
-                           node->desc.module.settings,
-                           model->mesh,
-                           model->mesh.positions.data,
-                           is_again ? body->layers[index].pose : NULL,
-                           model->part_count,
-                           body->kernels->backend,
-                           model->parts,
-                           desc->scheduler,
-                           binder.memory.allocator};
+    deform_module_bind_job job = {sizeof job,
+                                  &binder,
+                                  node->desc.module.settings,
+                                  model->mesh,
+                                  model->mesh.positions.data,
+                                  is_again ? body->layers[index].pose : NULL,
+                                  model->part_count,
+                                  body->kernels->backend,
+                                  model->parts,
+                                  desc->scheduler,
+                                  binder.memory.allocator};
     /* At rest no module moves a point, but a proxy moves its frame. */
     layer->is_bound_to_rest = !is_again && node->desc.mode != DEFORM_MODE_HIERARCHICAL;
     if (!layer->is_bound_to_rest) {

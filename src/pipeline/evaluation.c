@@ -25,7 +25,8 @@ static const dfm_stream *source_of(const pass *work) {
  * those, and returns where they go; NULL if there are none. */
 static float *direct_output(const pass *work, deform_range *range) {
     const dfm_body *body = work->body;
-    if (work->to || !work->outputs || work->checkpoint_step == work->end || work->start == work->end ||
+    if (work->to || !work->outputs || work->checkpoint_step == work->end ||
+        work->start == work->end ||
         !dfm_is_plain(body, body->rig->runs[work->run].nodes[work->end - 1])) {
         return NULL;
     }
@@ -104,7 +105,7 @@ static deform_status prepare_node(const dfm_body *body, uint32_t node,
     }
     const float *input = dfm_input_of(
         own->desc.mode, &body->runs[body->rig->runs[own->run].source].result, dfm_originals(body));
-    const deform_prepare_job prepare = {
+    const deform_module_prepare_job prepare = {
         sizeof prepare, layer->pose,    dfm_needs_whole_input(own) ? input : NULL,
         job->scheduler, job->time_step, !layer->has_past};
     deform_error cause = {DEFORM_OK, "failed"};

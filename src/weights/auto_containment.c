@@ -19,7 +19,7 @@ static bool was_found(const void *context, const dfm_tree *tree, uint32_t first,
 }
 
 static double *fit_radii(const dfm_auto_binder *binder) {
-    const deform_auto_weights_desc *desc = &binder->desc;
+    const deform_weights_from_skeleton_desc *desc = &binder->desc;
     const dfm_net *net = &binder->surface->net;
     double *radii = DFM_NEW(binder->scratch, double, desc->joint_count);
     uint32_t *counts = DFM_NEW(binder->scratch, uint32_t, desc->joint_count);

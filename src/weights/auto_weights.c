@@ -15,7 +15,7 @@ void dfm_end_point(dfm_auto_binder *binder) {
     dfm_rows_end(&binder->points);
 }
 
-static deform_status check_desc(deform_auto_weights_desc *desc, deform_error *error) {
+static deform_status check_desc(deform_weights_from_skeleton_desc *desc, deform_error *error) {
     DFM_TRY(dfm_require(desc->surface, "surface", error));
     if ((unsigned)desc->method > DEFORM_AUTO_POINT_TO_LINE) {
         return DFM_INVALID(error, "method: %d is not a deform_auto_method", (int)desc->method);
@@ -59,7 +59,7 @@ void dfm_report_islands(const dfm_auto_binder *binder) {
 }
 
 deform_status dfm_auto_bind(dfm_auto_binder *binder, deform_error *error) {
-    const deform_auto_weights_desc *desc = &binder->desc;
+    const deform_weights_from_skeleton_desc *desc = &binder->desc;
     DFM_TRY(check_desc(&binder->desc, error));
     const deform_surface *surface = binder->surface = desc->surface;
     DFM_TRY(
@@ -85,7 +85,7 @@ deform_status dfm_auto_bind(dfm_auto_binder *binder, deform_error *error) {
 static deform_status make_weights(dfm_auto_binder *binder, deform_weights **weights,
                                   deform_error *error) {
     DFM_TRY(dfm_auto_bind(binder, error));
-    const deform_auto_weights_desc *desc = &binder->desc;
+    const deform_weights_from_skeleton_desc *desc = &binder->desc;
     const deform_surface *surface = binder->surface;
     dfm_rows vertices;
     if (!dfm_rows_begin(&vertices, surface->vertex_count, desc->joint_count, binder->scratch)) {
@@ -101,7 +101,7 @@ static deform_status make_weights(dfm_auto_binder *binder, deform_weights **weig
     return DEFORM_OK;
 }
 
-deform_status deform_weights_from_skeleton(const deform_auto_weights_desc *desc,
+deform_status deform_weights_from_skeleton(const deform_weights_from_skeleton_desc *desc,
                                            deform_weights **weights, deform_error *error) {
     dfm_pool scratch;
     dfm_auto_binder binder = {.scratch = &scratch};

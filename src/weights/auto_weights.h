@@ -6,7 +6,7 @@
 #include "weights/bones.h"
 
 typedef struct dfm_auto_binder {
-    deform_auto_weights_desc desc; /* With its defaults filled in. */
+    deform_weights_from_skeleton_desc desc; /* With its defaults filled in. */
     const deform_surface *surface;
     dfm_pool *scratch;
     uint32_t *order; /* The joints, parents first. */

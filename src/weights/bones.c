@@ -4,7 +4,7 @@
 #include "geometry/hierarchy.h"
 
 typedef struct bone_builder {
-    const deform_auto_weights_desc *desc;
+    const deform_weights_from_skeleton_desc *desc;
     dfm_bones *bones;
     const int8_t *facing;
     double unit;
@@ -181,7 +181,7 @@ static bool is_carrier(const bone_builder *builder, uint32_t joint) {
 
 /* A root on the floor, and the handles that hang from it, would drag the skin that they pass. */
 static void add_joints(const bone_builder *builder, const uint32_t *order, bool *is_handle) {
-    const deform_auto_weights_desc *desc = builder->desc;
+    const deform_weights_from_skeleton_desc *desc = builder->desc;
     for (uint32_t i = 0; i < desc->joint_count; i++) {
         const uint32_t joint = order[i];
         const uint32_t first = builder->bones->count;
@@ -209,8 +209,8 @@ static void shorten_bones(const bone_builder *builder) {
     }
 }
 
-bool dfm_bones_build(dfm_bones *bones, const deform_auto_weights_desc *desc, const uint32_t *order,
-                     const int8_t *facing, dfm_pool *pool) {
+bool dfm_bones_build(dfm_bones *bones, const deform_weights_from_skeleton_desc *desc,
+                     const uint32_t *order, const int8_t *facing, dfm_pool *pool) {
     const size_t limit = 2 * (size_t)desc->joint_count;
     *bones = (dfm_bones){.ends = DFM_NEW(pool, dfm_vec3, 2 * limit),
                          .joints = DFM_NEW(pool, uint32_t, limit)};

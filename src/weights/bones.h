@@ -18,8 +18,8 @@ typedef struct dfm_bones {
 
 /* `order` has parents first, and `facing` is from dfm_find_facing. Returns false when memory runs
  * out. */
-bool dfm_bones_build(dfm_bones *bones, const deform_auto_weights_desc *desc, const uint32_t *order,
-                     const int8_t *facing, dfm_pool *pool);
+bool dfm_bones_build(dfm_bones *bones, const deform_weights_from_skeleton_desc *desc,
+                     const uint32_t *order, const int8_t *facing, dfm_pool *pool);
 
 /* To the nearest of the joint's bones; infinite if it has none. */
 double dfm_joint_distance(const dfm_bones *bones, uint32_t joint, dfm_vec3 position);

@@ -9,17 +9,17 @@
 
 #include <float.h>
 
-enum { MAX_JOINTS = DEFORM_MAX_DRAG_JOINTS };
+enum { MAX_INFLUENCES = DEFORM_MAX_DRAG_INFLUENCES };
 
 /* How much staying near the present weights counts, beside a miss of the hull's size. */
 static const double loyalty = 1e-9;
 
 typedef struct drag {
     size_t count;
-    dfm_vec3 misses[MAX_JOINTS]; /* From the target to each joint's place, in hull sizes. */
-    double present[MAX_JOINTS];
-    double weights[MAX_JOINTS];
-    bool held[MAX_JOINTS]; /* At 0. */
+    dfm_vec3 misses[MAX_INFLUENCES]; /* From the target to each joint's place, in hull sizes. */
+    double present[MAX_INFLUENCES];
+    double weights[MAX_INFLUENCES];
+    bool held[MAX_INFLUENCES]; /* At 0. */
 } drag;
 
 static double coupling(const drag *work, size_t a, size_t b) {
@@ -27,9 +27,9 @@ static double coupling(const drag *work, size_t a, size_t b) {
 }
 
 /* The best weights that sum to 1 with the held ones at 0, and after them the sum's multiplier. */
-static bool solve_free(const drag *work, double solution[MAX_JOINTS + 1]) {
+static bool solve_free(const drag *work, double solution[MAX_INFLUENCES + 1]) {
     const size_t n = work->count + 1;
-    double matrix[(MAX_JOINTS + 1) * (MAX_JOINTS + 1)] = {0};
+    double matrix[(MAX_INFLUENCES + 1) * (MAX_INFLUENCES + 1)] = {0};
     for (size_t a = 0; a < work->count; a++) {
         for (size_t b = 0; b < work->count; b++) {
             matrix[a * n + b] = work->held[a] || work->held[b] ? a == b : coupling(work, a, b);
@@ -44,7 +44,7 @@ static bool solve_free(const drag *work, double solution[MAX_JOINTS + 1]) {
 /* Moves toward the solution until a weight reaches 0, and holds that one. */
 static bool step_is_blocked(drag *work, const double *solution) {
     double share = 1;
-    size_t blocker = MAX_JOINTS;
+    size_t blocker = MAX_INFLUENCES;
     for (size_t j = 0; j < work->count; j++) {
         if (solution[j] < 0 && work->weights[j] < share * (work->weights[j] - solution[j])) {
             share = work->weights[j] / (work->weights[j] - solution[j]);
@@ -57,11 +57,11 @@ static bool step_is_blocked(drag *work, const double *solution) {
                          : dfm_max(0, work->weights[j] + share * (solution[j] - work->weights[j]));
         work->held[j] |= j == blocker;
     }
-    return blocker < MAX_JOINTS;
+    return blocker < MAX_INFLUENCES;
 }
 
 static bool release_one(drag *work, double multiplier) {
-    size_t best = MAX_JOINTS;
+    size_t best = MAX_INFLUENCES;
     double steepest = -1e-14;
     for (size_t a = 0; a < work->count; a++) {
         double slope = multiplier - loyalty * work->present[a];
@@ -73,48 +73,48 @@ static bool release_one(drag *work, double multiplier) {
             best = a;
         }
     }
-    if (best < MAX_JOINTS) {
+    if (best < MAX_INFLUENCES) {
         work->held[best] = false;
     }
-    return best < MAX_JOINTS;
+    return best < MAX_INFLUENCES;
 }
 
 static void solve(drag *work) {
-    double solution[MAX_JOINTS + 1];
-    for (int step = 0; step < 8 * MAX_JOINTS && solve_free(work, solution); step++) {
+    double solution[MAX_INFLUENCES + 1];
+    for (int step = 0; step < 8 * MAX_INFLUENCES && solve_free(work, solution); step++) {
         if (!step_is_blocked(work, solution) && !release_one(work, solution[work->count])) {
             break;
         }
     }
 }
 
-static deform_status check_job(const deform_drag_job *job, deform_error *error) {
-    DFM_TRY(dfm_check_limit(job->joint_count, MAX_JOINTS, "joint_count", error));
-    if (job->joint_count == 0) {
-        return DFM_INVALID(error, "joint_count: 0");
+static deform_status check_job(const deform_solve_drag_job *job, deform_error *error) {
+    DFM_TRY(dfm_check_limit(job->influence_count, MAX_INFLUENCES, "influence_count", error));
+    if (job->influence_count == 0) {
+        return DFM_INVALID(error, "influence_count: 0");
     }
     DFM_TRY(dfm_require(job->joints, "joints", error));
     DFM_TRY(dfm_require(job->weights, "weights", error));
-    DFM_TRY(dfm_check_limit(job->palette_count, DEFORM_MAX_JOINTS, "palette_count", error));
-    DFM_TRY(dfm_check_floats(job->palette, 16, job->palette_count, "palette", error));
+    DFM_TRY(dfm_check_limit(job->joint_count, DEFORM_MAX_JOINTS, "joint_count", error));
+    DFM_TRY(dfm_check_floats(job->palette, 16, job->joint_count, "palette", error));
     DFM_TRY(dfm_check_floats(job->rest_position, 1, 3, "rest_position", error));
     DFM_TRY(dfm_check_floats(job->target, 1, 3, "target", error));
-    for (uint32_t j = 0; j < job->joint_count; j++) {
-        if (job->joints[j] >= job->palette_count) {
+    for (uint32_t j = 0; j < job->influence_count; j++) {
+        if (job->joints[j] >= job->joint_count) {
             return DFM_INVALID(error, "joints[%u]: %u, but the palette has %u", j, job->joints[j],
-                               job->palette_count);
+                               job->joint_count);
         }
         DFM_TRY(dfm_check_between(job->weights[j], 0, FLT_MAX, "weights", error));
     }
     return DEFORM_OK;
 }
 
-deform_status deform_solve_drag(const deform_drag_job *job, deform_error *error) {
-    deform_drag_job own;
+deform_status deform_solve_drag(const deform_solve_drag_job *job, deform_error *error) {
+    deform_solve_drag_job own;
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
     DFM_TRY(check_job(&own, error));
-    drag work = {.count = own.joint_count};
-    dfm_vec3 places[MAX_JOINTS];
+    drag work = {.count = own.influence_count};
+    dfm_vec3 places[MAX_INFLUENCES];
     double size = 0;
     double sum = 0;
     for (size_t j = 0; j < work.count; j++) {

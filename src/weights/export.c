@@ -3,7 +3,7 @@
 #include "weights/weights.h"
 
 typedef struct exporter {
-    deform_export_job job;
+    deform_weights_export_job job;
     dfm_rows rows;
     uint32_t *steps;    /* By slot. */
     double *remainders; /* By slot. */
@@ -32,7 +32,7 @@ static void quantize(exporter *work, uint32_t total) {
 }
 
 static void write_vertex(exporter *work, uint32_t vertex) {
-    const deform_export_job *job = &work->job;
+    const deform_weights_export_job *job = &work->job;
     const dfm_rows *rows = &work->rows;
     const bool as_floats = job->weight_format == DEFORM_FORMAT_F32;
     const double sum = dfm_rows_sum(rows);
@@ -53,7 +53,7 @@ static void write_vertex(exporter *work, uint32_t vertex) {
     }
 }
 
-static deform_status check_job(deform_export_job *job, const dfm_influence_table *table,
+static deform_status check_job(deform_weights_export_job *job, const dfm_influence_table *table,
                                deform_error *error) {
     DFM_TRY(dfm_resolve_index_format(&job->joint_format, "joint_format", error));
     DFM_TRY(dfm_resolve_weight_format(&job->weight_format, "weight_format", error));
@@ -78,8 +78,8 @@ static deform_status check_job(deform_export_job *job, const dfm_influence_table
                               table->vertex_count, "weights", error);
 }
 
-deform_status deform_weights_export(const deform_weights *weights, const deform_export_job *job,
-                                    deform_error *error) {
+deform_status deform_weights_export(const deform_weights *weights,
+                                    const deform_weights_export_job *job, deform_error *error) {
     exporter work;
     DFM_TRY(dfm_require(weights, "weights", error));
     DFM_TRY(dfm_read_struct(&work.job, sizeof work.job, job, "job", error));

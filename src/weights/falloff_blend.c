@@ -2,8 +2,8 @@
 #include "weights/falloff.h"
 #include "weights/weights.h"
 
-static deform_status check_desc(const deform_blend_desc *desc, uint64_t *entry_count,
-                                deform_error *error) {
+static deform_status check_desc(const deform_weights_from_falloffs_desc *desc,
+                                uint64_t *entry_count, deform_error *error) {
     if ((unsigned)desc->blending > DEFORM_BLENDING_ANCHOR) {
         return DFM_INVALID(error, "blending: %d is not a deform_blending", (int)desc->blending);
     }
@@ -23,8 +23,8 @@ static deform_status check_desc(const deform_blend_desc *desc, uint64_t *entry_c
     return dfm_check_limit(*entry_count, DEFORM_MAX_ENTRIES, "falloffs' vertices", error);
 }
 
-static deform_status blend(const deform_blend_desc *desc, uint32_t entry_count, dfm_pool *scratch,
-                           deform_weights **weights, deform_error *error) {
+static deform_status blend(const deform_weights_from_falloffs_desc *desc, uint32_t entry_count,
+                           dfm_pool *scratch, deform_weights **weights, deform_error *error) {
     const uint32_t vertex_count = desc->falloffs[0]->surface_vertex_count;
     const bool anchored = desc->blending == DEFORM_BLENDING_ANCHOR;
     uint32_t *vertices = DFM_NEW(scratch, uint32_t, entry_count);
@@ -56,9 +56,9 @@ static deform_status blend(const deform_blend_desc *desc, uint32_t entry_count, 
     return dfm_weights_new(&rows, weights, error);
 }
 
-deform_status deform_weights_from_falloffs(const deform_blend_desc *desc, deform_weights **weights,
-                                           deform_error *error) {
-    deform_blend_desc own;
+deform_status deform_weights_from_falloffs(const deform_weights_from_falloffs_desc *desc,
+                                           deform_weights **weights, deform_error *error) {
+    deform_weights_from_falloffs_desc own;
     dfm_pool scratch;
     uint64_t entry_count = 0;
     DFM_TRY(dfm_read_struct(&own, sizeof own, desc, "desc", error));

@@ -19,9 +19,10 @@ static void add_with_locks(dfm_rows *rows, const dfm_influence_table *table, uin
     }
 }
 
-deform_status deform_weights_normalize(deform_weights *weights, const deform_normalize_job *job,
+deform_status deform_weights_normalize(deform_weights *weights,
+                                       const deform_weights_normalize_job *job,
                                        deform_error *error) {
-    deform_normalize_job own;
+    deform_weights_normalize_job own;
     DFM_TRY(dfm_require(weights, "weights", error));
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
     dfm_pool scratch = dfm_weights_scratch(weights);
@@ -35,9 +36,9 @@ deform_status deform_weights_normalize(deform_weights *weights, const deform_nor
     return dfm_pool_end(&scratch, dfm_weights_replace(weights, &rows, error));
 }
 
-deform_status deform_weights_prune(deform_weights *weights, const deform_prune_job *job,
+deform_status deform_weights_prune(deform_weights *weights, const deform_weights_prune_job *job,
                                    deform_error *error) {
-    deform_prune_job own;
+    deform_weights_prune_job own;
     DFM_TRY(dfm_require(weights, "weights", error));
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
     DFM_TRY(dfm_check_between(own.min_weight, 0, 1, "min_weight", error));

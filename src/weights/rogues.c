@@ -66,8 +66,9 @@ static bool add_valid(dfm_rows *rows, const dfm_influence_table *table, uint32_t
     return lost;
 }
 
-static deform_status remove_rogues(deform_weights *weights, const deform_rogue_job *job,
-                                   dfm_pool *scratch, deform_error *error) {
+static deform_status remove_rogues(deform_weights *weights,
+                                   const deform_weights_remove_rogues_job *job, dfm_pool *scratch,
+                                   deform_error *error) {
     const deform_surface *surface = job->surface;
     const dfm_influence_table *table = &weights->table;
     dfm_rows points;
@@ -107,9 +108,10 @@ static deform_status remove_rogues(deform_weights *weights, const deform_rogue_j
     return DEFORM_OK;
 }
 
-deform_status deform_weights_remove_rogues(deform_weights *weights, const deform_rogue_job *job,
+deform_status deform_weights_remove_rogues(deform_weights *weights,
+                                           const deform_weights_remove_rogues_job *job,
                                            deform_error *error) {
-    deform_rogue_job own;
+    deform_weights_remove_rogues_job own;
     DFM_TRY(dfm_require(weights, "weights", error));
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
     DFM_TRY(dfm_check_same_vertices(weights, own.surface, error));

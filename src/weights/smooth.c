@@ -7,7 +7,7 @@ enum { MAX_ITERATIONS = 10000 };
 static const double least_weight = 1e-5;
 
 /* Copies of a point move together, as far as the most masked of them allows. */
-static double strength_at(const deform_smooth_job *job, uint32_t point) {
+static double strength_at(const deform_weights_smooth_job *job, uint32_t point) {
     const dfm_lists *copies = &job->surface->vertices_of_point;
     double mask = 1;
     for (uint32_t i = copies->offsets[point]; job->mask && i < copies->offsets[point + 1]; i++) {
@@ -16,7 +16,7 @@ static double strength_at(const deform_smooth_job *job, uint32_t point) {
     return mask * (job->strength > 0 ? (double)job->strength : 0.5);
 }
 
-static void smooth_once(const deform_smooth_job *job, const dfm_influence_table *from,
+static void smooth_once(const deform_weights_smooth_job *job, const dfm_influence_table *from,
                         dfm_rows *to) {
     const dfm_lists *neighbors = &job->surface->neighbors;
     dfm_rows_restart(to);
@@ -32,7 +32,7 @@ static void smooth_once(const deform_smooth_job *job, const dfm_influence_table 
     }
 }
 
-static deform_status smooth(deform_weights *weights, const deform_smooth_job *job,
+static deform_status smooth(deform_weights *weights, const deform_weights_smooth_job *job,
                             dfm_pool *scratch, deform_error *error) {
     const deform_surface *surface = job->surface;
     const dfm_influence_table *table = &weights->table;
@@ -58,9 +58,9 @@ static deform_status smooth(deform_weights *weights, const deform_smooth_job *jo
     return dfm_weights_replace(weights, &result, error);
 }
 
-deform_status deform_weights_smooth(deform_weights *weights, const deform_smooth_job *job,
+deform_status deform_weights_smooth(deform_weights *weights, const deform_weights_smooth_job *job,
                                     deform_error *error) {
-    deform_smooth_job own;
+    deform_weights_smooth_job own;
     DFM_TRY(dfm_require(weights, "weights", error));
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
     DFM_TRY(dfm_check_same_vertices(weights, own.surface, error));

@@ -1,15 +1,15 @@
 #include "core/status.h"
 #include "weights/weights.h"
 
-static deform_status transfer(const deform_transfer_desc *desc, dfm_pool *scratch,
+static deform_status transfer(const deform_weights_transfer_desc *desc, dfm_pool *scratch,
                               deform_weights **weights, deform_error *error) {
     const dfm_influence_table *source = &desc->source->table;
-    const deform_closest_job search = {.size = sizeof search,
-                                       .count = desc->vertex_count,
-                                       .positions = desc->positions,
-                                       .hits =
-                                           DFM_NEW(scratch, deform_surface_hit, desc->vertex_count),
-                                       .scheduler = desc->scheduler};
+    const deform_surface_closest_job search = {
+        .size = sizeof search,
+        .count = desc->vertex_count,
+        .positions = desc->positions,
+        .hits = DFM_NEW(scratch, deform_surface_hit, desc->vertex_count),
+        .scheduler = desc->scheduler};
     dfm_rows rows;
     if (!search.hits || !dfm_rows_begin(&rows, desc->vertex_count, source->joint_count, scratch)) {
         return DFM_NO_MEMORY(error);
@@ -28,9 +28,9 @@ static deform_status transfer(const deform_transfer_desc *desc, dfm_pool *scratc
     return dfm_weights_new(&rows, weights, error);
 }
 
-deform_status deform_weights_transfer(const deform_transfer_desc *desc, deform_weights **weights,
-                                      deform_error *error) {
-    deform_transfer_desc own;
+deform_status deform_weights_transfer(const deform_weights_transfer_desc *desc,
+                                      deform_weights **weights, deform_error *error) {
+    deform_weights_transfer_desc own;
     dfm_pool scratch;
     DFM_TRY(dfm_read_struct(&own, sizeof own, desc, "desc", error));
     DFM_TRY(dfm_require(weights, "weights", error));

@@ -11,7 +11,7 @@ enum { METHOD_COUNT = 3, POSES_PER_CLIP = 3, MAX_CLIPS = 8 };
 
 typedef struct rebinder {
     scene *model;
-    deform_auto_weights_desc settings;
+    deform_weights_from_skeleton_desc settings;
     double mean, high; /* The error's mean and 99th percentile. */
 } rebinder;
 

@@ -19,10 +19,10 @@ typedef struct solver {
 
 static void solve_ours(void *context) {
     const solver *self = context;
-    const deform_distance_job job = {.size = sizeof job,
-                                     .source_count = 1,
-                                     .sources = &self->source,
-                                     .distances = self->distances};
+    const deform_surface_distance_job job = {.size = sizeof job,
+                                             .source_count = 1,
+                                             .sources = &self->source,
+                                             .distances = self->distances};
     deform_surface_distance(self->surface, &job, NULL);
 }
 

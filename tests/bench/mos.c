@@ -15,7 +15,7 @@ static void run_frame(void *actor) {
 }
 
 typedef struct binding_case {
-    deform_auto_weights_desc skeleton;
+    deform_weights_from_skeleton_desc skeleton;
     deform_mos_desc chain;
     deform_vertex_views rest;
 } binding_case;
@@ -34,8 +34,8 @@ static void bind_controls(void *context) {
 
 static void bind_skeleton(void *context) {
     const binding_case *self = context;
-    const deform_mos_skeleton_desc desc = {
-        .size = sizeof desc, .skeleton = &self->skeleton, .rest = self->rest};
+    const deform_mos_from_skeleton_desc desc = {
+        .size = sizeof desc, .weights = &self->skeleton, .rest = self->rest};
     deform_mos *mos = NULL;
     deform_mos_from_skeleton(&desc, &mos, NULL);
     deform_mos_destroy(mos);
@@ -58,11 +58,11 @@ static bool race_bindings(const arguments *line, arena *memory, contestant resul
     deform_surface *surface = NULL;
     deform_surface_create(&mesh_desc, &surface, NULL);
     binding_case work = {.rest.positions = mesh_desc.mesh.positions};
-    work.skeleton = (deform_auto_weights_desc){.size = sizeof work.skeleton,
-                                               .surface = surface,
-                                               .joint_count = JOINTS,
-                                               .parents = joints.parents,
-                                               .world = joints.world};
+    work.skeleton = (deform_weights_from_skeleton_desc){.size = sizeof work.skeleton,
+                                                        .surface = surface,
+                                                        .joint_count = JOINTS,
+                                                        .parents = joints.parents,
+                                                        .world = joints.world};
     work.chain = (deform_mos_desc){.size = sizeof work.chain,
                                    .vertex_count = maker.vertex_count,
                                    .joint_count = JOINTS,

@@ -50,10 +50,10 @@ static deform_surface *make_surface(trial *self) {
 
 static void run_distance(void *context) {
     trial *self = context;
-    const deform_distance_job job = {.size = sizeof job,
-                                     .source_count = 1,
-                                     .sources = self->vertices,
-                                     .distances = self->distances};
+    const deform_surface_distance_job job = {.size = sizeof job,
+                                             .source_count = 1,
+                                             .sources = self->vertices,
+                                             .distances = self->distances};
     deform_surface *surface = make_surface(self);
     deform_surface_distance(surface, &job, NULL);
     deform_surface_destroy(surface);
@@ -62,12 +62,12 @@ static void run_distance(void *context) {
 static void run_bind(void *context) {
     trial *self = context;
     deform_surface *surface = make_surface(self);
-    const deform_auto_weights_desc desc = {.size = sizeof desc,
-                                           .surface = surface,
-                                           .joint_count = JOINT_COUNT,
-                                           .parents = self->chain.parents,
-                                           .world = self->chain.world,
-                                           .allocator = {allocate, release, self}};
+    const deform_weights_from_skeleton_desc desc = {.size = sizeof desc,
+                                                    .surface = surface,
+                                                    .joint_count = JOINT_COUNT,
+                                                    .parents = self->chain.parents,
+                                                    .world = self->chain.world,
+                                                    .allocator = {allocate, release, self}};
     deform_weights *weights = NULL;
     deform_weights_from_skeleton(&desc, &weights, NULL);
     deform_weights_destroy(weights);

@@ -3,11 +3,11 @@
 
 static const float *distances_from(const mesh_maker *maker, deform_metric metric,
                                    const uint32_t *sources, uint32_t count) {
-    const deform_distance_job job = {.size = sizeof job,
-                                     .metric = metric,
-                                     .source_count = count,
-                                     .sources = sources,
-                                     .distances = ARRAY(float, maker->vertex_count)};
+    const deform_surface_distance_job job = {.size = sizeof job,
+                                             .metric = metric,
+                                             .source_count = count,
+                                             .sources = sources,
+                                             .distances = ARRAY(float, maker->vertex_count)};
     assert_ok(deform_surface_distance(surface_of(maker), &job, &last_error));
     return job.distances;
 }
@@ -152,10 +152,10 @@ TEST(on_any_soup_a_path_is_no_shorter_than_a_line_and_joins_what_edges_join) {
 static deform_status measure_all(deform_allocator allocator, const void *maker) {
     const deform_surface_desc desc = {
         .size = sizeof desc, .mesh = made_mesh(maker), .allocator = allocator};
-    deform_distance_job job = {.size = sizeof job,
-                               .source_count = 1,
-                               .sources = &(uint32_t){0},
-                               .distances = ARRAY(float, desc.mesh.vertex_count)};
+    deform_surface_distance_job job = {.size = sizeof job,
+                                       .source_count = 1,
+                                       .sources = &(uint32_t){0},
+                                       .distances = ARRAY(float, desc.mesh.vertex_count)};
     deform_surface *surface = NULL;
     deform_status status = deform_surface_create(&desc, &surface, &last_error);
     for (; status == DEFORM_OK && job.metric <= DEFORM_METRIC_SPACE; job.metric++) {
@@ -167,10 +167,10 @@ static deform_status measure_all(deform_allocator allocator, const void *maker) 
 
 TEST(bad_sources_and_lack_of_memory_are_reported) {
     mesh_maker maker = grid_mesh(4, 4, 1, 1);
-    const deform_distance_job job = {.size = sizeof job,
-                                     .source_count = 2,
-                                     .sources = (uint32_t[]){0, 25},
-                                     .distances = ARRAY(float, 25)};
+    const deform_surface_distance_job job = {.size = sizeof job,
+                                             .source_count = 2,
+                                             .sources = (uint32_t[]){0, 25},
+                                             .distances = ARRAY(float, 25)};
     assert_invalid(deform_surface_distance(surface_of(&maker), &job, &last_error),
                    "sources[1]: 25");
     add_dirt(&maker, 6, 7, 8);

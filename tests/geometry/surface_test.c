@@ -38,11 +38,11 @@ TEST(the_weld_tolerance_is_a_share_of_the_size) {
 static deform_surface_hit *closest(const deform_surface *surface, const float *positions,
                                    uint32_t count) {
     uint32_t task_count = 0;
-    const deform_closest_job job = {.size = sizeof job,
-                                    .count = count,
-                                    .positions.data = positions,
-                                    .hits = ARRAY(deform_surface_hit, count),
-                                    .scheduler = backward_scheduler(&task_count)};
+    const deform_surface_closest_job job = {.size = sizeof job,
+                                            .count = count,
+                                            .positions.data = positions,
+                                            .hits = ARRAY(deform_surface_hit, count),
+                                            .scheduler = backward_scheduler(&task_count)};
     assert_ok(deform_surface_closest(surface, &job, &last_error));
     return job.hits;
 }
@@ -111,15 +111,15 @@ TEST(shapes_select_exactly_the_vertices_in_them) {
     }
     const deform_surface *surface = surface_of(&maker);
     uint32_t count = 0;
-    deform_select_job job = {.size = sizeof job,
-                             .center = {0.2f, 0.1f, 0},
-                             .radius = 0.5f,
-                             .end = {0.2f, 0.1f, 0.6f},
-                             .half_size = {0.8f, 0.25f, 0.5f},
-                             .rotation = {0, 0, 1, 1},
-                             .capacity = 2000,
-                             .vertices = ARRAY(uint32_t, 2000),
-                             .count = &count};
+    deform_surface_select_job job = {.size = sizeof job,
+                                     .center = {0.2f, 0.1f, 0},
+                                     .radius = 0.5f,
+                                     .end = {0.2f, 0.1f, 0.6f},
+                                     .half_size = {0.8f, 0.25f, 0.5f},
+                                     .rotation = {0, 0, 1, 1},
+                                     .capacity = 2000,
+                                     .vertices = ARRAY(uint32_t, 2000),
+                                     .found_count = &count};
     for (; job.shape <= DEFORM_SHAPE_CAPSULE; job.shape++) {
         assert_ok(deform_surface_select(surface, &job, &last_error));
         bool *selected = ARRAY(bool, 2000);

@@ -144,10 +144,10 @@ TEST(an_input_stream_replaces_the_rest_pose_in_any_order_of_tasks) {
     assert_moved(other, found, rig->desc.vertex_count, palette, 8);
 }
 
-static deform_status weigh_by_option(const deform_mos_weigh_job *job, const void *options,
+static deform_status weigh_by_option(const deform_mos_weigh_job *job, const void *settings,
                                      deform_error *error) {
     (void)error;
-    const float *choice = options; /* A control, its weight, and how many places to leave out. */
+    const float *choice = settings; /* A control, its weight, and how many places to leave out. */
     for (uint32_t i = (uint32_t)choice[2]; i < job->count; i++) {
         job->add(job->sink, (uint32_t)choice[0], choice[1]);
         job->next(job->sink);
@@ -163,7 +163,7 @@ TEST(a_strategy_of_the_host_is_used_and_checked) {
                  rig->desc.vertex_count, palette + 16, 8);
     const float faults[][3] = {{9, 1, 0}, {0, -1, 0}, {0, NAN, 0}, {0, 0, 0}, {0, 1, 1}};
     for (size_t i = 0; i < COUNT_OF(faults); i++) {
-        rig->desc.strategy.options = faults[i];
+        rig->desc.strategy.settings = faults[i];
         assert_invalid(deform_mos_create(&rig->desc, &(deform_mos *){NULL}, &last_error),
                        "strategy");
     }

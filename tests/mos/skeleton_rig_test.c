@@ -1,21 +1,21 @@
 #include "posing.h"
 #include <stdlib.h>
 
-static deform_auto_weights_desc skeleton_of(const mesh_maker *maker, joint_chain joints,
-                                            uint32_t joint_count) {
-    return (deform_auto_weights_desc){.size = sizeof(deform_auto_weights_desc),
-                                      .surface = surface_of(maker),
-                                      .joint_count = joint_count,
-                                      .parents = joints.parents,
-                                      .world = joints.world,
-                                      .allocator = lasting_allocator()};
+static deform_weights_from_skeleton_desc skeleton_of(const mesh_maker *maker, joint_chain joints,
+                                                     uint32_t joint_count) {
+    return (deform_weights_from_skeleton_desc){.size = sizeof(deform_weights_from_skeleton_desc),
+                                               .surface = surface_of(maker),
+                                               .joint_count = joint_count,
+                                               .parents = joints.parents,
+                                               .world = joints.world,
+                                               .allocator = lasting_allocator()};
 }
 
-static deform_mos *rig_limb(const limb *shape, deform_mos_skeleton_desc desc) {
-    const deform_auto_weights_desc skeleton = skeleton_of(&shape->maker, shape->joints, 2);
+static deform_mos *rig_limb(const limb *shape, deform_mos_from_skeleton_desc desc) {
+    const deform_weights_from_skeleton_desc skeleton = skeleton_of(&shape->maker, shape->joints, 2);
     deform_mos *mos = NULL;
     desc.size = sizeof desc;
-    desc.skeleton = &skeleton;
+    desc.weights = &skeleton;
     desc.rest = shape->skin.rest;
     assert_ok(deform_mos_from_skeleton(&desc, &mos, &last_error));
     return mos;
@@ -38,10 +38,10 @@ TEST(every_strategy_rests_and_follows_rigid_motions_with_rolled_joints) {
         for (uint32_t number = 0; number < 4; number++) {
             const limb shape = make_limb();
             roll_joints(&shape, &source);
-            const deform_mos *mos =
-                rig_limb(&shape, (deform_mos_skeleton_desc){.strategy = strategy_number(number),
-                                                            .form = (deform_mos_form)(round % 2),
-                                                            .backend = backend});
+            const deform_mos *mos = rig_limb(
+                &shape, (deform_mos_from_skeleton_desc){.strategy = strategy_number(number),
+                                                        .form = (deform_mos_form)(round % 2),
+                                                        .backend = backend});
             float *palette = random_motions(&source, 2, 180);
             memcpy(palette + 16, palette, 16 * sizeof(float));
             assert_moved(shape.rest, posed(mos, (deform_mos_pose_job){.palette = limb_pose(0, 0)}),
@@ -56,7 +56,7 @@ TEST(every_strategy_rests_and_follows_rigid_motions_with_rolled_joints) {
 TEST(a_bent_or_twisted_tube_keeps_its_section_and_its_volume) {
     const limb shape = make_limb();
     for (int rolled = 0; rolled < 2; rolled++) {
-        const deform_mos *mos = rig_limb(&shape, (deform_mos_skeleton_desc){0});
+        const deform_mos *mos = rig_limb(&shape, (deform_mos_from_skeleton_desc){0});
         assert_at_least(smallest_section(bent(mos, 90, 0)), 0.95);
         assert_at_least(smallest_section(bent(mos, 120, 0)), 0.90);
         assert_at_least(smallest_section(bent(mos, 0, 170)), 0.95);
@@ -68,7 +68,8 @@ TEST(a_bent_or_twisted_tube_keeps_its_section_and_its_volume) {
 
 TEST(the_ends_stay_with_their_joints) {
     const limb shape = make_limb();
-    const float *found = bent(rig_limb(&shape, (deform_mos_skeleton_desc){.spacing = 1}), 90, 0);
+    const float *found =
+        bent(rig_limb(&shape, (deform_mos_from_skeleton_desc){.spacing = 1}), 90, 0);
     const size_t last = 3 * (size_t)LIMB_SEGMENTS * LIMB_RING;
     assert_at_most(distance_between(found, shape.rest.positions), 0.01);
     assert_vector(found + last, 4 - shape.rest.positions[last + 1], 4,
@@ -89,7 +90,7 @@ static double total_twist(const float *positions) {
 
 TEST(a_joint_twists_past_half_a_turn_when_its_angle_is_given) {
     const limb shape = make_limb();
-    const deform_mos *mos = rig_limb(&shape, (deform_mos_skeleton_desc){0});
+    const deform_mos *mos = rig_limb(&shape, (deform_mos_from_skeleton_desc){0});
     assert_near(total_twist(bent(mos, 0, 270)), -90, 5);
     for (int degrees = -350; degrees <= 350; degrees += 140) {
         const float *found =
@@ -117,11 +118,11 @@ TEST(any_mesh_and_skeleton_bind_and_follow_a_rigid_motion) {
         const vertex_arrays rest = {made_position(&maker, 0),
                                     random_floats(&source, 3 * (size_t)maker.vertex_count, 0.5f, 1),
                                     random_floats(&source, 4 * (size_t)maker.vertex_count, 1, 1)};
-        const deform_auto_weights_desc skeleton = skeleton_of(&maker, joints, count);
-        const deform_mos_skeleton_desc desc = {.size = sizeof desc,
-                                               .skeleton = &skeleton,
-                                               .rest = views_of(rest),
-                                               .strategy = strategy_number(seed)};
+        const deform_weights_from_skeleton_desc skeleton = skeleton_of(&maker, joints, count);
+        const deform_mos_from_skeleton_desc desc = {.size = sizeof desc,
+                                                    .weights = &skeleton,
+                                                    .rest = views_of(rest),
+                                                    .strategy = strategy_number(seed)};
         deform_mos *mos = NULL;
         assert_ok(deform_mos_from_skeleton(&desc, &mos, &last_error));
         assert_moved(rest, posed(mos, (deform_mos_pose_job){.palette = palette}),
@@ -130,10 +131,10 @@ TEST(any_mesh_and_skeleton_bind_and_follow_a_rigid_motion) {
 }
 
 static deform_status attempt(deform_allocator allocator, const void *context) {
-    deform_mos_skeleton_desc desc = *(const deform_mos_skeleton_desc *)context;
-    deform_auto_weights_desc skeleton = *desc.skeleton;
+    deform_mos_from_skeleton_desc desc = *(const deform_mos_from_skeleton_desc *)context;
+    deform_weights_from_skeleton_desc skeleton = *desc.weights;
     skeleton.allocator = allocator;
-    desc.skeleton = &skeleton;
+    desc.weights = &skeleton;
     deform_mos *mos = NULL;
     const deform_status status = deform_mos_from_skeleton(&desc, &mos, &last_error);
     deform_mos_destroy(mos);
@@ -143,9 +144,9 @@ static deform_status attempt(deform_allocator allocator, const void *context) {
 TEST(bad_input_and_lack_of_memory_are_reported) {
     const mesh_maker maker =
         tube_mesh((tube){.length = 8, .radius = 1, .segments = 4, .sides = 4, .capped = true});
-    const deform_auto_weights_desc skeleton =
+    const deform_weights_from_skeleton_desc skeleton =
         skeleton_of(&maker, make_chain(2, 4, &test_memory), 2);
-    deform_mos_skeleton_desc desc = {.size = sizeof desc, .skeleton = &skeleton, .spacing = 11};
+    deform_mos_from_skeleton_desc desc = {.size = sizeof desc, .weights = &skeleton, .spacing = 11};
     assert_invalid(attempt(lasting_allocator(), &desc), "spacing");
     desc.spacing = 0;
     assert_invalid(attempt(lasting_allocator(), &desc), "rest.positions");

@@ -73,10 +73,10 @@ TEST(distance_strategies_follow_their_formulas) {
 TEST(a_control_fades_before_it_leaves_the_nearest) {
     const float controls[] = {0, 0, 0, 2, 0, 0, 4, 0, 0};
     const float places[] = {1.999f, 1, 0, 2.001f, 1, 0};
-    const deform_mos_distance_options options = {sizeof options, 2, 1};
+    const deform_mos_distance_settings settings = {sizeof settings, 2, 1};
     for (int radial = 0; radial < 2; radial++) {
-        const float *weights = weigh(radial ? deform_mos_radial_basis(&options)
-                                            : deform_mos_inverse_distance(&options),
+        const float *weights = weigh(radial ? deform_mos_radial_basis(&settings)
+                                            : deform_mos_inverse_distance(&settings),
                                      chain_of(controls, 3), false, places, 2)
                                    .weights;
         assert_vector(weights, weights[3], weights[4], weights[5], 0.005);

@@ -6,22 +6,22 @@ enum { SIDES = 16, RING = SIDES + 1, JOINTS = 3 };
 static const tube limb = {
     .length = 12, .radius = 1, .segments = 36, .sides = SIDES, .capped = true};
 
-static deform_auto_weights_desc desc_of(const mesh_maker *maker, joint_chain chain,
-                                        uint32_t joint_count) {
-    return (deform_auto_weights_desc){.size = sizeof(deform_auto_weights_desc),
-                                      .surface = surface_of(maker),
-                                      .joint_count = joint_count,
-                                      .parents = chain.parents,
-                                      .world = chain.world,
-                                      .allocator = lasting_allocator()};
+static deform_weights_from_skeleton_desc desc_of(const mesh_maker *maker, joint_chain chain,
+                                                 uint32_t joint_count) {
+    return (deform_weights_from_skeleton_desc){.size = sizeof(deform_weights_from_skeleton_desc),
+                                               .surface = surface_of(maker),
+                                               .joint_count = joint_count,
+                                               .parents = chain.parents,
+                                               .world = chain.world,
+                                               .allocator = lasting_allocator()};
 }
 
-static deform_auto_weights_desc limb_desc(const mesh_maker *maker) {
+static deform_weights_from_skeleton_desc limb_desc(const mesh_maker *maker) {
     return desc_of(maker, make_chain(JOINTS, 4, &test_memory), JOINTS);
 }
 
 /* Also checks what every result promises. */
-static float *bound_weights(const deform_auto_weights_desc *desc) {
+static float *bound_weights(const deform_weights_from_skeleton_desc *desc) {
     deform_weights *weights = NULL;
     assert_ok(deform_weights_from_skeleton(desc, &weights, &last_error));
     float *dense = dense_weights(weights);
@@ -46,7 +46,7 @@ static void assert_same(const float *a, const float *b, size_t count, double tol
 
 TEST(every_method_hands_a_limb_smoothly_from_bone_to_bone) {
     const mesh_maker maker = tube_mesh(limb);
-    deform_auto_weights_desc desc = limb_desc(&maker);
+    deform_weights_from_skeleton_desc desc = limb_desc(&maker);
     desc.radii = (float[]){2, 2, 2};
     for (; desc.method <= DEFORM_AUTO_POINT_TO_LINE; desc.method++) {
         float(*weights)[RING][JOINTS] = (void *)bound_weights(&desc);
@@ -65,7 +65,7 @@ TEST(every_method_hands_a_limb_smoothly_from_bone_to_bone) {
 
 TEST(softness_widens_the_blend) {
     const mesh_maker maker = tube_mesh(limb);
-    deform_auto_weights_desc desc = limb_desc(&maker);
+    deform_weights_from_skeleton_desc desc = limb_desc(&maker);
     for (; desc.method <= DEFORM_AUTO_POINT_TO_LINE; desc.method++) {
         const size_t before_the_joint = (size_t)10 * RING * JOINTS + 1;
         desc.softness = 0.5f;
@@ -77,7 +77,7 @@ TEST(softness_widens_the_blend) {
 
 TEST(seams_winding_and_dirt_change_nothing) {
     mesh_maker maker = tube_mesh(limb);
-    deform_auto_weights_desc desc = limb_desc(&maker);
+    deform_weights_from_skeleton_desc desc = limb_desc(&maker);
     const size_t count = (size_t)JOINTS * maker.vertex_count;
     const float *clean = bound_weights(&desc);
     uint32_t *corners = (uint32_t *)maker.corners.data;
@@ -111,7 +111,7 @@ TEST(the_same_rig_at_any_scale_gets_the_same_weights) {
             const float bulge = scales[s] * (1 + 0.3f * sinf(p[0]));
             memcpy(p, (float[]){p[0] * scales[s], p[1] * bulge, (p[2] + 0.2f) * bulge}, 12);
         }
-        deform_auto_weights_desc desc = desc_of(&maker, chain, JOINTS);
+        deform_weights_from_skeleton_desc desc = desc_of(&maker, chain, JOINTS);
         for (; desc.method <= DEFORM_AUTO_POINT_TO_LINE; desc.method++) {
             expected[desc.method] = s == 0 ? bound_weights(&desc) : expected[desc.method];
             assert_same(bound_weights(&desc), expected[desc.method],
@@ -136,7 +136,7 @@ TEST(no_weight_crosses_between_tubes_that_almost_touch) {
         chains.parents[2] = -1;
         chains.world[16 + 12] = chains.world[48 + 12] = 4;
         chains.world[32 + 13] = chains.world[48 + 13] = 1.21f;
-        const deform_auto_weights_desc desc = desc_of(&maker, chains, 4);
+        const deform_weights_from_skeleton_desc desc = desc_of(&maker, chains, 4);
         float(*weights)[4] = (void *)bound_weights(&desc);
         for (size_t v = 0; v < maker.vertex_count; v++) {
             assert_near(weights[v][2] + weights[v][3], v >= first_count, 1e-6);
@@ -154,7 +154,7 @@ TEST(a_floating_cube_is_reported_and_follows_the_limb_below) {
                             .sides = 4,
                             .capped = true});
     uint32_t island_count = 0;
-    deform_auto_weights_desc desc = limb_desc(&maker);
+    deform_weights_from_skeleton_desc desc = limb_desc(&maker);
     desc.on_island = ARRAY(bool, maker.vertex_count);
     desc.island_count = &island_count;
     const float *weights = bound_weights(&desc);
@@ -172,7 +172,7 @@ TEST(a_root_outside_the_mesh_takes_nothing_unless_asked_to) {
                                               .segments = 16,
                                               .sides = SIDES,
                                               .capped = true});
-    deform_auto_weights_desc desc = limb_desc(&maker);
+    deform_weights_from_skeleton_desc desc = limb_desc(&maker);
     assert_vector(bound_weights(&desc), 0, 1, 0, 0);
     desc.deforms = (bool[]){true, false, false};
     assert_vector(bound_weights(&desc) + (size_t)JOINTS * (maker.vertex_count - 1), 1, 0, 0, 0);
@@ -188,7 +188,7 @@ TEST(no_soup_and_no_skeleton_makes_it_fail) {
         for (uint32_t j = 0; j < joint_count; j++) {
             chain.parents[j] = (int32_t)random_below(&source, j + 1) - 1;
         }
-        deform_auto_weights_desc desc = desc_of(&maker, chain, joint_count);
+        deform_weights_from_skeleton_desc desc = desc_of(&maker, chain, joint_count);
         desc.method = (deform_auto_method)(seed % 3);
         desc.max_influences = random_below(&source, 4);
         bound_weights(&desc);
@@ -204,7 +204,7 @@ static bool stop_at(float done, void *user) {
 
 TEST(a_scheduler_changes_no_bit_and_progress_can_cancel) {
     const mesh_maker maker = tube_mesh(limb);
-    deform_auto_weights_desc desc = limb_desc(&maker);
+    deform_weights_from_skeleton_desc desc = limb_desc(&maker);
     const float *expected = bound_weights(&desc);
     uint32_t task_count = 0;
     float limits[2] = {0, 1};
@@ -220,7 +220,7 @@ TEST(a_scheduler_changes_no_bit_and_progress_can_cancel) {
 }
 
 static deform_status bind_with(deform_allocator allocator, const void *given) {
-    deform_auto_weights_desc desc = *(const deform_auto_weights_desc *)given;
+    deform_weights_from_skeleton_desc desc = *(const deform_weights_from_skeleton_desc *)given;
     desc.allocator = allocator;
     deform_weights *weights = NULL;
     const deform_status status = deform_weights_from_skeleton(&desc, &weights, &last_error);
@@ -233,7 +233,7 @@ TEST(ten_times_the_mesh_takes_at_most_twelve_times_the_memory) {
     for (int large = 0; large < 2; large++) {
         const mesh_maker maker = tube_mesh((tube){
             .length = 12, .radius = 1, .segments = large ? 158 : 50, .sides = large ? 95 : 30});
-        const deform_auto_weights_desc desc = limb_desc(&maker);
+        const deform_weights_from_skeleton_desc desc = limb_desc(&maker);
         assert_ok(bind_with(counting_allocator(&counters[large]), &desc));
     }
     assert_in_range(counters[1].peak_bytes, 5 * counters[0].peak_bytes,
@@ -249,7 +249,7 @@ TEST(bad_skeletons_and_lack_of_memory_are_reported) {
                             .segments = 1,
                             .sides = 3,
                             .capped = true});
-    deform_auto_weights_desc desc = limb_desc(&maker);
+    deform_weights_from_skeleton_desc desc = limb_desc(&maker);
     for (desc.softness = 3; desc.method <= DEFORM_AUTO_POINT_TO_LINE; desc.method++) {
         fail_each_allocation(bind_with, &desc);
     }

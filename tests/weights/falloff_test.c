@@ -216,11 +216,11 @@ TEST(deformations_blend_by_normalising_or_by_anchoring) {
     const mesh_maker maker = grid_mesh(16, 1, 16, 1);
     const deform_falloff_desc ramp = marked(&maker, between_2_and_14);
     const deform_falloff_desc bands = marked(&maker, two_bands);
-    deform_blend_desc desc = {.size = sizeof desc,
-                              .falloff_count = 2,
-                              .falloffs =
-                                  (const deform_falloff *[]){created(&ramp), created(&bands)},
-                              .allocator = lasting_allocator()};
+    deform_weights_from_falloffs_desc desc = {
+        .size = sizeof desc,
+        .falloff_count = 2,
+        .falloffs = (const deform_falloff *[]){created(&ramp), created(&bands)},
+        .allocator = lasting_allocator()};
     deform_weights *weights = NULL;
     assert_ok(deform_weights_from_falloffs(&desc, &weights, &last_error));
     assert_vector(dense_weights(weights), 0, 0, 0, 0);
@@ -279,10 +279,11 @@ static deform_status create_and_blend(deform_allocator allocator, const void *gi
     deform_falloff *falloff = NULL;
     deform_weights *weights = NULL;
     deform_status status = deform_falloff_create(&desc, &falloff, &last_error);
-    const deform_blend_desc blend = {.size = sizeof blend,
-                                     .falloff_count = 1,
-                                     .falloffs = (const deform_falloff *[]){falloff},
-                                     .allocator = allocator};
+    const deform_weights_from_falloffs_desc blend = {.size = sizeof blend,
+                                                     .falloff_count = 1,
+                                                     .falloffs =
+                                                         (const deform_falloff *[]){falloff},
+                                                     .allocator = allocator};
     status = status ? status : deform_weights_from_falloffs(&blend, &weights, &last_error);
     deform_falloff_destroy(falloff);
     deform_weights_destroy(weights);

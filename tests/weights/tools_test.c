@@ -8,7 +8,8 @@ static deform_weights *table(const float *dense, uint32_t vertex_count, uint32_t
 TEST(normalising_leaves_locked_joints_alone_where_it_can) {
     deform_weights *weights =
         table((float[]){0.5f, 0.1f, 0.3f, 0, 3, 1, 1.5f, 1, 0, 0.4f, 0, 0, 0, 0, 0}, 5, 3);
-    const deform_normalize_job job = {.size = sizeof job, .locked = (bool[]){true, false, false}};
+    const deform_weights_normalize_job job = {.size = sizeof job,
+                                              .locked = (bool[]){true, false, false}};
     assert_ok(deform_weights_normalize(weights, &job, &last_error));
     float(*found)[3] = (void *)dense_weights(weights);
     assert_vector(found[0], 0.5, 0.125, 0.375, 1e-7);
@@ -20,7 +21,7 @@ TEST(normalising_leaves_locked_joints_alone_where_it_can) {
 
 TEST(pruning_keeps_the_heaviest) {
     deform_weights *weights = table((float[]){0.2f, 0.5f, 0.3f, 0.05f, 0, 0.95f, 1, 1, 1}, 3, 3);
-    deform_prune_job job = {.size = sizeof job, .max_influences = 2, .min_weight = 0.1f};
+    deform_weights_prune_job job = {.size = sizeof job, .max_influences = 2, .min_weight = 0.1f};
     assert_ok(deform_weights_prune(weights, &job, &last_error));
     assert_vector(dense_weights(weights), 0, 0.625, 0.375, 1e-7);
     assert_vector(dense_weights(weights) + 3, 0, 0, 1, 0);
@@ -39,12 +40,12 @@ TEST(quantised_weights_sum_exactly_and_miss_by_less_than_a_step) {
     for (deform_format format = DEFORM_FORMAT_U8; format <= DEFORM_FORMAT_U16; format++) {
         const unsigned total = format == DEFORM_FORMAT_U8 ? 255 : 65535;
         uint8_t joints[COUNT][8];
-        const deform_export_job job = {.size = sizeof job,
-                                       .per_vertex = 8,
-                                       .joint_format = DEFORM_FORMAT_U8,
-                                       .weight_format = format,
-                                       .joints.data = joints,
-                                       .weights.data = ARRAY(uint16_t, (size_t)8 * COUNT)};
+        const deform_weights_export_job job = {.size = sizeof job,
+                                               .per_vertex = 8,
+                                               .joint_format = DEFORM_FORMAT_U8,
+                                               .weight_format = format,
+                                               .joints.data = joints,
+                                               .weights.data = ARRAY(uint16_t, (size_t)8 * COUNT)};
         assert_ok(deform_weights_export(table(dense, COUNT, JOINTS), &job, &last_error));
         for (size_t v = 0; v < COUNT; v++) {
             double sum = 0;
@@ -68,11 +69,11 @@ TEST(quantised_weights_sum_exactly_and_miss_by_less_than_a_step) {
 
 TEST(exporting_refuses_a_joint_that_does_not_fit) {
     uint8_t joint = 7;
-    const deform_export_job job = {.size = sizeof job,
-                                   .per_vertex = 1,
-                                   .joint_format = DEFORM_FORMAT_U8,
-                                   .joints.data = &joint,
-                                   .weights.data = &(float){0}};
+    const deform_weights_export_job job = {.size = sizeof job,
+                                           .per_vertex = 1,
+                                           .joint_format = DEFORM_FORMAT_U8,
+                                           .joints.data = &joint,
+                                           .weights.data = &(float){0}};
     assert_invalid(deform_weights_export(table((float[300]){[256] = 1}, 1, 300), &job, &last_error),
                    "too narrow for joint 256");
     assert_int_equal(joint, 7);
@@ -94,7 +95,7 @@ static float *hard_step(void) {
 TEST(smoothing_diffuses_across_the_seam_and_obeys_the_mask) {
     const mesh_maker maker = tube_mesh(pipe_shape);
     deform_weights *weights = table(hard_step(), VERTICES, 2);
-    deform_smooth_job job = {
+    deform_weights_smooth_job job = {
         .size = sizeof job, .surface = surface_of(&maker), .iterations = 2, .strength = 1};
     assert_ok(deform_weights_smooth(weights, &job, &last_error));
     static const double binomial[RINGS] = {0,         0, 0, 1.0 / 16, 5.0 / 16, 11.0 / 16,
@@ -122,7 +123,7 @@ TEST(rogues_go_but_a_joints_patch_on_another_piece_stays) {
     memcpy(dense[9 * RING + 3], (float[]){0.3f, 0.7f}, sizeof *dense);
     deform_weights *weights = table(*dense, VERTICES + 4, 2);
     uint32_t changed = 0;
-    const deform_rogue_job job = {
+    const deform_weights_remove_rogues_job job = {
         .size = sizeof job, .surface = surface_of(&maker), .changed_count = &changed};
     assert_ok(deform_weights_remove_rogues(weights, &job, &last_error));
     assert_int_equal(changed, 2);
@@ -138,12 +139,12 @@ TEST(transfer_carries_a_linear_ramp_onto_a_coat) {
         ramp[v][1] = made_position(&body, v)[0] / 10;
         ramp[v][0] = 1 - ramp[v][1];
     }
-    const deform_transfer_desc desc = {.size = sizeof desc,
-                                       .source = table(*ramp, VERTICES, 2),
-                                       .surface = surface_of(&body),
-                                       .vertex_count = coat.vertex_count,
-                                       .positions.data = coat.positions.data,
-                                       .allocator = lasting_allocator()};
+    const deform_weights_transfer_desc desc = {.size = sizeof desc,
+                                               .source = table(*ramp, VERTICES, 2),
+                                               .surface = surface_of(&body),
+                                               .vertex_count = coat.vertex_count,
+                                               .positions.data = coat.positions.data,
+                                               .allocator = lasting_allocator()};
     deform_weights *weights = NULL;
     assert_ok(deform_weights_transfer(&desc, &weights, &last_error));
     const float *found = dense_weights(weights);
@@ -156,20 +157,21 @@ TEST(transfer_carries_a_linear_ramp_onto_a_coat) {
 static deform_status edit_in_every_way(deform_allocator allocator, const void *surface) {
     deform_weights *weights = weights_of(hard_step(), VERTICES, 2, allocator);
     deform_weights *copy = NULL;
-    const deform_smooth_job smooth = {.size = sizeof smooth, .surface = surface, .iterations = 5};
-    const deform_rogue_job rogues = {.size = sizeof rogues, .surface = surface};
-    const deform_prune_job prune = {.size = sizeof prune, .max_influences = 1};
-    const deform_normalize_job normalize = {.size = sizeof normalize};
-    const deform_export_job layout = {.size = sizeof layout,
-                                      .per_vertex = 1,
-                                      .joints.data = ARRAY(uint32_t, VERTICES),
-                                      .weights.data = ARRAY(float, VERTICES)};
-    const deform_transfer_desc transfer = {.size = sizeof transfer,
-                                           .source = weights,
-                                           .surface = surface,
-                                           .vertex_count = 1,
-                                           .positions.data = (float[3]){0},
-                                           .allocator = allocator};
+    const deform_weights_smooth_job smooth = {
+        .size = sizeof smooth, .surface = surface, .iterations = 5};
+    const deform_weights_remove_rogues_job rogues = {.size = sizeof rogues, .surface = surface};
+    const deform_weights_prune_job prune = {.size = sizeof prune, .max_influences = 1};
+    const deform_weights_normalize_job normalize = {.size = sizeof normalize};
+    const deform_weights_export_job layout = {.size = sizeof layout,
+                                              .per_vertex = 1,
+                                              .joints.data = ARRAY(uint32_t, VERTICES),
+                                              .weights.data = ARRAY(float, VERTICES)};
+    const deform_weights_transfer_desc transfer = {.size = sizeof transfer,
+                                                   .source = weights,
+                                                   .surface = surface,
+                                                   .vertex_count = 1,
+                                                   .positions.data = (float[3]){0},
+                                                   .allocator = allocator};
     deform_status status = weights ? DEFORM_OK : DEFORM_ERROR_OUT_OF_MEMORY;
     for (int step = 0; step < 4 && status == DEFORM_OK; step++) {
         const float *before = dense_weights(weights);
@@ -195,24 +197,24 @@ TEST(running_out_of_memory_changes_and_leaks_nothing) {
     fail_each_allocation(edit_in_every_way, surface_of(&maker));
 }
 
-static deform_drag_job drag_among(const float *places, uint32_t count) {
+static deform_solve_drag_job drag_among(const float *places, uint32_t count) {
     float *palette = ARRAY(float, 16 * (size_t)count);
     uint32_t *joints = ARRAY(uint32_t, count);
     for (uint32_t j = 0; j < count; j++) {
         memcpy(palette + 16 * (size_t)j + 12, places + 3 * (size_t)j, 12);
         joints[j] = j;
     }
-    return (deform_drag_job){.size = sizeof(deform_drag_job),
-                             .palette_count = count,
-                             .joint_count = count,
-                             .palette = palette,
-                             .joints = joints,
-                             .weights = ARRAY(float, count),
-                             .reached = ARRAY(float, 3)};
+    return (deform_solve_drag_job){.size = sizeof(deform_solve_drag_job),
+                                   .joint_count = count,
+                                   .influence_count = count,
+                                   .palette = palette,
+                                   .joints = joints,
+                                   .weights = ARRAY(float, count),
+                                   .reached = ARRAY(float, 3)};
 }
 
 TEST(a_drag_lands_on_the_nearest_place_that_weights_can_reach) {
-    deform_drag_job job = drag_among((float[]){0, 0, 0, 4, 0, 0, 0, 4, 0}, 3);
+    deform_solve_drag_job job = drag_among((float[]){0, 0, 0, 4, 0, 0, 0, 4, 0}, 3);
     memcpy(job.target, (float[]){1, 2, 7}, 12);
     assert_ok(deform_solve_drag(&job, &last_error));
     assert_vector(job.weights, 0.25, 0.25, 0.5, 1e-6);
@@ -225,7 +227,7 @@ TEST(a_drag_lands_on_the_nearest_place_that_weights_can_reach) {
 }
 
 TEST(a_drag_changes_weights_no_more_than_it_must) {
-    deform_drag_job job = drag_among((float[]){0, 0, 0, 0, 0, 0, 1, 0, 0}, 3);
+    deform_solve_drag_job job = drag_among((float[]){0, 0, 0, 0, 0, 0, 1, 0, 0}, 3);
     job.weights = (float[]){0.6f, 0.2f, 0.2f};
     job.target[0] = 0.4f;
     assert_ok(deform_solve_drag(&job, &last_error));
@@ -236,9 +238,9 @@ TEST(a_drag_changes_weights_no_more_than_it_must) {
 TEST(random_drags_are_optimal) {
     for (uint64_t seed = 0; seed < 300; seed++) {
         random_source source = {seed};
-        const uint32_t count = 1 + random_below(&source, DEFORM_MAX_DRAG_JOINTS);
+        const uint32_t count = 1 + random_below(&source, DEFORM_MAX_DRAG_INFLUENCES);
         const float *places = random_floats(&source, 3 * (size_t)count, -1, 1);
-        deform_drag_job job = drag_among(places, count);
+        deform_solve_drag_job job = drag_among(places, count);
         memcpy(job.target, random_floats(&source, 3, -1.2f, 1.2f), 12);
         job.weights[0] = 1;
         assert_ok(deform_solve_drag(&job, &last_error));

@@ -97,7 +97,7 @@ class deform_surface_desc(Sized):
                 ("allocator", deform_allocator)]
 
 
-class deform_distance_job(Sized):
+class deform_surface_distance_job(Sized):
     _fields_ = [("metric", c_int), ("source_count", c_uint32), ("sources", Data),
                 ("distances", Data)]
 
@@ -125,13 +125,13 @@ class deform_weights_info(Sized):
                 ("max_influences", c_uint32), ("influences", deform_influences)]
 
 
-class deform_transfer_desc(Sized):
+class deform_weights_transfer_desc(Sized):
     _fields_ = [("source", c_void_p), ("surface", c_void_p), ("vertex_count", c_uint32),
                 ("positions", deform_view), ("max_influences", c_uint32),
                 ("scheduler", deform_scheduler), ("allocator", deform_allocator)]
 
 
-class deform_auto_weights_desc(Sized):
+class deform_weights_from_skeleton_desc(Sized):
     _fields_ = [("surface", c_void_p), ("joint_count", c_uint32), ("method", c_int),
                 ("parents", Data), ("world", Data), ("deforms", Data), ("radii", Data),
                 ("max_influences", c_uint32), ("softness", c_float), ("on_island", Data),
@@ -140,13 +140,13 @@ class deform_auto_weights_desc(Sized):
 
 
 class deform_mos_strategy(Structure):
-    _fields_ = [("weigh", c_void_p), ("options", c_void_p), ("wants_cage", c_bool)]
+    _fields_ = [("weigh", c_void_p), ("settings", c_void_p), ("wants_cage", c_bool)]
 
 
-class deform_mos_skeleton_desc(Sized):
-    _fields_ = [("skeleton", POINTER(deform_auto_weights_desc)), ("rest", deform_vertex_views),
-                ("spacing", c_float), ("form", c_int), ("backend", c_int),
-                ("strategy", deform_mos_strategy)]
+class deform_mos_from_skeleton_desc(Sized):
+    _fields_ = [("weights", POINTER(deform_weights_from_skeleton_desc)),
+                ("rest", deform_vertex_views), ("spacing", c_float), ("form", c_int),
+                ("backend", c_int), ("strategy", deform_mos_strategy)]
 
 
 class deform_mos_pose_job(Sized):
@@ -215,16 +215,16 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "deform_saved_get_info": _fallible(deform_bytes, deform_saved_info),
     "deform_surface_create": _fallible(deform_surface_desc, _NewObject),
     "deform_surface_destroy": (None, _Object),
-    "deform_surface_distance": _fallible(_Object, deform_distance_job),
+    "deform_surface_distance": _fallible(_Object, deform_surface_distance_job),
     "deform_falloff_create": _fallible(deform_falloff_desc, _NewObject),
     "deform_falloff_destroy": (None, _Object),
     "deform_falloff_get_info": _fallible(_Object, deform_falloff_info),
     "deform_weights_create": _fallible(deform_weights_desc, _NewObject),
-    "deform_weights_from_skeleton": _fallible(deform_auto_weights_desc, _NewObject),
-    "deform_weights_transfer": _fallible(deform_transfer_desc, _NewObject),
+    "deform_weights_from_skeleton": _fallible(deform_weights_from_skeleton_desc, _NewObject),
+    "deform_weights_transfer": _fallible(deform_weights_transfer_desc, _NewObject),
     "deform_weights_destroy": (None, _Object),
     "deform_weights_get_info": _fallible(_Object, deform_weights_info),
-    "deform_mos_from_skeleton": _fallible(deform_mos_skeleton_desc, _NewObject),
+    "deform_mos_from_skeleton": _fallible(deform_mos_from_skeleton_desc, _NewObject),
     "deform_mos_save": _fallible(_Object, deform_save_job),
     "deform_mos_load": _fallible(deform_load_desc, _NewObject),
     "deform_mos_destroy": (None, _Object),

@@ -32,9 +32,10 @@ def bind_mos(mesh: Polygons, skeleton: Skeleton, spacing: float, softness: float
     library.require_mos()
     surface = mesh.surface()
     weighting = skeleton.describe(surface, softness=softness, scheduler=scheduler)
-    return _save("deform_mos_save", Handle("deform_mos_from_skeleton", abi.deform_mos_skeleton_desc(
-        skeleton=ctypes.pointer(weighting), rest=abi.deform_vertex_views(view(mesh.positions)),
-        spacing=spacing)))
+    desc = abi.deform_mos_from_skeleton_desc(
+        weights=ctypes.pointer(weighting), rest=abi.deform_vertex_views(view(mesh.positions)),
+        spacing=spacing)
+    return _save("deform_mos_save", Handle("deform_mos_from_skeleton", desc))
 
 
 class Mos:

@@ -33,8 +33,8 @@ class Skeleton(NamedTuple):
     world: Matrices
     deforms: Optional[NDArray[numpy.bool_]]
 
-    def describe(self, surface: Handle, **options: Any) -> abi.deform_auto_weights_desc:
-        return abi.deform_auto_weights_desc(
+    def describe(self, surface: Handle, **options: Any) -> abi.deform_weights_from_skeleton_desc:
+        return abi.deform_weights_from_skeleton_desc(
             surface=surface.address, joint_count=len(self.parents), parents=borrow(self.parents),
             world=borrow(column_major(self.world)),
             deforms=None if self.deforms is None else borrow(self.deforms), **options)
@@ -51,7 +51,7 @@ def _entries_of(table: Handle) -> Entries:
 
 
 def automatic(mesh: Polygons, skeleton: Skeleton, **options: Any) -> tuple[Entries, int]:
-    """Also returns the number of islands. The options are deform_auto_weights_desc's."""
+    """Also returns the number of islands. The options are deform_weights_from_skeleton_desc's."""
     surface, islands = mesh.surface(), ctypes.c_uint32()
     desc = skeleton.describe(surface, island_count=ctypes.pointer(islands), **options)
     return _entries_of(Handle("deform_weights_from_skeleton", desc)), islands.value
@@ -64,7 +64,7 @@ def falloff(mesh: Polygons, marked: Indices, radius: Optional[float], metric: in
     focal, region = marked[:0], marked
     if radius is not None:
         distances = numpy.empty(len(mesh.positions), numpy.float32)
-        call("deform_surface_distance", surface, abi.deform_distance_job(
+        call("deform_surface_distance", surface, abi.deform_surface_distance_job(
             metric=metric, source_count=len(marked), sources=borrow(marked),
             distances=borrow(distances)))
         focal, region = marked, numpy.flatnonzero(distances < radius).astype(numpy.uint32)
@@ -94,7 +94,7 @@ def transfer(source: Polygons, entries: Entries, group_count: int, positions: Fl
         vertex_count=count, joint_count=group_count + 1, influences=abi.deform_influences(
             offsets=borrow(offsets), joints=view(padded.groups), weights=view(padded.weights))))
     surface = source.surface()
-    found = _entries_of(Handle("deform_weights_transfer", abi.deform_transfer_desc(
+    found = _entries_of(Handle("deform_weights_transfer", abi.deform_weights_transfer_desc(
         source=table.address, surface=surface.address, vertex_count=len(positions),
         positions=view(positions), scheduler=scheduler)))
     return found.take(found.groups < group_count).scaled(numpy.full(len(positions), total))

@@ -62,12 +62,12 @@ static deform_status bind_skin(character *actor, part *piece, deform_error *erro
     deform_status status = options->method == METHOD_MOS
                                ? deform_surface_create(&mesh_desc, &surface, error)
                                : DEFORM_OK;
-    const deform_auto_weights_desc skeleton = {.size = sizeof skeleton,
-                                               .surface = surface,
-                                               .joint_count = desc.joint_count,
-                                               .parents = rest.parents,
-                                               .world = rest.world,
-                                               .scheduler = actor->options.scheduler};
+    const deform_weights_from_skeleton_desc skeleton = {.size = sizeof skeleton,
+                                                        .surface = surface,
+                                                        .joint_count = desc.joint_count,
+                                                        .parents = rest.parents,
+                                                        .world = rest.world,
+                                                        .scheduler = actor->options.scheduler};
     if (status == DEFORM_OK) {
         status = skinner_bind(&piece->binding, options, &desc, &skeleton,
                               piece->rig ? piece->rig->joints : NULL, &actor->memory, error);

@@ -64,10 +64,10 @@ static bool hand_out(const skin_group *group, const deform_weights *weights, are
     const uint32_t per_vertex = (info.max_influences + 3) / 4 * 4;
     uint32_t *joints = NEW(memory, uint32_t, (size_t)per_vertex * info.vertex_count);
     float *values = NEW(memory, float, (size_t)per_vertex *info.vertex_count);
-    const deform_export_job job = {.size = sizeof job,
-                                   .per_vertex = per_vertex,
-                                   .joints.data = joints,
-                                   .weights.data = values};
+    const deform_weights_export_job job = {.size = sizeof job,
+                                           .per_vertex = per_vertex,
+                                           .joints.data = joints,
+                                           .weights.data = values};
     deform_error error;
     if (deform_weights_export(weights, &job, &error) != DEFORM_OK) {
         return FAIL(why, "%s", error.message);
@@ -82,7 +82,8 @@ static bool hand_out(const skin_group *group, const deform_weights *weights, are
 }
 
 static bool rebind_group(scene *model, const skin *rig, const skin_group *group,
-                         deform_auto_weights_desc desc, rebind_report *report, failure *why) {
+                         deform_weights_from_skeleton_desc desc, rebind_report *report,
+                         failure *why) {
     arena scratch = {0};
     const primitive merged = merge_primitives(group->items, group->count, &scratch);
     const rest_skeleton rest = skin_at_rest(model, rig, &scratch);
@@ -129,7 +130,7 @@ static int32_t *choose_skins(const scene *model, arena *memory) {
     return skins;
 }
 
-bool rebind_scene(scene *model, deform_auto_weights_desc settings, rebind_report *report,
+bool rebind_scene(scene *model, deform_weights_from_skeleton_desc settings, rebind_report *report,
                   failure *why) {
     *report = (rebind_report){0};
     const int32_t *skins = choose_skins(model, &model->memory);

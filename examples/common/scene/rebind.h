@@ -20,7 +20,7 @@ typedef struct rebind_report {
 
 /* Replaces the influences of every mesh that a node skins. All meshes of one skin are bound as one
  * surface; a mesh with several skins is bound to the smallest. `settings` supplies the options. */
-bool rebind_scene(scene *model, deform_auto_weights_desc settings, rebind_report *report,
+bool rebind_scene(scene *model, deform_weights_from_skeleton_desc settings, rebind_report *report,
                   failure *why);
 
 #endif

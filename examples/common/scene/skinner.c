@@ -57,8 +57,9 @@ static deform_status bind_dqs(skinner *self, float linear_share, const deform_sk
 }
 
 static deform_status create(skinner *self, const method_options *options,
-                            const deform_skin_desc *desc, const deform_auto_weights_desc *skeleton,
-                            arena *memory, deform_error *error) {
+                            const deform_skin_desc *desc,
+                            const deform_weights_from_skeleton_desc *skeleton, arena *memory,
+                            deform_error *error) {
     if (options->method == METHOD_LBS) {
         return deform_skin_create(desc, &self->linear, error);
     }
@@ -71,13 +72,13 @@ static deform_status create(skinner *self, const method_options *options,
         return deform_links_create(&links, &self->links, error);
     }
 #if defined(DEFORM_WITH_MOS)
-    const deform_mos_skeleton_desc mos = {.size = sizeof mos,
-                                          .skeleton = skeleton,
-                                          .rest = desc->rest,
-                                          .spacing = options->spacing,
-                                          .form = options->form,
-                                          .backend = desc->backend,
-                                          .strategy = options->strategy};
+    const deform_mos_from_skeleton_desc mos = {.size = sizeof mos,
+                                               .weights = skeleton,
+                                               .rest = desc->rest,
+                                               .spacing = options->spacing,
+                                               .form = options->form,
+                                               .backend = desc->backend,
+                                               .strategy = options->strategy};
     return deform_mos_from_skeleton(&mos, &self->mos, error);
 #else
     *error =
@@ -87,7 +88,8 @@ static deform_status create(skinner *self, const method_options *options,
 }
 
 deform_status skinner_bind(skinner *self, const method_options *options,
-                           const deform_skin_desc *desc, const deform_auto_weights_desc *skeleton,
+                           const deform_skin_desc *desc,
+                           const deform_weights_from_skeleton_desc *skeleton,
                            const uint32_t *joint_nodes, arena *memory, deform_error *error) {
     *self = (skinner){0};
     const deform_status status = create(self, options, desc, skeleton, memory, error);

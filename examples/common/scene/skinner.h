@@ -35,7 +35,8 @@ typedef struct skinner {
 
 /* `skeleton` has the rest pose, and for MOS the surface; `joint_nodes` has each joint's node. */
 deform_status skinner_bind(skinner *self, const method_options *options,
-                           const deform_skin_desc *desc, const deform_auto_weights_desc *skeleton,
+                           const deform_skin_desc *desc,
+                           const deform_weights_from_skeleton_desc *skeleton,
                            const uint32_t *joint_nodes, arena *memory, deform_error *error);
 
 /* Loads a skin of any method. Follow it with skinner_equip before evaluating. */

@@ -66,7 +66,7 @@ static void set_frames(curve_binding *self, const float *controls, bool is_refer
     }
 }
 
-static deform_status prepare_curve(void *state, const deform_prepare_job *job,
+static deform_status prepare_curve(void *state, const deform_module_prepare_job *job,
                                    deform_error *error) {
     (void)error;
     curve_binding *self = state;
@@ -96,7 +96,7 @@ static deform_status read_settings(deform_curve_settings *settings, const void *
     return dfm_check_site_weights(settings->site_weights, settings->control_count, error);
 }
 
-static deform_status bind_curve(const deform_bind_job *job, deform_binding *binding,
+static deform_status bind_curve(const deform_module_bind_job *job, deform_binding *binding,
                                 deform_error *error) {
     curve_binding *self = binding->state = DFM_BOUND(job, curve_binding, 1);
     dfm_pool kept = {.allocator = job->allocator};

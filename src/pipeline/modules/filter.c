@@ -7,7 +7,7 @@ typedef struct filter {
     float *values; /* NULL for all points. */
 } filter;
 
-static deform_status bind_filter(const deform_bind_job *job, deform_binding *binding,
+static deform_status bind_filter(const deform_module_bind_job *job, deform_binding *binding,
                                  deform_error *error) {
     filter *self = binding->state = DFM_BOUND(job, filter, 1);
     if (!self) {

@@ -11,13 +11,13 @@ typedef struct handle {
     dfm_coil_arguments coil;
 } handle;
 
-static deform_status begin(const deform_bind_job *job, deform_binding *binding,
+static deform_status begin(const deform_module_bind_job *job, deform_binding *binding,
                            deform_error *error) {
     handle *self = binding->state = DFM_BOUND(job, handle, 1);
     return self ? dfm_choose_kernels(job->backend, &self->kernels, error) : DFM_NO_MEMORY(error);
 }
 
-static deform_status bind_cluster(const deform_bind_job *job, deform_binding *binding,
+static deform_status bind_cluster(const deform_module_bind_job *job, deform_binding *binding,
                                   deform_error *error) {
     return dfm_rest_at_identity(job, binding, 1, 0) ? begin(job, binding, error)
                                                     : DFM_NO_MEMORY(error);
@@ -27,8 +27,8 @@ static void deform_cluster(const void *state, const float *pose, const deform_ch
     ((const handle *)state)->kernels->transform(pose, chunk->input, chunk->output, chunk->count);
 }
 
-static deform_status bind_coil(const deform_bind_job *job, deform_binding *binding, bool bends,
-                               deform_error *error) {
+static deform_status bind_coil(const deform_module_bind_job *job, deform_binding *binding,
+                               bool bends, deform_error *error) {
     deform_axis_settings settings;
     DFM_TRY(dfm_read_struct(&settings, sizeof settings, job->settings, "settings", error));
     DFM_TRY(dfm_check_floats(settings.start, 3, 1, "start", error));
@@ -56,17 +56,18 @@ static deform_status bind_coil(const deform_bind_job *job, deform_binding *bindi
     return DEFORM_OK;
 }
 
-static deform_status bind_bend(const deform_bind_job *job, deform_binding *binding,
+static deform_status bind_bend(const deform_module_bind_job *job, deform_binding *binding,
                                deform_error *error) {
     return bind_coil(job, binding, true, error);
 }
 
-static deform_status bind_twist(const deform_bind_job *job, deform_binding *binding,
+static deform_status bind_twist(const deform_module_bind_job *job, deform_binding *binding,
                                 deform_error *error) {
     return bind_coil(job, binding, false, error);
 }
 
-static deform_status prepare_coil(void *state, const deform_prepare_job *job, deform_error *error) {
+static deform_status prepare_coil(void *state, const deform_module_prepare_job *job,
+                                  deform_error *error) {
     dfm_coil_arguments *coil = &((handle *)state)->coil;
     DFM_TRY(dfm_check_between(job->pose[0], -max_angle, max_angle, "the angle in radians", error));
     coil->angle = job->pose[0];

@@ -15,7 +15,7 @@ typedef struct lattice {
     vec4 *shifts;
 } lattice;
 
-static deform_status bind_lattice(const deform_bind_job *job, deform_binding *binding,
+static deform_status bind_lattice(const deform_module_bind_job *job, deform_binding *binding,
                                   deform_error *error) {
     lattice made = {.control_count = 1};
     const deform_box *box = &made.settings.box;
@@ -51,7 +51,7 @@ static deform_status bind_lattice(const deform_bind_job *job, deform_binding *bi
     return DEFORM_OK;
 }
 
-static deform_status prepare_lattice(void *state, const deform_prepare_job *job,
+static deform_status prepare_lattice(void *state, const deform_module_prepare_job *job,
                                      deform_error *error) {
     (void)error;
     const lattice *self = state;

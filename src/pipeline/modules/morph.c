@@ -17,7 +17,7 @@ static const deform_morph_target *target_of(const deform_part *part, size_t inde
                : NULL;
 }
 
-static deform_status join_target(const deform_bind_job *job, size_t index, dfm_pool *scratch,
+static deform_status join_target(const deform_module_bind_job *job, size_t index, dfm_pool *scratch,
                                  deform_morph_target *joined, deform_error *error) {
     uint64_t total = 0;
     for (uint32_t p = 0; p < job->part_count; p++) {
@@ -52,7 +52,7 @@ static deform_status join_target(const deform_bind_job *job, size_t index, dfm_p
     return DEFORM_OK;
 }
 
-static deform_status bind_morph(const deform_bind_job *job, deform_binding *binding,
+static deform_status bind_morph(const deform_module_bind_job *job, deform_binding *binding,
                                 deform_error *error) {
     for (const deform_part *part = job->parts; part < job->parts + job->part_count; part++) {
         DFM_TRY(part->target_count > 0 ? dfm_require(part->targets, "targets", error) : DEFORM_OK);
@@ -78,7 +78,7 @@ static deform_status bind_morph(const deform_bind_job *job, deform_binding *bind
     return dfm_pool_end(&scratch, deform_morph_create(&desc, &self->morph, error));
 }
 
-static deform_status prepare_morph(void *state, const deform_prepare_job *job,
+static deform_status prepare_morph(void *state, const deform_module_prepare_job *job,
                                    deform_error *error) {
     (void)error;
     morphing *self = state;

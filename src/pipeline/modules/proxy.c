@@ -16,7 +16,8 @@ deform_status dfm_check_site_weights(const float *weights, uint32_t count, defor
     return DEFORM_OK;
 }
 
-deform_status dfm_proxy_begin(dfm_proxy *proxy, const deform_bind_job *job, deform_error *error) {
+deform_status dfm_proxy_begin(dfm_proxy *proxy, const deform_module_bind_job *job,
+                              deform_error *error) {
     DFM_TRY(
         dfm_check_limit(proxy->frame_count, DEFORM_MAX_JOINTS, "level: the proxy's frames", error));
     DFM_TRY(dfm_choose_kernels(job->backend, &proxy->kernels, error));
@@ -96,7 +97,7 @@ static void find_sites(const void *context, deform_range range) {
     }
 }
 
-deform_status dfm_proxy_bind(dfm_proxy *proxy, const deform_bind_job *job,
+deform_status dfm_proxy_bind(dfm_proxy *proxy, const deform_module_bind_job *job,
                              const float *frame_weights, deform_binding *binding,
                              deform_error *error) {
     dfm_pool scratch = {.allocator = job->allocator};

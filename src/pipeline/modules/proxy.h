@@ -53,10 +53,12 @@ typedef struct dfm_proxy {
 
 /* A module's state starts with its proxy. Given the first five fields, allocates the arrays, and
  * loads the node's record if it has one. */
-deform_status dfm_proxy_begin(dfm_proxy *proxy, const deform_bind_job *job, deform_error *error);
+deform_status dfm_proxy_begin(dfm_proxy *proxy, const deform_module_bind_job *job,
+                              deform_error *error);
 
 /* saved_proxy.c: checks a record against the proxy, and takes its sites and any reference. */
-deform_status dfm_proxy_load(dfm_proxy *proxy, const deform_bind_job *job, deform_error *error);
+deform_status dfm_proxy_load(dfm_proxy *proxy, const deform_module_bind_job *job,
+                             deform_error *error);
 
 /* Whether `find_site` will be called. */
 static inline bool dfm_proxy_needs_search(const dfm_proxy *proxy) {
@@ -75,7 +77,7 @@ static inline void dfm_proxy_find_motions(const dfm_proxy *proxy, deform_range r
 }
 
 /* Once the references are set, binds the points. `frame_weights` may be NULL. */
-deform_status dfm_proxy_bind(dfm_proxy *proxy, const deform_bind_job *job,
+deform_status dfm_proxy_bind(dfm_proxy *proxy, const deform_module_bind_job *job,
                              const float *frame_weights, deform_binding *binding,
                              deform_error *error);
 

@@ -16,7 +16,7 @@ typedef struct relaxer {
     dfm_affine step; /* Acts on a lag, a velocity and the target's move. */
 } relaxer;
 
-static deform_status bind_relaxer(const deform_bind_job *job, deform_binding *binding,
+static deform_status bind_relaxer(const deform_module_bind_job *job, deform_binding *binding,
                                   deform_error *error) {
     static const float rest_pose[] = {100, 1, 10};
     const size_t count = 3 * (size_t)job->model.vertex_count;
@@ -69,7 +69,7 @@ static void advance(const void *context, deform_range range) {
     }
 }
 
-static deform_status prepare_relaxer(void *state, const deform_prepare_job *job,
+static deform_status prepare_relaxer(void *state, const deform_module_prepare_job *job,
                                      deform_error *error) {
     relaxer *self = state;
     const size_t bytes = 3 * sizeof(float) * self->point_count;

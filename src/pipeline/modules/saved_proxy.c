@@ -141,7 +141,8 @@ static deform_status load(dfm_proxy *proxy, deform_bytes saved, dfm_builder *bui
     return read_sites(&record, proxy, &builder->scratch, error);
 }
 
-deform_status dfm_proxy_load(dfm_proxy *proxy, const deform_bind_job *job, deform_error *error) {
+deform_status dfm_proxy_load(dfm_proxy *proxy, const deform_module_bind_job *job,
+                             deform_error *error) {
     dfm_builder builder = {{.allocator = job->allocator}, {.allocator = job->allocator}};
     const deform_bytes saved = job->binder->saved;
     proxy->is_loaded = saved.data || saved.size > 0;

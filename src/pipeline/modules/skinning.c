@@ -18,7 +18,7 @@ typedef struct skinning {
     deform_mos_adjustment *adjustments;
 } skinning;
 
-static deform_status begin(const deform_bind_job *job, deform_binding *binding, bool is_mos,
+static deform_status begin(const deform_module_bind_job *job, deform_binding *binding, bool is_mos,
                            deform_error *error) {
     skinning *self = binding->state = DFM_BOUND(job, skinning, 1);
     if (!self) {
@@ -37,15 +37,16 @@ static deform_status begin(const deform_bind_job *job, deform_binding *binding, 
     return pose ? DEFORM_OK : DFM_NO_MEMORY(error);
 }
 
-static deform_status describe_skeleton(const deform_bind_job *job,
+static deform_status describe_skeleton(const deform_module_bind_job *job,
                                        const deform_skinning_settings *settings,
-                                       deform_auto_weights_desc *desc, deform_error *error) {
-    *desc = (deform_auto_weights_desc){.size = sizeof *desc,
-                                       .joint_count = settings->joint_count,
-                                       .parents = settings->parents,
-                                       .world = settings->world,
-                                       .scheduler = job->scheduler,
-                                       .allocator = job->allocator};
+                                       deform_weights_from_skeleton_desc *desc,
+                                       deform_error *error) {
+    *desc = (deform_weights_from_skeleton_desc){.size = sizeof *desc,
+                                                .joint_count = settings->joint_count,
+                                                .parents = settings->parents,
+                                                .world = settings->world,
+                                                .scheduler = job->scheduler,
+                                                .allocator = job->allocator};
     return deform_binder_surface(job->binder, &desc->surface, error);
 }
 
@@ -53,7 +54,7 @@ static bool has_influences(const deform_part *part) {
     return part->influences.per_vertex > 0 || part->influences.offsets;
 }
 
-static deform_status join_influences(const deform_bind_job *job, dfm_pool *scratch,
+static deform_status join_influences(const deform_module_bind_job *job, dfm_pool *scratch,
                                      deform_skin_desc *desc, deform_error *error) {
     dfm_rows rows;
     rows.failed = !dfm_rows_begin(&rows, desc->vertex_count, desc->joint_count, scratch);
@@ -75,7 +76,7 @@ static deform_status join_influences(const deform_bind_job *job, dfm_pool *scrat
     return rows.failed ? DFM_NO_MEMORY(error) : DEFORM_OK;
 }
 
-static deform_status find_influences(const deform_bind_job *job,
+static deform_status find_influences(const deform_module_bind_job *job,
                                      const deform_skinning_settings *settings, dfm_pool *scratch,
                                      deform_weights **weights, deform_skin_desc *desc,
                                      deform_error *error) {
@@ -84,7 +85,7 @@ static deform_status find_influences(const deform_bind_job *job,
             return join_influences(job, scratch, desc, error);
         }
     }
-    deform_auto_weights_desc skeleton;
+    deform_weights_from_skeleton_desc skeleton;
     deform_weights_info info = {.size = sizeof info};
     DFM_TRY(describe_skeleton(job, settings, &skeleton, error));
     DFM_TRY(deform_weights_from_skeleton(&skeleton, weights, error));
@@ -93,7 +94,7 @@ static deform_status find_influences(const deform_bind_job *job,
     return DEFORM_OK;
 }
 
-static deform_status bind_weighted(const deform_bind_job *job, deform_binding *binding,
+static deform_status bind_weighted(const deform_module_bind_job *job, deform_binding *binding,
                                    bool is_dual, deform_error *error) {
     DFM_TRY(begin(job, binding, false, error));
     skinning *self = binding->state;
@@ -114,17 +115,17 @@ static deform_status bind_weighted(const deform_bind_job *job, deform_binding *b
     return dfm_pool_end(&scratch, self->frames ? DEFORM_OK : DFM_NO_MEMORY(error));
 }
 
-static deform_status bind_linear(const deform_bind_job *job, deform_binding *binding,
+static deform_status bind_linear(const deform_module_bind_job *job, deform_binding *binding,
                                  deform_error *error) {
     return bind_weighted(job, binding, false, error);
 }
 
-static deform_status bind_dual(const deform_bind_job *job, deform_binding *binding,
+static deform_status bind_dual(const deform_module_bind_job *job, deform_binding *binding,
                                deform_error *error) {
     return bind_weighted(job, binding, true, error);
 }
 
-static deform_status prepare_weighted(void *state, const deform_prepare_job *job,
+static deform_status prepare_weighted(void *state, const deform_module_prepare_job *job,
                                       deform_error *error) {
     skinning *self = state;
     if (self->dqs) {
@@ -149,16 +150,16 @@ static void deform_skinned(const void *state, const float *pose, const deform_ch
 }
 
 #if defined(DEFORM_WITH_MOS)
-static deform_status bind_mos(const deform_bind_job *job, deform_binding *binding,
+static deform_status bind_mos(const deform_module_bind_job *job, deform_binding *binding,
                               deform_error *error) {
     DFM_TRY(begin(job, binding, true, error));
     skinning *self = binding->state;
-    deform_auto_weights_desc skeleton;
-    const deform_mos_skeleton_desc desc = {.size = sizeof desc,
-                                           .skeleton = &skeleton,
-                                           .rest.positions.data = job->positions,
-                                           .backend = job->backend,
-                                           .strategy = self->settings.strategy};
+    deform_weights_from_skeleton_desc skeleton;
+    const deform_mos_from_skeleton_desc desc = {.size = sizeof desc,
+                                                .weights = &skeleton,
+                                                .rest.positions.data = job->positions,
+                                                .backend = job->backend,
+                                                .strategy = self->settings.strategy};
     self->mos_info.size = sizeof self->mos_info;
     DFM_TRY(describe_skeleton(job, &self->settings, &skeleton, error));
     DFM_TRY(deform_mos_from_skeleton(&desc, &self->mos, error));
@@ -168,7 +169,8 @@ static deform_status bind_mos(const deform_bind_job *job, deform_binding *bindin
     return self->frames && self->adjustments ? DEFORM_OK : DFM_NO_MEMORY(error);
 }
 
-static deform_status prepare_mos(void *state, const deform_prepare_job *job, deform_error *error) {
+static deform_status prepare_mos(void *state, const deform_module_prepare_job *job,
+                                 deform_error *error) {
     skinning *self = state;
     const deform_mos_pose_job pose = {.size = sizeof pose,
                                       .palette = job->pose,
@@ -186,7 +188,7 @@ static deform_status prepare_mos(void *state, const deform_prepare_job *job, def
     return DEFORM_OK;
 }
 #else
-static deform_status bind_mos(const deform_bind_job *job, deform_binding *binding,
+static deform_status bind_mos(const deform_module_bind_job *job, deform_binding *binding,
                               deform_error *error) {
     (void)job;
     (void)binding;

@@ -87,7 +87,7 @@ static void keep_detail(const smoothing *self, uint32_t point) {
     }
 }
 
-static deform_status bind_smoothing(const deform_bind_job *job, deform_binding *binding,
+static deform_status bind_smoothing(const deform_module_bind_job *job, deform_binding *binding,
                                     deform_error *error) {
     deform_smoothing_settings settings = {0};
     const deform_surface *surface = NULL;
@@ -117,7 +117,7 @@ static deform_status bind_smoothing(const deform_bind_job *job, deform_binding *
     return DEFORM_OK;
 }
 
-static deform_status prepare_smoothing(void *state, const deform_prepare_job *job,
+static deform_status prepare_smoothing(void *state, const deform_module_prepare_job *job,
                                        deform_error *error) {
     (void)error;
     smooth_input(state, job->input, &job->scheduler);

@@ -42,8 +42,9 @@ static inline deform_range dfm_deform_by_call(const dfm_call *call, const dfm_re
 }
 
 /* Gives the binding a rest pose that starts with identity matrices. NULL when memory runs out. */
-static inline float *dfm_rest_at_identity(const deform_bind_job *job, deform_binding *binding,
-                                          size_t matrix_count, size_t extra_count) {
+static inline float *dfm_rest_at_identity(const deform_module_bind_job *job,
+                                          deform_binding *binding, size_t matrix_count,
+                                          size_t extra_count) {
     binding->pose_count = 16 * matrix_count + extra_count;
     float *pose = DFM_BOUND(job, float, binding->pose_count);
     for (size_t i = 0; pose && i < 4 * matrix_count; i++) {

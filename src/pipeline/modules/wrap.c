@@ -88,7 +88,8 @@ static deform_status load_live_cage(const wrap *self, const float *pose,
     return deform_character_evaluate(self->driver, &job, error);
 }
 
-static deform_status prepare_wrap(void *state, const deform_prepare_job *job, deform_error *error) {
+static deform_status prepare_wrap(void *state, const deform_module_prepare_job *job,
+                                  deform_error *error) {
     const wrap *self = state;
     if (self->settings.has_reference) {
         load_cage(self, job->pose + 3 * (size_t)self->cage.mesh.vertex_count);
@@ -135,8 +136,8 @@ static bool plant_triangles(wrap *self, const dfm_level *level, dfm_pool *pool) 
                           pool);
 }
 
-static deform_status bind_driver(wrap *self, const deform_bind_job *job, deform_binding *binding,
-                                 deform_error *error) {
+static deform_status bind_driver(wrap *self, const deform_module_bind_job *job,
+                                 deform_binding *binding, deform_error *error) {
     const deform_node node = {
         .size = sizeof node, .name = "driver", .module = self->settings.driver};
     const deform_rig_desc rig_desc = {
@@ -162,8 +163,8 @@ static deform_status bind_driver(wrap *self, const deform_bind_job *job, deform_
 }
 
 /* Copies the settings' cage, and on binding again the reference that replaces it. */
-static deform_status read_cage(wrap *self, const deform_bind_job *job, deform_binding *binding,
-                               deform_error *error) {
+static deform_status read_cage(wrap *self, const deform_module_bind_job *job,
+                               deform_binding *binding, deform_error *error) {
     const size_t count = self->cage.mesh.vertex_count;
     deform_view positions = self->cage.mesh.positions;
     float *copies = DFM_BOUND(job, float, (job->pose ? 6 : 3) * count);
@@ -204,7 +205,8 @@ static deform_status check_reach(const dfm_proxy *proxy, deform_error *error) {
 }
 
 /* Loads the reference cage. Without a driver, that is the rest pose too. */
-static bool take_reference(const wrap *self, const deform_bind_job *job, deform_binding *binding) {
+static bool take_reference(const wrap *self, const deform_module_bind_job *job,
+                           deform_binding *binding) {
     const dfm_proxy_source *source = &self->proxy.source;
     const float *reference = source->reference ? source->reference : source->controls;
     const size_t count = 3 * (size_t)source->control_count;
@@ -239,7 +241,7 @@ static uint32_t level_for(const wrap *self) {
     return self->settings.level ? self->settings.level : level;
 }
 
-static deform_status bind_wrap(const deform_bind_job *job, deform_binding *binding,
+static deform_status bind_wrap(const deform_module_bind_job *job, deform_binding *binding,
                                deform_error *error) {
     wrap *self = binding->state = DFM_BOUND(job, wrap, 1);
     dfm_builder builder = {{.allocator = job->allocator}, {.allocator = job->allocator}};
