@@ -34,7 +34,7 @@ static deform_status save_wrap(const void *object, const deform_save_job *job,
 }
 
 static bool append_record(cooking *work, save_call save, const void *object, const char *name,
-                          size_t following_count, failure *why) {
+                          uint32_t following_count, failure *why) {
     arena scratch = {0};
     deform_error error;
     size_t size = 0;

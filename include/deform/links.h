@@ -18,10 +18,10 @@ typedef struct deform_links deform_links;
 typedef struct deform_links_desc {
     size_t size;
     const deform_skin_desc *skin; /**< The mesh, weights, backend and allocator. */
-    const int32_t *parents;       /**< Of the skin's joints, as in deform_skeleton_desc. */
-    const float *world; /**< A finite matrix for each joint, at rest, in the mesh's space. */
     /** Links for each joint that shares a vertex with its parent: up to 16, by default 3. */
-    size_t link_count;
+    uint32_t link_count;
+    const int32_t *parents; /**< Of the skin's joints, as in deform_skeleton_desc. */
+    const float *world;     /**< A finite matrix for each joint, at rest, in the mesh's space. */
 } deform_links_desc;
 
 /** Inserts the links, moves weights onto them and stores a new binding in `*links`. */

@@ -21,7 +21,7 @@ typedef struct deform_part {
     deform_mesh mesh;             /**< At rest. Faces are optional. */
     deform_view normals;          /**< At rest, to find hard edges; may be absent. */
     deform_influences influences; /**< For skinning modules; may be zeroed. */
-    size_t target_count;
+    uint32_t target_count;
     const deform_morph_target *targets; /**< For morph modules. Only position deltas are read. */
     /** A finite float for each vertex, for each of the rig's channels. Absent ones are 0. */
     deform_view channels[DEFORM_MAX_CHANNELS];

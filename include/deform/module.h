@@ -52,9 +52,9 @@ typedef struct deform_module_prepare_job {
     size_t size;
     const float *pose;  /**< Finite. It stays as it is until the next call. */
     const float *input; /**< WHOLE and TIMED: 3 floats for each point. */
+    float time_step;    /**< TIMED: seconds since the last call; may be 0. */
+    bool reset;         /**< TIMED: forget the past, as on the first call. */
     deform_scheduler scheduler;
-    float time_step; /**< TIMED: seconds since the last call; may be 0. */
-    uint32_t reset;  /**< TIMED: nonzero to forget the past, as on the first call. */
 } deform_module_prepare_job;
 
 /** Consecutive points. Each array starts at the first of them, and no output overlaps an input. */
@@ -62,13 +62,13 @@ typedef struct deform_chunk {
     size_t size;
     uint32_t first; /**< A multiple of DEFORM_CHUNK_PADDING. */
     uint32_t count;
+    bool is_bound_input;    /**< `input` is known to equal the positions at binding. */
     const float *input;     /**< 3 floats each. */
     float *output;          /**< 3 floats each. NULL for ATTRIBUTES. */
     const float *originals; /**< 3 floats each. */
     uint8_t *tags;          /**< ATTRIBUTES only: a deform_tag each, to read and change. */
     /** A float each, for each of the rig's channels. Only ATTRIBUTES may change them. */
     float *channels[DEFORM_MAX_CHANNELS];
-    size_t is_bound_input; /**< Nonzero if `input` is known to equal the positions at binding. */
 } deform_chunk;
 
 /** What a module does. */

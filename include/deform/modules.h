@@ -34,8 +34,8 @@ typedef struct deform_axis_settings {
     size_t size;
     float start[3];
     float end[3];
-    float toward[3]; /**< Bend: the side to bend to. Not along the axis. */
-    float reserved;  /**< 0. */
+    float toward[3];   /**< Bend: the side to bend to. Not along the axis. */
+    uint32_t reserved; /**< 0. */
 } deform_axis_settings;
 
 /** A cubic B-spline lattice. Its pose is 3 floats for each control, x fastest and z slowest; at
@@ -51,7 +51,8 @@ typedef struct deform_lattice_settings {
  * pose. Borders stay where they are. */
 typedef struct deform_smoothing_settings {
     size_t size;
-    size_t iterations; /**< Up to 1000; by default 10. */
+    uint32_t iterations; /**< Up to 1000; by default 10. */
+    uint32_t reserved;   /**< 0. */
 } deform_smoothing_settings;
 
 /** Gives a tag to the points with 0.5 or more in a region, for all later nodes. It has no pose. */

@@ -41,9 +41,9 @@ typedef struct deform_save_job {
     void *data;         /**< Receives the record; NULL to measure it only. */
     size_t capacity;    /**< Bytes at `data`. Too few are refused. */
     size_t *byte_count; /**< Receives the record's size, a multiple of 4. */
-    const char *name;   /**< Any text for the host to know the record by; may be NULL. */
     /** Records that the host will put after this one, so that a file cut between two is noticed. */
-    size_t following_count;
+    uint32_t following_count;
+    const char *name; /**< Any text for the host to know the record by; may be NULL. */
 } deform_save_job;
 
 /** What a `*_load` call needs. The result is like a created object, and gives the same bits as the

@@ -75,7 +75,7 @@ deform_status dfm_save(const deform_save_job *job, dfm_summary summary, dfm_writ
     DFM_TRY(dfm_require(own.byte_count, "byte_count", error));
     DFM_TRY(dfm_check_limit(own.name ? strlen(own.name) : 0, DEFORM_MAX_NAME, "name: its length",
                             error));
-    DFM_TRY(dfm_check_limit(own.following_count, UINT32_MAX, "following_count", error));
+
     dfm_writer measure = {.size = DFM_HEADER_SIZE};
     write_body(&measure, own.name, write, object);
     DFM_TRY(dfm_check_limit(measure.longest_section, UINT32_MAX, "a section's words", error));
@@ -90,7 +90,7 @@ deform_status dfm_save(const deform_save_job *job, dfm_summary summary, dfm_writ
     if (own.data) {
         write_body(&(dfm_writer){.bytes = own.data, .size = DFM_HEADER_SIZE}, own.name, write,
                    object);
-        write_header(own.data, size, summary, (uint32_t)own.following_count);
+        write_header(own.data, size, summary, own.following_count);
     }
     *own.byte_count = size;
     return DEFORM_OK;

@@ -106,8 +106,8 @@ static deform_status prepare_node(const dfm_body *body, uint32_t node,
     const float *input = dfm_input_of(
         own->desc.mode, &body->runs[body->rig->runs[own->run].source].result, dfm_originals(body));
     const deform_module_prepare_job prepare = {
-        sizeof prepare, layer->pose,    dfm_needs_whole_input(own) ? input : NULL,
-        job->scheduler, job->time_step, !layer->has_past};
+        sizeof prepare, layer->pose,      dfm_needs_whole_input(own) ? input : NULL,
+        job->time_step, !layer->has_past, job->scheduler};
     deform_error cause = {DEFORM_OK, "failed"};
     cause.status = own->type.prepare(layer->binding.state, &prepare, &cause);
     layer->missed_a_step = false;

@@ -107,7 +107,7 @@ static deform_status build(const deform_links_desc *desc, deform_skin_desc *skin
     }
     *links = (deform_links){.memory = builder->kept,
                             .joint_count = joint_count,
-                            .link_count = desc->link_count ? (uint32_t)desc->link_count : 3,
+                            .link_count = desc->link_count ? desc->link_count : 3,
                             .hinges = hinges};
     DFM_TRY(dfm_choose_kernels(skin->backend, &links->kernels, error));
     list_hinges(&work, desc->world);

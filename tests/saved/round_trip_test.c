@@ -109,9 +109,12 @@ TEST(records_describe_themselves_and_follow_each_other) {
         const stage set = stage_for(item);
         const held object = make_held(&set, DEFORM_BACKEND_AUTO);
         size_t written = 0;
-        const deform_save_job job = {
-            sizeof job, file + size, capacity - size,
-            &written,   item->name,  (size_t)(subjects + COUNT_OF(subjects) - item - 1)};
+        const deform_save_job job = {sizeof job,
+                                     file + size,
+                                     capacity - size,
+                                     &written,
+                                     (uint32_t)(subjects + COUNT_OF(subjects) - item - 1),
+                                     item->name};
         assert_ok(save_held(object, &job));
         release_held(object);
         size += written;
@@ -143,7 +146,7 @@ TEST(a_refused_save_writes_nothing) {
     const size_t size = bytes_of(object, NULL).size;
     char *name = memset(ARRAY(char, DEFORM_MAX_NAME + 2), 'n', DEFORM_MAX_NAME + 1);
     size_t count = 7;
-    deform_save_job job = {sizeof job, ARRAY(char, size), size - 1, &count, NULL, 0};
+    deform_save_job job = {sizeof job, ARRAY(char, size), size - 1, &count, 0, NULL};
     assert_invalid(save_held(object, &job), "capacity: ");
     assert_invalid(save_held((held){0}, &job), "skin: NULL");
     job.name = name;

@@ -225,7 +225,7 @@ static inline held make_held(const stage *set, deform_backend backend) {
     }
     bar.backend = backend;
     const deform_dqs_desc dqs = {sizeof dqs, &bar, {item->is_variant ? shares : NULL, 0}};
-    const deform_links_desc links = {sizeof links, &bar, chain.parents, chain.world, 2};
+    const deform_links_desc links = {sizeof links, &bar, 2, chain.parents, chain.world};
     held object = {0};
     assert_ok(item->kind == DEFORM_SAVED_SKIN  ? deform_skin_create(&bar, &object.skin, &last_error)
               : item->kind == DEFORM_SAVED_DQS ? deform_dqs_create(&dqs, &object.dqs, &last_error)

@@ -1,13 +1,14 @@
 #include "support/host.h"
 #include "support/limbs.h"
 
-static vertex_arrays links_once(const limb *shape, size_t link_count, const float *palette) {
-    const deform_links_desc desc = {sizeof desc, &shape->skin, shape->joints.parents,
-                                    shape->joints.world, link_count};
+static vertex_arrays links_once(const limb *shape, uint32_t link_count, const float *palette) {
+    const deform_links_desc desc = {sizeof desc, &shape->skin, link_count, shape->joints.parents,
+                                    shape->joints.world};
     deform_links *links = NULL;
     assert_ok(deform_links_create(&desc, &links, &last_error));
     assert_int_equal(deform_links_frame_count(links), 2 + link_count);
-    const deform_frames_job pose = {sizeof pose, palette, ARRAY(float, 16 * (2 + link_count))};
+    const deform_frames_job pose = {sizeof pose, palette,
+                                    ARRAY(float, 16 * (2 + (size_t)link_count))};
     const vertex_arrays found = new_vertices(shape->skin.vertex_count);
     const deform_skin_job job = {
         .size = sizeof job, .palette = pose.frames, .output = buffers_of(found)};
@@ -33,7 +34,7 @@ TEST(links_divide_a_twist_or_a_bend_evenly) {
     assert_near(smallest_section(
                     skin_once(&shape.skin, limb_pose(0, 170), DEFORM_NORMALS_BLENDED).positions),
                 pow(cos(85 * PI / 180), 2), 1e-4);
-    for (size_t count = 1; count <= 7; count = 2 * count + 1) {
+    for (uint32_t count = 1; count <= 7; count = 2 * count + 1) {
         const double shrink = cos(85 * PI / 180 / (double)(count + 1));
         assert_near(smallest_section(links_once(&shape, count, limb_pose(0, 170)).positions),
                     shrink * shrink, 1e-4);
@@ -54,8 +55,8 @@ TEST(the_middle_link_takes_half_the_scale) {
 static deform_status attempt(deform_allocator allocator, const void *context) {
     limb shape = *(const limb *)context;
     shape.skin.allocator = allocator;
-    const deform_links_desc desc = {sizeof desc, &shape.skin, shape.joints.parents,
-                                    shape.joints.world, 0};
+    const deform_links_desc desc = {sizeof desc, &shape.skin, 0, shape.joints.parents,
+                                    shape.joints.world};
     deform_links *links = NULL;
     const deform_status status = deform_links_create(&desc, &links, &last_error);
     deform_links_destroy(links);
@@ -64,8 +65,8 @@ static deform_status attempt(deform_allocator allocator, const void *context) {
 
 TEST(bad_input_and_lack_of_memory_are_reported) {
     const limb shape = make_limb();
-    deform_links_desc desc = {sizeof desc, &shape.skin, shape.joints.parents, shape.joints.world,
-                              17};
+    deform_links_desc desc = {sizeof desc, &shape.skin, 17, shape.joints.parents,
+                              shape.joints.world};
     deform_links *links = NULL;
     assert_fails(deform_links_create(&desc, &links, &last_error), DEFORM_ERROR_LIMIT, "link_count");
     desc.link_count = 0;

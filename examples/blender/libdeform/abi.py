@@ -78,7 +78,7 @@ class deform_bytes(Structure):
 
 class deform_save_job(Sized):
     _fields_ = [("data", Data), ("capacity", c_size_t), ("byte_count", POINTER(c_size_t)),
-                ("name", Data), ("following_count", c_size_t)]
+                ("following_count", c_uint32), ("name", Data)]
 
 
 class deform_load_desc(Sized):
@@ -162,7 +162,7 @@ class deform_skin_job(Sized):
 
 class deform_part(Sized):
     _fields_ = [("name", Data), ("mesh", deform_mesh), ("normals", deform_view),
-                ("influences", deform_influences), ("target_count", c_size_t),
+                ("influences", deform_influences), ("target_count", c_uint32),
                 ("targets", c_void_p), ("channels", deform_view * DEFORM_MAX_CHANNELS)]
 
 

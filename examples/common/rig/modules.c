@@ -199,7 +199,7 @@ static deform_module read_smoothing(node_reader *self) {
     deform_smoothing_settings *settings = NEW(self->reader->memory, deform_smoothing_settings, 1);
     *settings = (deform_smoothing_settings){
         sizeof *settings,
-        rig_count(self->reader, json_object_get(self->object, "iterations"), "iterations")};
+        rig_count(self->reader, json_object_get(self->object, "iterations"), "iterations"), 0};
     return deform_smoothing_module(settings);
 }
 

@@ -67,8 +67,8 @@ static deform_status create(skinner *self, const method_options *options,
         return bind_dqs(self, options->linear_share, desc, memory, error);
     }
     if (options->method == METHOD_LINKS) {
-        const deform_links_desc links = {sizeof links, desc, skeleton->parents, skeleton->world,
-                                         options->link_count};
+        const deform_links_desc links = {sizeof links, desc, options->link_count, skeleton->parents,
+                                         skeleton->world};
         return deform_links_create(&links, &self->links, error);
     }
 #if defined(DEFORM_WITH_MOS)
