@@ -29,7 +29,9 @@ typedef struct deform_module_bind_job {
     const float *pose;      /**< On deform_character_rebind, the present pose. Else NULL. */
     uint32_t part_count;
     deform_backend backend;
-    const deform_part *parts; /**< Without faces. Their influences and targets are the host's. */
+    /** A pointer to each, as the struct may grow. They have no faces; their influences and targets
+     * are the host's. */
+    const deform_part *const *parts;
     deform_scheduler scheduler;
     /** What is left of its memory is freed when the binding ends, so nothing needs destroying. */
     deform_allocator allocator;

@@ -97,7 +97,7 @@ static deform_status bind_to_input(dfm_body *body, const deform_character_desc *
                                   is_again ? body->layers[index].pose : NULL,
                                   model->part_count,
                                   body->kernels->backend,
-                                  model->parts,
+                                  model->part_pointers,
                                   desc->scheduler,
                                   binder.memory.allocator};
     /* At rest no module moves a point, but a proxy moves its frame. */

@@ -17,9 +17,10 @@ typedef struct dfm_model {
     deform_mesh mesh;
     uint32_t part_count;
     deform_part *parts;
-    uint32_t *first_points;   /* By part, and then the count of all. */
-    deform_normals **normals; /* By part, or NULL. */
-    deform_surface *surface;  /* NULL until a module asks. */
+    const deform_part **part_pointers; /* For modules, which may know a shorter struct. */
+    uint32_t *first_points;            /* By part, and then the count of all. */
+    deform_normals **normals;          /* By part, or NULL. */
+    deform_surface *surface;           /* NULL until a module asks. */
     double size;
 } dfm_model;
 

@@ -7,6 +7,8 @@ static deform_status read_part(dfm_body *body, const deform_character_desc *desc
                                dfm_polygons *polygons, dfm_pool *scratch, deform_error *error) {
     deform_part *part = &body->model.parts[index];
     DFM_TRY(dfm_read_element(part, sizeof *part, desc->parts, index, "parts", error));
+    part->size = sizeof *part;
+    body->model.part_pointers[index] = part;
     DFM_TRY(dfm_read_polygons(&part->mesh, "mesh", scratch, polygons, error));
     DFM_TRY(dfm_check_limit(part->target_count, DEFORM_MAX_JOINTS, "target_count", error));
     for (uint32_t c = 0; c < body->rig->channel_count; c++) {
@@ -98,10 +100,11 @@ static deform_status read_parts(dfm_body *body, const deform_character_desc *des
     dfm_polygons *polygons = DFM_NEW(scratch, dfm_polygons, desc->part_count);
     model->part_count = desc->part_count;
     model->parts = DFM_NEW(&body->memory, deform_part, desc->part_count);
+    model->part_pointers = DFM_NEW(&body->memory, const deform_part *, desc->part_count);
     model->first_points = DFM_NEW(&body->memory, uint32_t, desc->part_count + (size_t)1);
     model->normals =
         desc->has_normals ? DFM_NEW(&body->memory, deform_normals *, desc->part_count) : NULL;
-    if (!polygons || !model->parts || !model->first_points ||
+    if (!polygons || !model->parts || !model->part_pointers || !model->first_points ||
         (desc->has_normals && !model->normals)) {
         return DFM_NO_MEMORY(error);
     }

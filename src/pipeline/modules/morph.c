@@ -21,7 +21,7 @@ static deform_status join_target(const deform_module_bind_job *job, size_t index
                                  deform_morph_target *joined, deform_error *error) {
     uint64_t total = 0;
     for (uint32_t p = 0; p < job->part_count; p++) {
-        total += target_of(&job->parts[p], index) ? job->parts[p].targets[index].delta_count : 0;
+        total += target_of(job->parts[p], index) ? job->parts[p]->targets[index].delta_count : 0;
     }
     DFM_TRY(dfm_check_limit(total, DEFORM_MAX_ENTRIES, "targets: their deltas", error));
     uint32_t *indices = DFM_NEW(scratch, uint32_t, (size_t)total);
@@ -31,8 +31,8 @@ static deform_status join_target(const deform_module_bind_job *job, size_t index
     }
     *joined = (deform_morph_target){(uint32_t)total, indices, {.positions.data = deltas}};
     for (uint32_t p = 0, first = 0; p < job->part_count;
-         first += job->parts[p++].mesh.vertex_count) {
-        const deform_morph_target *target = target_of(&job->parts[p], index);
+         first += job->parts[p++]->mesh.vertex_count) {
+        const deform_morph_target *target = target_of(job->parts[p], index);
         if (!target) {
             continue;
         }
@@ -41,9 +41,9 @@ static deform_status join_target(const deform_module_bind_job *job, size_t index
             dfm_resolve_finite(&view, 3, target->delta_count, "targets: deltas.positions", error));
         for (uint32_t i = 0; i < target->delta_count; i++, deltas += 3) {
             const uint32_t vertex = target->indices ? target->indices[i] : i;
-            if (vertex >= job->parts[p].mesh.vertex_count) {
+            if (vertex >= job->parts[p]->mesh.vertex_count) {
                 return DFM_INVALID(error, "parts[%u].targets[%zu]: vertex %u, but there are %u", p,
-                                   index, vertex, job->parts[p].mesh.vertex_count);
+                                   index, vertex, job->parts[p]->mesh.vertex_count);
             }
             *indices++ = first + vertex;
             memcpy(deltas, dfm_view_at(view, i), 3 * sizeof *deltas);
@@ -54,7 +54,8 @@ static deform_status join_target(const deform_module_bind_job *job, size_t index
 
 static deform_status bind_morph(const deform_module_bind_job *job, deform_binding *binding,
                                 deform_error *error) {
-    for (const deform_part *part = job->parts; part < job->parts + job->part_count; part++) {
+    for (uint32_t p = 0; p < job->part_count; p++) {
+        const deform_part *part = job->parts[p];
         DFM_TRY(part->target_count > 0 ? dfm_require(part->targets, "targets", error) : DEFORM_OK);
         binding->pose_count =
             part->target_count > binding->pose_count ? part->target_count : binding->pose_count;

@@ -58,8 +58,8 @@ static deform_status join_influences(const deform_module_bind_job *job, dfm_pool
                                      deform_skin_desc *desc, deform_error *error) {
     dfm_rows rows;
     rows.failed = !dfm_rows_begin(&rows, desc->vertex_count, desc->joint_count, scratch);
-    for (const deform_part *part = job->parts; !rows.failed && part < job->parts + job->part_count;
-         part++) {
+    for (uint32_t p = 0; !rows.failed && p < job->part_count; p++) {
+        const deform_part *part = job->parts[p];
         dfm_influence_table table = {0};
         if (has_influences(part)) {
             DFM_TRY(dfm_read_influences(&part->influences, part->mesh.vertex_count,
@@ -81,7 +81,7 @@ static deform_status find_influences(const deform_module_bind_job *job,
                                      deform_weights **weights, deform_skin_desc *desc,
                                      deform_error *error) {
     for (uint32_t p = 0; !settings->ignores_influences && p < job->part_count; p++) {
-        if (has_influences(&job->parts[p])) {
+        if (has_influences(job->parts[p])) {
             return join_influences(job, scratch, desc, error);
         }
     }
