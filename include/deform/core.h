@@ -98,9 +98,6 @@ DEFORM_API uint32_t deform_version(void);
 /** The linked library's version as "major.minor.patch". The string is static. */
 DEFORM_API const char *deform_version_string(void);
 
-/** A few static words for a status, such as "out of memory". Never NULL. */
-DEFORM_API const char *deform_status_name(deform_status status);
-
 #ifdef __cplusplus
 }
 #endif

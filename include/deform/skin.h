@@ -76,7 +76,6 @@ typedef struct deform_skin_info {
     uint32_t joint_count;
     uint32_t max_influences;          /**< Most joints with weight on one vertex. */
     uint32_t unweighted_vertex_count; /**< Vertices that no joint moves. */
-    uint32_t rigid_vertex_count;      /**< Vertices on the cheaper one-joint path. */
     deform_backend backend;           /**< Never AUTO. */
     size_t memory_size;               /**< Bytes held from the allocator. */
 } deform_skin_info;

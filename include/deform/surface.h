@@ -35,7 +35,6 @@ typedef struct deform_surface_info {
     uint32_t triangle_count;
     uint32_t piece_count; /**< Connected parts; a point with no face is one by itself. */
     const uint32_t *point_of_vertex;
-    const uint32_t *piece_of_point;
     /** The points that a polygon's side joins to point p are `neighbors[neighbor_offsets[p]]` up
      * to `neighbors[neighbor_offsets[p + 1]]`. */
     const uint32_t *neighbor_offsets;

@@ -91,7 +91,7 @@ typedef struct deform_weights_remove_rogues_job {
     /** A patch stays if its weights sum to this share of the largest's: up to 1, by default 0.25.
      */
     float min_share;
-    uint32_t *changed_count; /**< Receives how many vertices lost a joint; may be NULL. */
+    uint32_t reserved; /**< 0. */
 } deform_weights_remove_rogues_job;
 
 /** Most influences in a deform_solve_drag_job. */
@@ -108,7 +108,6 @@ typedef struct deform_solve_drag_job {
     const float *palette;     /**< A finite matrix for each joint: the pose. */
     const uint32_t *joints;   /**< The `influence_count` joints that may have weight. */
     float *weights;           /**< Their present weights, replaced by ones that sum to 1. */
-    float *reached;           /**< Receives the 3 floats of the new position; may be NULL. */
 } deform_solve_drag_job;
 
 /** Copies the host's weights, without normalising them, into a new table in `*weights`. */

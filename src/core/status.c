@@ -7,28 +7,6 @@
 /* Far above any real struct: a larger size is an uninitialised field. */
 enum { MAX_STRUCT_SIZE = 4096 };
 
-const char *deform_status_name(deform_status status) {
-    switch (status) {
-    case DEFORM_OK:
-        return "ok";
-    case DEFORM_ERROR_INVALID_ARGUMENT:
-        return "invalid argument";
-    case DEFORM_ERROR_OUT_OF_MEMORY:
-        return "out of memory";
-    case DEFORM_ERROR_LIMIT:
-        return "limit exceeded";
-    case DEFORM_ERROR_UNSUPPORTED:
-        return "unsupported";
-    case DEFORM_ERROR_CANCELLED:
-        return "cancelled";
-    case DEFORM_ERROR_BAD_DATA:
-        return "bad data";
-    case DEFORM_ERROR_MISMATCH:
-        return "mismatch";
-    }
-    return "unknown status";
-}
-
 void dfm_describe(deform_error *error, deform_status status, const char *format, ...) {
     if (!error) {
         return;

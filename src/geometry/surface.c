@@ -154,7 +154,6 @@ deform_status deform_surface_get_info(const deform_surface *surface, deform_surf
         .triangle_count = surface->net.triangle_count,
         .piece_count = surface->piece_count,
         .point_of_vertex = surface->point_of_vertex,
-        .piece_of_point = surface->piece_of_point,
         .neighbor_offsets = surface->neighbors.offsets,
         .neighbors = surface->neighbors.items,
     };

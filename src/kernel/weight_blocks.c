@@ -68,7 +68,6 @@ static deform_status plan_blocks(block_survey *survey, dfm_weight_blocks *result
         code_count += 1 + rows * (header & DFM_BLOCK_SCATTERED ? survey->lanes : 1) +
                       (header & DFM_BLOCK_UNWEIGHTED ? 1 : 0);
         vector_count += header == 1 ? 0 : rows;
-        result->rigid_vertex_count += header == 1 ? survey->end_vertex - survey->first_vertex : 0;
         DFM_TRY(dfm_check_limit(code_count, UINT32_MAX, "influences, with padding", error));
         result->starts[b + 1] = (dfm_block_start){(uint32_t)code_count, vector_count};
     }

@@ -28,7 +28,6 @@ typedef struct dfm_weight_blocks {
     dfm_block_start *starts;
     uint32_t *codes;
     float *weights;
-    uint32_t rigid_vertex_count;
 } dfm_weight_blocks;
 
 deform_status dfm_weight_blocks_build(const dfm_influence_table *table, uint32_t lanes,

@@ -160,7 +160,6 @@ deform_status deform_skin_get_info(const deform_skin *skin, deform_skin_info *in
         .joint_count = skin->joint_count,
         .max_influences = skin->boxes.max_influences,
         .unweighted_vertex_count = skin->unweighted_vertex_count,
-        .rigid_vertex_count = skin->weights.rigid_vertex_count,
         .backend = skin->kernels->backend,
         .memory_size = skin->memory.bytes,
     };

@@ -130,13 +130,8 @@ deform_status deform_solve_drag(const deform_solve_drag_job *job, deform_error *
             sum > 0 ? (double)own.weights[j] / sum : 1 / (double)work.count;
     }
     solve(&work);
-    dfm_vec3 reached = {0, 0, 0};
     for (size_t j = 0; j < work.count; j++) {
         own.weights[j] = (float)work.weights[j];
-        reached = dfm_add(reached, dfm_scale(places[j], work.weights[j]));
-    }
-    if (own.reached) {
-        dfm_vec3_store(own.reached, reached);
     }
     return DEFORM_OK;
 }

@@ -91,21 +91,15 @@ static deform_status remove_rogues(deform_weights *weights,
         !dfm_walk_edges(&surface->net, &surface->neighbors, scratch, distances, donors)) {
         return DFM_NO_MEMORY(error);
     }
-    uint32_t changed_count = 0;
     for (uint32_t v = 0; v < table->vertex_count; v++) {
         const uint32_t point = surface->point_of_vertex[v];
         const bool lost = add_valid(&result, table, v, &points.table, point, rogues);
         if (lost && result.count == 0) {
             add_valid(&result, &points.table, donors[point], &points.table, donors[point], rogues);
         }
-        changed_count += lost;
         dfm_rows_end(&result);
     }
-    DFM_TRY(dfm_weights_replace(weights, &result, error));
-    if (job->changed_count) {
-        *job->changed_count = changed_count;
-    }
-    return DEFORM_OK;
+    return dfm_weights_replace(weights, &result, error);
 }
 
 deform_status deform_weights_remove_rogues(deform_weights *weights,
@@ -116,6 +110,7 @@ deform_status deform_weights_remove_rogues(deform_weights *weights,
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
     DFM_TRY(dfm_check_same_vertices(weights, own.surface, error));
     DFM_TRY(dfm_check_between(own.min_share, 0, 1, "min_share", error));
+    DFM_TRY(dfm_check_limit(own.reserved, 0, "reserved", error));
     dfm_pool scratch = dfm_weights_scratch(weights);
     return dfm_pool_end(&scratch, remove_rogues(weights, &own, &scratch, error));
 }

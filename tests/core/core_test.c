@@ -12,11 +12,6 @@ TEST(the_library_reports_the_version_of_its_headers) {
     assert_string_equal(deform_version_string(), expected);
 }
 
-TEST(statuses_have_names) {
-    assert_string_equal(deform_status_name(DEFORM_ERROR_OUT_OF_MEMORY), "out of memory");
-    assert_string_equal(deform_status_name((deform_status)99), "unknown status");
-}
-
 TEST(a_struct_without_its_size_is_refused) {
     deform_skeleton *skeleton = NULL;
     const deform_skeleton_desc desc = {.joint_count = 1, .parents = &one_root};
@@ -97,7 +92,6 @@ TEST(a_refused_remap_changes_nothing) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_library_reports_the_version_of_its_headers),
-        cmocka_unit_test(statuses_have_names),
         cmocka_unit_test(a_struct_without_its_size_is_refused),
         cmocka_unit_test(an_older_callers_shorter_struct_is_not_read_past_its_end),
         cmocka_unit_test(a_newer_callers_fields_must_be_zero),

@@ -138,11 +138,10 @@ TEST(dirt_changes_no_other_vertex) {
 TEST(on_any_soup_a_path_is_no_shorter_than_a_line_and_joins_what_edges_join) {
     for (uint64_t seed = 0; seed < 300; seed++) {
         const mesh_maker maker = random_soup(seed);
-        const deform_surface_info info = surface_info(surface_of(&maker));
+        const float *along = distances_from(&maker, DEFORM_METRIC_EDGES, (uint32_t[]){0}, 1);
         const float *found = across_from(&maker, 0);
         for (size_t v = 0; v < maker.vertex_count; v++) {
-            assert_int_equal(found[v] < INFINITY, info.piece_of_point[info.point_of_vertex[v]] ==
-                                                      info.piece_of_point[info.point_of_vertex[0]]);
+            assert_int_equal(found[v] < INFINITY, along[v] < INFINITY);
             assert_at_least(found[v], 0.9 * distance_between(made_position(&maker, v),
                                                              made_position(&maker, 0)));
         }

@@ -119,16 +119,21 @@ TEST(the_optimised_order_is_more_compact_and_moves_no_vertex) {
     }
 }
 
+/* A rigid block stores no weights, so a second joint costs more memory than a third. */
 TEST(runs_of_one_joint_take_the_rigid_path) {
-    random_rig rig = make_rig(8, (rig_shape){64, 4, 1, 1});
-    for (uint32_t v = 0; v < 64; v++) {
-        rig.joints[v] = v / 16;
-        rig.weights[v] = 3;
-    }
     for (EACH_BACKEND(backend)) {
-        const deform_skin_desc desc = rig_desc(&rig, backend);
-        assert_int_equal(info_of(&desc).rigid_vertex_count, 64);
-        assert_int_equal(info_of(&desc).max_influences, 1);
+        size_t bytes[4];
+        for (uint32_t joints = 1; joints <= 3; joints++) {
+            const random_rig rig = make_rig(8, (rig_shape){64, 12, joints, 1});
+            for (uint32_t i = 0; i < 64 * joints; i++) {
+                rig.joints[i] = i / joints / 16 * 3 + i % joints;
+                rig.weights[i] = 3;
+            }
+            const deform_skin_desc desc = rig_desc(&rig, backend);
+            assert_int_equal(info_of(&desc).max_influences, joints);
+            bytes[joints] = info_of(&desc).memory_size;
+        }
+        assert_true(bytes[2] - bytes[1] > bytes[3] - bytes[2]);
     }
 }
 

@@ -21,8 +21,8 @@ void check_status(deform_status found, deform_status expected, const char *words
                   int line) {
     if (found != expected || (found != DEFORM_OK &&
                               (last_error.status != found || !strstr(last_error.message, words)))) {
-        print_error("found %s (\"%s\"), expected %s (\"%s\")\n", deform_status_name(found),
-                    last_error.message, deform_status_name(expected), words);
+        print_error("found status %d (\"%s\"), expected %d (\"%s\")\n", (int)found,
+                    last_error.message, (int)expected, words);
         _fail(file, line);
     }
     last_error = (deform_error){0};

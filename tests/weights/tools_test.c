@@ -122,11 +122,9 @@ TEST(rogues_go_but_a_joints_patch_on_another_piece_stays) {
     memcpy(dense[RING + 2], (float[]){0, 1}, sizeof *dense);
     memcpy(dense[9 * RING + 3], (float[]){0.3f, 0.7f}, sizeof *dense);
     deform_weights *weights = table(*dense, VERTICES + 4, 2);
-    uint32_t changed = 0;
-    const deform_weights_remove_rogues_job job = {
-        .size = sizeof job, .surface = surface_of(&maker), .changed_count = &changed};
+    const deform_weights_remove_rogues_job job = {.size = sizeof job,
+                                                  .surface = surface_of(&maker)};
     assert_ok(deform_weights_remove_rogues(weights, &job, &last_error));
-    assert_int_equal(changed, 2);
     assert_memory_equal(dense_weights(weights), expected, sizeof dense);
 }
 
@@ -209,8 +207,7 @@ static deform_solve_drag_job drag_among(const float *places, uint32_t count) {
                                    .influence_count = count,
                                    .palette = palette,
                                    .joints = joints,
-                                   .weights = ARRAY(float, count),
-                                   .reached = ARRAY(float, 3)};
+                                   .weights = ARRAY(float, count)};
 }
 
 TEST(a_drag_lands_on_the_nearest_place_that_weights_can_reach) {
@@ -218,7 +215,6 @@ TEST(a_drag_lands_on_the_nearest_place_that_weights_can_reach) {
     memcpy(job.target, (float[]){1, 2, 7}, 12);
     assert_ok(deform_solve_drag(&job, &last_error));
     assert_vector(job.weights, 0.25, 0.25, 0.5, 1e-6);
-    assert_vector(job.reached, 1, 2, 0, 1e-6);
     memcpy(job.target, (float[]){5, 3, 0}, 12);
     assert_ok(deform_solve_drag(&job, &last_error));
     assert_vector(job.weights, 0, 0.75, 0.25, 1e-6);
@@ -245,10 +241,14 @@ TEST(random_drags_are_optimal) {
         job.weights[0] = 1;
         assert_ok(deform_solve_drag(&job, &last_error));
         double sum = 0;
+        double reached[3] = {0};
+        for (size_t i = 0; i < 3 * (size_t)count; i++) {
+            reached[i % 3] += (double)job.weights[i / 3] * places[i];
+        }
         for (size_t j = 0; j < count; j++) {
             double beyond = 0;
             for (size_t k = 0; k < 3; k++) {
-                beyond += (places[3 * j + k] - job.reached[k]) * (job.target[k] - job.reached[k]);
+                beyond += (places[3 * j + k] - reached[k]) * (job.target[k] - reached[k]);
             }
             assert_at_most(beyond, 1e-5);
             assert_at_least(job.weights[j], 0);
