@@ -25,6 +25,14 @@ endif()
 if(NOT DEFORM_WITH_WARP)
     list(FILTER sources EXCLUDE REGEX "^warp/")
 endif()
+# Its watch on the heap needs glibc.
+include(CheckFunctionExists)
+check_function_exists(gnu_get_libc_version DEFORM_HAS_GLIBC)
+if(DEFORM_HAS_GLIBC)
+    add_subdirectory(host)
+else()
+    list(FILTER sources EXCLUDE REGEX "^host/")
+endif()
 if(DEFORM_TEST_FILTER)
     list(FILTER sources INCLUDE REGEX "${DEFORM_TEST_FILTER}")
 endif()
@@ -35,6 +43,7 @@ if(DEFORM_BUILD_TESTS)
     list(JOIN CMAKE_CROSSCOMPILING_EMULATOR " " emulator)
     set(environment
         DEFORM_BIN=$<TARGET_FILE_DIR:deform_tool>
+        DEFORM_LIBRARY=$<TARGET_FILE:deform>
         "DEFORM_EMULATOR=${emulator}"
         DEFORM_WITH_MOS=$<BOOL:${DEFORM_WITH_MOS}>
         DEFORM_WITH_WARP=$<BOOL:${DEFORM_WITH_WARP}>
@@ -49,6 +58,7 @@ foreach(source ${sources})
     cmake_path(GET source PARENT_PATH folder)
     if(source MATCHES "\\.c$")
         deform_test_program(${name} ${source})
+        target_link_libraries(${name} PRIVATE $<$<STREQUAL:${folder},host>:deform_test_host>)
         add_test(NAME ${name} COMMAND ${name})
     else()
         add_test(NAME ${name} COMMAND ${DEFORM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/${source})

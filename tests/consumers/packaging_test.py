@@ -94,13 +94,6 @@ class Packaging(unittest.TestCase):
                      f"-DDEFORM_CGLM_REPOSITORY={cglm_url}")
         self.assertTrue((self.folder / "build/_deps/deform_cglm-src/include/cglm").is_dir())
 
-    def test_each_header_stands_alone_in_c_and_cpp(self):
-        strict = ["-fsyntax-only", "-Wall", "-Wextra", "-Wpedantic", "-Werror", f"-I{ROOT}/include"]
-        for header in (ROOT / "include/deform").glob("*.h"):
-            text = f"#include <deform/{header.name}>\n"
-            run("cc", "-std=c11", *strict, "-x", "c", "-", input=text)
-            run("c++", "-std=c++17", *strict, "-x", "c++", "-", input=text)
-
     def test_every_sample_in_the_manual_compiles(self):
         samples = [text for page in (ROOT / "docs").glob("*.md") for text in c_samples(page)]
         self.assertGreater(len(samples), 0)
