@@ -132,8 +132,8 @@ def race_wraps(case, path=None):
                                            ("libdeform", bind_wrap)), 1):
         model, cage, expected = caged(*case)
         if column == 1:
-            say(f"Wrap: {len(model.data.vertices)} vertices on the {len(cage.data.polygons)} faces of "
-                f"{case[0]}; errors are from the twist itself")
+            say(f"Wrap: {len(model.data.vertices)} vertices on the {len(cage.data.polygons)} faces "
+                f"of {case[0]}; errors are from the twist itself")
             sheet.add(0, "The cage, twisted", cage.data, shown(cage, FRAMES), is_flat=True)
             go_to(0)
         binding, frame = bind(model, cage), frame_milliseconds()
