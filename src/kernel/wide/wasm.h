@@ -45,6 +45,12 @@ DFM_INLINE wide wide_nmadd(wide a, wide b, wide c) {
 DFM_INLINE wide wide_rsqrt_estimate(wide a) {
     return wide_div(wide_set(1), wasm_f32x4_sqrt(a));
 }
+DFM_INLINE wide wide_min(wide a, wide b) {
+    return wasm_f32x4_pmin(a, b);
+}
+DFM_INLINE wide wide_max(wide a, wide b) {
+    return wasm_f32x4_pmax(a, b);
+}
 DFM_INLINE wide_mask wide_greater(wide a, wide b) {
     return wasm_f32x4_gt(a, b);
 }
@@ -64,6 +70,16 @@ DFM_INLINE void wide_transpose(wide rows[WIDE_LANES]) {
     rows[1] = wasm_i32x4_shuffle(low02, low13, 2, 6, 3, 7);
     rows[2] = wasm_i32x4_shuffle(high02, high13, 0, 4, 1, 5);
     rows[3] = wasm_i32x4_shuffle(high02, high13, 2, 6, 3, 7);
+}
+
+DFM_INLINE void wide_load_xy(const char *from, wide xy[2]) {
+    xy[0] = wasm_i32x4_shuffle(wide_load(from), wide_load(from + 16), 0, 2, 4, 6);
+    xy[1] = wasm_i32x4_shuffle(wide_load(from), wide_load(from + 16), 1, 3, 5, 7);
+}
+
+DFM_INLINE void wide_store_xy(char *to, const wide xy[2]) {
+    wide_store(to, wasm_i32x4_shuffle(xy[0], xy[1], 0, 4, 1, 5));
+    wide_store(to + 16, wasm_i32x4_shuffle(xy[0], xy[1], 2, 6, 3, 7));
 }
 
 DFM_INLINE void wide_load_xyz(const char *from, wide xyz[3]) {
