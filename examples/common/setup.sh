@@ -29,7 +29,7 @@ install_packages() {
     echo "Installing ${missing[*]}" >&2
     as_root apt-get -qq update || true
     if ! as_root env DEBIAN_FRONTEND=noninteractive \
-        apt-get -qq install --no-install-recommends "${missing[@]}" >/dev/null; then
+        apt-get -qq -o DPkg::Lock::Timeout=300 install --no-install-recommends "${missing[@]}" >/dev/null; then
         echo "That failed. As root, run: apt-get install ${missing[*]}" >&2
         return 1
     fi
