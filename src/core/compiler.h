@@ -2,17 +2,33 @@
 #ifndef DFM_COMPILER_H
 #define DFM_COMPILER_H
 
-#if defined(__GNUC__)
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define DFM_SANITIZED
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer) || __has_feature(thread_sanitizer)
+#define DFM_SANITIZED
+#endif
+#endif
+
+/* With a check on every access, kernels that are inlined and unrolled take minutes to compile. */
+#if defined(DFM_SANITIZED)
+#define DFM_INLINE static inline
+#define DFM_UNROLL
+#elif defined(__GNUC__)
 #define DFM_INLINE static inline __attribute__((always_inline))
-#define DFM_PREFETCH(address) __builtin_prefetch(address)
-#define DFM_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define DFM_UNROLL _Pragma("GCC unroll 16")
-#define DFM_PRINTF(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
 #else
 #define DFM_INLINE static __forceinline
+#define DFM_UNROLL
+#endif
+
+#if defined(__GNUC__)
+#define DFM_PREFETCH(address) __builtin_prefetch(address)
+#define DFM_LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define DFM_PRINTF(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
+#else
 #define DFM_PREFETCH(address) ((void)(address))
 #define DFM_LIKELY(condition) (condition)
-#define DFM_UNROLL
 #define DFM_PRINTF(format_index)
 #endif
 
