@@ -57,7 +57,7 @@ TEST(a_subdivision_to_2_to_the_32_corners_is_refused) {
                  "4294967296");
 }
 
-static deform_status bind_greedily(const deform_bind_job *job, deform_binding *binding,
+static deform_status bind_greedily(const deform_module_bind_job *job, deform_binding *binding,
                                    deform_error *error) {
     (void)binding;
     (void)error;

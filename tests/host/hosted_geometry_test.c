@@ -4,21 +4,23 @@
 static deform_status search_surface(const work *call) {
     enum { PLACES = 1000 };
     uint32_t *found = (uint32_t *)call->output + AFTER_VERTICES;
-    const deform_select_job select = {.size = sizeof select,
-                                      .radius = 3,
-                                      .capacity = VERTICES,
-                                      .vertices = found + 1,
-                                      .count = found};
-    const deform_closest_job closest = {sizeof closest, PLACES, body.target.deltas.positions,
-                                        (deform_surface_hit *)call->output, call->scheduler};
+    const deform_surface_select_job select = {.size = sizeof select,
+                                              .radius = 3,
+                                              .capacity = VERTICES,
+                                              .vertices = found + 1,
+                                              .found_count = found};
+    const deform_surface_closest_job closest = {
+        sizeof closest, PLACES, body.target.deltas.positions, (deform_surface_hit *)call->output,
+        call->scheduler};
     TRY(deform_surface_select(call->object, &select, call->error));
     return deform_surface_closest(call->object, &closest, call->error);
 }
 
 static deform_status measure_distances(const work *call) {
     for (size_t metric = 0; metric <= DEFORM_METRIC_SPACE; metric++) {
-        const deform_distance_job job = {sizeof job, (deform_metric)metric, 2,
-                                         (uint32_t[]){5, 4000}, call->output + metric * VERTICES};
+        const deform_surface_distance_job job = {sizeof job, (deform_metric)metric, 2,
+                                                 (uint32_t[]){5, 4000},
+                                                 call->output + metric * VERTICES};
         TRY(deform_surface_distance(call->object, &job, call->error));
     }
     return DEFORM_OK;

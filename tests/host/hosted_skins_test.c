@@ -90,8 +90,10 @@ static deform_status pose_links(const work *call) {
 }
 
 TEST(bone_links) {
-    const deform_links_desc desc = {sizeof desc, &body.skin, body.joints.parents, body.joints.world,
-                                    0};
+    const deform_links_desc desc = {.size = sizeof desc,
+                                    .skin = &body.skin,
+                                    .parents = body.joints.parents,
+                                    .world = body.joints.world};
     deform_links *links = NULL;
     begin_watch();
     assert_ok(deform_links_create(&desc, &links, &last_error));
@@ -139,14 +141,14 @@ TEST(mos_with_each_strategy) {
                                               deform_mos_radial_basis(NULL)};
     begin_watch();
     deform_surface *surface = subject_surface();
-    deform_auto_weights_desc skeleton = subject_skeleton(surface);
+    deform_weights_from_skeleton_desc skeleton = subject_skeleton(surface);
     skeleton.scheduler = worker_scheduler();
     for (size_t i = 0; i < COUNT_OF(strategies); i++) {
-        const deform_mos_skeleton_desc desc = {.size = sizeof desc,
-                                               .skeleton = &skeleton,
-                                               .rest = body.skin.rest,
-                                               .form = (deform_mos_form)(i % 2),
-                                               .strategy = strategies[i]};
+        const deform_mos_from_skeleton_desc desc = {.size = sizeof desc,
+                                                    .weights = &skeleton,
+                                                    .rest = body.skin.rest,
+                                                    .form = (deform_mos_form)(i % 2),
+                                                    .strategy = strategies[i]};
         deform_mos *mos = NULL;
         assert_ok(deform_mos_from_skeleton(&desc, &mos, &last_error));
         check_work(pose_mos, mos, USES_WORKERS);

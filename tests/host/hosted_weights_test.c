@@ -4,17 +4,17 @@
 static deform_surface *surface;
 
 static deform_status export_and_destroy(deform_weights *weights, const work *call) {
-    const deform_export_job job = {.size = sizeof job,
-                                   .per_vertex = 4,
-                                   .joints.data = call->output + AFTER_VERTICES,
-                                   .weights.data = call->output};
+    const deform_weights_export_job job = {.size = sizeof job,
+                                           .per_vertex = 4,
+                                           .joints.data = call->output + AFTER_VERTICES,
+                                           .weights.data = call->output};
     const deform_status status = deform_weights_export(weights, &job, call->error);
     deform_weights_destroy(weights);
     return status;
 }
 
 static deform_status weigh_by_skeleton(const work *call) {
-    deform_auto_weights_desc desc = subject_skeleton(surface);
+    deform_weights_from_skeleton_desc desc = subject_skeleton(surface);
     desc.method = *(const deform_auto_method *)call->object;
     desc.scheduler = call->scheduler;
     deform_weights *weights = NULL;
@@ -44,8 +44,9 @@ static deform_status weigh_by_falloff(const work *call) {
                                       .allocator = host_allocator()};
     deform_falloff *falloff = NULL;
     TRY(deform_falloff_create(&desc, &falloff, call->error));
-    const deform_blend_desc blend = {sizeof blend, 1, DEFORM_BLENDING_ANCHOR,
-                                     (const deform_falloff *[]){falloff}, host_allocator()};
+    const deform_weights_from_falloffs_desc blend = {sizeof blend, 1, DEFORM_BLENDING_ANCHOR,
+                                                     (const deform_falloff *[]){falloff},
+                                                     host_allocator()};
     deform_weights *weights = NULL;
     TRY(deform_weights_from_falloffs(&blend, &weights, call->error));
     deform_falloff_destroy(falloff);
@@ -65,17 +66,17 @@ TEST(falloff_weights) {
 }
 
 static deform_status transfer_and_edit(const work *call) {
-    const deform_transfer_desc desc = {.size = sizeof desc,
-                                       .source = call->object,
-                                       .surface = surface,
-                                       .vertex_count = VERTICES,
-                                       .positions = body.mesh.positions,
-                                       .scheduler = call->scheduler,
-                                       .allocator = host_allocator()};
-    const deform_rogue_job rogues = {.size = sizeof rogues, .surface = surface};
-    const deform_smooth_job smooth = {.size = sizeof smooth, .surface = surface};
-    const deform_prune_job prune = {.size = sizeof prune, .max_influences = 2};
-    const deform_normalize_job normalize = {.size = sizeof normalize};
+    const deform_weights_transfer_desc desc = {.size = sizeof desc,
+                                               .source = call->object,
+                                               .surface = surface,
+                                               .vertex_count = VERTICES,
+                                               .positions = body.mesh.positions,
+                                               .scheduler = call->scheduler,
+                                               .allocator = host_allocator()};
+    const deform_weights_remove_rogues_job rogues = {.size = sizeof rogues, .surface = surface};
+    const deform_weights_smooth_job smooth = {.size = sizeof smooth, .surface = surface};
+    const deform_weights_prune_job prune = {.size = sizeof prune, .max_influences = 2};
+    const deform_weights_normalize_job normalize = {.size = sizeof normalize};
     deform_weights *weights = NULL;
     TRY(deform_weights_transfer(&desc, &weights, call->error));
     TRY(deform_weights_remove_rogues(weights, &rogues, call->error));
@@ -86,14 +87,14 @@ static deform_status transfer_and_edit(const work *call) {
 }
 
 static deform_status drag_vertex(const work *call) {
-    const deform_drag_job job = {.size = sizeof job,
-                                 .rest_position = {4, 1, 0},
-                                 .target = {4, 2, 0},
-                                 .palette_count = JOINTS,
-                                 .joint_count = 2,
-                                 .palette = body.palette,
-                                 .joints = (uint32_t[]){0, 1},
-                                 .weights = call->output};
+    const deform_solve_drag_job job = {.size = sizeof job,
+                                       .rest_position = {4, 1, 0},
+                                       .target = {4, 2, 0},
+                                       .joint_count = JOINTS,
+                                       .influence_count = 2,
+                                       .palette = body.palette,
+                                       .joints = (uint32_t[]){0, 1},
+                                       .weights = call->output};
     return deform_solve_drag(&job, call->error);
 }
 

@@ -25,13 +25,13 @@ deform_surface *subject_surface(void) {
     return surface;
 }
 
-deform_auto_weights_desc subject_skeleton(const deform_surface *surface) {
-    return (deform_auto_weights_desc){.size = sizeof(deform_auto_weights_desc),
-                                      .surface = surface,
-                                      .joint_count = JOINTS,
-                                      .parents = body.joints.parents,
-                                      .world = body.joints.world,
-                                      .allocator = host_allocator()};
+deform_weights_from_skeleton_desc subject_skeleton(const deform_surface *surface) {
+    return (deform_weights_from_skeleton_desc){.size = sizeof(deform_weights_from_skeleton_desc),
+                                               .surface = surface,
+                                               .joint_count = JOINTS,
+                                               .parents = body.joints.parents,
+                                               .world = body.joints.world,
+                                               .allocator = host_allocator()};
 }
 
 deform_vertex_buffers vertex_output(const work *call) {

@@ -28,7 +28,7 @@ void make_subject(void);
 
 /* With the host's allocator; the caller destroys it. */
 deform_surface *subject_surface(void);
-deform_auto_weights_desc subject_skeleton(const deform_surface *surface);
+deform_weights_from_skeleton_desc subject_skeleton(const deform_surface *surface);
 
 deform_vertex_buffers vertex_output(const work *call);
 deform_skin_job skin_job(const work *call, const float *palette);
