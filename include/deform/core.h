@@ -1,15 +1,21 @@
 /** @file
- * Version, errors, memory and threads: what every other header builds on.
+ * Version, errors, limits, memory and threads: what every other header builds on.
  *
- * Rules that hold for the whole library:
- * - A `*_desc` describes an object to create, a `*_job` one evaluation. Start from zero, set
- *   `size` to the struct's `sizeof`, and fill in what you need: zero selects the default.
- * - A call that can fail returns a status and takes an optional deform_error last. A refused
- *   call leaves its outputs untouched.
+ * Rules that hold for the whole library, unless a declaration says otherwise:
+ * - A `*_desc` describes an object to create, a `*_job` one call's work, and `*_settings` a module
+ *   or a strategy. Start from zero, set `size` to the struct's `sizeof`, and fill in what you need:
+ *   zero selects the default. Set `size` in an `*_info` too, which the library fills in.
+ * - Arguments come in one order: the object, what is read, what is written, the error.
+ * - A call that can fail returns a status and takes an optional deform_error. A refused call
+ *   changes no output and no object.
  * - A `*_create` call copies what it needs. The object never changes afterwards, so any number of
  *   threads may evaluate it at once. Evaluation allocates nothing and locks nothing.
+ * - A count may be 0, and its array is then allowed to be NULL. NaN and infinity are refused.
+ * Finite numbers are not, but a result that does not fit a float is infinite or NaN.
  * - A matrix is 16 floats, column-major, as in glTF and cglm. It is affine: its last row does not
  *   affect the result.
+ * - Later releases add functions, enumerators, and fields at the end of structs that start with
+ *   `size`. They change nothing else, so a program keeps working without being rebuilt.
  */
 #ifndef DEFORM_CORE_H
 #define DEFORM_CORE_H
@@ -18,8 +24,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/** Grows with a break in the API. */
 #define DEFORM_VERSION_MAJOR 0
+/** Grows with additions. */
 #define DEFORM_VERSION_MINOR 1
+/** Grows with mended faults. */
 #define DEFORM_VERSION_PATCH 0
 
 /** The version of these headers as one number that grows with every release. */
@@ -34,12 +43,15 @@
 #define DEFORM_API
 #endif
 
-/** Most vertices in one object, and most faces. */
+/** Most vertices in one object or list, and most faces. */
 #define DEFORM_MAX_VERTICES (1u << 28)
-/** Most joints in one skeleton or palette, and most morph targets in one object. */
+/** Most joints in one skeleton or palette; also most morph targets, MOS controls and parts. */
 #define DEFORM_MAX_JOINTS (1u << 24)
 /** Most influences, face corners or morph deltas in one object, summed over its vertices. */
 #define DEFORM_MAX_ENTRIES (1u << 30)
+/** Most influences on one vertex with dual quaternions or MOS, which compare every pair of them.
+ * Linear blending has no such limit. */
+#define DEFORM_MAX_ROTATIONS 1024u
 
 #ifdef __cplusplus
 extern "C" {
@@ -50,7 +62,7 @@ typedef enum deform_status {
     DEFORM_OK = 0,
     DEFORM_ERROR_INVALID_ARGUMENT = 1, /**< A value breaks the call's contract. */
     DEFORM_ERROR_OUT_OF_MEMORY = 2,    /**< The allocator returned NULL. */
-    DEFORM_ERROR_LIMIT = 3,            /**< A count is above a `DEFORM_MAX_*` limit. */
+    DEFORM_ERROR_LIMIT = 3,            /**< A count is above its stated limit. */
     DEFORM_ERROR_UNSUPPORTED = 4,      /**< This build or this processor cannot do it. */
     DEFORM_ERROR_CANCELLED = 5,        /**< A deform_progress asked to stop. */
     DEFORM_ERROR_BAD_DATA = 6,         /**< Saved bytes are damaged, cut short or not ours. */

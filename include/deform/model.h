@@ -11,7 +11,7 @@
 extern "C" {
 #endif
 
-/** Most user channels in a rig. */
+/** Most user channels in a rig. It sizes arrays in structs, so it never changes. */
 #define DEFORM_MAX_CHANNELS 8
 
 /** One surface of a model. The pipeline numbers points on from one surface to the next. */

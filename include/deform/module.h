@@ -23,8 +23,8 @@ typedef struct deform_module_bind_job {
     size_t size;
     deform_binder *binder;
     const void *settings;
-    deform_mesh
-        model; /**< All parts as one mesh at rest, packed, with U32 indices and face sizes. */
+    /** All parts as one mesh at rest, packed, with U32 indices and face sizes. */
+    deform_mesh model;
     const float *positions; /**< 3 floats for each point: what the module's mode will feed it. */
     const float *pose;      /**< On deform_character_rebind, the present pose. Else NULL. */
     uint32_t part_count;
@@ -37,7 +37,8 @@ typedef struct deform_module_bind_job {
     deform_allocator allocator;
 } deform_module_bind_job;
 
-/** What binding gives back. It arrives zeroed. Its arrays come from the job's allocator. */
+/** What binding gives back. It arrives zeroed but for `size`, past which nothing may be written.
+ * Its arrays come from the job's allocator. */
 typedef struct deform_binding {
     size_t size;
     void *state;
@@ -83,8 +84,8 @@ typedef enum deform_module_kind {
     DEFORM_MODULE_OFFSETS = 1,
     DEFORM_MODULE_WHOLE = 2, /**< Needs all its input in `prepare`. Frames move and do not turn. */
     DEFORM_MODULE_TIMED = 3, /**< Like WHOLE, and prepared whenever time passes. */
-    DEFORM_MODULE_ATTRIBUTES =
-        4 /**< Changes tags or channels only. It has no mode, mask or weights. */
+    /** Changes tags or channels only. It has no mode, mask or weights. */
+    DEFORM_MODULE_ATTRIBUTES = 4
 } deform_module_kind;
 
 /** A kind of module. The callbacks may explain a failure in `error`, which is never NULL. */

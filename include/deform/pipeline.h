@@ -36,8 +36,8 @@ typedef enum deform_mode {
 typedef struct deform_node {
     size_t size;
     const char *name; /**< Different from all others and from "head". May be NULL. */
-    const char
-        *input; /**< A node's name or "head". By default the node before, or else the head. */
+    /** A node's name or "head". By default the node before, or else the head. */
+    const char *input;
     deform_module module;
     deform_mode mode;
     deform_tag mask_tag;       /**< What the mask makes of a point: by default UNBOUND. */

@@ -9,8 +9,11 @@
 
 #include "data.h"
 
-/** Most levels of subdivision. */
+/** Most levels of subdivision. The refined faces have at most DEFORM_MAX_VERTICES corners. */
 #define DEFORM_MAX_LEVELS 10
+/** Most faces at one vertex of a cage, and most corners of one of its faces. The cost of such a
+ * place grows with the square of that number. */
+#define DEFORM_MAX_VALENCE 1024
 
 #ifdef __cplusplus
 extern "C" {

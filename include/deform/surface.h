@@ -23,8 +23,8 @@ typedef struct deform_surface_desc {
     /** Vertices within this share of the model's size are welded: up to 0.1, by default 1e-6.
      * A negative value welds nothing, for hosts whose meshes are never split. */
     float weld_tolerance;
-    deform_allocator
-        allocator; /**< Also for the temporary memory of calls that read the surface. */
+    /** Also for the temporary memory of calls that read the surface. */
+    deform_allocator allocator;
 } deform_surface_desc;
 
 /** Facts about a surface. Set `size` first. The arrays last as long as the surface. */

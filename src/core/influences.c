@@ -47,10 +47,8 @@ static deform_status resolve_layout(deform_influences *source, uint32_t vertex_c
     const uint32_t elements = source->offsets ? source->offsets[vertex_count] : vertex_count;
     const size_t width = source->offsets ? 1 : source->per_vertex;
     DFM_TRY(dfm_check_limit((uint64_t)elements * width, DEFORM_MAX_ENTRIES, "influences", error));
-    if (elements > 0) {
-        DFM_TRY(dfm_require(source->joints.data, "influences.joints.data", error));
-        DFM_TRY(dfm_require(source->weights.data, "influences.weights.data", error));
-    }
+    DFM_TRY(dfm_require_array(source->joints.data, elements, "influences.joints.data", error));
+    DFM_TRY(dfm_require_array(source->weights.data, elements, "influences.weights.data", error));
     DFM_TRY(dfm_resolve_view(&source->joints, width * dfm_format_size(source->joint_format),
                              elements, "influences.joints", error));
     return dfm_resolve_view(&source->weights, width * dfm_format_size(source->weight_format),

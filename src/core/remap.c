@@ -6,16 +6,7 @@
 static deform_status check_table(const uint32_t *remap, uint32_t vertex_count,
                                  deform_error *error) {
     DFM_TRY(dfm_check_limit(vertex_count, DEFORM_MAX_VERTICES, "vertex_count", error));
-    if (vertex_count > 0) {
-        DFM_TRY(dfm_require(remap, "remap", error));
-    }
-    for (uint32_t v = 0; v < vertex_count; v++) {
-        if (remap[v] >= vertex_count) {
-            return DFM_INVALID(error, "remap[%u]: %u, but there are %u vertices", v, remap[v],
-                               vertex_count);
-        }
-    }
-    return DEFORM_OK;
+    return dfm_check_indices(remap, vertex_count, vertex_count, "remap", "vertices", error);
 }
 
 deform_status deform_remap_vertices(const deform_remap_vertices_job *job, deform_error *error) {
@@ -48,9 +39,7 @@ deform_status deform_remap_indices(const deform_remap_indices_job *job, deform_e
     DFM_TRY(check_table(own.remap, own.vertex_count, error));
     DFM_TRY(dfm_check_limit(own.index_count, DEFORM_MAX_ENTRIES, "index_count", error));
     DFM_TRY(dfm_resolve_index_format(&own.index_format, "index_format", error));
-    if (own.index_count > 0) {
-        DFM_TRY(dfm_require(own.indices, "indices", error));
-    }
+    DFM_TRY(dfm_require_array(own.indices, own.index_count, "indices", error));
     const unsigned bits = 8 * (unsigned)dfm_format_size(own.index_format);
     for (uint32_t i = 0; i < own.index_count; i++) {
         const uint32_t index = dfm_read_index(own.indices, own.index_format, i);

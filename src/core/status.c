@@ -27,6 +27,19 @@ deform_status dfm_check_limit(uint64_t count, uint32_t limit, const char *name,
     return DEFORM_OK;
 }
 
+deform_status dfm_check_count(uint32_t count, uint32_t least, uint32_t limit, const char *name,
+                              deform_error *error) {
+    return count < least ? DFM_INVALID(error, "%s: %u, but the least is %u", name, count, least)
+                         : dfm_check_limit(count, limit, name, error);
+}
+
+deform_status dfm_check_reserved(uint32_t reserved, deform_error *error) {
+    return reserved == 0 ? DEFORM_OK
+                         : DFM_FAIL(error, DEFORM_ERROR_UNSUPPORTED,
+                                    "reserved: set, but libdeform %s has no use for it",
+                                    deform_version_string());
+}
+
 deform_status dfm_check_between(float value, float low, float high, const char *name,
                                 deform_error *error) {
     if (!(value >= low && value <= high)) {

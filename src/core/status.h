@@ -29,7 +29,24 @@ static inline deform_status dfm_require(const void *pointer, const char *name,
     return pointer ? DEFORM_OK : DFM_INVALID(error, "%s: NULL", name);
 }
 
+/* An array with no elements may be NULL. */
+static inline deform_status dfm_require_array(const void *array, uint64_t count, const char *name,
+                                              deform_error *error) {
+    return count > 0 ? dfm_require(array, name, error) : DEFORM_OK;
+}
+
+/* An enumeration's values run from 0 to `last`. */
+#define DFM_CHECK_CHOICE(type, value, last, name, error)                                           \
+    ((unsigned)(value) <= (last) ? DEFORM_OK                                                       \
+                                 : DFM_INVALID(error, name ": %d is not a " #type, (int)(value)))
+
+/* A later release may give the field a meaning. */
+deform_status dfm_check_reserved(uint32_t reserved, deform_error *error);
+
 deform_status dfm_check_limit(uint64_t count, uint32_t limit, const char *name,
+                              deform_error *error);
+
+deform_status dfm_check_count(uint32_t count, uint32_t least, uint32_t limit, const char *name,
                               deform_error *error);
 
 /* Refuses NaN too. */

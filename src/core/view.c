@@ -91,3 +91,29 @@ deform_status dfm_check_floats(const float *values, uint32_t width, uint32_t cou
     deform_view view = {values, 0};
     return dfm_resolve_finite(&view, width, count, name, error);
 }
+
+deform_status dfm_check_shares(deform_view shares, uint32_t count, const char *name,
+                               deform_error *error) {
+    DFM_TRY(dfm_resolve_view(&shares, sizeof(float), count, name, error));
+    for (uint32_t i = 0; shares.data && i < count; i++) {
+        float share;
+        memcpy(&share, dfm_view_at(shares, i), sizeof share);
+        if (!(share >= 0 && share <= 1)) {
+            return DFM_INVALID(error, "%s[%u]: %g, but it runs from 0 to 1", name, i,
+                               (double)share);
+        }
+    }
+    return DEFORM_OK;
+}
+
+deform_status dfm_check_indices(const uint32_t *indices, uint32_t count, uint32_t end,
+                                const char *name, const char *things, deform_error *error) {
+    DFM_TRY(dfm_require_array(indices, count, name, error));
+    for (uint32_t i = 0; i < count; i++) {
+        if (indices[i] >= end) {
+            return DFM_INVALID(error, "%s[%u]: %u, but there are %u %s", name, i, indices[i], end,
+                               things);
+        }
+    }
+    return DEFORM_OK;
+}

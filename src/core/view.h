@@ -35,6 +35,14 @@ deform_status dfm_resolve_range(const deform_range *given, uint32_t vertex_count
 deform_status dfm_check_floats(const float *values, uint32_t width, uint32_t count,
                                const char *name, deform_error *error);
 
+/* If there are any: one float for each element, from 0 to 1. */
+deform_status dfm_check_shares(deform_view shares, uint32_t count, const char *name,
+                               deform_error *error);
+
+/* Requires `count` indices below `end`, the number of `things`. */
+deform_status dfm_check_indices(const uint32_t *indices, uint32_t count, uint32_t end,
+                                const char *name, const char *things, deform_error *error);
+
 static inline void dfm_prefetch_floats(const float *values, size_t first, size_t end) {
     for (size_t i = first; i < end; i += 16) {
         DFM_PREFETCH(values + i);

@@ -5,9 +5,7 @@
 #include "geometry/wave.h"
 
 deform_status dfm_check_metric(deform_metric metric, deform_error *error) {
-    return (unsigned)metric <= DEFORM_METRIC_SPACE
-               ? DEFORM_OK
-               : DFM_INVALID(error, "metric: %d is not a deform_metric", (int)metric);
+    return DFM_CHECK_CHOICE(deform_metric, metric, DEFORM_METRIC_SPACE, "metric", error);
 }
 
 bool dfm_walk_edges(const dfm_net *net, const dfm_lists *neighbors, dfm_pool *scratch,

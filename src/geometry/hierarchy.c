@@ -7,9 +7,7 @@ enum { UNSEEN, ON_PATH, PLACED };
 deform_status dfm_order_joints(const int32_t *parents, uint32_t joint_count, dfm_pool *pool,
                                uint32_t **order, deform_error *error) {
     DFM_TRY(dfm_check_limit(joint_count, DEFORM_MAX_JOINTS, "joint_count", error));
-    if (joint_count > 0) {
-        DFM_TRY(dfm_require(parents, "parents", error));
-    }
+    DFM_TRY(dfm_require_array(parents, joint_count, "parents", error));
     for (uint32_t j = 0; j < joint_count; j++) {
         if (parents[j] < -1 || parents[j] >= (int32_t)joint_count) {
             return DFM_INVALID(error, "parents[%u]: %d, but there are %u joints and a root has -1",

@@ -117,6 +117,20 @@ static void add_face(dfm_level *level, const dfm_weld *weld, const uint32_t *ver
     }
 }
 
+/* Each refined point near a vertex or face mixes all the vertices around it. */
+static deform_status check_valences(const dfm_level *level, deform_error *error) {
+    const uint32_t *fans = level->corners_of_point.offsets;
+    for (uint32_t p = 0; p < level->point_count; p++) {
+        DFM_TRY(dfm_check_limit(fans[p + 1] - fans[p], DEFORM_MAX_VALENCE,
+                                "cage: the faces at a vertex", error));
+    }
+    for (uint32_t f = 0; f < level->face_count; f++) {
+        DFM_TRY(dfm_check_limit(level->face_offsets[f + 1] - level->face_offsets[f],
+                                DEFORM_MAX_VALENCE, "cage: the corners of a face", error));
+    }
+    return DEFORM_OK;
+}
+
 deform_status dfm_level_of_cage(const dfm_polygons *cage, deform_scheme scheme, dfm_pool *pool,
                                 dfm_level *level, deform_error *error) {
     dfm_weld weld;
@@ -149,5 +163,5 @@ deform_status dfm_level_of_cage(const dfm_polygons *cage, deform_scheme scheme, 
     if (level->face_count == 0) {
         return DFM_INVALID(error, "cage: has no face with three different corners");
     }
-    return dfm_level_link(level, pool) ? DEFORM_OK : DFM_NO_MEMORY(error);
+    return dfm_level_link(level, pool) ? check_valences(level, error) : DFM_NO_MEMORY(error);
 }

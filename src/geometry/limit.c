@@ -149,9 +149,7 @@ bool dfm_limit_stencils_build(const dfm_level *level, deform_scheme scheme, dfm_
 
 deform_status dfm_subdivide(const deform_mesh *cage, deform_scheme scheme, uint32_t level_count,
                             dfm_pool *pool, dfm_level *level, deform_error *error) {
-    if ((unsigned)scheme > DEFORM_SCHEME_LOOP) {
-        return DFM_INVALID(error, "scheme: %d is not a deform_scheme", (int)scheme);
-    }
+    DFM_TRY(DFM_CHECK_CHOICE(deform_scheme, scheme, DEFORM_SCHEME_LOOP, "scheme", error));
     DFM_TRY(dfm_check_limit(level_count, DEFORM_MAX_LEVELS, "level", error));
     dfm_polygons polygons;
     DFM_TRY(dfm_read_polygons(cage, "cage", pool, &polygons, error));

@@ -208,10 +208,8 @@ deform_status deform_normals_evaluate(const deform_normals *normals, const defor
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
     const uint32_t count = normals->vertex_count;
     DFM_TRY(dfm_resolve_range(own.range, count, &range, error));
-    if (count > 0) {
-        DFM_TRY(dfm_require(own.positions.data, "positions.data", error));
-        DFM_TRY(dfm_require(own.normals.data, "normals.data", error));
-    }
+    DFM_TRY(dfm_require_array(own.positions.data, count, "positions.data", error));
+    DFM_TRY(dfm_require_array(own.normals.data, count, "normals.data", error));
     DFM_TRY(dfm_resolve_view(&own.positions, 3 * sizeof(float), count, "positions", error));
     DFM_TRY(dfm_resolve_buffer(&own.normals, 3 * sizeof(float), count, "normals", error));
     const evaluation run = {normals, own.positions, own.normals};

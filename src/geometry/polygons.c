@@ -20,12 +20,10 @@ static deform_status check_mesh(deform_mesh *mesh, const char *name, uint64_t *c
                             field(&buffer, name, "vertex_count"), error));
     DFM_TRY(dfm_check_limit(mesh->face_count, DEFORM_MAX_VERTICES,
                             field(&buffer, name, "face_count"), error));
-    if (mesh->vertex_count > 0) {
-        DFM_TRY(dfm_require(mesh->positions.data, field(&buffer, name, "positions.data"), error));
-    }
-    if (mesh->face_count > 0) {
-        DFM_TRY(dfm_require(mesh->indices, field(&buffer, name, "indices"), error));
-    }
+    DFM_TRY(dfm_require_array(mesh->positions.data, mesh->vertex_count,
+                              field(&buffer, name, "positions.data"), error));
+    DFM_TRY(
+        dfm_require_array(mesh->indices, mesh->face_count, field(&buffer, name, "indices"), error));
     DFM_TRY(dfm_resolve_finite(&mesh->positions, 3, mesh->vertex_count,
                                field(&buffer, name, "positions"), error));
     DFM_TRY(

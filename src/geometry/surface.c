@@ -130,7 +130,7 @@ deform_status deform_surface_create(const deform_surface_desc *desc, deform_surf
     dfm_builder builder;
     DFM_TRY(dfm_read_struct(&own, sizeof own, desc, "desc", error));
     DFM_TRY(dfm_require(surface, "surface", error));
-    if (!(own.weld_tolerance <= 0.1f)) {
+    if (!(isfinite(own.weld_tolerance) && own.weld_tolerance <= 0.1f)) {
         return DFM_INVALID(error,
                            "weld_tolerance: %g, but it is a share of the model's size, up to 0.1",
                            (double)own.weld_tolerance);
@@ -163,14 +163,5 @@ deform_status deform_surface_get_info(const deform_surface *surface, deform_surf
 deform_status dfm_check_vertices(const deform_surface *surface, const uint32_t *vertices,
                                  uint32_t count, const char *name, deform_error *error) {
     DFM_TRY(dfm_check_limit(count, DEFORM_MAX_VERTICES, name, error));
-    if (count > 0) {
-        DFM_TRY(dfm_require(vertices, name, error));
-    }
-    for (uint32_t i = 0; i < count; i++) {
-        if (vertices[i] >= surface->vertex_count) {
-            return DFM_INVALID(error, "%s[%u]: %u, but there are %u vertices", name, i, vertices[i],
-                               surface->vertex_count);
-        }
-    }
-    return DEFORM_OK;
+    return dfm_check_indices(vertices, count, surface->vertex_count, name, "vertices", error);
 }

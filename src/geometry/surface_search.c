@@ -116,12 +116,8 @@ deform_status deform_surface_select(const deform_surface *surface,
     DFM_TRY(dfm_require(surface, "surface", error));
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
     DFM_TRY(dfm_require(own.found_count, "found_count", error));
-    if (own.capacity > 0) {
-        DFM_TRY(dfm_require(own.vertices, "vertices", error));
-    }
-    if ((unsigned)own.shape > DEFORM_SHAPE_CAPSULE) {
-        return DFM_INVALID(error, "shape: %d is not a deform_shape", (int)own.shape);
-    }
+    DFM_TRY(dfm_require_array(own.vertices, own.capacity, "vertices", error));
+    DFM_TRY(DFM_CHECK_CHOICE(deform_shape, own.shape, DEFORM_SHAPE_CAPSULE, "shape", error));
     DFM_TRY(dfm_check_floats(own.center, 1, 3, "center", error));
     DFM_TRY(dfm_check_floats(own.end, 1, 3, "end", error));
     DFM_TRY(dfm_check_floats(own.rotation, 1, 4, "rotation", error));

@@ -85,9 +85,7 @@ deform_status deform_triangulate(const deform_triangulate_job *job, deform_error
     dfm_pool scratch;
     dfm_polygons mesh;
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
-    if (own.mesh.face_count > 0) {
-        DFM_TRY(dfm_require(own.triangles, "triangles", error));
-    }
+    DFM_TRY(dfm_require_array(own.triangles, own.mesh.face_count, "triangles", error));
     DFM_TRY(dfm_pool_init(&scratch, &own.allocator, error));
     const deform_status status = dfm_read_polygons(&own.mesh, "mesh", &scratch, &mesh, error);
     if (status == DEFORM_OK) {

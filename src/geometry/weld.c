@@ -19,10 +19,17 @@ typedef struct cell {
     int64_t x, y, z;
 } cell;
 
-/* Unused vertices may lie anywhere, hence the clamp. Half a cell's shift keeps the sides of the
- * box, where many vertices lie, away from the cells' borders. */
+/* Half a cell's shift keeps the sides of the box, where many vertices lie, away from the cells'
+ * borders. Unused vertices may lie anywhere: far out, where only equal floats are near enough to
+ * weld, each double is a cell of its own. */
 static int64_t cell_coordinate(double scaled) {
-    return (int64_t)floor(dfm_max(-1e15, dfm_min(scaled, 1e15)) + 0.5);
+    const double distance = fabs(scaled);
+    if (distance < 1e18) {
+        return (int64_t)floor(scaled + 0.5);
+    }
+    int64_t bits;
+    memcpy(&bits, &distance, sizeof bits);
+    return scaled < 0 ? -bits : bits;
 }
 
 static cell cell_of(const weld_grid *grid, dfm_vec3 position, double shift) {
@@ -107,7 +114,7 @@ deform_status dfm_weld_vertices(const dfm_polygons *mesh, double tolerance, dfm_
     weld->model_size = measure(mesh, used, &grid.origin);
     grid.radius = tolerance < 0 ? -1 : tolerance * weld->model_size;
     const double cell_size = CELL_IN_TOLERANCES * dfm_max(tolerance, 1e-9) * weld->model_size;
-    grid.cells_per_unit = cell_size > 0 ? 1 / cell_size : 1e6;
+    grid.cells_per_unit = cell_size > 0 ? 1 / cell_size : 1e100;
     for (int pass = 0; pass < 2; pass++) {
         for (uint32_t v = 0; v < mesh->vertex_count; v++) {
             if (used[v] == (pass == 0)) {

@@ -59,15 +59,14 @@ deform_status dfm_mos_finish(deform_mos *made, const dfm_influence_table *table,
 
 deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_table *table,
                            dfm_builder *builder, deform_mos **result, deform_error *error) {
-    if ((unsigned)desc->form > DEFORM_MOS_LITERAL) {
-        return DFM_INVALID(error, "form: %d is not a deform_mos_form", (int)desc->form);
-    }
+    DFM_TRY(DFM_CHECK_CHOICE(deform_mos_form, desc->form, DEFORM_MOS_LITERAL, "form", error));
     deform_mos made = {
         .form = desc->form, .joint_count = desc->joint_count, .control_count = desc->control_count};
     DFM_TRY(dfm_choose_kernels(desc->backend, &made.kernels, error));
     DFM_TRY(dfm_rest_blocks_build(&desc->rest, desc->vertex_count, made.kernels->lanes,
                                   &builder->kept, &made.rest, error));
     DFM_TRY(dfm_weight_blocks_build(table, made.kernels->lanes, builder, &made.weights, error));
+    DFM_TRY(dfm_check_bonds(table, error));
     made.controls =
         dfm_pool_copy(&builder->kept, desc->controls, desc->control_count, sizeof *desc->controls);
     if (!made.controls || !dfm_bonds_build(&made.bonds, table, builder)) {
@@ -82,10 +81,7 @@ deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_tabl
 deform_status dfm_mos_check_controls(const deform_mos_control *controls, uint32_t control_count,
                                      uint32_t joint_count, deform_error *error) {
     DFM_TRY(dfm_check_limit(joint_count, DEFORM_MAX_JOINTS, "joint_count", error));
-    DFM_TRY(dfm_check_limit(control_count, DEFORM_MAX_JOINTS, "control_count", error));
-    if (control_count == 0) {
-        return DFM_INVALID(error, "control_count: 0");
-    }
+    DFM_TRY(dfm_check_count(control_count, 1, DEFORM_MAX_JOINTS, "control_count", error));
     DFM_TRY(dfm_require(controls, "controls", error));
     DFM_TRY(dfm_resolve_finite(&(deform_view){controls, sizeof *controls}, 7, control_count,
                                "controls", error));
@@ -120,9 +116,8 @@ static deform_status build(const deform_mos_desc *desc, dfm_builder *builder, de
                                 .positions = desc->rest.positions};
     DFM_TRY(dfm_mos_check_controls(desc->controls, desc->control_count, desc->joint_count, error));
     DFM_TRY(dfm_check_limit(desc->vertex_count, DEFORM_MAX_VERTICES, "vertex_count", error));
-    if (desc->vertex_count > 0) {
-        DFM_TRY(dfm_require(job.positions.data, "rest.positions.data", error));
-    }
+    DFM_TRY(
+        dfm_require_array(job.positions.data, desc->vertex_count, "rest.positions.data", error));
     DFM_TRY(dfm_resolve_finite(&job.positions, 3, desc->vertex_count, "rest.positions", error));
     job.controls.vertex_count = desc->control_count;
     job.controls.positions = (deform_view){desc->controls, sizeof *desc->controls};

@@ -186,7 +186,7 @@ deform_status deform_character_set_originals(deform_character *character, uint32
         return DFM_INVALID(error, "part: %u, but the model has %u", part, body->model.part_count);
     }
     const uint32_t count = body->model.parts[part].mesh.vertex_count;
-    DFM_TRY(dfm_require(positions.data, "positions.data", error));
+    DFM_TRY(dfm_require_array(positions.data, count, "positions.data", error));
     DFM_TRY(dfm_resolve_finite(&positions, 3, count, "positions", error));
     const dfm_stream head = dfm_stream_from(&body->runs[0].result, body->model.first_points[part]);
     for (size_t plane = DFM_POSITIONS; plane <= DFM_ORIGINS && head.planes[plane]; plane++) {

@@ -42,16 +42,13 @@ static deform_status fill_shape(const deform_binder *binder, const deform_region
 
 static deform_status fill_points(const deform_region *region, uint32_t count, float *values,
                                  deform_error *error) {
-    if (region->point_count > 0) {
-        DFM_TRY(dfm_require(region->points, "points", error));
-    }
+    DFM_TRY(dfm_check_limit(region->point_count, DEFORM_MAX_VERTICES, "point_count", error));
+    DFM_TRY(
+        dfm_check_indices(region->points, region->point_count, count, "points", "points", error));
+    DFM_TRY(
+        dfm_check_shares((deform_view){region->values, 0}, region->point_count, "values", error));
     for (uint32_t i = 0; i < region->point_count; i++) {
-        if (region->points[i] >= count) {
-            return DFM_INVALID(error, "points[%u]: %u, but the model has %u", i, region->points[i],
-                               count);
-        }
         values[region->points[i]] = region->values ? region->values[i] : 1;
-        DFM_TRY(dfm_check_between(values[region->points[i]], 0, 1, "values", error));
     }
     return DEFORM_OK;
 }
@@ -174,7 +171,9 @@ static deform_status fill_all(deform_binder *binder, const deform_region *region
                               (item->times ? items[item->times].values[p] : 1);
         }
     }
-    memcpy(values, items[0].values, point_count * sizeof *values);
+    if (point_count > 0) {
+        memcpy(values, items[0].values, point_count * sizeof *values);
+    }
     return DEFORM_OK;
 }
 
@@ -182,7 +181,7 @@ deform_status deform_binder_region(deform_binder *binder, const deform_region *r
                                    float *values, deform_error *error) {
     DFM_TRY(dfm_require(binder, "binder", error));
     DFM_TRY(dfm_require(region, "region", error));
-    DFM_TRY(dfm_require(values, "values", error));
+    DFM_TRY(dfm_require_array(values, binder->body->model.mesh.vertex_count, "values", error));
     dfm_pool scratch = {.allocator = binder->memory.allocator};
     return dfm_pool_end(&scratch, fill_all(binder, region, values, &scratch, error));
 }

@@ -41,10 +41,10 @@ static deform_status read_node(deform_rig *rig, const deform_rig_desc *desc, uin
     if (!node->type.deform || (unsigned)node->type.kind > DEFORM_MODULE_ATTRIBUTES) {
         return DFM_INVALID(error, "module.type: has no deform function, or an unknown kind");
     }
-    if ((unsigned)node->desc.mode > DEFORM_MODE_HIERARCHICAL ||
-        (unsigned)node->desc.mask_tag > DEFORM_TAG_HIERARCHICAL) {
-        return DFM_INVALID(error, "mode or mask_tag: not one of its values");
-    }
+    DFM_TRY(
+        DFM_CHECK_CHOICE(deform_mode, node->desc.mode, DEFORM_MODE_HIERARCHICAL, "mode", error));
+    DFM_TRY(DFM_CHECK_CHOICE(deform_tag, node->desc.mask_tag, DEFORM_TAG_HIERARCHICAL, "mask_tag",
+                             error));
     if (node->type.kind == DEFORM_MODULE_ATTRIBUTES &&
         (node->desc.mode || node->desc.mask || node->desc.weights)) {
         return DFM_INVALID(error, "a module that moves nothing takes no mode, mask or weights");

@@ -18,9 +18,7 @@ uint32_t dfm_part_of(const dfm_model *model, uint32_t point) {
 
 deform_status dfm_check_outputs(const dfm_model *model, const deform_part_output *outputs,
                                 deform_error *error) {
-    if (model->part_count > 0) {
-        DFM_TRY(dfm_require(outputs, "outputs", error));
-    }
+    DFM_TRY(dfm_require_array(outputs, model->part_count, "outputs", error));
     for (uint32_t p = 0; p < model->part_count; p++) {
         const deform_part_output *output = &outputs[p];
         if (output->normals.data && !(model->normals && output->positions.data)) {

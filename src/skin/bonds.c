@@ -2,9 +2,21 @@
 
 #include "core/heap.h"
 #include "core/lists.h"
+#include "core/status.h"
 #include "kernel/dispatch.h"
 
 #include <cglm/cglm.h>
+
+deform_status dfm_check_bonds(const dfm_influence_table *table, deform_error *error) {
+    for (uint32_t v = 0; v < table->vertex_count; v++) {
+        if (dfm_influence_count(table, v) > DEFORM_MAX_ROTATIONS) {
+            return DFM_FAIL(error, DEFORM_ERROR_LIMIT,
+                            "influences: %u on vertex %u, but this method's limit is %u",
+                            dfm_influence_count(table, v), v, DEFORM_MAX_ROTATIONS);
+        }
+    }
+    return DEFORM_OK;
+}
 
 static bool find_neighbors(dfm_bonds *bonds, const dfm_influence_table *table,
                            dfm_builder *builder) {

@@ -15,6 +15,9 @@ typedef struct dfm_bonds {
     dfm_sign_step *steps;
 } dfm_bonds;
 
+/* Every pair of a vertex's influences is a bond, so their number has a limit. */
+deform_status dfm_check_bonds(const dfm_influence_table *table, deform_error *error);
+
 /* Returns false when memory runs out. */
 bool dfm_bonds_build(dfm_bonds *bonds, const dfm_influence_table *table, dfm_builder *builder);
 

@@ -49,17 +49,14 @@ static bool find_pivots(deform_dqs *dqs, const dfm_influence_table *table, dfm_b
 static deform_status read_shares(deform_dqs *dqs, deform_view shares, dfm_pool *pool,
                                  deform_error *error) {
     const uint32_t count = dqs->rest.vertex_count;
+    DFM_TRY(dfm_check_shares(shares, count, "linear_shares", error));
     DFM_TRY(dfm_resolve_view(&shares, sizeof(float), count, "linear_shares", error));
     dqs->linear_shares = DFM_NEW(pool, float, (size_t)count + DFM_MAX_LANES);
     if (!dqs->linear_shares) {
         return DFM_NO_MEMORY(error);
     }
     for (uint32_t v = 0; v < count; v++) {
-        float *share = memcpy(dqs->linear_shares + v, dfm_view_at(shares, v), sizeof(float));
-        if (!(*share >= 0 && *share <= 1)) {
-            return DFM_INVALID(error, "linear_shares[%u]: %g, but it runs from 0 to 1", v,
-                               (double)*share);
-        }
+        memcpy(dqs->linear_shares + v, dfm_view_at(shares, v), sizeof(float));
     }
     return DEFORM_OK;
 }
@@ -80,6 +77,7 @@ static deform_status build(const deform_skin_desc *skin, deform_view shares, dfm
     if (shares.data) {
         DFM_TRY(read_shares(dqs, shares, &builder->kept, error));
     }
+    DFM_TRY(dfm_check_bonds(&table, error));
     if (!find_pivots(dqs, &table, builder) || !dfm_bonds_build(&dqs->bonds, &table, builder)) {
         return DFM_NO_MEMORY(error);
     }

@@ -50,9 +50,7 @@ static deform_status check_target(const deform_morph_desc *desc, uint32_t t, def
 
 static deform_status check_targets(const deform_morph_desc *desc, deform_error *error) {
     DFM_TRY(dfm_check_limit(desc->target_count, DEFORM_MAX_JOINTS, "target_count", error));
-    if (desc->target_count > 0) {
-        DFM_TRY(dfm_require(desc->targets, "targets", error));
-    }
+    DFM_TRY(dfm_require_array(desc->targets, desc->target_count, "targets", error));
     uint64_t total = 0;
     for (uint32_t t = 0; t < desc->target_count; t++) {
         total += desc->targets[t].delta_count;

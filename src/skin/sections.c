@@ -1,7 +1,5 @@
 #include "skin/sections.h"
 
-#include <deform/mos.h>
-
 #include <float.h>
 
 enum { OFFSETS, INDICES, VALUES, TABLE_SECTIONS };
@@ -143,12 +141,3 @@ deform_status dfm_load_bonds(dfm_loader *loader, uint32_t frame_count, dfm_bonds
         read_table(&loader->record, bond_tags, &loader->builder.kept, &bonds->neighbors, error));
     return dfm_bonds_plan(bonds, &loader->builder) ? DEFORM_OK : DFM_NO_MEMORY(error);
 }
-
-#if !defined(DEFORM_WITH_MOS)
-/* No record opens as MOS in this build, and the reader says why. */
-deform_status deform_mos_load(const deform_load_desc *desc, deform_mos **mos, deform_error *error) {
-    dfm_loader loader;
-    DFM_TRY(dfm_require(mos, "mos", error));
-    return dfm_load_begin(desc, DEFORM_SAVED_MOS, "", &loader, error);
-}
-#endif

@@ -126,10 +126,8 @@ deform_status deform_skin_evaluate(const deform_skin *skin, const deform_skin_jo
     deform_range range;
     DFM_TRY(dfm_require(skin, "skin", error));
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
-    if ((unsigned)own.normal_mode > DEFORM_NORMALS_HEAVIEST_JOINT) {
-        return DFM_INVALID(error, "normal_mode: %d is not a deform_normal_mode",
-                           (int)own.normal_mode);
-    }
+    DFM_TRY(DFM_CHECK_CHOICE(deform_normal_mode, own.normal_mode, DEFORM_NORMALS_HEAVIEST_JOINT,
+                             "normal_mode", error));
     DFM_TRY(dfm_resolve_range(own.range, skin->rest.vertex_count, &range, error));
     /* One NaN would spread, through weights of 0, to vertices that the joint does not move. */
     DFM_TRY(dfm_check_matrices(skin->kernels, own.palette, skin->joint_count, "palette", error));

@@ -118,9 +118,7 @@ deform_status deform_skin_optimize_order(const deform_skin_desc *desc, uint32_t 
     deform_skin_desc own;
     dfm_builder builder;
     DFM_TRY(dfm_read_struct(&own, sizeof own, desc, "desc", error));
-    if (own.vertex_count > 0) {
-        DFM_TRY(dfm_require(remap, "remap", error));
-    }
+    DFM_TRY(dfm_require_array(remap, own.vertex_count, "remap", error));
     DFM_TRY(dfm_builder_begin(&builder, &own.allocator, error));
     return dfm_builder_end(&builder, optimize(&own, &builder.scratch, remap, error));
 }

@@ -17,9 +17,8 @@ void dfm_end_point(dfm_auto_binder *binder) {
 
 static deform_status check_desc(deform_weights_from_skeleton_desc *desc, deform_error *error) {
     DFM_TRY(dfm_require(desc->surface, "surface", error));
-    if ((unsigned)desc->method > DEFORM_AUTO_POINT_TO_LINE) {
-        return DFM_INVALID(error, "method: %d is not a deform_auto_method", (int)desc->method);
-    }
+    DFM_TRY(DFM_CHECK_CHOICE(deform_auto_method, desc->method, DEFORM_AUTO_POINT_TO_LINE, "method",
+                             error));
     DFM_TRY(dfm_check_limit(desc->joint_count, DEFORM_MAX_JOINTS, "joint_count", error));
     DFM_TRY(dfm_check_floats(desc->world, 16, desc->joint_count, "world", error));
     DFM_TRY(dfm_check_between(desc->softness, 0, 16, "softness", error));

@@ -89,21 +89,15 @@ static void solve(drag *work) {
 }
 
 static deform_status check_job(const deform_solve_drag_job *job, deform_error *error) {
-    DFM_TRY(dfm_check_limit(job->influence_count, MAX_INFLUENCES, "influence_count", error));
-    if (job->influence_count == 0) {
-        return DFM_INVALID(error, "influence_count: 0");
-    }
-    DFM_TRY(dfm_require(job->joints, "joints", error));
+    DFM_TRY(dfm_check_count(job->influence_count, 1, MAX_INFLUENCES, "influence_count", error));
     DFM_TRY(dfm_require(job->weights, "weights", error));
     DFM_TRY(dfm_check_limit(job->joint_count, DEFORM_MAX_JOINTS, "joint_count", error));
     DFM_TRY(dfm_check_floats(job->palette, 16, job->joint_count, "palette", error));
     DFM_TRY(dfm_check_floats(job->rest_position, 1, 3, "rest_position", error));
     DFM_TRY(dfm_check_floats(job->target, 1, 3, "target", error));
+    DFM_TRY(dfm_check_indices(job->joints, job->influence_count, job->joint_count, "joints",
+                              "joints", error));
     for (uint32_t j = 0; j < job->influence_count; j++) {
-        if (job->joints[j] >= job->joint_count) {
-            return DFM_INVALID(error, "joints[%u]: %u, but the palette has %u", j, job->joints[j],
-                               job->joint_count);
-        }
         DFM_TRY(dfm_check_between(job->weights[j], 0, FLT_MAX, "weights", error));
     }
     return DEFORM_OK;

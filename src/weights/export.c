@@ -62,10 +62,8 @@ static deform_status check_job(deform_weights_export_job *job, const dfm_influen
     }
     DFM_TRY(dfm_check_limit((uint64_t)job->per_vertex * table->vertex_count, DEFORM_MAX_ENTRIES,
                             "per_vertex times the vertex count", error));
-    if (table->vertex_count > 0) {
-        DFM_TRY(dfm_require(job->joints.data, "joints.data", error));
-        DFM_TRY(dfm_require(job->weights.data, "weights.data", error));
-    }
+    DFM_TRY(dfm_require_array(job->joints.data, table->vertex_count, "joints.data", error));
+    DFM_TRY(dfm_require_array(job->weights.data, table->vertex_count, "weights.data", error));
     const size_t joint_size = dfm_format_size(job->joint_format);
     for (uint32_t i = 0; i < table->offsets[table->vertex_count]; i++) {
         if ((uint64_t)table->joints[i] >> 8 * joint_size != 0) {

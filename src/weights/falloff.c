@@ -120,9 +120,7 @@ static deform_status check_edits(const deform_surface *surface, const deform_ver
                                  uint32_t count, bool are_weights, const char *name,
                                  deform_error *error) {
     DFM_TRY(dfm_check_limit(count, DEFORM_MAX_VERTICES, name, error));
-    if (count > 0) {
-        DFM_TRY(dfm_require(edits, name, error));
-    }
+    DFM_TRY(dfm_require_array(edits, count, name, error));
     for (uint32_t i = 0; i < count; i++) {
         if (edits[i].vertex >= surface->vertex_count) {
             return DFM_INVALID(error, "%s[%u].vertex: %u, but there are %u vertices", name, i,
@@ -144,9 +142,8 @@ static deform_status check_desc(deform_falloff_desc *desc, deform_error *error) 
         dfm_check_vertices(desc->surface, desc->falloff, desc->falloff_count, "falloff", error));
     DFM_TRY(dfm_check_floats(desc->control, 1, desc->control ? 3 : 0, "control", error));
     DFM_TRY(dfm_check_metric(desc->metric, error));
-    if ((unsigned)desc->shaping > DEFORM_SHAPING_CUSTOM) {
-        return DFM_INVALID(error, "shaping: %d is not a deform_shaping", (int)desc->shaping);
-    }
+    DFM_TRY(
+        DFM_CHECK_CHOICE(deform_shaping, desc->shaping, DEFORM_SHAPING_CUSTOM, "shaping", error));
     if ((desc->shaping == DEFORM_SHAPING_CUSTOM) != (desc->shape != NULL)) {
         return DFM_INVALID(error, "shape: set it if and only if shaping is DEFORM_SHAPING_CUSTOM");
     }

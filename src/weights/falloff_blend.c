@@ -4,13 +4,9 @@
 
 static deform_status check_desc(const deform_weights_from_falloffs_desc *desc,
                                 uint64_t *entry_count, deform_error *error) {
-    if ((unsigned)desc->blending > DEFORM_BLENDING_ANCHOR) {
-        return DFM_INVALID(error, "blending: %d is not a deform_blending", (int)desc->blending);
-    }
-    if (desc->falloff_count == 0) {
-        return DFM_INVALID(error, "falloff_count: 0");
-    }
-    DFM_TRY(dfm_check_limit(desc->falloff_count, DEFORM_MAX_JOINTS - 1, "falloff_count", error));
+    DFM_TRY(DFM_CHECK_CHOICE(deform_blending, desc->blending, DEFORM_BLENDING_ANCHOR, "blending",
+                             error));
+    DFM_TRY(dfm_check_count(desc->falloff_count, 1, DEFORM_MAX_JOINTS - 1, "falloff_count", error));
     DFM_TRY(dfm_require(desc->falloffs, "falloffs", error));
     for (uint32_t f = 0; f < desc->falloff_count; f++) {
         if (!desc->falloffs[f] ||

@@ -110,7 +110,7 @@ deform_status deform_weights_remove_rogues(deform_weights *weights,
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
     DFM_TRY(dfm_check_same_vertices(weights, own.surface, error));
     DFM_TRY(dfm_check_between(own.min_share, 0, 1, "min_share", error));
-    DFM_TRY(dfm_check_limit(own.reserved, 0, "reserved", error));
+    DFM_TRY(dfm_check_reserved(own.reserved, error));
     dfm_pool scratch = dfm_weights_scratch(weights);
     return dfm_pool_end(&scratch, remove_rogues(weights, &own, &scratch, error));
 }

@@ -66,12 +66,8 @@ deform_status deform_weights_smooth(deform_weights *weights, const deform_weight
     DFM_TRY(dfm_check_same_vertices(weights, own.surface, error));
     DFM_TRY(dfm_check_limit(own.iterations, MAX_ITERATIONS, "iterations", error));
     DFM_TRY(dfm_check_between(own.strength, 0, 1, "strength", error));
-    for (uint32_t v = 0; own.mask && v < weights->table.vertex_count; v++) {
-        if (!(own.mask[v] >= 0 && own.mask[v] <= 1)) {
-            return DFM_INVALID(error, "mask[%u]: %g, but it runs from 0 to 1", v,
-                               (double)own.mask[v]);
-        }
-    }
+    DFM_TRY(
+        dfm_check_shares((deform_view){own.mask, 0}, weights->table.vertex_count, "mask", error));
     dfm_pool scratch = dfm_weights_scratch(weights);
     return dfm_pool_end(&scratch, smooth(weights, &own, &scratch, error));
 }

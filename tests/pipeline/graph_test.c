@@ -207,7 +207,7 @@ TEST(a_refused_change_leaves_the_character_as_it_was) {
     const deform_part smaller = cloud_of((float[3]){0}, 1);
     pose_node(actor, 0, shift_by(0, 1, 0));
     assert_invalid(deform_character_set_model(actor.character, &smaller, 1, &last_error),
-                   "'lift': points[0]: 1, but the model has 1");
+                   "'lift': points[0]: 1, but there are 1");
     assert_invalid(
         deform_character_set_pose(actor.character, 0, shift_by(0, NAN, 0), 16, &last_error),
         "pose[13]");

@@ -90,10 +90,10 @@ static dfm_site find_site(const void *state, dfm_vec3 position) {
 static deform_status read_settings(deform_curve_settings *settings, const void *given,
                                    deform_error *error) {
     DFM_TRY(dfm_read_struct(settings, sizeof *settings, given, "settings", error));
-    DFM_TRY(
-        dfm_check_between((float)settings->control_count, 2, MAX_CONTROLS, "control_count", error));
+    DFM_TRY(dfm_check_count(settings->control_count, 2, MAX_CONTROLS, "control_count", error));
     DFM_TRY(dfm_check_floats(settings->controls, 3, settings->control_count, "controls", error));
-    return dfm_check_site_weights(settings->site_weights, settings->control_count, error);
+    return dfm_check_shares((deform_view){settings->site_weights, 0}, settings->control_count,
+                            "site_weights", error);
 }
 
 static deform_status bind_curve(const deform_module_bind_job *job, deform_binding *binding,

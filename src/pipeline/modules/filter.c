@@ -15,9 +15,8 @@ static deform_status bind_filter(const deform_module_bind_job *job, deform_bindi
     }
     DFM_TRY(
         dfm_read_struct(&self->settings, sizeof self->settings, job->settings, "settings", error));
-    if ((unsigned)self->settings.tag > DEFORM_TAG_HIERARCHICAL) {
-        return DFM_INVALID(error, "tag: %d is not a deform_tag", (int)self->settings.tag);
-    }
+    DFM_TRY(
+        DFM_CHECK_CHOICE(deform_tag, self->settings.tag, DEFORM_TAG_HIERARCHICAL, "tag", error));
     if (!self->settings.region) {
         return DEFORM_OK;
     }

@@ -34,7 +34,7 @@ static deform_status bind_coil(const deform_module_bind_job *job, deform_binding
     DFM_TRY(dfm_check_floats(settings.start, 3, 1, "start", error));
     DFM_TRY(dfm_check_floats(settings.end, 3, 1, "end", error));
     DFM_TRY(dfm_check_floats(settings.toward, 3, 1, "toward", error));
-    DFM_TRY(dfm_check_limit(settings.reserved, 0, "reserved", error));
+    DFM_TRY(dfm_check_reserved(settings.reserved, error));
     DFM_TRY(begin(job, binding, error));
     const dfm_vec3 reach = dfm_sub(dfm_vec3_of(settings.end), dfm_vec3_of(settings.start));
     const dfm_vec3 axis = dfm_unit_or(reach, reach);

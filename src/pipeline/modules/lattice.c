@@ -22,9 +22,9 @@ static deform_status bind_lattice(const deform_module_bind_job *job, deform_bind
     const uint32_t *counts = made.settings.counts;
     DFM_TRY(
         dfm_read_struct(&made.settings, sizeof made.settings, job->settings, "settings", error));
-    DFM_TRY(dfm_check_limit(made.settings.reserved, 0, "reserved", error));
+    DFM_TRY(dfm_check_reserved(made.settings.reserved, error));
     for (int k = 0; k < 3; k++) {
-        DFM_TRY(dfm_check_between((float)counts[k], 2, MAX_COUNT, "counts", error));
+        DFM_TRY(dfm_check_count(counts[k], 2, MAX_COUNT, "counts", error));
         if (!(box->max[k] > box->min[k]) || !isfinite(box->max[k] - box->min[k])) {
             return DFM_INVALID(error, "box: not finite, or not wider than 0 on axis %d", k);
         }

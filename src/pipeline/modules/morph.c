@@ -56,7 +56,7 @@ static deform_status bind_morph(const deform_module_bind_job *job, deform_bindin
                                 deform_error *error) {
     for (uint32_t p = 0; p < job->part_count; p++) {
         const deform_part *part = job->parts[p];
-        DFM_TRY(part->target_count > 0 ? dfm_require(part->targets, "targets", error) : DEFORM_OK);
+        DFM_TRY(dfm_require_array(part->targets, part->target_count, "targets", error));
         binding->pose_count =
             part->target_count > binding->pose_count ? part->target_count : binding->pose_count;
     }

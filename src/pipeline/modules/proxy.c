@@ -6,16 +6,6 @@
 
 enum { POINTS_PER_TASK = 1024 };
 
-deform_status dfm_check_site_weights(const float *weights, uint32_t count, deform_error *error) {
-    for (uint32_t i = 0; weights && i < count; i++) {
-        if (!(weights[i] >= 0 && weights[i] <= 1)) {
-            return DFM_INVALID(error, "site_weights[%u]: %g, but it runs from 0 to 1", i,
-                               (double)weights[i]);
-        }
-    }
-    return DEFORM_OK;
-}
-
 deform_status dfm_proxy_begin(dfm_proxy *proxy, const deform_module_bind_job *job,
                               deform_error *error) {
     DFM_TRY(

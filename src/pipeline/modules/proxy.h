@@ -86,7 +86,4 @@ void dfm_proxy_place_sites(const dfm_proxy *proxy);
 
 void dfm_proxy_deform(const void *state, const float *pose, const deform_chunk *chunk);
 
-/* Checks that site weights, which may be NULL, run from 0 to 1. */
-deform_status dfm_check_site_weights(const float *weights, uint32_t count, deform_error *error);
-
 #endif

@@ -95,7 +95,7 @@ static deform_status bind_smoothing(const deform_module_bind_job *job, deform_bi
                 ? dfm_read_struct(&settings, sizeof settings, job->settings, "settings", error)
                 : DEFORM_OK);
     DFM_TRY(dfm_check_limit(settings.iterations, MAX_ITERATIONS, "iterations", error));
-    DFM_TRY(dfm_check_limit(settings.reserved, 0, "reserved", error));
+    DFM_TRY(dfm_check_reserved(settings.reserved, error));
     DFM_TRY(deform_binder_surface(job->binder, &surface, error));
     const size_t count = surface->net.point_count;
     smoothing *self = binding->state = DFM_BOUND(job, smoothing, 1);

@@ -254,7 +254,8 @@ static deform_status bind_wrap(const deform_module_bind_job *job, deform_binding
     DFM_TRY(dfm_read_struct(&self->cage, sizeof self->cage, settings->cage, "cage", error));
     DFM_TRY(dfm_subdivide(&self->cage.mesh, settings->scheme, level_for(self), &builder.scratch,
                           &level, error));
-    DFM_TRY(dfm_check_site_weights(settings->site_weights, self->cage.mesh.vertex_count, error));
+    DFM_TRY(dfm_check_shares((deform_view){settings->site_weights, 0}, self->cage.mesh.vertex_count,
+                             "site_weights", error));
     self->proxy = (dfm_proxy){.source = {.kind = DEFORM_SAVED_WRAP,
                                          .scheme = (uint32_t)settings->scheme,
                                          .level = level_for(self),
