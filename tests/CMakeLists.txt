@@ -69,6 +69,8 @@ foreach(source ${sources})
         ENVIRONMENT "${environment}")
 endforeach()
 
+add_subdirectory(hardening)
+
 if(NOT TARGET opensubdiv_test)
     return()
 endif()

@@ -1,0 +1,143 @@
+#include "hardening/scenarios.h"
+#include "scene/shapes.h"
+
+specimen body;
+
+specimen make_specimen(const mesh_maker *maker, uint32_t joint_count) {
+    const size_t vertex_count = maker->vertex_count;
+    const size_t plenty = 2 * vertex_count + 16 * (size_t)joint_count + 64;
+    const uint32_t spans = joint_count > 0 ? joint_count : 1;
+    const joint_chain chain = make_chain(joint_count, 6.0 / spans, &test_memory);
+    random_source source = {1};
+    uint32_t *counting = ARRAY(uint32_t, plenty);
+    uint32_t *joints = ARRAY(uint32_t, 2 * vertex_count);
+    float *palette = ARRAY(float, 16 * (size_t)joint_count);
+    for (uint32_t i = 0; i < plenty; i++) {
+        counting[i] = i;
+    }
+    for (size_t i = 0; i < 2 * vertex_count; i++) {
+        joints[i] = (uint32_t)((i / 2 * joint_count / vertex_count + i % 2) % spans);
+    }
+    for (size_t i = 0; i < 16 * (size_t)joint_count; i++) {
+        palette[i] = (i % 16 % 5 == 0 ? 1.0f : 0.0f) + random_between(&source, -0.1f, 0.1f);
+    }
+    return (specimen){.mesh = made_mesh(maker),
+                      .vertex_count = maker->vertex_count,
+                      .corner_count = (uint32_t)(maker->corners.size / sizeof(uint32_t)),
+                      .joint_count = joint_count,
+                      .positions = made_mesh(maker).positions.data,
+                      .normals = random_floats(&source, 3 * vertex_count, -1, 1),
+                      .tangents = random_floats(&source, 4 * vertex_count, -1, 1),
+                      .shares = random_floats(&source, plenty, 0.1f, 0.9f),
+                      .counting = counting,
+                      .joints = joints,
+                      .parents = chain.parents,
+                      .world = chain.world,
+                      .palette = palette};
+}
+
+static const uint32_t *face_sizes(void) {
+    const size_t size = body.mesh.face_count * sizeof(uint32_t);
+    uint32_t *sizes = scratch_copy(body.mesh.face_sizes, size);
+    if (sizes) {
+        sizes[0] = is_faulty("face_sizes", "too small", DEFORM_ERROR_INVALID_ARGUMENT) ? 2
+                   : is_faulty("indices", "too many", DEFORM_ERROR_LIMIT)              ? UINT32_MAX
+                                                                                       : sizes[0];
+    }
+    return sizes;
+}
+
+deform_mesh body_mesh(void) {
+    return (deform_mesh){
+        FIELD(vertex_count, count, body.vertex_count, DEFORM_MAX_VERTICES),
+        FIELD(face_count, count, body.mesh.face_count, DEFORM_MAX_VERTICES),
+        FIELD(positions, view, body.positions, 3, body.vertex_count),
+        FIELD(indices, indices, body.mesh.indices, body.corner_count, body.vertex_count),
+        .face_sizes = face_sizes(),
+        FIELD(index_format, choice, DEFORM_FORMAT_U32)};
+}
+
+deform_vertex_views body_rest(void) {
+    return (deform_vertex_views){
+        FIELD(positions, view, body.positions, 3, body.vertex_count),
+        FIELD(normals, optional_view, body.normals, 3, body.vertex_count),
+        FIELD(tangents, optional_view, body.tangents, 4, body.vertex_count)};
+}
+
+deform_influences body_influences(void) {
+    return (deform_influences){
+        .per_vertex = count("influences", 2, DEFORM_MAX_ENTRIES),
+        FIELD(joints.data, indices, body.joints, 2 * (size_t)body.vertex_count, body.joint_count),
+        FIELD(weights, view, body.shares, 2, body.vertex_count),
+        FIELD(joint_format, choice, DEFORM_FORMAT_U32),
+        FIELD(weight_format, choice, DEFORM_FORMAT_F32)};
+}
+
+deform_vertex_buffers body_output(void) {
+    return (deform_vertex_buffers){FIELD(positions, optional_buffer, 3, body.vertex_count),
+                                   FIELD(normals, optional_buffer, 3, body.vertex_count),
+                                   FIELD(tangents, optional_buffer, 4, body.vertex_count)};
+}
+
+float *matrices(const char *name, const float *values) {
+    return floats(name, values, 16 * (size_t)body.joint_count);
+}
+
+const deform_weights_from_skeleton_desc *
+body_skeleton(const char *name, const deform_surface *surface, deform_auto_method method) {
+    return STRUCT(name, deform_weights_from_skeleton_desc, FIELD(surface, object, surface),
+                  FIELD(joint_count, count, body.joint_count, DEFORM_MAX_JOINTS),
+                  FIELD(method, choice, method),
+                  FIELD(parents, indices, body.parents, body.joint_count, body.joint_count),
+                  FIELD(world, matrices, body.world),
+                  FIELD(radii, optional_floats, body.shares, body.joint_count),
+                  FIELD(softness, number, 1), .on_island = watched_copy(NULL, body.vertex_count),
+                  .island_count = watched_copy(NULL, sizeof(uint32_t)), .allocator = allocator());
+}
+
+const deform_skin_job *skin_job(const float *palette) {
+    return JOB(deform_skin_job, .palette = palette, .output = body_output(),
+               FIELD(input.positions, unchecked_view, false, body.positions, 3, body.vertex_count),
+               FIELD(normal_mode, choice, DEFORM_NORMALS_SCALE_CORRECT),
+               FIELD(range, range_within, body.vertex_count));
+}
+
+deform_surface *body_surface(void) {
+    deform_surface *surface = NULL;
+    CALL(deform_surface_create,
+         DESC(deform_surface_desc, .mesh = body_mesh(), FIELD(weld_tolerance, number, 0)),
+         RESULT(surface));
+    return surface;
+}
+
+const deform_save_job *save_job(deform_bytes *record) {
+    const size_t room = 4096 + 256 * ((size_t)body.vertex_count + 8 * (size_t)body.joint_count);
+    char name[DEFORM_MAX_NAME + 2] = "name";
+    if (is_faulty("name", "too long", DEFORM_ERROR_LIMIT)) {
+        memset(name, 'n', DEFORM_MAX_NAME + 1);
+    }
+    void *data = watched_copy(NULL, room);
+    *record = (deform_bytes){data, 0};
+    return JOB(
+        deform_save_job, .data = data,
+        .capacity = is_faulty("capacity", "too small", DEFORM_ERROR_INVALID_ARGUMENT) ? 8 : room,
+        .byte_count = is_null("byte_count") ? NULL : watched(&record->size, sizeof record->size),
+        .name = watched_copy(name, strlen(name) + 1));
+}
+
+deform_bytes saved_bytes(deform_bytes record) {
+    const size_t size = is_faulty("saved", "cut short", DEFORM_ERROR_BAD_DATA) ? 7 : record.size;
+    return (deform_bytes){is_null("saved") ? NULL : watched_copy(record.data, size), size};
+}
+
+const deform_load_desc *load_desc(deform_bytes record) {
+    return DESC(deform_load_desc, .saved = saved_bytes(record), FIELD(backend, choice, 0));
+}
+
+const deform_morph_target *body_target(void) {
+    const deform_morph_target target = {
+        .delta_count = count("deltas", body.vertex_count, DEFORM_MAX_ENTRIES),
+        .indices = optional_indices("targets", body.counting, body.vertex_count, body.vertex_count),
+        FIELD(deltas.positions, optional_view, body.normals, 3, body.vertex_count)};
+    return object("targets", watched_copy(&target, sizeof target));
+}
