@@ -49,6 +49,7 @@ add_library(deform_common STATIC
     common/scene/cooked.c
     common/scene/measures.c
     common/scene/merged.c
+    common/scene/quads.c
     common/scene/rebind.c
     common/scene/scene.c
     common/scene/shapes.c

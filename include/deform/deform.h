@@ -29,6 +29,9 @@
 #include "subdivision.h"
 #include "surface.h"
 #include "triangulate.h"
+#include "warp.h"
+#include "warp_clip.h"
+#include "warp_module.h"
 #include "weights.h"
 
 #endif

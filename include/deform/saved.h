@@ -64,7 +64,7 @@ typedef struct deform_saved_info {
     uint32_t following_count; /**< As saved. */
     uint32_t vertex_count;
     uint32_t joint_count; /**< Matrices in the palette that poses it. */
-    /** MOS controls, hidden links, the vertices of a wrap's cage, or a curve's controls. */
+    /** MOS controls, hidden links, a cage's vertices, a curve's controls, or warped faces. */
     uint32_t control_count;
     bool has_normals;
     bool has_tangents;

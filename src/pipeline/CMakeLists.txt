@@ -15,6 +15,7 @@ target_sources(deform PRIVATE
     modules/saved_proxy.c
     modules/skinning.c
     modules/smoothing.c
+    modules/warp.c
     modules/wrap.c
     regions.c
     rig.c

@@ -17,12 +17,32 @@
 #define DFM_MOS_KERNEL NULL
 #endif
 
+#if defined(DEFORM_WITH_WARP)
+#include "kernel/kernels/warp_fit.h"
+#include "kernel/kernels/warp_levels.h"
+#include "kernel/kernels/warp_play.h"
+static const dfm_warp_kernels warp_kernels = {.predict = predict_kernel,
+                                              .project = project_kernel,
+                                              .relax = relax_kernel,
+                                              .pass_down = pass_down_kernel,
+                                              .pass_up = pass_up_kernel,
+                                              .coarsen = coarsen_kernel,
+                                              .constrain_areas = constrain_areas_kernel,
+                                              .sum_rows = sum_rows_kernel,
+                                              .transpose = transpose_kernel,
+                                              .play = play_kernel};
+#define DFM_WARP_KERNELS (&warp_kernels)
+#else
+#define DFM_WARP_KERNELS NULL
+#endif
+
 #define DFM_KERNEL_TABLE(id)                                                                       \
     {                                                                                              \
         .backend = (id), .lanes = WIDE_LANES, .frames_are_finite = frames_are_finite,              \
         .palette = palette_kernel, .motions = motions_kernel, .skin = skin_kernel,                 \
         .morph = morph_kernel, .dqs = dqs_kernel, .mos = DFM_MOS_KERNEL, .mix = mix_kernel,        \
-        .transform = transform_kernel, .coil = coil_kernel, .proxy = proxy_kernel                  \
+        .transform = transform_kernel, .coil = coil_kernel, .proxy = proxy_kernel,                 \
+        .warp = DFM_WARP_KERNELS                                                                   \
     }
 
 #endif
