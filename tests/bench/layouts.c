@@ -1,4 +1,4 @@
-/* What it costs to skin into interleaved vertices, against packed arrays. */
+/* What interleaved vertices, tangents and scale-correct normals cost, against the packed case. */
 #include "benchmarks.h"
 #include "make_workload.h"
 #include "race.h"
@@ -10,14 +10,22 @@
 typedef struct layout {
     const char *name;
     size_t stride, normal_offset, tangent_offset;
-    bool has_tangents;
+    bool has_tangents, is_scale_correct;
 } layout;
 
+/* The first is the packed case. Interleaved ones follow the packed one with the same results. */
 static const layout layouts[] = {
-    {"packed_pn", 0, 0, 0, false},   {"pn_24", 24, 12, 0, false},
-    {"pn_uv_32", 32, 12, 0, false},  {"p_uv_n_32", 32, 20, 0, false},
-    {"packed_pnt", 0, 0, 0, true},   {"pnt_40", 40, 12, 24, true},
-    {"pnt_uv_48", 48, 12, 24, true}, {"p_u_n_v_t_48", 48, 16, 32, true},
+    {"packed_pn", 0, 0, 0, false, false},
+    {"pn_24", 24, 12, 0, false, false},
+    {"pn_uv_32", 32, 12, 0, false, false},
+    {"p_uv_n_32", 32, 20, 0, false, false},
+    {"packed_pnt", 0, 0, 0, true, false},
+    {"pnt_40", 40, 12, 24, true, false},
+    {"pnt_uv_48", 48, 12, 24, true, false},
+    {"p_u_n_v_t_48", 48, 16, 32, true, false},
+    {"packed_pn_scale_correct", 0, 0, 0, false, true},
+    {"packed_pnt_scale_correct", 0, 0, 0, true, true},
+    {"pnt_uv_48_scale_correct", 48, 12, 24, true, true},
 };
 enum { LAYOUT_COUNT = sizeof layouts / sizeof *layouts };
 
@@ -68,12 +76,12 @@ static bool report(const arguments *line, const racer *racers, const contestant 
         printf("}\n");
         return true;
     }
-    printf("%-16s %12s   time against packed\n", "", "ns a vertex");
-    for (size_t c = 0, packed = 0; c < LAYOUT_COUNT; c++) {
-        packed = layouts[c].stride ? packed : c;
-        printf("%-16s %12.3f   %6.2fx\n", layouts[c].name,
+    printf("%-24s %12s   time a byte written, against %s\n", "", "ns a vertex", layouts[0].name);
+    for (size_t c = 0; c < LAYOUT_COUNT; c++) {
+        const double bytes = layouts[c].has_tangents ? 40 : 24;
+        printf("%-24s %12.3f   %6.2fx\n", layouts[c].name,
                contestants[c].seconds * 1e9 / (double)count,
-               contestants[c].seconds / contestants[packed].seconds);
+               contestants[c].seconds / bytes / (contestants[0].seconds / 24));
     }
     return true;
 }
@@ -95,11 +103,13 @@ static bool measure(const arguments *line, scene *model, failure *why) {
     racer racers[LAYOUT_COUNT];
     contestant contestants[LAYOUT_COUNT];
     for (size_t c = 0; c < LAYOUT_COUNT; c++) {
-        racers[c] = (racer){binding,
-                            {.size = sizeof(deform_skin_job),
-                             .palette = work.world,
-                             .output = new_buffers(&layouts[c], work.vertex_count, &model->memory),
-                             .normal_mode = DEFORM_NORMALS_BLENDED}};
+        racers[c] =
+            (racer){binding,
+                    {.size = sizeof(deform_skin_job),
+                     .palette = work.world,
+                     .output = new_buffers(&layouts[c], work.vertex_count, &model->memory),
+                     .normal_mode = layouts[c].is_scale_correct ? DEFORM_NORMALS_SCALE_CORRECT
+                                                                : DEFORM_NORMALS_BLENDED}};
         contestants[c] = (contestant){layouts[c].name, run_skin, &racers[c], 0};
     }
     const bool done = race(line, contestants, LAYOUT_COUNT, why) &&

@@ -108,6 +108,8 @@ static void report(const arguments *line, const racer *ours, const contestant *c
                info.vertex_count, info.joint_count, deform_backend_name(info.backend), bytes);
         print_time_table("ns a vertex", contestants, CONTESTANT_COUNT, per_vertex,
                          &contestants[contestants[OGRE].run ? OGRE : CGLM_LOOP]);
+        printf("deform takes %.2fx the time of memcpy\n",
+               contestants[DEFORM].seconds / contestants[MEMCPY].seconds);
     }
 }
 
