@@ -3,6 +3,7 @@ include(CheckSymbolExists)
 
 target_sources(deform PRIVATE
     backends/scalar.c
+    block_forms.c
     dispatch.c
     streams.c
     weight_blocks.c)

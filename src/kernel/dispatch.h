@@ -14,6 +14,7 @@ typedef struct dfm_skin_arguments {
     const dfm_rest_blocks *rest;
     const dfm_weight_blocks *weights;
     const float *palette;
+    uint32_t joint_count;
     deform_normal_mode normal_mode;
 } dfm_skin_arguments;
 

@@ -9,6 +9,9 @@
 /* A few microseconds of work, and a multiple of every lane count. */
 enum { VERTICES_PER_TASK = 4096 };
 
+/* A binding is twice the size of its output, so beyond this they push each other out of a cache. */
+enum { MAX_CACHED_OUTPUT = 8 << 20 };
+
 static const char *const rest_names[] = {"rest.positions", "rest.normals", "rest.tangents"};
 static const char *const input_names[] = {"input.positions", "input.normals", "input.tangents"};
 static const char *const output_names[] = {"output.positions", "output.normals", "output.tangents"};
@@ -62,8 +65,8 @@ deform_status dfm_streams_resolve(const dfm_rest_blocks *rest, const deform_vert
                                   const deform_vertex_buffers *output, dfm_streams *streams,
                                   deform_error *error) {
     const deform_vertex_views given = input ? *input : (deform_vertex_views){0};
-    *streams = (dfm_streams){{given.positions, given.normals, given.tangents},
-                             {output->positions, output->normals, output->tangents}};
+    *streams = (dfm_streams){.input = {given.positions, given.normals, given.tangents},
+                             .output = {output->positions, output->normals, output->tangents}};
     if (rest->vertex_count == 0) {
         return DEFORM_OK;
     }
@@ -98,23 +101,43 @@ static void run_whole_blocks(const dfm_launch *launch, uint32_t first, uint32_t 
                    (end - first) / launch->lanes);
 }
 
+static inline void copy_elements(deform_buffer to, deform_view from, size_t size, size_t count) {
+    if (to.stride == size && from.stride == size) {
+        memcpy(to.data, from.data, size * count);
+        return;
+    }
+    for (size_t i = 0; i < count; i++) {
+        memcpy(dfm_buffer_at(to, i), dfm_view_at(from, i), size);
+    }
+}
+
 static void run_part_of_block(const dfm_launch *launch, uint32_t first, uint32_t end) {
-    char staged[DFM_ATTRIBUTE_COUNT][sizeof(float) * 4 * DFM_MAX_LANES] = {{0}};
+    char staged[DFM_ATTRIBUTE_COUNT][sizeof(float) * 4 * DFM_MAX_LANES];
     const dfm_streams *host = &launch->streams;
-    dfm_streams streams = {0};
+    const size_t first_lane = first % launch->lanes;
+    dfm_streams streams;
+    streams.outgrows_cache = false;
+    DFM_UNROLL
     for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
         const size_t size = dfm_attribute_width(a) * sizeof(float);
+        const deform_view input = host->input[a];
         streams.output[a] = (deform_buffer){host->output[a].data ? staged[a] : NULL, size};
-        streams.input[a] = (deform_view){host->input[a].data ? staged[a] : NULL, size};
-        for (uint32_t v = first; v < end && host->input[a].data; v++) {
-            memcpy(staged[a] + v % launch->lanes * size, dfm_view_at(host->input[a], v), size);
+        streams.input[a] = (deform_view){input.data ? staged[a] : NULL, size};
+        if (input.data) {
+            memset(staged[a], 0, sizeof staged[a]);
+            copy_elements((deform_buffer){staged[a] + first_lane * size, size},
+                          (deform_view){dfm_view_at(input, first), input.stride}, size,
+                          end - first);
         }
     }
     launch->kernel(launch->arguments, &streams, first / launch->lanes, 1);
+    DFM_UNROLL
     for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
-        const size_t size = streams.output[a].stride;
-        for (uint32_t v = first; v < end && host->output[a].data; v++) {
-            memcpy(dfm_buffer_at(host->output[a], v), staged[a] + v % launch->lanes * size, size);
+        const size_t size = dfm_attribute_width(a) * sizeof(float);
+        const deform_buffer output = host->output[a];
+        if (output.data) {
+            copy_elements((deform_buffer){dfm_buffer_at(output, first), output.stride},
+                          (deform_view){staged[a] + first_lane * size, size}, size, end - first);
         }
     }
 }
@@ -139,7 +162,11 @@ static void run_range(const void *context, deform_range range) {
     }
 }
 
-void dfm_run_kernel(const dfm_launch *launch, deform_range range,
-                    const deform_scheduler *scheduler) {
+void dfm_run_kernel(dfm_launch *launch, deform_range range, const deform_scheduler *scheduler) {
+    uint64_t floats = 0;
+    for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
+        floats += launch->streams.output[a].data ? dfm_attribute_width(a) : 0;
+    }
+    launch->streams.outgrows_cache = floats * sizeof(float) * range.count > MAX_CACHED_OUTPUT;
     dfm_for_range(scheduler, range, VERTICES_PER_TASK, run_range, launch);
 }

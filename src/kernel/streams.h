@@ -48,6 +48,7 @@ float *dfm_rest_blocks_add(dfm_rest_blocks *rest, size_t attribute, dfm_pool *po
 typedef struct dfm_streams {
     deform_view input[DFM_ATTRIBUTE_COUNT];
     deform_buffer output[DFM_ATTRIBUTE_COUNT];
+    bool outgrows_cache; /* The whole job's output does, so a kernel may write past the cache. */
 } dfm_streams;
 
 /* Checks a job's arrays: every output needs a source, in `rest` or in `input`, which may be NULL.
@@ -67,7 +68,6 @@ typedef struct dfm_launch {
 } dfm_launch;
 
 /* Runs a kernel over a checked range. Blocks that the range cuts go through a copy on the stack. */
-void dfm_run_kernel(const dfm_launch *launch, deform_range range,
-                    const deform_scheduler *scheduler);
+void dfm_run_kernel(dfm_launch *launch, deform_range range, const deform_scheduler *scheduler);
 
 #endif

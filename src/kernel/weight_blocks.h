@@ -8,15 +8,30 @@
 enum { DFM_FRAME_FLOATS = 16 };
 
 /* A block's codes are a header, then frame offsets: joint indices times DFM_FRAME_FLOATS. The
- * header is a number of rows, n, and the flags below. There are three forms:
+ * header is a number of rows, n, and the flags below. There are four forms:
  * - rigid, n = 1 and no flag: one offset for all lanes, and no weights;
  * - union: n offsets, which are all the joints of the lanes, and a weight vector for each;
- * - scattered, where the union would be too wide: n rows of an offset and a weight for each lane.
- * Each adds a vertex's joints in ascending order, so all three give it the same result. */
-#define DFM_BLOCK_ROWS 0x3fffffffu
+ * - listed: the index of a shortlist, then n rows of a place in it, as a byte, and a weight for
+ *   each lane;
+ * - scattered: n rows of an offset and a weight for each lane.
+ * Each adds a vertex's joints in ascending order, so all four give it the same result. */
+#define DFM_BLOCK_ROWS 0x1fffffffu
+#define DFM_BLOCK_LISTED 0x20000000u
 #define DFM_BLOCK_SCATTERED 0x40000000u
-/* One more code follows the offsets, with a bit for each lane that no joint moves. */
+/* One more code follows the offsets, with a bit for each lane that no joint moves. Never set
+ * in a listed block. */
 #define DFM_BLOCK_UNWEIGHTED 0x80000000u
+
+enum { DFM_SHORTLIST_LENGTH = 16, DFM_LISTED_ROW_CODES = DFM_SHORTLIST_LENGTH / sizeof(uint32_t) };
+
+/* The joints of a run of listed blocks, which have as many lanes as it has places. */
+typedef struct dfm_shortlist {
+    uint32_t offsets[DFM_SHORTLIST_LENGTH];
+    uint32_t count;
+} dfm_shortlist;
+
+/* After the last weights, so that a prefetch of a fixed length stays within the array. */
+enum { DFM_SPARE_VECTORS = 4 };
 
 /* Kernels walk the two arrays in order, and look up only where their range starts. */
 typedef struct dfm_block_start {
@@ -28,19 +43,31 @@ typedef struct dfm_weight_blocks {
     dfm_block_start *starts;
     uint32_t *codes;
     float *weights;
+    dfm_shortlist *shortlists;
 } dfm_weight_blocks;
 
+/* Only the linear skin's kernel reads listed blocks, so only its bindings set `may_list`. */
 deform_status dfm_weight_blocks_build(const dfm_influence_table *table, uint32_t lanes,
-                                      dfm_builder *builder, dfm_weight_blocks *result,
-                                      deform_error *error);
+                                      bool may_list, dfm_builder *builder,
+                                      dfm_weight_blocks *result, deform_error *error);
+
+/* The frame of one lane in one row of the block whose codes start at `block`. */
+static inline uint32_t dfm_frame_offset(const uint32_t *block, const dfm_shortlist *shortlists,
+                                        size_t row, size_t lane, size_t lanes) {
+    if (*block & DFM_BLOCK_LISTED) {
+        return shortlists[block[1]].offsets[((const uint8_t *)(block + 2))[row * lanes + lane]];
+    }
+    return block[1 + (*block & DFM_BLOCK_SCATTERED ? row * lanes + lane : row)];
+}
 
 /* Reads one vertex's influences back, as they were in the table. */
 typedef struct dfm_lane_walk {
     uint32_t joint;
     float weight;
 
-    uint32_t row_count, code_step, lanes;
-    const uint32_t *codes;
+    uint32_t lanes, lane;
+    const uint32_t *block;
+    const dfm_shortlist *shortlists;
     const float *weights; /* NULL in a rigid block. */
     size_t row;
 } dfm_lane_walk;

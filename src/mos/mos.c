@@ -65,7 +65,8 @@ deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_tabl
     DFM_TRY(dfm_choose_kernels(desc->backend, &made.kernels, error));
     DFM_TRY(dfm_rest_blocks_build(&desc->rest, desc->vertex_count, made.kernels->lanes,
                                   &builder->kept, &made.rest, error));
-    DFM_TRY(dfm_weight_blocks_build(table, made.kernels->lanes, builder, &made.weights, error));
+    DFM_TRY(
+        dfm_weight_blocks_build(table, made.kernels->lanes, false, builder, &made.weights, error));
     DFM_TRY(dfm_check_bonds(table, error));
     made.controls =
         dfm_pool_copy(&builder->kept, desc->controls, desc->control_count, sizeof *desc->controls);

@@ -51,7 +51,7 @@ static deform_status load(dfm_loader *loader, deform_mos **result, deform_error 
     dfm_loaded_mesh mesh;
     DFM_TRY(load_controls(loader, &made, error));
     DFM_TRY(dfm_load_bonds(loader, made.control_count, &made.bonds, error));
-    DFM_TRY(dfm_load_mesh(loader, made.control_count, &mesh, error));
+    DFM_TRY(dfm_load_mesh(loader, made.control_count, false, &mesh, error));
     made.kernels = mesh.kernels;
     made.rest = mesh.rest;
     made.weights = mesh.weights;

@@ -73,7 +73,8 @@ static deform_status build(const deform_skin_desc *skin, deform_view shares, dfm
                                 &builder->scratch, &table, error));
     DFM_TRY(dfm_rest_blocks_build(&skin->rest, skin->vertex_count, dqs->kernels->lanes,
                                   &builder->kept, &dqs->rest, error));
-    DFM_TRY(dfm_weight_blocks_build(&table, dqs->kernels->lanes, builder, &dqs->weights, error));
+    DFM_TRY(
+        dfm_weight_blocks_build(&table, dqs->kernels->lanes, false, builder, &dqs->weights, error));
     if (shares.data) {
         DFM_TRY(read_shares(dqs, shares, &builder->kept, error));
     }
@@ -136,7 +137,7 @@ static deform_status load(dfm_loader *loader, deform_dqs **result, deform_error 
     dfm_loaded_mesh mesh;
     dqs->joint_count = loader->record.summary.joint_count;
     DFM_TRY(dfm_load_bonds(loader, dqs->joint_count, &dqs->bonds, error));
-    DFM_TRY(dfm_load_mesh(loader, dqs->joint_count, &mesh, error));
+    DFM_TRY(dfm_load_mesh(loader, dqs->joint_count, false, &mesh, error));
     dqs->kernels = mesh.kernels;
     dqs->rest = mesh.rest;
     dqs->weights = mesh.weights;

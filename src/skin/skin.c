@@ -45,7 +45,7 @@ static deform_status build(const deform_skin_desc *desc, dfm_builder *builder, d
                                 &builder->scratch, &table, error));
     DFM_TRY(dfm_rest_blocks_build(&desc->rest, desc->vertex_count, lanes, &builder->kept,
                                   &skin->rest, error));
-    DFM_TRY(dfm_weight_blocks_build(&table, lanes, builder, &skin->weights, error));
+    DFM_TRY(dfm_weight_blocks_build(&table, lanes, true, builder, &skin->weights, error));
     DFM_TRY(dfm_joint_boxes_build(&table, &skin->rest, &builder->kept, &skin->boxes, error));
     count_influences(skin, &table);
     skin->memory = builder->kept;
@@ -84,7 +84,7 @@ deform_status dfm_load_skin(dfm_loader *loader, uint32_t joint_count, deform_ski
     dfm_loaded_mesh mesh;
     DFM_TRY(dfm_read_floats(&loader->record, "BOXS", BOX_FLOATS * ((uint64_t)joint_count + 1), kept,
                             &boxes, error));
-    DFM_TRY(dfm_load_mesh(loader, joint_count, &mesh, error));
+    DFM_TRY(dfm_load_mesh(loader, joint_count, true, &mesh, error));
     deform_skin *skin = DFM_NEW(kept, deform_skin, 1);
     if (!skin) {
         return DFM_NO_MEMORY(error);
@@ -117,7 +117,7 @@ void deform_skin_destroy(deform_skin *skin) {
 dfm_call dfm_skin_call(const deform_skin *skin, const float *palette, deform_normal_mode mode) {
     return (dfm_call){skin->kernels->skin,
                       skin->kernels->lanes,
-                      {.skin = {&skin->rest, &skin->weights, palette, mode}}};
+                      {.skin = {&skin->rest, &skin->weights, palette, skin->joint_count, mode}}};
 }
 
 deform_status deform_skin_evaluate(const deform_skin *skin, const deform_skin_job *job,

@@ -14,7 +14,11 @@ typedef struct wide_attribute {
 } wide_attribute;
 
 DFM_INLINE wide_attribute load_rest(const float *from, size_t width) {
-    return (wide_attribute){wide3_load(from),
+    wide3 xyz = wide3_load(from);
+    DFM_KEEP_IN_REGISTER(xyz.x);
+    DFM_KEEP_IN_REGISTER(xyz.y);
+    DFM_KEEP_IN_REGISTER(xyz.z);
+    return (wide_attribute){xyz,
                             width == 4 ? wide_load(from + (size_t)3 * WIDE_LANES) : wide_set(0)};
 }
 
@@ -47,6 +51,20 @@ DFM_INLINE void store_packed(char *to, wide_attribute value, size_t width) {
     }
 }
 
+DFM_INLINE void store_past_cache(char *to, wide_attribute value, size_t width) {
+    float packed[4][WIDE_LANES];
+    store_packed((char *)packed, value, width);
+    DFM_UNROLL
+    for (size_t k = 0; k < width; k++) {
+        wide_stream(to + k * sizeof *packed, wide_load(packed[k]));
+    }
+}
+
+/* Where wide_store_quads puts a lane. */
+DFM_INLINE size_t quad_of_lane(size_t lane) {
+    return lane % 4 * WIDE_LANES / 4 + lane / 4;
+}
+
 DFM_INLINE void store_buffer(deform_buffer buffer, wide_attribute value, size_t width) {
     const size_t size = width * sizeof(float);
     char *to = buffer.data;
@@ -54,11 +72,12 @@ DFM_INLINE void store_buffer(deform_buffer buffer, wide_attribute value, size_t 
         store_packed(to, value, width);
         return;
     }
-    char packed[sizeof(float) * 4 * WIDE_LANES];
-    store_packed(packed, value, width);
+    const wide3 v = value.xyz;
+    float quads[WIDE_LANES][4];
+    wide_store_quads((char *)quads, (const wide[]){v.x, v.y, v.z, width == 4 ? value.w : v.z});
     DFM_UNROLL
     for (size_t lane = 0; lane < WIDE_LANES; lane++) {
-        memcpy(to, packed + lane * size, size);
+        memcpy(to, quads[quad_of_lane(lane)], size);
         to += buffer.stride;
     }
 }
@@ -85,12 +104,12 @@ DFM_INLINE void store_dense_pairs(char *to, wide3 first, wide3 second) {
 DFM_INLINE void store_spaced_pairs(deform_buffer buffer, wide3 first, wide3 second) {
     float heads[WIDE_LANES][4];
     float tails[WIDE_LANES][2];
-    wide_store_xyzw((char *)heads, (const wide[]){first.x, first.y, first.z, second.x});
+    wide_store_quads((char *)heads, (const wide[]){first.x, first.y, first.z, second.x});
     wide_store_xy((char *)tails, (const wide[]){second.y, second.z});
     char *to = buffer.data;
     DFM_UNROLL
     for (size_t lane = 0; lane < WIDE_LANES; lane++) {
-        memcpy(to, heads[lane], sizeof *heads);
+        memcpy(to, heads[quad_of_lane(lane)], sizeof *heads);
         memcpy(to + sizeof *heads, tails[lane], sizeof *tails);
         to += buffer.stride;
     }
@@ -101,6 +120,7 @@ DFM_INLINE void store_spaced_pairs(deform_buffer buffer, wide3 first, wide3 seco
 typedef struct attribute_stream {
     bool wanted;
     bool has_input;
+    bool skips_cache;
     size_t width;
     const float *rest;
     deform_view input;
@@ -113,6 +133,7 @@ DFM_INLINE attribute_stream open_stream(const dfm_rest_blocks *rest, const dfm_s
     const float *blocks = rest->attributes[attribute];
     return (attribute_stream){streams->output[attribute].data != NULL,
                               streams->input[attribute].data != NULL,
+                              false,
                               width,
                               blocks ? blocks + first_block * width * WIDE_LANES : NULL,
                               streams->input[attribute],
@@ -135,7 +156,11 @@ DFM_INLINE wide_attribute read_next(attribute_stream *stream) {
 
 DFM_INLINE void write_next(attribute_stream *stream, wide_attribute value) {
     if (stream->wanted) {
-        store_buffer(stream->output, value, stream->width);
+        if (stream->skips_cache) {
+            store_past_cache(stream->output.data, value, stream->width);
+        } else {
+            store_buffer(stream->output, value, stream->width);
+        }
         stream->output.data = (char *)stream->output.data + WIDE_LANES * stream->output.stride;
     }
 }
@@ -173,11 +198,41 @@ DFM_INLINE attribute_stream as_packed_to_packed(attribute_stream stream) {
     return stream;
 }
 
-DFM_INLINE attribute_stream as_rest_to_packed(attribute_stream stream) {
+DFM_INLINE attribute_stream as_from_rest(attribute_stream stream) {
     stream.wanted = true;
     stream.has_input = false;
-    stream.output.stride = stream.width * sizeof(float);
     return stream;
+}
+
+DFM_INLINE attribute_stream as_rest_to_packed(attribute_stream stream) {
+    stream.output.stride = stream.width * sizeof(float);
+    return as_from_rest(stream);
+}
+
+DFM_INLINE bool can_skip_cache(const attribute_stream *stream) {
+    return !stream->wanted ||
+           (is_rest_to_packed(stream) && (uintptr_t)stream->output.data % 16 == 0);
+}
+
+DFM_INLINE attribute_stream as_skipping_cache(attribute_stream stream) {
+    attribute_stream packed = as_rest_to_packed(stream);
+    packed.wanted = stream.wanted;
+    packed.skips_cache = true;
+    return packed;
+}
+
+DFM_INLINE void prefetch_vectors(const float *first, size_t count) {
+    enum { LINE_FLOATS = 16 };
+    DFM_UNROLL
+    for (size_t i = 0; i < count * WIDE_LANES; i += LINE_FLOATS) {
+        DFM_PREFETCH_ONCE(first + i);
+    }
+}
+
+DFM_INLINE void prefetch_rest(const attribute_stream *stream, size_t blocks_ahead) {
+    if (stream->wanted) {
+        prefetch_vectors(stream->rest + blocks_ahead * stream->width * WIDE_LANES, stream->width);
+    }
 }
 
 #endif

@@ -27,23 +27,44 @@ DFM_INLINE void add_union_rows(wide_frame *sum, weight_cursor *at, size_t first,
     at->weights += rows * WIDE_LANES;
 }
 
+DFM_INLINE void add_scattered_row(wide *sums, weight_cursor row, const float *frames, size_t floats,
+                                  bool is_first) {
+    DFM_UNROLL
+    for (size_t lane = 0; lane < WIDE_LANES; lane++) {
+        const wide weight = wide_set_from_four(row.weights + lane / 4 * 4, lane % 4);
+        const float *frame = frames + row.codes[lane];
+        DFM_UNROLL
+        for (size_t part = 0; part < floats; part += WIDE_LANES) {
+            const wide values = wide_load(frame + part);
+            sums[part + lane] =
+                is_first ? wide_mul(values, weight) : wide_madd(values, weight, sums[part + lane]);
+        }
+    }
+}
+
 /* Sums each lane's frame along the vector, then turns the vectors. */
 DFM_INLINE void blend_scattered(wide_frame *sum, weight_cursor *at, size_t rows,
-                                const float *frames) {
+                                const float *frames, unsigned used) {
+    /* A pass over the rows holds a vector for each float that it sums, so registers limit it. */
+    const size_t floats = used == USE_FOLDED ? 12 : WIDE_REGISTERS / 2;
+    const size_t end = rows * WIDE_LANES;
     DFM_UNROLL
-    for (size_t part = 0; part < DFM_FRAME_FLOATS; part += WIDE_LANES) {
-        wide *lanes = sum->at + part;
-        for (size_t row = 0; row < rows * WIDE_LANES; row += WIDE_LANES) {
-            DFM_UNROLL
-            for (size_t lane = 0; lane < WIDE_LANES; lane++) {
-                const wide values = wide_load(frames + part + at->codes[row + lane]);
-                lanes[lane] = wide_madd(wide_set(at->weights[row + lane]), values, lanes[lane]);
-            }
+    for (size_t pass = 0; pass < DFM_FRAME_FLOATS; pass += floats) {
+        if (used >> pass == 0) {
+            continue;
         }
-        wide_transpose(lanes);
+        add_scattered_row(sum->at + pass, *at, frames + pass, floats, true);
+        for (size_t row = WIDE_LANES; row < end; row += WIDE_LANES) {
+            add_scattered_row(sum->at + pass, (weight_cursor){at->codes + row, at->weights + row},
+                              frames + pass, floats, false);
+        }
+        DFM_UNROLL
+        for (size_t part = pass; part < pass + floats; part += WIDE_LANES) {
+            wide_transpose(sum->at + part);
+        }
     }
-    at->codes += rows * WIDE_LANES;
-    at->weights += rows * WIDE_LANES;
+    at->codes += end;
+    at->weights += end;
 }
 
 DFM_INLINE void fill_unweighted(wide_frame *sum, uint32_t lanes, const float *unmoved,
@@ -70,8 +91,8 @@ DFM_INLINE void blend_frames(wide_frame *sum, weight_cursor *at, const float *fr
     }
     const uint32_t rows = header & DFM_BLOCK_ROWS;
     clear_frame(sum);
-    if (header & DFM_BLOCK_SCATTERED) {
-        blend_scattered(sum, at, rows, frames);
+    if (WIDE_LANES > 1 && header & DFM_BLOCK_SCATTERED) {
+        blend_scattered(sum, at, rows, frames, used);
     } else if (rows > 0) {
         add_union_rows(sum, at, 0, rows, frames, used);
     }
@@ -81,11 +102,12 @@ DFM_INLINE void blend_frames(wide_frame *sum, weight_cursor *at, const float *fr
 }
 
 /* Like blend_frames, but each lane takes its heaviest joint's frame alone. */
-DFM_INLINE void pick_heaviest_frame(wide_frame *picked, weight_cursor at, const float *frames,
+DFM_INLINE void pick_heaviest_frame(wide_frame *picked, weight_cursor at,
+                                    const dfm_shortlist *shortlists, const float *frames,
                                     const float *unmoved, unsigned used) {
-    const uint32_t header = *at.codes++;
+    const uint32_t header = at.codes[0];
     if (header == 1) {
-        broadcast_frame(picked, frames + *at.codes, used);
+        broadcast_frame(picked, frames + at.codes[1], used);
         return;
     }
     wide heaviest = wide_set(0);
@@ -99,10 +121,12 @@ DFM_INLINE void pick_heaviest_frame(wide_frame *picked, weight_cursor at, const 
     float rows[WIDE_LANES];
     wide_store(rows, heaviest_row);
     DFM_UNROLL
-    for (int32_t lane = 0; lane < WIDE_LANES; lane++) {
+    for (size_t lane = 0; lane < WIDE_LANES; lane++) {
         const int32_t row = (int32_t)rows[lane];
-        const int32_t slot = header & DFM_BLOCK_SCATTERED ? row * WIDE_LANES + lane : row;
-        load_frame_of_lane(picked, (size_t)lane, row < 0 ? unmoved : frames + at.codes[slot]);
+        load_frame_of_lane(picked, lane,
+                           row < 0 ? unmoved
+                                   : frames + dfm_frame_offset(at.codes, shortlists, (size_t)row,
+                                                               lane, WIDE_LANES));
     }
     transpose_frames(picked);
 }

@@ -2,8 +2,9 @@
 #ifndef DFM_KERNELS_DQS_H
 #define DFM_KERNELS_DQS_H
 
+#include "kernel/kernels/blend.h"
 #include "kernel/kernels/rotation.h"
-#include "kernel/kernels/skin.h"
+#include "kernel/kernels/vertices.h"
 
 enum { USE_DUAL = 0x00ff };
 
@@ -79,7 +80,7 @@ static void dqs_kernel(const void *context, const dfm_streams *streams, uint32_t
     wide_frame sum;
     if (arguments.signs_agree && !arguments.stretches && !arguments.linear_shares &&
         is_packed_pair(&io)) {
-        for (vertex_streams packed = as_packed_pair(&io); block_count > 0; block_count--) {
+        for (vertex_streams packed = as_packed_pair(io); block_count > 0; block_count--) {
             blend_frames(&sum, &at, arguments.duals, no_motion, USE_DUAL);
             const wide_affine matrix = matrix_of_dual(&sum);
             write_vertices(&packed, &matrix, DEFORM_NORMALS_BLENDED);

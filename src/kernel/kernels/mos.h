@@ -57,9 +57,9 @@ static void mos_kernel(const void *context, const dfm_streams *streams, uint32_t
     if (arguments.frames && !arguments.matrices && arguments.squarings == 0 &&
         is_packed_pair(&io)) {
         if (arguments.twists) {
-            turn_packed(as_packed_pair(&io), at, arguments.frames, block_count, true);
+            turn_packed(as_packed_pair(io), at, arguments.frames, block_count, true);
         } else {
-            turn_packed(as_packed_pair(&io), at, arguments.frames, block_count, false);
+            turn_packed(as_packed_pair(io), at, arguments.frames, block_count, false);
         }
         return;
     }

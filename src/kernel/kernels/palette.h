@@ -5,25 +5,23 @@
 #include "kernel/dispatch.h"
 #include "kernel/kernels/frame.h"
 
-/* x - x is 0, unless x is NaN or infinite. Several sums hide the latency of adding. */
+/* 0 times x is 0, unless x is NaN or infinite. Several sums hide the latency of adding. */
 static bool frames_are_finite(const float *frames, size_t count) {
-    enum { SUMS = 4 };
-    wide sums[SUMS] = {wide_set(0), wide_set(0), wide_set(0), wide_set(0)};
-    const size_t vector_count = count * (DFM_FRAME_FLOATS / WIDE_LANES);
-    for (size_t i = 0; i < vector_count; i += SUMS) {
+    enum { SUMS = 4, STEP = SUMS * WIDE_LANES };
+    const wide zero = wide_set(0);
+    wide sums[SUMS] = {zero, zero, zero, zero};
+    size_t i = 0;
+    for (; i + STEP <= count * DFM_FRAME_FLOATS; i += STEP) {
         DFM_UNROLL
         for (size_t k = 0; k < SUMS; k++) {
-            const wide values = wide_load(frames + (i + k < vector_count ? i + k : i) * WIDE_LANES);
-            sums[k] = wide_add(sums[k], wide_sub(values, values));
+            sums[k] = wide_madd(wide_load(frames + i + k * WIDE_LANES), zero, sums[k]);
         }
     }
-    float lanes[WIDE_LANES];
-    wide_store(lanes, wide_add(wide_add(sums[0], sums[1]), wide_add(sums[2], sums[3])));
-    bool finite = true;
-    for (size_t lane = 0; lane < WIDE_LANES; lane++) {
-        finite &= lanes[lane] == 0;
+    for (; i < count * DFM_FRAME_FLOATS; i += WIDE_LANES) {
+        sums[0] = wide_madd(wide_load(frames + i), zero, sums[0]);
     }
-    return finite;
+    return wide_all(wide_greater(wide_set(1),
+                                 wide_add(wide_add(sums[0], sums[1]), wide_add(sums[2], sums[3]))));
 }
 
 DFM_INLINE wide3 column_of_block(const float *block, size_t column) {

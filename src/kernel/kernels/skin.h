@@ -2,153 +2,219 @@
 #ifndef DFM_KERNELS_SKIN_H
 #define DFM_KERNELS_SKIN_H
 
-#include "kernel/dispatch.h"
-#include "kernel/kernels/attributes.h"
-#include "kernel/kernels/blend.h"
+#include "kernel/kernels/shortlist.h"
+#include "kernel/kernels/vertices.h"
 
-typedef struct vertex_streams {
-    attribute_stream positions, normals, tangents;
-    bool paired; /* Each normal follows its position, so the two may be written as one. */
-} vertex_streams;
+/* A folded palette saves a quarter of a scattered block's work, if a vector is four floats. It lies
+ * on the stack. */
+enum { FOLDS_PALETTE = WIDE_LANES == 4, MAX_FOLDED_JOINTS = FOLDS_PALETTE ? 256 : 1 };
 
-DFM_INLINE vertex_streams open_streams(const dfm_rest_blocks *rest, const dfm_streams *streams,
-                                       size_t first_block) {
-    vertex_streams io = {.positions = open_stream(rest, streams, DFM_POSITION, first_block),
-                         .normals = open_stream(rest, streams, DFM_NORMAL, first_block),
-                         .tangents = open_stream(rest, streams, DFM_TANGENT, first_block)};
-    io.paired = are_paired(&io.positions, &io.normals);
-    return io;
-}
+/* Where a run of blocks gets its matrices. */
+typedef struct matrix_source {
+    weight_cursor at;
+    const dfm_weight_blocks *blocks;
+    const float *palette;
+    open_shortlist *shortlist;
+} matrix_source;
 
-DFM_INLINE void write_position(vertex_streams *io, const wide_affine *matrix,
-                               wide_attribute position) {
-    position.xyz = transform_point(matrix, position.xyz);
-    write_next(&io->positions, position);
-}
-
-DFM_INLINE wide_attribute turn_normal(const wide_affine *matrix, wide_attribute normal,
-                                      deform_normal_mode mode) {
-    const wide3 turned = mode == DEFORM_NORMALS_BLENDED ? transform_direction(matrix, normal.xyz)
-                                                        : transform_normal(matrix, normal.xyz);
-    return (wide_attribute){wide3_normalize(turned, normal.xyz), normal.w};
-}
-
-DFM_INLINE void skin_tangent(vertex_streams *io, const wide_affine *matrix) {
-    if (io->tangents.wanted) {
-        wide_attribute tangent = read_next(&io->tangents);
-        tangent.xyz = wide3_normalize(transform_direction(matrix, tangent.xyz), tangent.xyz);
-        tangent.w = wide_mul(tangent.w, handedness(matrix));
-        write_next(&io->tangents, tangent);
-    }
-}
-
-DFM_INLINE void write_vertices(vertex_streams *io, const wide_affine *matrix,
-                               deform_normal_mode mode) {
-    if (io->paired) {
-        const wide3 position = transform_point(matrix, read_next(&io->positions).xyz);
-        write_next_pair(&io->positions, position,
-                        turn_normal(matrix, read_next(&io->normals), mode).xyz);
+DFM_INLINE wide_affine blend_next(matrix_source *from, bool is_folded) {
+    wide_frame frame;
+    if (HAS_SHORTLISTS && *from->at.codes & DFM_BLOCK_LISTED) {
+        blend_listed(&frame, &from->at, from->palette, from->blocks->shortlists, from->shortlist);
     } else {
-        write_position(io, matrix, read_next(&io->positions));
-        if (io->normals.wanted) {
-            write_next(&io->normals, turn_normal(matrix, read_next(&io->normals), mode));
-        }
+        blend_frames(&frame, &from->at, from->palette, identity_matrix,
+                     is_folded ? USE_FOLDED : USE_AFFINE);
     }
-    skin_tangent(io, matrix);
+    return is_folded ? unfold_frame(&frame) : frame_as_matrix(&frame);
 }
 
-/* Positions and normals alone, from the rest pose to packed arrays. */
-DFM_INLINE bool is_packed_pair(const vertex_streams *io) {
-    return is_rest_to_packed(&io->positions) && is_rest_to_packed(&io->normals) &&
-           !io->tangents.wanted;
+/* What each loop below is given. They are short enough that their branches and pointers count, so
+ * common cases have their own, and each is a function so that it gets all the registers. */
+typedef struct skin_run {
+    const dfm_rest_blocks *rest;
+    const dfm_streams *streams;
+    size_t first_block;
+    matrix_source from;
+    size_t block_count;
+    deform_normal_mode mode;
+} skin_run;
+
+DFM_INLINE vertex_streams streams_of(const skin_run *run) {
+    return open_streams(run->rest, run->streams, run->first_block);
 }
 
-DFM_INLINE vertex_streams as_packed_pair(const vertex_streams *io) {
-    return (vertex_streams){.positions = as_rest_to_packed(io->positions),
-                            .normals = as_rest_to_packed(io->normals)};
-}
-
-DFM_INLINE void skin_blocks(vertex_streams io, weight_cursor at, const float *palette,
-                            size_t block_count, deform_normal_mode mode) {
-    for (; block_count > 0; block_count--) {
-        const weight_cursor block = at;
-        wide_frame frame;
-        wide_affine matrix;
-        if (WIDE_REGISTERS >= 32 && io.normals.wanted && mode != DEFORM_NORMALS_HEAVIEST_JOINT) {
-            /* With registers to spare, the loads and the normal's long chain start early. */
-            const wide_attribute position = read_next(&io.positions);
-            wide_attribute normal = read_next(&io.normals);
-            blend_frames(&frame, &at, palette, identity_matrix, USE_AFFINE);
-            matrix = frame_as_matrix(&frame);
-            normal = turn_normal(&matrix, normal, mode);
-            write_position(&io, &matrix, position);
-            write_next(&io.normals, normal);
-        } else {
-            blend_frames(&frame, &at, palette, identity_matrix, USE_AFFINE);
-            matrix = frame_as_matrix(&frame);
-            write_position(&io, &matrix, read_next(&io.positions));
-            if (mode == DEFORM_NORMALS_HEAVIEST_JOINT) {
-                pick_heaviest_frame(&frame, block, palette, identity_matrix, USE_AFFINE);
-                matrix = frame_as_matrix(&frame);
-            }
-            if (io.normals.wanted) {
-                write_next(&io.normals, turn_normal(&matrix, read_next(&io.normals), mode));
-            }
-        }
-        skin_tangent(&io, &matrix);
-    }
-}
-
-DFM_INLINE void skin_pairs(vertex_streams io, weight_cursor at, const float *palette,
-                           size_t block_count, deform_normal_mode mode) {
-    io.paired = io.positions.wanted = io.normals.wanted = true;
-    for (; block_count > 0; block_count--) {
-        wide_frame frame;
-        blend_frames(&frame, &at, palette, identity_matrix, USE_AFFINE);
-        const wide_affine matrix = frame_as_matrix(&frame);
+DFM_INLINE void skin_blocks(const skin_run *run, vertex_streams io, deform_normal_mode mode,
+                            bool is_folded) {
+    matrix_source from = run->from;
+    for (size_t left = run->block_count; left > 0; left--) {
+        const wide_affine matrix = blend_next(&from, is_folded);
         write_vertices(&io, &matrix, mode);
     }
 }
 
-/* Interleaved vertices, as an engine has them. */
-DFM_INLINE void skin_interleaved(vertex_streams io, weight_cursor at, const float *palette,
-                                 size_t block_count, deform_normal_mode mode) {
-    if (io.positions.has_input || io.normals.has_input || io.tangents.wanted) {
-        skin_pairs(io, at, palette, block_count, mode);
-    } else {
-        io.positions.has_input = io.normals.has_input = io.tangents.wanted = false;
-        skin_pairs(io, at, palette, block_count, mode);
+DFM_NOINLINE static void skin_rest_positions(const skin_run *run) {
+    const vertex_streams io = {.positions = as_rest_to_packed(streams_of(run).positions)};
+    skin_blocks(run, io, DEFORM_NORMALS_BLENDED, false);
+}
+
+DFM_NOINLINE static void skin_input_positions(const skin_run *run) {
+    const vertex_streams io = {.positions = as_packed_to_packed(streams_of(run).positions)};
+    skin_blocks(run, io, DEFORM_NORMALS_BLENDED, false);
+}
+
+DFM_INLINE void finish_normals(char *to, wide3 turned, const float *rest) {
+    wide_mask has_length;
+    wide3 unit = wide3_unit(turned, &has_length);
+    if (!DFM_LIKELY(wide_all(has_length))) {
+        unit = wide3_select(has_length, unit, wide3_load(rest));
+    }
+    store_packed(to, (wide_attribute){unit, wide_set(0)}, 3);
+}
+
+/* Normalising is a long chain of dependent steps. With registers to spare it runs one block late,
+ * beside the next blend. The first round writes rest normals, which the second replaces. */
+DFM_INLINE void skin_packed(const skin_run *run, deform_normal_mode mode) {
+    vertex_streams io = as_packed_pair(streams_of(run));
+    if (WIDE_REGISTERS < 32) {
+        skin_blocks(run, io, mode, FOLDS_PALETTE);
+        return;
+    }
+    matrix_source from = run->from;
+    const float *rest = io.normals.rest;
+    char *output = io.normals.output.data;
+    wide3 late = wide3_load(rest);
+    size_t late_at = 0;
+    const size_t end = run->block_count * 3 * WIDE_LANES;
+    for (size_t at = 0; at < end; at += (size_t)3 * WIDE_LANES) {
+        const wide_affine matrix = blend_next(&from, FOLDS_PALETTE);
+        const wide3 position = transform_point(&matrix, read_next(&io.positions).xyz);
+        const wide3 turned = carry_normal(&matrix, load_rest(rest + at, 3).xyz, mode);
+        finish_normals(output + late_at * sizeof(float), late, rest + late_at);
+        write_next(&io.positions, (wide_attribute){position, wide_set(0)});
+        late = turned;
+        late_at = at;
+    }
+    finish_normals(output + late_at * sizeof(float), late, rest + late_at);
+}
+
+DFM_NOINLINE static void skin_packed_blended(const skin_run *run) {
+    skin_packed(run, DEFORM_NORMALS_BLENDED);
+}
+
+DFM_NOINLINE static void skin_packed_scale_correct(const skin_run *run) {
+    skin_packed(run, DEFORM_NORMALS_SCALE_CORRECT);
+}
+
+DFM_NOINLINE static void skin_rest_to_pairs(const skin_run *run) {
+    vertex_streams io = {.positions = as_from_rest(streams_of(run).positions),
+                         .normals = as_from_rest(streams_of(run).normals),
+                         .paired = true};
+    skin_blocks(run, io, run->mode, FOLDS_PALETTE);
+}
+
+DFM_NOINLINE static void skin_any_layout(const skin_run *run) {
+    skin_blocks(run, streams_of(run), run->mode, FOLDS_PALETTE);
+}
+
+DFM_NOINLINE static void skin_unfolded(const skin_run *run) {
+    skin_blocks(run, streams_of(run), run->mode, false);
+}
+
+/* For a mesh that no cache holds, whose output need not be read in before it is overwritten. */
+DFM_NOINLINE static void skin_past_cache(const skin_run *given) {
+    enum { AHEAD = 128 / WIDE_LANES };
+    skin_run run = *given;
+    vertex_streams io = {as_skipping_cache(streams_of(given).positions),
+                         as_skipping_cache(streams_of(given).normals),
+                         as_skipping_cache(streams_of(given).tangents), false};
+    const float *weights = run.from.blocks->weights;
+    const dfm_block_start *starts = run.from.blocks->starts + run.first_block;
+    for (size_t block = 0; block < run.block_count; block++) {
+        if (block + AHEAD < run.block_count) {
+            prefetch_rest(&io.positions, AHEAD);
+            prefetch_rest(&io.normals, AHEAD);
+            prefetch_rest(&io.tangents, AHEAD);
+            prefetch_vectors(weights + (size_t)starts[block + AHEAD].weight_vector * WIDE_LANES,
+                             DFM_SPARE_VECTORS);
+        }
+        const wide_affine matrix = blend_next(&run.from, false);
+        write_vertices(&io, &matrix, run.mode);
+    }
+    wide_end_streaming();
+}
+
+DFM_NOINLINE static void skin_by_heaviest(const skin_run *run) {
+    vertex_streams io = streams_of(run);
+    matrix_source from = run->from;
+    for (size_t left = run->block_count; left > 0; left--) {
+        const weight_cursor block = from.at;
+        wide_affine matrix = blend_next(&from, false);
+        write_position(&io, &matrix, read_next(&io.positions));
+        wide_frame frame;
+        pick_heaviest_frame(&frame, block, from.blocks->shortlists, from.palette, identity_matrix,
+                            USE_AFFINE);
+        matrix = frame_as_matrix(&frame);
+        write_next(&io.normals,
+                   turn_normal(&matrix, read_next(&io.normals), DEFORM_NORMALS_HEAVIEST_JOINT));
+        skin_tangent(&io, &matrix);
     }
 }
 
-/* The loop is short enough that its branches and pointers count, so common cases get their own. */
+/* These loops expect a folded palette where FOLDS_PALETTE is set. */
+static void skin_by_layout(const skin_run *run) {
+    const vertex_streams io = streams_of(run);
+    if (is_packed_pair(&io) && run->mode == DEFORM_NORMALS_BLENDED) {
+        skin_packed_blended(run);
+    } else if (is_packed_pair(&io)) {
+        skin_packed_scale_correct(run);
+    } else if (io.paired && !io.positions.has_input && !io.normals.has_input &&
+               !io.tangents.wanted) {
+        skin_rest_to_pairs(run);
+    } else {
+        skin_any_layout(run);
+    }
+}
+
+DFM_NOINLINE static void skin_folded(const skin_run *given, size_t joint_count) {
+    float folded[MAX_FOLDED_JOINTS * DFM_FRAME_FLOATS];
+    skin_run run = *given;
+    for (size_t i = 0; i < joint_count * DFM_FRAME_FLOATS; i += DFM_FRAME_FLOATS) {
+        fold_matrix(run.from.palette + i, folded + i);
+    }
+    run.from.palette = folded;
+    skin_by_layout(&run);
+}
+
 static void skin_kernel(const void *context, const dfm_streams *streams, uint32_t first_block,
                         uint32_t block_count) {
     const dfm_skin_arguments *arguments = context;
-    const deform_normal_mode mode = arguments->normal_mode;
-    const weight_cursor at = seek_block(arguments->weights, first_block);
-    const vertex_streams io = open_streams(arguments->rest, streams, first_block);
-    const vertex_streams packed = as_packed_pair(&io);
-    if (is_rest_to_packed(&io.positions) && !io.normals.wanted && !io.tangents.wanted) {
-        skin_blocks((vertex_streams){.positions = packed.positions}, at, arguments->palette,
-                    block_count, DEFORM_NORMALS_BLENDED);
-    } else if (is_packed_to_packed(&io.positions) && !io.normals.wanted && !io.tangents.wanted) {
-        skin_blocks((vertex_streams){.positions = as_packed_to_packed(io.positions)}, at,
-                    arguments->palette, block_count, DEFORM_NORMALS_BLENDED);
-    } else if (is_packed_pair(&io) && mode == DEFORM_NORMALS_BLENDED) {
-        skin_blocks(packed, at, arguments->palette, block_count, DEFORM_NORMALS_BLENDED);
-    } else if (is_packed_pair(&io) && mode == DEFORM_NORMALS_SCALE_CORRECT) {
-        skin_blocks(packed, at, arguments->palette, block_count, DEFORM_NORMALS_SCALE_CORRECT);
-    } else if (io.paired && mode == DEFORM_NORMALS_BLENDED) {
-        skin_interleaved(io, at, arguments->palette, block_count, DEFORM_NORMALS_BLENDED);
-    } else if (io.paired && mode == DEFORM_NORMALS_SCALE_CORRECT) {
-        skin_interleaved(io, at, arguments->palette, block_count, DEFORM_NORMALS_SCALE_CORRECT);
-    } else if (mode == DEFORM_NORMALS_BLENDED) {
-        skin_blocks(io, at, arguments->palette, block_count, DEFORM_NORMALS_BLENDED);
-    } else if (mode == DEFORM_NORMALS_SCALE_CORRECT) {
-        skin_blocks(io, at, arguments->palette, block_count, DEFORM_NORMALS_SCALE_CORRECT);
+    open_shortlist shortlist;
+    shortlist.index = DFM_NONE;
+    const skin_run run = {arguments->rest,
+                          streams,
+                          first_block,
+                          {seek_block(arguments->weights, first_block), arguments->weights,
+                           arguments->palette, &shortlist},
+                          block_count,
+                          arguments->normal_mode};
+    const vertex_streams io = streams_of(&run);
+    const bool turns = io.normals.wanted || io.tangents.wanted;
+    if (turns && run.mode == DEFORM_NORMALS_HEAVIEST_JOINT) {
+        skin_by_heaviest(&run);
+    } else if (streams->outgrows_cache && can_skip_cache(&io.positions) &&
+               can_skip_cache(&io.normals) && can_skip_cache(&io.tangents)) {
+        skin_past_cache(&run);
+    } else if (!turns && is_rest_to_packed(&io.positions)) {
+        skin_rest_positions(&run);
+    } else if (!turns && is_packed_to_packed(&io.positions)) {
+        skin_input_positions(&run);
+    } else if (!FOLDS_PALETTE) {
+        skin_by_layout(&run);
+    } else if (arguments->joint_count <= MAX_FOLDED_JOINTS &&
+               arguments->joint_count <= 2 * block_count) {
+        skin_folded(&run, arguments->joint_count);
     } else {
-        skin_blocks(io, at, arguments->palette, block_count, DEFORM_NORMALS_HEAVIEST_JOINT);
+        skin_unfolded(&run);
     }
 }
 

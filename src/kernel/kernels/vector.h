@@ -52,13 +52,19 @@ DFM_INLINE wide wide_rsqrt(wide a) {
     return wide_mul(wide_mul(estimate, wide_set(0.5f)), correction);
 }
 
-/* `a` at unit length, or `fallback` where `a` has collapsed. The bias
- * keeps a zero vector from raising a floating-point exception. */
-DFM_INLINE wide3 wide3_normalize(wide3 a, wide3 fallback) {
+/* `a` at unit length in the lanes of `has_length`; in the others it has collapsed. The bias keeps a
+ * zero vector from raising a floating-point exception. */
+DFM_INLINE wide3 wide3_unit(wide3 a, wide_mask *has_length) {
     const wide squared =
         wide_madd(a.z, a.z, wide_madd(a.y, a.y, wide_madd(a.x, a.x, wide_set(2e-38f))));
-    const wide_mask has_length = wide_greater(squared, wide_set(1e-31f));
-    const wide3 unit = wide3_scale(a, wide_rsqrt(squared));
+    *has_length = wide_greater(squared, wide_set(1e-31f));
+    return wide3_scale(a, wide_rsqrt(squared));
+}
+
+/* `a` at unit length, or `fallback` where `a` has collapsed. */
+DFM_INLINE wide3 wide3_normalize(wide3 a, wide3 fallback) {
+    wide_mask has_length;
+    const wide3 unit = wide3_unit(a, &has_length);
     return DFM_LIKELY(wide_all(has_length)) ? unit : wide3_select(has_length, unit, fallback);
 }
 

@@ -6,6 +6,7 @@
 
 #include <immintrin.h>
 #include <stdbool.h>
+#include <stdint.h>
 
 enum { WIDE_LANES = 8, WIDE_REGISTERS = 16 };
 typedef __m256 wide;
@@ -19,6 +20,13 @@ DFM_INLINE wide wide_load(const void *from) {
 }
 DFM_INLINE void wide_store(void *to, wide value) {
     _mm256_storeu_ps(to, value);
+}
+DFM_INLINE wide wide_set_from_four(const float *four, size_t k) {
+    const wide all = _mm256_broadcast_ps((const void *)four);
+    return k == 0   ? _mm256_shuffle_ps(all, all, 0x00)
+           : k == 1 ? _mm256_shuffle_ps(all, all, 0x55)
+           : k == 2 ? _mm256_shuffle_ps(all, all, 0xaa)
+                    : _mm256_shuffle_ps(all, all, 0xff);
 }
 DFM_INLINE wide wide_add(wide a, wide b) {
     return _mm256_add_ps(a, b);
@@ -87,6 +95,19 @@ DFM_INLINE void wide_transpose(wide rows[WIDE_LANES]) {
     }
 }
 
+DFM_INLINE wide wide_pick(wide values, const uint8_t places[WIDE_LANES]) {
+    return _mm256_permutevar8x32_ps(values,
+                                    _mm256_cvtepu8_epi32(_mm_loadl_epi64((const void *)places)));
+}
+
+DFM_INLINE void wide_stream(void *to, wide value) {
+    _mm_stream_ps(to, _mm256_castps256_ps128(value));
+    _mm_stream_ps((float *)to + 4, _mm256_extractf128_ps(value, 1));
+}
+DFM_INLINE void wide_end_streaming(void) {
+    _mm_sfence();
+}
+
 DFM_INLINE void wide_load_xy(const char *from, wide xy[2]) {
     const wide low = low_halves(wide_load(from), wide_load(from + 32));
     const wide high = high_halves(wide_load(from), wide_load(from + 32));
@@ -143,6 +164,15 @@ DFM_INLINE void wide_store_xyzw(char *to, const wide xyzw[4]) {
     wide_store(to + 32, low_halves(pairs[2], pairs[3]));
     wide_store(to + 64, high_halves(pairs[0], pairs[1]));
     wide_store(to + 96, high_halves(pairs[2], pairs[3]));
+}
+
+DFM_INLINE void wide_store_quads(char *to, const wide xyzw[4]) {
+    wide quads[4] = {xyzw[0], xyzw[1], xyzw[2], xyzw[3]};
+    transpose_quads(quads);
+    DFM_UNROLL
+    for (size_t i = 0; i < 4; i++) {
+        wide_store(to + i * sizeof(wide), quads[i]);
+    }
 }
 
 #endif

@@ -6,6 +6,7 @@
 
 #include <immintrin.h>
 #include <stdbool.h>
+#include <stdint.h>
 
 enum { WIDE_LANES = 16, WIDE_REGISTERS = 32 };
 typedef __m512 wide;
@@ -19,6 +20,13 @@ DFM_INLINE wide wide_load(const void *from) {
 }
 DFM_INLINE void wide_store(void *to, wide value) {
     _mm512_storeu_ps(to, value);
+}
+DFM_INLINE wide wide_set_from_four(const float *four, size_t k) {
+    const wide all = _mm512_broadcast_f32x4(_mm_loadu_ps(four));
+    return k == 0   ? _mm512_shuffle_ps(all, all, 0x00)
+           : k == 1 ? _mm512_shuffle_ps(all, all, 0x55)
+           : k == 2 ? _mm512_shuffle_ps(all, all, 0xaa)
+                    : _mm512_shuffle_ps(all, all, 0xff);
 }
 DFM_INLINE wide wide_add(wide a, wide b) {
     return _mm512_add_ps(a, b);
@@ -92,6 +100,21 @@ DFM_INLINE void wide_transpose(wide rows[WIDE_LANES]) {
     }
 }
 
+DFM_INLINE wide wide_pick(wide values, const uint8_t places[WIDE_LANES]) {
+    return _mm512_permutexvar_ps(_mm512_cvtepu8_epi32(_mm_loadu_si128((const void *)places)),
+                                 values);
+}
+
+DFM_INLINE void wide_stream(void *to, wide value) {
+    _mm_stream_ps(to, _mm512_castps512_ps128(value));
+    _mm_stream_ps((float *)to + 4, _mm512_extractf32x4_ps(value, 1));
+    _mm_stream_ps((float *)to + 8, _mm512_extractf32x4_ps(value, 2));
+    _mm_stream_ps((float *)to + 12, _mm512_extractf32x4_ps(value, 3));
+}
+DFM_INLINE void wide_end_streaming(void) {
+    _mm_sfence();
+}
+
 DFM_INLINE void wide_load_xy(const char *from, wide xy[2]) {
     const __m512i evens =
         _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
@@ -129,21 +152,22 @@ DFM_INLINE void wide_load_xyz(const char *from, wide xyz[3]) {
                   0xfc00);
 }
 
+/* Lanes 0, 3, 6... of `a`, lanes 1, 4, 7... of `b`, and the others of `c`. */
+DFM_INLINE wide take_turns(wide a, wide b, wide c) {
+    return _mm512_mask_blend_ps(0x4924, _mm512_mask_blend_ps(0x2492, a, b), c);
+}
+
+/* As 3 and 16 are coprime, one permute takes every x to the lane that it is stored from. */
 DFM_INLINE void wide_store_xyz(char *to, const wide xyz[3]) {
-    const wide x = xyz[0];
-    const wide y = xyz[1];
-    const wide z = xyz[2];
-    wide_store(to, pick(x, y, z,
-                        _mm512_setr_epi32(0, 16, 32, 1, 17, 33, 2, 18, 34, 3, 19, 35, 4, 20, 36, 5),
-                        0x4924));
-    wide_store(to + 64,
-               pick(x, y, z,
-                    _mm512_setr_epi32(21, 37, 6, 22, 38, 7, 23, 39, 8, 24, 40, 9, 25, 41, 10, 26),
-                    0x2492));
-    wide_store(to + 128, pick(x, y, z,
-                              _mm512_setr_epi32(42, 11, 27, 43, 12, 28, 44, 13, 29, 45, 14, 30, 46,
-                                                15, 31, 47),
-                              0x9249));
+    const wide x = _mm512_permutexvar_ps(
+        _mm512_setr_epi32(0, 11, 6, 1, 12, 7, 2, 13, 8, 3, 14, 9, 4, 15, 10, 5), xyz[0]);
+    const wide y = _mm512_permutexvar_ps(
+        _mm512_setr_epi32(5, 0, 11, 6, 1, 12, 7, 2, 13, 8, 3, 14, 9, 4, 15, 10), xyz[1]);
+    const wide z = _mm512_permutexvar_ps(
+        _mm512_setr_epi32(10, 5, 0, 11, 6, 1, 12, 7, 2, 13, 8, 3, 14, 9, 4, 15), xyz[2]);
+    wide_store(to, take_turns(x, y, z));
+    wide_store(to + 64, take_turns(y, z, x));
+    wide_store(to + 128, take_turns(z, x, y));
 }
 
 DFM_INLINE void wide_load_xyzw(const char *from, wide xyzw[4]) {
@@ -162,6 +186,15 @@ DFM_INLINE void wide_store_xyzw(char *to, const wide xyzw[4]) {
     DFM_UNROLL
     for (size_t i = 0; i < 4; i++) {
         wide_store(to + 64 * i, elements[i]);
+    }
+}
+
+DFM_INLINE void wide_store_quads(char *to, const wide xyzw[4]) {
+    wide quads[4] = {xyzw[0], xyzw[1], xyzw[2], xyzw[3]};
+    transpose_quads(quads);
+    DFM_UNROLL
+    for (size_t i = 0; i < 4; i++) {
+        wide_store(to + i * sizeof(wide), quads[i]);
     }
 }
 

@@ -21,6 +21,13 @@ DFM_INLINE wide wide_load(const void *from) {
 DFM_INLINE void wide_store(void *to, wide value) {
     vst1q_u8(to, vreinterpretq_u8_f32(value));
 }
+DFM_INLINE wide wide_set_from_four(const float *four, size_t k) {
+    const wide all = wide_load(four);
+    return k == 0   ? vdupq_laneq_f32(all, 0)
+           : k == 1 ? vdupq_laneq_f32(all, 1)
+           : k == 2 ? vdupq_laneq_f32(all, 2)
+                    : vdupq_laneq_f32(all, 3);
+}
 DFM_INLINE wide wide_add(wide a, wide b) {
     return vaddq_f32(a, b);
 }
@@ -72,6 +79,14 @@ DFM_INLINE void wide_transpose(wide rows[WIDE_LANES]) {
     rows[3] = vzip2q_f32(high02, high13);
 }
 
+#include "kernel/wide/plain_pick.h"
+
+DFM_INLINE void wide_stream(void *to, wide value) {
+    wide_store(to, value);
+}
+DFM_INLINE void wide_end_streaming(void) {
+}
+
 DFM_INLINE void wide_load_xy(const char *from, wide xy[2]) {
     xy[0] = vuzp1q_f32(wide_load(from), wide_load(from + 16));
     xy[1] = vuzp2q_f32(wide_load(from), wide_load(from + 16));
@@ -105,6 +120,10 @@ DFM_INLINE void wide_load_xyzw(const char *from, wide xyzw[4]) {
 DFM_INLINE void wide_store_xyzw(char *to, const wide xyzw[4]) {
     const float32x4x4_t components = {{xyzw[0], xyzw[1], xyzw[2], xyzw[3]}};
     vst4q_f32((void *)to, components);
+}
+
+DFM_INLINE void wide_store_quads(char *to, const wide xyzw[4]) {
+    wide_store_xyzw(to, xyzw);
 }
 
 #endif

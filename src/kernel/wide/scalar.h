@@ -1,5 +1,5 @@
 /* The wide-float layer at one lane, in plain C. This header is also the layer's specification:
- * the others define the same names. No load or store needs alignment. */
+ * the others define the same names. Only wide_stream needs alignment. */
 #ifndef DFM_WIDE_SCALAR_H
 #define DFM_WIDE_SCALAR_H
 
@@ -7,6 +7,7 @@
 
 #include <math.h>
 #include <stdbool.h>
+#include <stdint.h>
 #include <string.h>
 
 enum { WIDE_LANES = 1, WIDE_REGISTERS = 16 };
@@ -23,6 +24,11 @@ DFM_INLINE wide wide_load(const void *from) {
 }
 DFM_INLINE void wide_store(void *to, wide value) {
     memcpy(to, &value, sizeof value);
+}
+
+/* wide_set(four[k]) for a constant k below 4. Calls on the same four floats share one load. */
+DFM_INLINE wide wide_set_from_four(const float *four, size_t k) {
+    return four[k];
 }
 DFM_INLINE wide wide_add(wide a, wide b) {
     return a + b;
@@ -74,6 +80,20 @@ DFM_INLINE void wide_transpose(const wide rows[WIDE_LANES]) {
     (void)rows;
 }
 
+/* Each lane takes the lane of `values` that its place names. */
+DFM_INLINE wide wide_pick(wide values, const uint8_t places[WIDE_LANES]) {
+    (void)places;
+    return values;
+}
+
+/* A store to a multiple of 16 bytes that may bypass the cache. Other threads are sure to see it
+ * only after wide_end_streaming. */
+DFM_INLINE void wide_stream(void *to, wide value) {
+    wide_store(to, value);
+}
+DFM_INLINE void wide_end_streaming(void) {
+}
+
 /* Between packed elements of 2 to 4 floats, one for each lane, and a vector for each component. */
 DFM_INLINE void wide_load_xy(const char *from, wide xy[2]) {
     memcpy(xy, from, 2 * sizeof *xy);
@@ -96,6 +116,11 @@ DFM_INLINE void wide_load_xyzw(const char *from, wide xyzw[4]) {
 DFM_INLINE void wide_store_xyzw(char *to, const wide xyzw[4]) {
     wide_store_xyz(to, xyzw);
     wide_store(to + 12, xyzw[3]);
+}
+
+/* wide_store_xyzw in the order that is cheapest: lane 4q + r is element r * WIDE_LANES / 4 + q. */
+DFM_INLINE void wide_store_quads(char *to, const wide xyzw[4]) {
+    wide_store_xyzw(to, xyzw);
 }
 
 #endif

@@ -20,6 +20,13 @@ DFM_INLINE wide wide_load(const void *from) {
 DFM_INLINE void wide_store(void *to, wide value) {
     _mm_storeu_ps(to, value);
 }
+DFM_INLINE wide wide_set_from_four(const float *four, size_t k) {
+    const __m128i all = _mm_castps_si128(wide_load(four));
+    return k == 0   ? _mm_castsi128_ps(_mm_shuffle_epi32(all, 0x00))
+           : k == 1 ? _mm_castsi128_ps(_mm_shuffle_epi32(all, 0x55))
+           : k == 2 ? _mm_castsi128_ps(_mm_shuffle_epi32(all, 0xaa))
+                    : _mm_castsi128_ps(_mm_shuffle_epi32(all, 0xff));
+}
 DFM_INLINE wide wide_add(wide a, wide b) {
     return _mm_add_ps(a, b);
 }
@@ -59,6 +66,15 @@ DFM_INLINE wide wide_select(wide_mask mask, wide if_set, wide if_clear) {
 
 DFM_INLINE void wide_transpose(wide rows[WIDE_LANES]) {
     _MM_TRANSPOSE4_PS(rows[0], rows[1], rows[2], rows[3]);
+}
+
+#include "kernel/wide/plain_pick.h"
+
+DFM_INLINE void wide_stream(void *to, wide value) {
+    _mm_stream_ps(to, value);
+}
+DFM_INLINE void wide_end_streaming(void) {
+    _mm_sfence();
 }
 
 DFM_INLINE void wide_load_xy(const char *from, wide xy[2]) {
@@ -106,6 +122,10 @@ DFM_INLINE void wide_store_xyzw(char *to, const wide xyzw[4]) {
     for (size_t i = 0; i < 4; i++) {
         wide_store(to + 16 * i, elements[i]);
     }
+}
+
+DFM_INLINE void wide_store_quads(char *to, const wide xyzw[4]) {
+    wide_store_xyzw(to, xyzw);
 }
 
 #endif

@@ -22,6 +22,13 @@ DFM_INLINE wide wide_load(const void *from) {
 DFM_INLINE void wide_store(void *to, wide value) {
     wasm_v128_store(to, value);
 }
+DFM_INLINE wide wide_set_from_four(const float *four, size_t k) {
+    const wide all = wide_load(four);
+    return k == 0   ? wasm_i32x4_shuffle(all, all, 0, 0, 0, 0)
+           : k == 1 ? wasm_i32x4_shuffle(all, all, 1, 1, 1, 1)
+           : k == 2 ? wasm_i32x4_shuffle(all, all, 2, 2, 2, 2)
+                    : wasm_i32x4_shuffle(all, all, 3, 3, 3, 3);
+}
 DFM_INLINE wide wide_add(wide a, wide b) {
     return wasm_f32x4_add(a, b);
 }
@@ -72,6 +79,14 @@ DFM_INLINE void wide_transpose(wide rows[WIDE_LANES]) {
     rows[3] = wasm_i32x4_shuffle(high02, high13, 2, 6, 3, 7);
 }
 
+#include "kernel/wide/plain_pick.h"
+
+DFM_INLINE void wide_stream(void *to, wide value) {
+    wide_store(to, value);
+}
+DFM_INLINE void wide_end_streaming(void) {
+}
+
 DFM_INLINE void wide_load_xy(const char *from, wide xy[2]) {
     xy[0] = wasm_i32x4_shuffle(wide_load(from), wide_load(from + 16), 0, 2, 4, 6);
     xy[1] = wasm_i32x4_shuffle(wide_load(from), wide_load(from + 16), 1, 3, 5, 7);
@@ -117,6 +132,10 @@ DFM_INLINE void wide_store_xyzw(char *to, const wide xyzw[4]) {
     wide_store(to + 16, elements[1]);
     wide_store(to + 32, elements[2]);
     wide_store(to + 48, elements[3]);
+}
+
+DFM_INLINE void wide_store_quads(char *to, const wide xyzw[4]) {
+    wide_store_xyzw(to, xyzw);
 }
 
 #endif

@@ -10,6 +10,13 @@
 #undef _mm512_shuffle_f32x4
 #define _mm512_shuffle_f32x4 simde_mm512_shuffle_f32x4
 
+static inline simde__m512i widen_bytes(__m128i bytes) {
+    const simde__m512i low = simde_mm512_castsi256_si512(_mm256_cvtepu8_epi32(bytes));
+    return simde_mm512_inserti64x4(low, _mm256_cvtepu8_epi32(_mm_srli_si128(bytes, 8)), 1);
+}
+#undef _mm512_cvtepu8_epi32
+#define _mm512_cvtepu8_epi32 widen_bytes
+
 /* Cut to 14 bits, so that it is no better than the instruction. */
 static inline simde__m512 rsqrt14(simde__m512 a) {
     const simde__m512 exact = simde_mm512_div_ps(simde_mm512_set1_ps(1), simde_mm512_sqrt_ps(a));
