@@ -74,15 +74,18 @@ static void merge_range(const void *context, deform_range range) {
         double sum = 0;
         for (uint32_t b = 0; b < body->rig->branch_count; b++) {
             const double weight = (double)body->branch_weights[b];
+            if (weight == 0) {
+                continue; /* It may never have run, and then has no result. */
+            }
             const float *branch =
                 (const float *)body->runs[body->rig->branches[b]].result.planes[DFM_POSITIONS] +
                 3 * (size_t)chunk.first;
-            if (weight > 0 && sum > 0) {
+            if (sum > 0) {
                 body->kernels->mix(&(dfm_mix_arguments){merged, so_far, branch, so_far, NULL,
                                                         (float)(weight / (sum + weight)),
                                                         chunk.count});
             }
-            so_far = weight == 0 ? so_far : sum > 0 ? merged : branch;
+            so_far = sum > 0 ? merged : branch;
             sum += weight;
         }
         dfm_write_positions(&body->model, work->outputs, chunk, so_far);
