@@ -34,6 +34,11 @@ static void run_batch(deform_task task, void *context, uint32_t count, void *use
     pthread_barrier_wait(&pool.finish);
 }
 
+static void do_nothing(void *context, uint32_t index) {
+    (void)context;
+    (void)index;
+}
+
 void start_workers(void) {
     pthread_barrier_init(&pool.start, NULL, WORKER_COUNT + 1);
     pthread_barrier_init(&pool.finish, NULL, WORKER_COUNT + 1);
@@ -43,6 +48,8 @@ void start_workers(void) {
             abort();
         }
     }
+    /* Waits until they run, since a sanitizer uses the heap as a thread starts. */
+    run_batch(do_nothing, NULL, 0, NULL);
 }
 
 void stop_workers(void) {
