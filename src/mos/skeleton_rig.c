@@ -77,6 +77,18 @@ static bool place_controls(rigger *work) {
     return work->controls != NULL;
 }
 
+/* A bone's tip, or the tube round it, can lie beyond both the mesh and the joints. */
+static deform_status check_reach(const rigger *work, deform_error *error) {
+    for (uint32_t c = 0; c < work->control_count; c++) {
+        const deform_mos_control *control = &work->controls[c];
+        if (!isfinite(dfm_length(dfm_vec3_of(control->position)) + (double)control->knuckle)) {
+            return DFM_INVALID(error, "world[%d]: its bone reaches past the range of a float",
+                               control->joint);
+        }
+    }
+    return DEFORM_OK;
+}
+
 static bool make_tube(deform_mesh *controls, dfm_pool *pool) {
     const uint32_t count = controls->vertex_count - RING;
     uint32_t *corners = DFM_NEW(pool, uint32_t, 4 * (size_t)count);
@@ -193,6 +205,7 @@ static deform_status build(rigger *work, dfm_builder *builder, deform_mos **mos,
         !dfm_rows_begin(&rows, surface->vertex_count, work->control_count, &builder->scratch)) {
         return DFM_NO_MEMORY(error);
     }
+    DFM_TRY(check_reach(work, error));
     DFM_TRY(weigh_visits(work, error));
     for (uint32_t v = 0; v < surface->vertex_count; v++) {
         write_vertex(work, surface->point_of_vertex[v], &rows);
