@@ -12,7 +12,10 @@ add_library(deform_common STATIC
     common/base/arena.c
     common/base/failure.c
     common/base/files.c
+    common/base/json.c
+    common/base/lookup.c
     common/base/machine.c
+    common/base/references.c
     common/base/text.c
     common/gltf/accessors.c
     common/gltf/buffers.c
@@ -23,6 +26,7 @@ add_library(deform_common STATIC
     common/gltf/meshes.c
     common/gltf/nodes.c
     common/gltf/read.c
+    common/gltf/size.c
     common/gltf/write_pose.c
     common/gltf/write_weights.c
     common/obj/assemble.c
@@ -53,6 +57,7 @@ add_library(deform_common STATIC
     common/scene/rebind.c
     common/scene/scene.c
     common/scene/shapes.c
+    common/scene/skeletons.c
     common/scene/skinner.c)
 deform_strict(deform_common)
 target_compile_definitions(deform_common PRIVATE _XOPEN_SOURCE=700)

@@ -20,6 +20,9 @@ bool write_posed(const posed_output *output, const character *actor, const char 
     if (is_same_file(path, output->line->file)) {
         return FAIL(why, "%s is the input, which would be lost", path);
     }
+    if (!spares_references(actor->model, path, why)) {
+        return false;
+    }
     arena memory = {0};
     byte_buffer file = {.memory = &memory};
     bool written = false;

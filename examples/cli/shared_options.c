@@ -2,6 +2,8 @@
 
 #include "scene/animation.h"
 
+#include <string.h>
+
 const option input_options[] = {
     {"--allow-outside-files", NULL, "let the model name files outside its own folder", false},
     {0},
@@ -34,12 +36,20 @@ const option metric_options[] = {
     {0},
 };
 
+bool spares_references(const scene *model, const char *output, failure *why) {
+    return !file_set_has(&model->referenced, output) ||
+           FAIL(why, "%s is a file that the model names, which would be lost", output);
+}
+
 static bool with_source(const arguments *line, bool ignore_weights, scene_action action,
                         failure *why) {
     const scene_source source = {line->file, option_text(line, "--allow-outside-files") != NULL,
                                  ignore_weights};
+    const char *output = option_text(line, "-o");
     scene model;
-    const bool done = scene_read(source, &model, why) && action(line, &model, why);
+    const bool done = scene_read(source, &model, why) &&
+                      (!output || spares_references(&model, output, why)) &&
+                      action(line, &model, why);
     scene_release(&model);
     return done;
 }
@@ -158,7 +168,10 @@ bool read_output_format(const arguments *line, const char *const *extensions, un
     const char *path = option_text(line, "-o");
     for (size_t i = 0; i <= line->count; i++) {
         const bool is_input = i == line->count || line->given[i].value != path;
-        if (is_input && is_same_file(path, i < line->count ? line->given[i].value : line->file)) {
+        const char *value = i < line->count ? line->given[i].value : line->file;
+        const bool lists_vertices = value && strncmp(value, "file:", 5) == 0;
+        if (is_input &&
+            (is_same_file(path, value) || (lists_vertices && is_same_file(path, value + 5)))) {
             return FAIL(why, "-o: %s is an input, which would be lost", path);
         }
     }

@@ -5,32 +5,66 @@
 
 #include <ctype.h>
 #include <math.h>
-#include <stdlib.h>
+#include <stdio.h>
 #include <string.h>
 
-bool mark_listed(const char *list, uint32_t vertex_count, bool *marks, failure *why) {
-    static const char separators[] = ", \t\r\n";
+/* Takes a range, or a vertex. NumPy writes that as 3.000000e+00, but 3.000 may mean 3000. */
+static bool parse_range(const char *word, size_t length, double *first, double *last) {
+    static const char digits[] = "0123456789";
+    char text[64];
+    snprintf(text, sizeof text, "%.*s", (int)(length < sizeof text ? length : 0), word);
+    char *rest = text + strspn(text, digits);
+    const bool is_range = *rest == '-' && strspn(rest + 1, digits) == strlen(rest + 1);
+    if (rest == text || (*rest == '.' && strlen(rest) == 4)) {
+        return false;
+    }
+    if (is_range) {
+        *rest = 0;
+    }
+    return parse_number(text, first) && parse_number(is_range ? rest + 1 : text, last) &&
+           *first == floor(*first) && *first <= *last;
+}
+
+/* `ends` receives for each vertex where the longest range that starts there ends. */
+static bool parse_ranges(const char *list, uint32_t vertex_count, uint32_t *ends, failure *why) {
+    static const char separators[] = ",;\" \t\r\n";
     bool any = false;
     for (const char *word = list + strspn(list, separators); *word;
          word += strspn(word, separators)) {
+        if (strncmp(word, "# ", 2) == 0) {
+            word += strcspn(word, "\r\n");
+            continue;
+        }
         const size_t length = strcspn(word, separators);
-        char *end = NULL;
-        const unsigned long long first = strtoull(word, &end, 10);
-        const unsigned long long last =
-            *end == '-' && isdigit((unsigned char)end[1]) ? strtoull(end + 1, &end, 10) : first;
-        if (!isdigit((unsigned char)*word) || end != word + length || last < first) {
+        double first = 0;
+        double last = 0;
+        if (!parse_range(word, length, &first, &last)) {
             return FAIL(why, "'%.*s' is not a vertex or a range such as 20-29",
                         length < 40 ? (int)length : 40, word);
         }
         if (last >= vertex_count) {
-            return FAIL(why, "vertex %llu is out of range: the mesh has vertices 0 to %u", last,
+            return FAIL(why, "vertex %.15g is out of range: the mesh has vertices 0 to %u", last,
                         vertex_count - 1);
         }
-        memset(marks + first, true, (size_t)(last - first + 1));
+        uint32_t *end = &ends[(size_t)first];
+        *end = last < *end ? *end : (uint32_t)last + 1;
         any = true;
-        word = end;
+        word += length;
     }
     return any || FAIL(why, "no vertex is listed");
+}
+
+/* In one sweep, however much the ranges overlap. */
+bool mark_listed(const char *list, uint32_t vertex_count, bool *marks, failure *why) {
+    arena scratch = {0};
+    uint32_t *ends = NEW(&scratch, uint32_t, vertex_count);
+    const bool parsed = parse_ranges(list, vertex_count, ends, why);
+    for (uint32_t v = 0, end = 0; parsed && v < vertex_count; v++) {
+        end = ends[v] > end ? ends[v] : end;
+        marks[v] |= v < end;
+    }
+    arena_release(&scratch);
+    return parsed;
 }
 
 static const char *after_prefix(const char *text, const char *prefix) {

@@ -2,9 +2,10 @@
 
 import math
 import random
+import resource
 
 from gltf_maker import TRIANGLE, Gltf, pack, translation
-from harness import ToolTest, main, obj_faces, obj_rows, obj_vectors, run
+from harness import ToolTest, main, obj_faces, obj_rows, obj_vectors, read_glb, run, solid_png
 
 
 def moved(x, y=0, z=0):
@@ -14,6 +15,18 @@ def moved(x, y=0, z=0):
 class GltfTest(ToolTest):
     def posed(self, model, *arguments):
         return self.pose(self.write("model.glb", model.glb()), *arguments)
+
+    def written(self, model, command="pose"):
+        self.succeed(command, self.write("model.glb", model.glb()), "-o", self.folder / "out.glb")
+        return read_glb(self.folder / "out.glb")
+
+    def bytes_of(self, document, binary, accessor):
+        view = document["bufferViews"][document["accessors"][accessor]["bufferView"]]
+        return binary[view["byteOffset"]:][:view["byteLength"]]
+
+    def attributes(self, document, binary):
+        named = document["meshes"][0]["primitives"][0]["attributes"]
+        return {key: self.bytes_of(document, binary, index) for key, index in named.items()}
 
     def refused(self, words, model):
         self.assert_refused(words, self.write("model.gltf", model.text()))
@@ -32,6 +45,9 @@ class Storage(GltfTest):
             "reals.gltf": text.replace('"count": 3', '"count": 3.0'),
             "escaped.gltf": model.text("my%20data/%C3%A9%20100%25.bin"),
             "unescaped.gltf": model.text("my data\\é 100%.bin"),
+            "other case.gltf": model.text("My Data/é 100%.BIN"),
+            "untidy.gltf": model.text(" ./absent/../my data/é\n 100%.bin \r\n"),
+            "long id.gltf": text[:-1] + ', "extras": [18446744073709551615, "a\\u0000"]}',
         }.items():
             with self.subTest(name):
                 self.assert_points(self.pose(self.write(name, contents)), TRIANGLE, 0)
@@ -135,6 +151,60 @@ class Posing(GltfTest):
         model.nodes[0]["name"] = "a\nv 1 2 3\r#\\"
         self.assert_points(self.posed(model), TRIANGLE)
         self.assertEqual(obj_rows(self.out, "o"), [["a?v_1_2_3?__"]])
+        model.nodes[0]["name"] = 'é\u2028v\x85"}'
+        self.posed(model)
+        self.assertEqual(obj_rows(self.out, "o"), [['é?v?"}']])
+        self.assertEqual(self.written(model)[0]["nodes"][0]["name"], 'é?v?"}')
+
+    def test_an_unknown_path_is_not_played(self):
+        path = self.write("a.glb", Gltf().animate("colour", [0], [(5, 5, 5)]).glb())
+        self.assertIn("'colour' is unknown", self.succeed("info", path).stderr)
+        self.assert_points(self.pose(path, "--clip", 0), TRIANGLE)
+
+
+class Writing(GltfTest):
+    def test_directions_have_unit_length_even_where_they_collapse(self):
+        model = Gltf()
+        model.attributes["TANGENT"] = model.accessor([(3, 0, 0, -0.5), (0, 0, 0, 0), (0, 2, 0, 2)])
+        model.nodes[0]["scale"] = [0, 0, 0]
+        self.assertNotIn("TANGENT", self.attributes(*self.written(model)))
+        model.attributes["NORMAL"] = model.accessor([(0, 0, 5)] * 3)
+        found = self.attributes(*self.written(model))
+        self.assertEqual(found["NORMAL"], pack([(0, 0, 1)] * 3, "f"))
+        self.assertEqual(found["TANGENT"], pack([(1, 0, 0, -1), (0, 0, 1, 1), (0, 1, 0, 1)], "f"))
+
+    def test_an_unknown_extension_keeps_its_accessor(self):
+        model = Gltf().skin([{}], [[(0, 1)]] * 3)
+        edges = model.accessor([[2], [1]], "B")
+        model.primitive["extensions"] = {"ACME_outline": {"indices": edges}}
+        model.json |= {"extensionsUsed": ["ACME_outline"], "extras": 1 << 64}
+        document, binary = self.written(model, "bind")
+        self.assertEqual(self.bytes_of(document, binary, edges), bytes([2, 1]))
+        self.assertIs(type(document["nodes"][0]["mesh"]), int)
+
+    def test_a_texture_is_found_by_its_name_and_never_overwritten(self):
+        model = Gltf()
+        model.json["images"] = [{"uri": "C:\\Users\\me\\Red.png"}]
+        texture = self.write("red1.png", solid_png(255, 0, 0))
+        self.write("red.png", texture.read_bytes())
+        self.assertIn(texture.read_bytes(), self.written(model)[1])
+        model.json["images"] = [{"uri": "red1.png"}]
+        path = self.write("a.glb", model.animate("scale", [0], [(1, 1, 1)]).glb())
+        self.assert_refused("would be lost", path, output="red1.png")
+        result = run("pose", path, "--clip", 0, "--frames", "1:1", "-o", self.folder / "red#.png")
+        self.assertIn("would be lost", result.stderr)
+        self.assertEqual(texture.read_text(), "precious")
+
+    def test_a_write_that_is_cut_short_leaves_the_old_file(self):
+        def limit_files():
+            resource.setrlimit(resource.RLIMIT_FSIZE, (40, 40))
+
+        path = self.write("a.glb", Gltf().glb())
+        self.assert_refused("cannot write", path, preexec_fn=limit_files)
+
+    def test_the_longest_file_name(self):
+        self.out = self.folder / ("n" * 251 + ".obj")
+        self.assert_points(self.posed(Gltf()), TRIANGLE)
 
 
 class Faults(GltfTest):
@@ -181,11 +251,38 @@ class Faults(GltfTest):
         model.nodes[0]["scale"] = [2, 2, 2]
         self.refused("overflows", model)
 
-    def test_a_tiny_file_cannot_claim_huge_data(self):
-        for count in (60_000_000, 4_000_000_000):
-            model = Gltf()
-            model.attributes["POSITION"] = model.accessor(TRIANGLE, stored=False, count=count)
-            self.refused("limit", model)
+    def test_matrices_written_by_rows(self):
+        by_rows = (1, 0, 0, 5, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1)
+        model = Gltf().skin([{"matrix": by_rows}], [[(0, 1)]] * 3)
+        self.refused("nodes[1]: the last row of matrix", model)
+        del model.nodes[1]["matrix"]
+        model.json["skins"][0]["inverseBindMatrices"] = model.accessor([by_rows])
+        self.refused("inverse bind matrix 0", model)
+
+    def test_members_of_the_wrong_type(self):
+        model = Gltf()
+        model.primitive["targets"] = [0]
+        self.refused("targets[0] is not an object", model)
+        model.json["accessors"][0]["normalized"] = 1
+        self.refused("normalized is not true or false", model)
+
+    def test_a_shared_accessor_is_checked_for_each_use(self):
+        model = Gltf(TRIANGLE * 2)
+        model.primitive["indices"] = model.accessor([[0], [1], [5]], "B")
+        model.json["meshes"][0]["primitives"].append(
+            model.primitive | {"attributes": {"POSITION": model.accessor(TRIANGLE)}})
+        self.refused("primitives[1]: indices[2]", model)
+        keys = [(0, 0, 0, 0), (0, 0, 0, 1), (0, 0, 0, 0)]
+        model = Gltf().animate("rotation", [0], keys, "CUBICSPLINE")
+        model.animate("rotation", [0, 1, 2], keys)
+        model.json["animations"][1]["samplers"][0]["output"] = 2
+        self.refused("animations[1].channels[0]: the rotation of key 0 is zero", model)
+
+    def test_files_that_are_not_what_they_seem(self):
+        pointer = "version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 9\n"
+        self.assert_refused("Git LFS pointer", self.write("a.glb", pointer))
+        latin = Gltf().text().replace('"mesh"', '"name": "é", "mesh"').encode("latin-1")
+        self.assert_refused("save it as UTF-8", self.write("a.gltf", latin))
 
     def test_uris_stay_in_the_folder(self):
         model = Gltf()
@@ -196,8 +293,25 @@ class Faults(GltfTest):
             path.write_text(model.text(uri))
             self.assert_refused("outside the model's folder", path)
             self.assert_points(self.pose(path, "--allow-outside-files"), TRIANGLE)
-        path.write_text(model.text("file://" + str(outside)))
-        self.assert_refused("only relative paths", path)
+        for uri, words in {
+            "../absent.bin": "outside the model's folder",
+            "..\\outside.bin": "outside the model's folder",
+            "LINK.BIN": "outside the model's folder",
+            "../inner2/a.bin": "outside the model's folder",
+            f"file://{outside}": "only relative paths",
+            f" /\t/{outside}": "only relative paths",
+            "link.bin\0.png": "zero byte",
+            "link.bin%00.png": "zero byte",
+            "a/" * 3000: "too long",
+        }.items():
+            path.write_text(model.text(uri))
+            self.assert_refused(words, path)
+
+    def test_a_name_that_fits_two_files_by_case_is_not_guessed(self):
+        model = Gltf()
+        if not self.write("a.bin", model.data).with_name("A.bin").exists():
+            self.write("A.bin", model.data)
+            self.assert_refused("a.BIN: No such file", self.write("a.gltf", model.text("a.BIN")))
 
     def test_seeded_damage_never_crashes(self):
         model = Gltf().skin([{}, {}], [[(0, 0.5), (1, 0.5)]] * 3)

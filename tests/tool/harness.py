@@ -93,11 +93,11 @@ class ToolTest(unittest.TestCase):
             close = all(abs(x - y) <= tolerance for x, y in zip(a, b))
             self.assertTrue(close and len(a) == len(b), f"point {index}: {a} is not {b}")
 
-    def assert_refused(self, words, *arguments, command="pose", output="out.obj"):
+    def assert_refused(self, words, *arguments, command="pose", output="out.obj", **options):
         """One line that names the cause, status 1, and the folder exactly as it was."""
         kept = self.write(output, "precious")
         before = sorted(self.folder.iterdir())
-        result = run(command, *arguments, "-o", kept)
+        result = run(command, *arguments, "-o", kept, **options)
         self.assertEqual(result.returncode, 1, result.stderr)
         self.assertIn(words, result.stderr)
         self.assertEqual(result.stderr.count("\n"), 1, result.stderr)

@@ -1,4 +1,4 @@
-"""The OBJ reader and writer."""
+"""The OBJ reader and writer, and lists of vertices."""
 
 import os
 
@@ -56,6 +56,37 @@ class Reading(ToolTest):
             document["materials"][0]["pbrMetallicRoughness"]["baseColorFactor"], [1, 0, 1, 1])
         self.assertIn(solid_png(255, 0, 0), binary)
 
+    def primitives_of(self, text):
+        self.succeed("pose", self.write("a.obj", VERTICES + text), "-o", self.folder / "a.glb")
+        document, _ = read_glb(self.folder / "a.glb")
+        return [(document["materials"][item["material"]], item, document)
+                for item in document["meshes"][0]["primitives"]]
+
+    def test_material_names_as_exporters_write_them(self):
+        names = ["Material #25", "Material #26", "Material_#27", "a\tb"]
+        self.write("a.mtl", "".join(f"newmtl {name}\n" for name in names[:2]))
+        self.write("b.mtl", "".join(f"newmtl {name} # note\n" for name in names[2:]))
+        faces = "".join(f"usemtl {names[i]}\n" + "f 1 2 3\n" * (i + 1) for i in (3, 1, 0, 2, 1))
+        found = [(look["name"], document["accessors"][item["indices"]]["count"])
+                 for look, item, document in self.primitives_of("mtllib a.mtl b.mtl\n" + faces)]
+        self.assertEqual(found, [*zip(names, (3, 12, 9)), ("a?b", 12)])
+
+    def test_textures_as_exporters_name_them(self):
+        self.write("my maps/2 red.png", solid_png(255, 0, 0))
+        for library, statement in [
+            ("my maps/a.mtl", "map_Kd 2 red.png"),
+            ("My Maps\\A.MTL", "\tmap_kd .\\2 RED.PNG"),
+            ('"my maps/a.mtl"', 'map_Kd -s 1 -1 1 -clamp on "2 red.png"'),
+            ("my maps/a.mtl", "map_Kd -bm 1 ../my maps/2 red.png"),
+            ("my maps/a.mtl", "map_Kd D:\\work\\2 red.png"),
+            ("my maps/a.mtl", f"map_Kd {self.folder}/gone/2 red.png"),
+        ]:
+            with self.subTest(statement):
+                self.write("my maps/a.mtl", f"newmtl a\r\n{statement}\r\n")
+                [(look, item, _)] = self.primitives_of(f"mtllib {library}\nusemtl a\nf 1 2 3\n")
+                self.assertIn("baseColorTexture", look["pbrMetallicRoughness"])
+                self.assertIn("TEXCOORD_0", item["attributes"])
+
     def test_faults_name_their_line(self):
         for line, words in {
             "f 1 2 7": "line 7: index 7 is out of range",
@@ -65,6 +96,7 @@ class Reading(ToolTest):
             "f 1 2": "needs 3 corners",
             "f 1 2 x": "'x' is not an index",
             "v 1 nan 3": "NaN",
+            "v 1 2 -1.#IND00": "NaN",
             "v 1 1e39 3": "not a finite number",
             "v 1,5 2 3": "decimal mark",
             "v 1 2": "too few numbers",
@@ -74,6 +106,20 @@ class Reading(ToolTest):
                 self.assert_refused(words, self.write("bad.obj", VERTICES + line))
         self.assert_refused("empty", self.write("bad.obj", ""))
         self.assert_refused("no vertices", self.write("bad.obj", "# nothing\n"))
+
+
+class VertexLists(ToolTest):
+    def test_lists_as_spreadsheets_and_numpy_save_them(self):
+        model = self.write("a.obj", VERTICES)
+        out = self.folder / "weights.txt"
+        for text in ("1,3-4", '"1";"3"\r\n"4";\r\n', "# ids 2\n1.000000e+00\n3.0\n4E0\n"):
+            listed = self.write("list.csv", text.encode("utf-8-sig"))
+            self.succeed("falloff", model, "--focal", f"file:{listed}", "-o", out)
+            self.assertEqual(out.read_text().split(), list("010110"))
+        for word in ("1.000", "1.5", "1-", "4-3", "1-2.0", "#N/A", "0x1"):
+            self.assert_refused(
+                f"'{word}' is not a vertex", model, "--focal", f"file:{self.write('list', word)}",
+                command="falloff", output="weights.txt")
 
 
 if __name__ == "__main__":

@@ -9,12 +9,16 @@ typedef struct arena_block {
     _Alignas(max_align_t) struct arena_block *older;
 } arena_block;
 
+void exit_out_of_memory(void) {
+    fputs("error: out of memory\n", stderr);
+    exit(1);
+}
+
 void *arena_array(arena *memory, size_t count, size_t element_size) {
     const bool fits = element_size == 0 || count < SIZE_MAX / 2 / element_size;
     arena_block *block = fits ? calloc(1, sizeof *block + count * element_size) : NULL;
     if (!block) {
-        fputs("error: out of memory\n", stderr);
-        exit(1);
+        exit_out_of_memory();
     }
     block->older = memory->newest;
     memory->newest = block;

@@ -12,6 +12,8 @@ typedef struct arena {
     struct arena_block *newest;
 } arena;
 
+_Noreturn void exit_out_of_memory(void);
+
 /* Zeroed, and never NULL. */
 void *arena_array(arena *memory, size_t count, size_t element_size);
 #define NEW(memory, type, count) ((type *)arena_array(memory, count, sizeof(type)))

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -38,35 +39,6 @@ const char *file_name(const char *path) {
     return slash ? slash + 1 : path;
 }
 
-static bool lies_within(const char *path, const char *folder) {
-    const size_t length = strlen(folder);
-    return strncmp(path, folder, length) == 0 && (path[length] == '/' || length == 1);
-}
-
-bool read_referenced_file(const char *referrer, const char *name, bool anywhere, arena *memory,
-                          byte_span *contents, failure *why) {
-    const char *folder =
-        arena_format(memory, "%.*s.", (int)(file_name(referrer) - referrer), referrer);
-    char *path = name[0] == '/' ? arena_format(memory, "%s", name)
-                                : arena_format(memory, "%s/%s", folder, name);
-    /* Exporters on Windows write backslashes. */
-    for (char *c = path + strlen(path) - strlen(name); *c; c++) {
-        if (*c == '\\') {
-            *c = '/';
-        }
-    }
-    char real_folder[PATH_MAX];
-    char real_path[PATH_MAX];
-    if (!realpath(folder, real_folder) || !realpath(path, real_path)) {
-        return FAIL(why, "%s: %s", name, strerror(errno));
-    }
-    if (!anywhere && !lies_within(real_path, real_folder)) {
-        return FAIL(why, "%s: outside the model's folder; --allow-outside-files permits that",
-                    name);
-    }
-    return read_file(real_path, memory, contents, why) || FAIL(why, "%s: %s", name, why->message);
-}
-
 static bool write_all(int descriptor, const char *data, size_t size) {
     while (size > 0) {
         const ssize_t written = write(descriptor, data, size);
@@ -79,7 +51,19 @@ static bool write_all(int descriptor, const char *data, size_t size) {
     return true;
 }
 
-bool write_file(const char *path, const void *data, size_t size, failure *why) {
+/* Beside the destination, so that renaming it is one step. A killed run may have left one. */
+static int create_temporary(const char *destination, mode_t mode, char *path, size_t path_size) {
+    int descriptor = -1;
+    errno = EEXIST;
+    for (int attempt = 0; descriptor < 0 && errno == EEXIST && attempt < 1000; attempt++) {
+        snprintf(path, path_size, "%.*s.deform-%ld-%d.part",
+                 (int)(file_name(destination) - destination), destination, (long)getpid(), attempt);
+        descriptor = open(path, O_WRONLY | O_CREAT | O_EXCL, mode);
+    }
+    return descriptor;
+}
+
+static bool replace_file(const char *path, const void *data, size_t size, failure *why) {
     /* Through a link, replace the file that it points to. */
     char target[PATH_MAX];
     const char *destination = realpath(path, target) ? target : path;
@@ -88,20 +72,47 @@ bool write_file(const char *path, const void *data, size_t size, failure *why) {
     if (exists && !S_ISREG(old.st_mode)) {
         return FAIL(why, "cannot write %s: not a regular file", path);
     }
-    char temporary[PATH_MAX + 32];
-    snprintf(temporary, sizeof temporary, "%s.%ld.part", destination, (long)getpid());
-    const int descriptor =
-        open(temporary, O_WRONLY | O_CREAT | O_EXCL, exists ? old.st_mode & 0777 : 0666);
+    char temporary[PATH_MAX + 64];
+    const int descriptor = create_temporary(destination, exists ? old.st_mode & 0777 : 0666,
+                                            temporary, sizeof temporary);
     if (descriptor < 0) {
         return FAIL(why, "cannot write %s: %s", path, strerror(errno));
     }
-    const bool written = write_all(descriptor, data, size);
+    /* Without the sync, a power cut could leave an empty file in place of the old one. */
+    const bool written =
+        write_all(descriptor, data, size) && (!exists || fsync(descriptor) == 0 || errno == EINVAL);
     if (close(descriptor) != 0 || !written || rename(temporary, destination) != 0) {
         describe_failure(why, "cannot write %s: %s", path, strerror(errno));
         unlink(temporary);
         return false;
     }
     return true;
+}
+
+static volatile sig_atomic_t held_signal;
+
+static void hold_signal(int number) {
+    held_signal = number == SIGXFSZ ? held_signal : number; /* The write reports that one. */
+}
+
+bool write_file(const char *path, const void *data, size_t size, failure *why) {
+    static const int signals[] = {SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+    enum { SIGNAL_COUNT = sizeof signals / sizeof *signals };
+    struct sigaction before[SIGNAL_COUNT];
+    held_signal = 0;
+    for (size_t i = 0; i < SIGNAL_COUNT; i++) {
+        sigaction(signals[i],
+                  &(struct sigaction){.sa_handler = hold_signal, .sa_flags = SA_RESTART},
+                  &before[i]);
+    }
+    const bool written = replace_file(path, data, size, why);
+    for (size_t i = 0; i < SIGNAL_COUNT; i++) {
+        sigaction(signals[i], &before[i], NULL);
+    }
+    if (held_signal) {
+        raise(held_signal);
+    }
+    return written;
 }
 
 bool is_same_file(const char *a, const char *b) {

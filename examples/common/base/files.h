@@ -12,12 +12,8 @@ typedef struct byte_span {
 /* Reads a regular file of less than 4 GiB. */
 bool read_file(const char *path, arena *memory, byte_span *contents, failure *why);
 
-/* Reads a file that another one names. Unless `anywhere` is set, it must lie in or below the
- * folder of `referrer`, with links followed. */
-bool read_referenced_file(const char *referrer, const char *name, bool anywhere, arena *memory,
-                          byte_span *contents, failure *why);
-
-/* Writes the whole file, or leaves what was at `path` as it was. */
+/* Writes the whole file, or leaves what was at `path` as it was. A signal to stop waits until
+ * one of the two holds, so no temporary file is left. */
 bool write_file(const char *path, const void *data, size_t size, failure *why);
 
 bool is_same_file(const char *a, const char *b);

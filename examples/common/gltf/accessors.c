@@ -64,13 +64,13 @@ static accessor open_accessor(gltf_reader *reader, json_t *owner, const char *ke
     item.width = type == 5 ? 16 : type;
     item.count = gltf_unsigned(reader, item.object, "count", GLTF_REQUIRED);
     item.component_type = gltf_unsigned(reader, item.object, "componentType", GLTF_REQUIRED);
-    item.normalized = json_is_true(json_object_get(item.object, "normalized"));
+    item.normalized = gltf_flag(reader, item.object, "normalized");
     if (type == 0 || (width != 0 && item.width != width)) {
         gltf_fail(reader, "type is '%s', which does not fit this use", types[type]);
     }
-    if (item.count == 0 || item.count > (item.width == 1 ? 8u : 1u) * MAX_SCENE_VERTICES) {
-        gltf_fail(reader, "count is %u; the limits are 1 and %d vertices", item.count,
-                  MAX_SCENE_VERTICES);
+    const uint32_t limit = item.width == 1 ? MAX_SCENE_INDICES : (uint32_t)MAX_SCENE_VERTICES;
+    if (item.count == 0 || item.count > limit) {
+        gltf_fail(reader, "count is %u; the limits are 1 and %u", item.count, limit);
     }
     return item;
 }
@@ -174,14 +174,20 @@ static gltf_values read_values(gltf_reader *reader, json_t *owner, const char *k
     const accessor item = open_accessor(reader, owner, key, width);
     if (!reader->decoded) {
         reader->decoded = NEW(reader->memory, gltf_values, gltf_count(reader, "accessors"));
+        reader->checks = NEW(reader->memory, uint8_t, gltf_count(reader, "accessors"));
     }
     gltf_values *values = &reader->decoded[item.index];
+    values->accessor = item.index;
     values->count = item.count;
     values->width = item.width;
     if (as_floats && !values->floats) {
         values->floats = decode(reader, &item, true);
     } else if (!as_floats && !values->integers) {
         values->integers = decode(reader, &item, false);
+        for (size_t i = 0; i < (size_t)item.count * item.width; i++) {
+            values->highest =
+                values->integers[i] > values->highest ? values->integers[i] : values->highest;
+        }
     }
     reader->place[place_length] = 0;
     return *values;
@@ -194,6 +200,12 @@ gltf_values gltf_read_floats(gltf_reader *reader, json_t *object, const char *ke
 gltf_values gltf_read_integers(gltf_reader *reader, json_t *object, const char *key,
                                uint32_t width) {
     return read_values(reader, object, key, width, false);
+}
+
+bool gltf_is_unchecked(gltf_reader *reader, gltf_values values, gltf_check check) {
+    const bool is_new = (reader->checks[values.accessor] & check) == 0;
+    reader->checks[values.accessor] |= (uint8_t)check;
+    return is_new;
 }
 
 gltf_deltas gltf_read_deltas(gltf_reader *reader, json_t *object, const char *key, uint32_t count) {

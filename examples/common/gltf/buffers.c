@@ -64,35 +64,68 @@ static bool load_data_uri(const char *uri, arena *memory, byte_span *bytes, fail
     return true;
 }
 
-bool gltf_load_uri(gltf_reader *reader, const char *uri, byte_span *bytes, failure *why) {
-    if (strncasecmp(uri, "data:", 5) == 0) {
-        return load_data_uri(uri, reader->memory, bytes, why);
+/* As the specification advises: without blanks at either end, or tabs and line ends within. */
+static const char *tidy_uri(const char *uri, arena *memory) {
+    char *tidy = NEW(memory, char, strlen(uri) + 1);
+    size_t length = 0;
+    size_t kept = 0;
+    for (; *uri; uri++) {
+        const bool is_blank = (unsigned char)*uri <= ' ';
+        if (!is_blank || (length > 0 && !strchr("\t\n\r", *uri))) {
+            tidy[length++] = *uri;
+            kept = is_blank ? kept : length;
+        }
     }
-    if (strstr(uri, "://") || strncmp(uri, "//", 2) == 0) {
-        return FAIL(why, "%s: only relative paths and data URIs are read, never the network", uri);
+    tidy[kept] = 0;
+    return tidy;
+}
+
+static scene_image load_file(gltf_reader *reader, const char *name, bool is_image) {
+    if (is_image) {
+        return scene_read_image(reader->model, reader->source, "", name);
     }
-    const byte_buffer name = unescape(uri, reader->memory);
-    if (memchr(name.data, 0, name.size)) {
-        return FAIL(why, "%s: a file name cannot hold a zero byte", uri);
+    scene_image found = {0};
+    failure why;
+    return scene_read_reference(reader->model, reader->source, name, &found.encoded, &why)
+               ? found
+               : (scene_image){.problem = arena_format(reader->memory, "%s", why.message)};
+}
+
+scene_image gltf_load_uri(gltf_reader *reader, json_t *object, bool is_image) {
+    const char *given = gltf_string(reader, object, "uri");
+    const char *uri = tidy_uri(given, reader->memory);
+    scene_image found = {0};
+    failure why;
+    if (strlen(given) != json_string_length(json_object_get(object, "uri"))) {
+        describe_failure(&why, "a URI cannot hold a zero byte");
+    } else if (strncasecmp(uri, "data:", 5) == 0) {
+        if (load_data_uri(uri, reader->memory, &found.encoded, &why)) {
+            return found;
+        }
+    } else if (strstr(uri, "://") || strncmp(uri, "//", 2) == 0) {
+        describe_failure(
+            &why, "%.200s: only relative paths and data URIs are read, never the network", uri);
+    } else if (strstr(uri, "%00")) {
+        describe_failure(&why, "%.200s: a file name cannot hold a zero byte", uri);
+    } else {
+        found = load_file(reader, (const char *)unescape(uri, reader->memory).data, is_image);
+        /* Some exporters leave a percent sign in a name unescaped. */
+        const scene_image as_written =
+            found.problem && strchr(uri, '%') ? load_file(reader, uri, is_image) : found;
+        return as_written.problem ? found : as_written;
     }
-    const scene_source source = reader->source;
-    if (read_referenced_file(source.path, (const char *)name.data, source.allow_outside_files,
-                             reader->memory, bytes, why)) {
-        return true;
-    }
-    /* Some exporters leave a percent sign in a name unescaped. */
-    failure unused;
-    return strchr(uri, '%') && read_referenced_file(source.path, uri, source.allow_outside_files,
-                                                    reader->memory, bytes, &unused);
+    return (scene_image){.problem = arena_format(reader->memory, "%s", why.message)};
 }
 
 static byte_span read_buffer(gltf_reader *reader, uint32_t index, byte_span glb_chunk) {
     json_t *buffer = gltf_item(reader, "buffers", index);
     const char *uri = gltf_string(reader, buffer, "uri");
     const uint32_t length = gltf_unsigned(reader, buffer, "byteLength", GLTF_REQUIRED);
-    byte_span bytes = glb_chunk;
-    if (uri && !gltf_load_uri(reader, uri, &bytes, reader->why)) {
-        gltf_fail(reader, "%s", reader->why->message);
+    const scene_image loaded =
+        uri ? gltf_load_uri(reader, buffer, false) : (scene_image){.encoded = glb_chunk};
+    const byte_span bytes = loaded.encoded;
+    if (loaded.problem) {
+        gltf_fail(reader, "%s", loaded.problem);
     }
     if (!uri && (index > 0 || !glb_chunk.data)) {
         const char *extension =
@@ -107,7 +140,6 @@ static byte_span read_buffer(gltf_reader *reader, uint32_t index, byte_span glb_
         gltf_fail(reader, "the buffer is cut off: byteLength is %u, but its data has %zu bytes",
                   length, bytes.size);
     }
-    reader->budget += 64 * (uint64_t)length;
     return (byte_span){bytes.data, length};
 }
 

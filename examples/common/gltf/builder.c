@@ -1,5 +1,7 @@
 #include "gltf/builder.h"
 
+#include "base/json.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,7 +22,22 @@ static json_t *source_array(const glb_builder *builder, const char *array) {
     return builder->source ? json_object_get(builder->source->document, array) : NULL;
 }
 
+/* Views may overlap, and each is copied whole. */
+static void check_overlap(glb_builder *builder) {
+    uint64_t total = 0;
+    for (size_t i = 0; i < json_array_size(source_array(builder, "bufferViews")); i++) {
+        total += builder->source->views[i].size;
+    }
+    if (total > 0 && total > scene_allowance(builder->source, DECODING_FACTOR)) {
+        describe_failure(&builder->problem,
+                         "the buffer views overlap, and expand past the limit of 64 MiB plus %d "
+                         "times the file's size",
+                         DECODING_FACTOR);
+    }
+}
+
 void glb_begin(glb_builder *builder, const scene *source, arena *memory) {
+    require_json_memory();
     *builder = (glb_builder){.binary.memory = memory, .source = source};
     builder->document = json_pack("{s{ssss}}", "asset", "version", "2.0", "generator", "libdeform");
     json_t *copyright = json_object_get(source_array(builder, "asset"), "copyright");
@@ -29,6 +46,7 @@ void glb_begin(glb_builder *builder, const scene *source, arena *memory) {
         NEW(memory, uint32_t, json_array_size(source_array(builder, "bufferViews")));
     builder->copied_accessors =
         NEW(memory, uint32_t, json_array_size(source_array(builder, "accessors")));
+    check_overlap(builder);
 }
 
 uint32_t glb_append(glb_builder *builder, const char *array, json_t *item) {
@@ -98,7 +116,8 @@ void glb_set_attribute(glb_builder *builder, json_t *object, const char *key, co
 static json_t *source_item(glb_builder *builder, const char *array, json_t *index,
                            size_t *position) {
     const double number = json_is_number(index) ? json_number_value(index) : -1;
-    *position = number >= 0 && number < UINT32_MAX ? (size_t)number : SIZE_MAX;
+    *position =
+        number >= 0 && number < UINT32_MAX && number == floor(number) ? (size_t)number : SIZE_MAX;
     json_t *item = json_array_get(source_array(builder, array), *position);
     if (!json_is_object(item)) {
         describe_failure(&builder->problem, "%s: index %g is out of range", array, number);
@@ -107,20 +126,24 @@ static json_t *source_item(glb_builder *builder, const char *array, json_t *inde
     return item;
 }
 
+static uint32_t copy_view(glb_builder *builder, size_t position) {
+    if (builder->copied_views[position] == 0) {
+        const byte_span bytes = builder->source->views[position];
+        json_t *copy =
+            json_deep_copy(json_array_get(source_array(builder, "bufferViews"), position));
+        json_object_del(copy, "extensions"); /* They describe the old buffers. */
+        builder->copied_views[position] =
+            1 + add_view(builder, copy, bytes.data, builder->problem.message[0] ? 0 : bytes.size);
+    }
+    return builder->copied_views[position] - 1;
+}
+
 static void copy_view_of(glb_builder *builder, json_t *object) {
     json_t *index = json_object_get(object, "bufferView");
     size_t position = 0;
-    json_t *view = index ? source_item(builder, "bufferViews", index, &position) : NULL;
-    if (!view) {
-        return;
+    if (index && source_item(builder, "bufferViews", index, &position)) {
+        set_index(object, "bufferView", copy_view(builder, position));
     }
-    if (builder->copied_views[position] == 0) {
-        const byte_span bytes = builder->source->views[position];
-        json_t *copy = json_deep_copy(view);
-        json_object_del(copy, "extensions"); /* They describe the old buffers. */
-        builder->copied_views[position] = 1 + add_view(builder, copy, bytes.data, bytes.size);
-    }
-    set_index(object, "bufferView", builder->copied_views[position] - 1);
 }
 
 uint32_t glb_copy_accessor(glb_builder *builder, json_t *index) {
@@ -139,7 +162,19 @@ uint32_t glb_copy_accessor(glb_builder *builder, json_t *index) {
     return builder->copied_accessors[position] - 1;
 }
 
-static const char *media_type(byte_span image) {
+void glb_copy_all_data(glb_builder *builder) {
+    for (size_t i = 0; i < json_array_size(source_array(builder, "bufferViews")); i++) {
+        copy_view(builder, i);
+    }
+    for (size_t i = 0; i < json_array_size(source_array(builder, "accessors")); i++) {
+        json_t *index = json_integer((json_int_t)i);
+        glb_copy_accessor(builder, index);
+        json_decref(index);
+    }
+}
+
+/* The last two kinds need an extension, which only a glTF's textures can have. */
+static const char *media_type(byte_span image, bool from_gltf) {
     static const struct {
         size_t offset;
         const char *magic;
@@ -148,7 +183,7 @@ static const char *media_type(byte_span image) {
                  {0, "\xff\xd8\xff", "image/jpeg"},
                  {8, "WEB", "image/webp"},
                  {1, "KTX", "image/ktx2"}};
-    for (size_t i = 0; i < sizeof kinds / sizeof *kinds && image.size >= 12; i++) {
+    for (size_t i = 0; i < (from_gltf ? 4 : 2) && image.size >= 12; i++) {
         if (memcmp(image.data + kinds[i].offset, kinds[i].magic, 3) == 0) {
             return kinds[i].type;
         }
@@ -156,19 +191,33 @@ static const char *media_type(byte_span image) {
     return NULL;
 }
 
+/* One view for a file, however many images name it. */
+static uint32_t view_of_image(glb_builder *builder, const byte_span *encoded) {
+    const size_t next = json_array_size(json_object_get(builder->document, "bufferViews"));
+    const size_t view =
+        lookup_add(&builder->image_views, encoded, sizeof *encoded, next, builder->binary.memory);
+    if (view == next) {
+        glb_add_view(builder, encoded->data, encoded->size, GLTF_NO_TARGET);
+    }
+    return (uint32_t)view;
+}
+
 /* Returns false, leaving `object` alone, for an image that is missing or of a foreign format. */
 static bool embed_image(glb_builder *builder, const scene_image *image, json_t *object) {
-    const char *type = media_type(image->encoded);
+    const char *type = media_type(image->encoded, builder->source->document != NULL);
     if (!type) {
         warn("a texture is not embedded: %s",
              image->problem ? image->problem : "glTF has no such image format");
         copy_view_of(builder, object);
         return false;
     }
+    if (json_object_get(object, "bufferView") && !json_is_string(json_object_get(object, "uri"))) {
+        copy_view_of(builder, object);
+    } else {
+        set_index(object, "bufferView", view_of_image(builder, &image->encoded));
+    }
     json_object_del(object, "uri");
     json_object_set_new(object, "mimeType", json_string(type));
-    set_index(object, "bufferView",
-              glb_add_view(builder, image->encoded.data, image->encoded.size, GLTF_NO_TARGET));
     return true;
 }
 

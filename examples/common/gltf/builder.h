@@ -13,7 +13,8 @@ typedef struct glb_builder {
     const scene *source;    /* What the copying calls copy from, or NULL. */
     uint32_t *copied_views; /* By source index: the copy's index plus 1, or 0. */
     uint32_t *copied_accessors;
-    failure problem; /* The first fault met, which glb_finish reports. */
+    lookup image_views; /* By the place of an image's bytes. */
+    failure problem;    /* The first fault met, which glb_finish reports. */
 } glb_builder;
 
 void glb_begin(glb_builder *builder, const scene *source, arena *memory);
@@ -36,6 +37,9 @@ void glb_set_attribute(glb_builder *builder, json_t *object, const char *key, co
 
 /* Copies one of the source's accessors, with its views, at most once. */
 uint32_t glb_copy_accessor(glb_builder *builder, json_t *index);
+
+/* Copies all of the source's views and accessors. On a new builder they keep their indices. */
+void glb_copy_all_data(glb_builder *builder);
 
 /* Copies the source's materials, textures and samplers, and embeds its images. */
 void glb_copy_materials(glb_builder *builder);

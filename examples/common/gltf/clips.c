@@ -2,17 +2,21 @@
 #include "gltf/reader.h"
 
 #include <math.h>
+#include <string.h>
 
-static void check_keys(gltf_reader *reader, const channel *track) {
-    const bool cubic = track->interpolation == INTERPOLATE_CUBIC;
-    for (size_t k = 0; k < track->key_count; k++) {
-        if (k > 0 && track->times[k] < track->times[k - 1]) {
+static void check_times(gltf_reader *reader, const channel *track) {
+    for (size_t k = 1; k < track->key_count; k++) {
+        if (track->times[k] < track->times[k - 1]) {
             gltf_fail(reader, "key %zu at %g s is earlier than the key before it", k,
                       track->times[k]);
         }
+    }
+}
+
+static void check_rotations(gltf_reader *reader, const channel *track, bool cubic) {
+    for (size_t k = 0; k < track->key_count; k++) {
         const float *value = track->values + (cubic ? 3 * k + 1 : k) * track->width;
-        if (track->path == PATH_ROTATION && value[0] == 0 && value[1] == 0 && value[2] == 0 &&
-            value[3] == 0) {
+        if (value[0] == 0 && value[1] == 0 && value[2] == 0 && value[3] == 0) {
             gltf_fail(reader, "the rotation of key %zu is zero", k);
         }
     }
@@ -28,8 +32,8 @@ static void read_sampler(gltf_reader *reader, json_t *sampler, channel *track) {
     if (times.count == 0 || values.count == 0) {
         gltf_fail(reader, "its sampler lacks input or output");
     }
-    const uint64_t expected =
-        (uint64_t)times.count * track->width * (track->interpolation == INTERPOLATE_CUBIC ? 3 : 1);
+    const bool cubic = track->interpolation == INTERPOLATE_CUBIC;
+    const uint64_t expected = (uint64_t)times.count * track->width * (cubic ? 3 : 1);
     if ((uint64_t)values.count * values.width != expected) {
         gltf_fail(reader, "output has %u elements, but its %u keys need %llu", values.count,
                   times.count, (unsigned long long)(expected / values.width));
@@ -37,23 +41,39 @@ static void read_sampler(gltf_reader *reader, json_t *sampler, channel *track) {
     track->key_count = times.count;
     track->times = times.floats;
     track->values = values.floats;
-    check_keys(reader, track);
+    if (gltf_is_unchecked(reader, times, CHECK_TIMES)) {
+        check_times(reader, track);
+    }
+    if (track->path == PATH_ROTATION &&
+        gltf_is_unchecked(reader, values, cubic ? CHECK_CUBIC_ROTATIONS : CHECK_ROTATIONS)) {
+        check_rotations(reader, track, cubic);
+    }
+    /* Each is sampled in every pose, even if all of them move the same node. */
+    gltf_spend(reader, track->width * sizeof(float));
 }
 
 /* Returns false for a channel that moves nothing: an extension's, or weights of no targets. */
 static bool read_channel(gltf_reader *reader, json_t *object, json_t *samplers, channel *track) {
-    static const char *const paths[] = {"", "translation", "rotation", "scale", "weights", NULL};
+    static const char *const paths[] = {"translation", "rotation", "scale", "weights", NULL};
     json_t *target = gltf_object(reader, object, "target");
     const int32_t node_index = gltf_optional_index(reader, target, "node", "nodes");
     if (node_index == NO_INDEX) {
         return false;
     }
-    const unsigned path = gltf_choice(reader, target, "path", paths);
-    if (path == 0) {
+    const char *path_name = gltf_string(reader, target, "path");
+    if (!path_name) {
         gltf_fail(reader, "target.path is missing");
     }
+    unsigned path = 0;
+    while (paths[path] && strcmp(paths[path], path_name) != 0) {
+        path++;
+    }
+    if (!paths[path]) { /* An extension or a later version may add paths. */
+        warn("%s: the path '%.60s' is unknown, and is not played", reader->place, path_name);
+        return false;
+    }
     const node *moved = &reader->model->nodes[node_index];
-    *track = (channel){.node = (uint32_t)node_index, .path = (channel_path)(path - 1)};
+    *track = (channel){.node = (uint32_t)node_index, .path = (channel_path)path};
     if (track->path == PATH_WEIGHTS) {
         track->width =
             moved->mesh == NO_INDEX ? 0 : reader->model->meshes[moved->mesh].target_count;

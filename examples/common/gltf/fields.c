@@ -23,11 +23,11 @@ void gltf_enter(gltf_reader *reader, const char *format, ...) {
 }
 
 void gltf_spend(gltf_reader *reader, uint64_t bytes) {
-    if (bytes > reader->budget) {
-        gltf_fail(reader,
-                  "the data expands past the limit of 64 MiB plus 64 times the file's size");
+    reader->spent += bytes;
+    if (reader->spent > scene_allowance(reader->model, DECODING_FACTOR)) {
+        gltf_fail(reader, "the data expands past the limit of 64 MiB plus %d times the file's size",
+                  DECODING_FACTOR);
     }
-    reader->budget -= bytes;
 }
 
 static json_t *typed_member(gltf_reader *reader, json_t *object, const char *key, json_type type,
@@ -62,6 +62,11 @@ const char *gltf_name(gltf_reader *reader, json_t *object) {
     char *name = arena_format(reader->memory, "%s", given);
     make_printable(name);
     return name;
+}
+
+bool gltf_flag(gltf_reader *reader, json_t *object, const char *key) {
+    return !json_is_false(json_object_get(object, key)) &&
+           typed_member(reader, object, key, JSON_TRUE, "true or false");
 }
 
 uint32_t gltf_count(gltf_reader *reader, const char *array) {

@@ -5,13 +5,11 @@
 
 static void read_image(gltf_reader *reader, uint32_t index, scene_image *image) {
     json_t *object = gltf_item(reader, "images", index);
-    const char *uri = gltf_string(reader, object, "uri");
-    failure why;
-    if (!uri) {
+    if (gltf_string(reader, object, "uri")) {
+        *image = gltf_load_uri(reader, object, true);
+    } else {
         image->encoded =
             reader->model->views[gltf_index(reader, object, "bufferView", "bufferViews")];
-    } else if (!gltf_load_uri(reader, uri, &image->encoded, &why)) {
-        *image = (scene_image){.problem = arena_format(reader->memory, "%s", why.message)};
     }
 }
 

@@ -113,6 +113,9 @@ static void read_targets(gltf_reader *reader, json_t *object, uint32_t target_co
     gltf_spend(reader, target_count * sizeof(deform_morph_target));
     deform_morph_target *targets = NEW(reader->memory, deform_morph_target, target_count);
     for (size_t t = 0; t < json_array_size(list); t++) {
+        if (!json_is_object(json_array_get(list, t))) {
+            gltf_fail(reader, "targets[%zu] is not an object", t);
+        }
         targets[t] = read_target(reader, json_array_get(list, t), shape->vertex_count);
     }
     shape->targets = targets;
@@ -120,7 +123,7 @@ static void read_targets(gltf_reader *reader, json_t *object, uint32_t target_co
 
 static gltf_values read_indices(gltf_reader *reader, json_t *object, uint32_t vertex_count) {
     const gltf_values indices = gltf_read_integers(reader, object, "indices", 1);
-    for (uint32_t i = 0; i < indices.count; i++) {
+    for (uint32_t i = 0; indices.highest >= vertex_count && i < indices.count; i++) {
         if (indices.integers[i] >= vertex_count) {
             gltf_fail(reader, "indices[%u]: index %u is out of range; there are %u vertices", i,
                       indices.integers[i], vertex_count);
@@ -210,7 +213,9 @@ static void read_primitive(gltf_reader *reader, json_t *object, uint32_t target_
     shape->vertex_count = shape->file_vertex_count = positions.count;
     shape->positions = positions.floats;
     shape->normals = read_attribute(reader, attributes, "NORMAL", 3, shape).floats;
-    shape->tangents = read_attribute(reader, attributes, "TANGENT", 4, shape).floats;
+    /* The specification ignores tangents that come without normals. */
+    shape->tangents =
+        shape->normals ? read_attribute(reader, attributes, "TANGENT", 4, shape).floats : NULL;
     char uv_key[32];
     snprintf(uv_key, sizeof uv_key, "TEXCOORD_%u",
              shape->material == NO_INDEX ? 0 : reader->model->materials[shape->material].uv_set);

@@ -1,7 +1,13 @@
 /* Nodes, their hierarchy, the default scene and skins. */
 #include "gltf/reader.h"
 
+#include <math.h>
 #include <string.h>
+
+/* A matrix that was written by rows has its translation here, where it would go unnoticed. */
+static bool has_perspective(const float *matrix) {
+    return fabsf(matrix[3]) + fabsf(matrix[7]) + fabsf(matrix[11]) > 1e-3f;
+}
 
 static void read_node_transform(gltf_reader *reader, json_t *object, node *item) {
     static const float identity[16] = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1};
@@ -16,6 +22,9 @@ static void read_node_transform(gltf_reader *reader, json_t *object, node *item)
     float matrix[16];
     if (!gltf_floats(reader, object, "matrix", matrix, 16)) {
         return;
+    }
+    if (has_perspective(matrix)) {
+        gltf_fail(reader, "the last row of matrix is not 0, 0, 0, 1; glTF stores it by columns");
     }
     /* Exporters write an identity matrix beside a transform, or on nodes that they animate. */
     for (size_t i = 0; i < 16 && !item->matrix; i++) {
@@ -111,6 +120,14 @@ static skin read_skin(gltf_reader *reader, uint32_t index) {
     const gltf_values inverse_binds = gltf_read_floats(reader, object, "inverseBindMatrices", 16);
     if (inverse_binds.floats && inverse_binds.count < count) {
         gltf_fail(reader, "%u inverseBindMatrices for %u joints", inverse_binds.count, count);
+    }
+    for (size_t j = 0; inverse_binds.floats && j < count; j++) {
+        if (has_perspective(inverse_binds.floats + 16 * j)) {
+            gltf_fail(reader,
+                      "the last row of inverse bind matrix %zu is not 0, 0, 0, 1; glTF stores it "
+                      "by columns",
+                      j);
+        }
     }
     return (skin){gltf_name(reader, object), count, joints, inverse_binds.floats};
 }

@@ -1,7 +1,7 @@
 /* The container, and the checks that concern the whole document. */
 #include "gltf/read.h"
 
-#include "base/text.h"
+#include "base/json.h"
 #include "gltf/reader.h"
 
 #include <string.h>
@@ -45,16 +45,9 @@ static void split_glb(gltf_reader *reader, byte_span file, byte_span *json, byte
     }
 }
 
-static void parse_json(gltf_reader *reader, byte_span bytes) {
-    char *text = NULL;
-    if (!decode_text(bytes, reader->memory, &text, reader->why)) {
-        gltf_fail(reader, "no GLB header, and %s", reader->why->message);
-    }
-    json_error_t error;
-    reader->model->document = json_loads(text, 0, &error);
-    if (!reader->model->document) {
-        gltf_fail(reader, "invalid JSON at line %d, column %d: %s", error.line, error.column,
-                  error.text);
+static void read_json(gltf_reader *reader, byte_span bytes) {
+    if (!parse_json(bytes, JSON_ALLOW_NUL, &reader->model->document, reader->why)) {
+        gltf_fail(reader, "%s", reader->why->message);
     }
 }
 
@@ -70,8 +63,7 @@ static void check_version(gltf_reader *reader) {
     }
 }
 
-/* Extensions that only change how surfaces look cannot make a pose wrong. */
-static bool is_harmless(const char *extension) {
+bool is_harmless_extension(const char *extension) {
     static const char *const prefixes[] = {
         "KHR_mesh_quantization", "KHR_materials_", "KHR_texture_", "EXT_texture_",
         "KHR_lights_",           "EXT_lights_",    "KHR_xmp"};
@@ -87,7 +79,7 @@ static void check_extensions(gltf_reader *reader) {
     json_t *required = gltf_array(reader, reader->model->document, "extensionsRequired");
     for (size_t i = 0; i < json_array_size(required); i++) {
         const char *name = json_string_value(json_array_get(required, i));
-        if (!name || !is_harmless(name)) {
+        if (!name || !is_harmless_extension(name)) {
             gltf_fail(reader, "needs the extension %s, which is not supported; export without it",
                       name ? name : "(not a string)");
         }
@@ -97,18 +89,19 @@ static void check_extensions(gltf_reader *reader) {
 static void read_document(gltf_reader *reader, byte_span bytes) {
     byte_span json = bytes;
     byte_span binary = {0};
+    reader->model->file_size = bytes.size;
     reader->model->format = is_glb(bytes) ? "glTF 2.0, binary" : "glTF 2.0";
     if (is_glb(bytes)) {
         split_glb(reader, bytes, &json, &binary);
     }
-    parse_json(reader, json);
+    read_json(reader, json);
     check_version(reader);
     check_extensions(reader);
-    reader->budget = ((uint64_t)64 << 20) + 64 * (uint64_t)json.size;
     gltf_read_buffers(reader, binary);
     gltf_read_materials(reader);
     gltf_read_meshes(reader);
     gltf_read_nodes(reader);
+    gltf_check_size(reader);
     gltf_read_clips(reader);
 }
 

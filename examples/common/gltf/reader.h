@@ -17,7 +17,8 @@ typedef struct gltf_reader {
     jmp_buf escape;
     char place[160];             /* The object being read, such as "meshes[2].primitives[0]". */
     struct gltf_values *decoded; /* By accessor. */
-    uint64_t budget;             /* Bytes that decoding may still produce. */
+    uint8_t *checks;             /* By accessor: those that it has passed. */
+    uint64_t spent;              /* Bytes that decoding has produced. */
 } gltf_reader;
 
 /* fields.c: checked access to the JSON. `key` is a member of `object`. */
@@ -37,6 +38,8 @@ json_t *gltf_array(gltf_reader *reader, json_t *object, const char *key);
 json_t *gltf_object(gltf_reader *reader, json_t *object, const char *key);
 const char *gltf_string(gltf_reader *reader, json_t *object, const char *key);
 const char *gltf_name(gltf_reader *reader, json_t *object);
+
+bool gltf_flag(gltf_reader *reader, json_t *object, const char *key);
 
 /* A `fallback` for a member that must be there. */
 #define GLTF_REQUIRED UINT64_MAX
@@ -58,7 +61,8 @@ unsigned gltf_choice(gltf_reader *reader, json_t *object, const char *key,
 
 /* buffers.c */
 
-bool gltf_load_uri(gltf_reader *reader, const char *uri, byte_span *bytes, failure *why);
+/* What the `uri` of a buffer or an image leads to, or else the problem. */
+scene_image gltf_load_uri(gltf_reader *reader, json_t *object, bool is_image);
 void gltf_read_buffers(gltf_reader *reader, byte_span glb_chunk);
 
 /* accessors.c */
@@ -68,6 +72,8 @@ typedef struct gltf_values {
     uint32_t width;
     const float *floats;
     const uint32_t *integers;
+    uint32_t highest; /* Of the integers. */
+    uint32_t accessor;
 } gltf_values;
 
 /* Decodes the accessor that `key` names, once however often it is used. `count` is 0 when the key
@@ -75,6 +81,15 @@ typedef struct gltf_values {
 gltf_values gltf_read_floats(gltf_reader *reader, json_t *object, const char *key, uint32_t width);
 gltf_values gltf_read_integers(gltf_reader *reader, json_t *object, const char *key,
                                uint32_t width);
+
+typedef enum gltf_check {
+    CHECK_TIMES = 1,
+    CHECK_ROTATIONS = 2,
+    CHECK_CUBIC_ROTATIONS = 4
+} gltf_check;
+
+/* True once for each accessor and check, so that sharing an accessor costs no time. */
+bool gltf_is_unchecked(gltf_reader *reader, gltf_values values, gltf_check check);
 
 /* A VEC3 accessor of `count` deltas. One with no buffer view stays sparse. */
 typedef struct gltf_deltas {
@@ -89,6 +104,7 @@ gltf_deltas gltf_read_deltas(gltf_reader *reader, json_t *object, const char *ke
 void gltf_read_materials(gltf_reader *reader);
 void gltf_read_meshes(gltf_reader *reader);
 void gltf_read_nodes(gltf_reader *reader);
+void gltf_check_size(gltf_reader *reader);
 void gltf_read_clips(gltf_reader *reader);
 
 #endif

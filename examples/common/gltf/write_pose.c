@@ -2,18 +2,34 @@
 
 #include "gltf/builder.h"
 
+#include <math.h>
 #include <string.h>
 
-/* glTF allows no zero normal or tangent, which a source may have on its unused vertices. */
-static const float *without_zeros(const float *values, size_t count, size_t width, arena *memory) {
+/* glTF wants unit directions, and a handedness of 1 or -1. Where a direction collapses, posing
+ * keeps the source's, which may be anything. */
+static const float *with_unit_length(const float *values, size_t count, size_t width,
+                                     arena *memory) {
     if (!values) {
         return NULL;
     }
     float *copy = memcpy(NEW(memory, float, count *width), values, count * width * sizeof *values);
     for (float *value = copy; value < copy + count * width; value += width) {
-        value[2] = value[0] == 0 && value[1] == 0 && value[2] == 0 ? 1 : value[2];
+        const double length = hypot(hypot(value[0], value[1]), value[2]);
+        for (size_t k = 0; k < 3 && fabs(length - 1) > 1e-5; k++) {
+            value[k] = length > 0 ? (float)(value[k] / length) : (float)(k == 2);
+        }
+        if (width == 4) {
+            value[3] = value[3] < 0 ? -1 : 1;
+        }
     }
     return copy;
+}
+
+/* A glTF primitive must have the UVs that its material's texture uses. */
+static const float *uvs_of_obj(const glb_builder *builder, const primitive *shape) {
+    return shape->uvs || builder->source->image_count == 0
+               ? shape->uvs
+               : NEW(builder->binary.memory, float, 2 * (size_t)shape->vertex_count);
 }
 
 static json_t *add_attributes(glb_builder *builder, const part *piece) {
@@ -23,11 +39,11 @@ static json_t *add_attributes(glb_builder *builder, const part *piece) {
     json_t *attributes = json_object();
     glb_set_attribute(builder, attributes, "POSITION", piece->positions, count, 3);
     glb_set_attribute(builder, attributes, "NORMAL",
-                      without_zeros(piece->normals, count, 3, memory), count, 3);
+                      with_unit_length(piece->normals, count, 3, memory), count, 3);
     glb_set_attribute(builder, attributes, "TANGENT",
-                      without_zeros(piece->tangents, count, 4, memory), count, 4);
+                      with_unit_length(piece->tangents, count, 4, memory), count, 4);
     if (!shape->source) {
-        glb_set_attribute(builder, attributes, "TEXCOORD_0", shape->uvs, count, 2);
+        glb_set_attribute(builder, attributes, "TEXCOORD_0", uvs_of_obj(builder, shape), count, 2);
         glb_set_attribute(builder, attributes, "COLOR_0", shape->colors, count, 4);
     }
     json_t *given = json_object_get(shape->source, "attributes");
@@ -60,23 +76,31 @@ static void add_primitive(const mesh_writer *writer, int mode, const uint32_t *i
     json_array_append_new(writer->primitives, object);
 }
 
+/* Sorts them by material, and adds a primitive for each. Group 0 has the primitive's own. */
 static void add_triangles(const mesh_writer *writer, const part *piece) {
     const primitive *shape = piece->shape;
-    uint32_t *indices =
-        NEW(writer->builder->binary.memory, uint32_t, 3 * (size_t)shape->triangle_count);
-    const int32_t last = shape->triangle_materials
-                             ? (int32_t)writer->builder->source->material_count - 1
-                             : shape->material;
-    for (int32_t wanted = shape->material; wanted <= last; wanted++) {
-        uint32_t count = 0;
-        for (uint32_t t = 0; t < shape->triangle_count; t++) {
-            for (size_t k = 0; k < 3 && triangle_material(shape, t) == wanted; k++) {
-                indices[count++] =
-                    shape->triangles[3 * (size_t)t + (piece->mirrored ? (3 - k) % 3 : k)];
-            }
+    arena *memory = writer->builder->binary.memory;
+    const size_t group_count =
+        shape->triangle_materials ? (size_t)writer->builder->source->material_count + 1 : 1;
+    uint32_t *indices = NEW(memory, uint32_t, 3 * (size_t)shape->triangle_count);
+    size_t *starts = NEW(memory, size_t, group_count + 1);
+    for (uint32_t t = 0; t < shape->triangle_count; t++) {
+        starts[triangle_material(shape, t) - shape->material] += 3;
+    }
+    for (size_t group = 0; group < group_count; group++) {
+        starts[group + 1] += starts[group];
+    }
+    for (uint32_t t = shape->triangle_count; t-- > 0;) {
+        uint32_t *corners = indices + (starts[triangle_material(shape, t) - shape->material] -= 3);
+        for (size_t k = 0; k < 3; k++) {
+            corners[k] = shape->triangles[3 * (size_t)t + (piece->mirrored ? (3 - k) % 3 : k)];
         }
-        if (count > 0) {
-            add_primitive(writer, GLTF_TRIANGLES, indices, count, wanted);
+    }
+    for (size_t group = 0; group < group_count; group++) {
+        if (starts[group + 1] > starts[group]) {
+            add_primitive(writer, GLTF_TRIANGLES, indices + starts[group],
+                          (uint32_t)(starts[group + 1] - starts[group]),
+                          shape->material + (int32_t)group);
         }
     }
 }

@@ -1,6 +1,7 @@
 #include "gltf/write_weights.h"
 
 #include "gltf/builder.h"
+#include "gltf/read.h"
 
 #include <string.h>
 
@@ -82,9 +83,24 @@ static void copy_other_members(const glb_builder *builder) {
     }
 }
 
+/* One that we do not know may name accessors or views, which must then stay where they are. */
+static bool has_unknown_extension(const scene *model) {
+    json_t *used = json_object_get(model->document, "extensionsUsed");
+    for (size_t i = 0; i < json_array_size(used); i++) {
+        const char *name = json_string_value(json_array_get(used, i));
+        if (name && !is_harmless_extension(name)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool glb_write_weights(const scene *model, byte_buffer *file, failure *why) {
     glb_builder builder;
     glb_begin(&builder, model, file->memory);
+    if (has_unknown_extension(model)) {
+        glb_copy_all_data(&builder);
+    }
     glb_copy_materials(&builder);
     copy_other_members(&builder);
     json_t *document = builder.document;

@@ -5,9 +5,7 @@
 #include "obj/lines.h"
 
 #include <string.h>
-
-/* Keeps the search by name quick. Later materials are drawn plain. */
-enum { MAX_MATERIALS = 4096 };
+#include <strings.h>
 
 static void read_color(obj_lines *lines, material *look) {
     double value = 1;
@@ -20,62 +18,102 @@ static void read_color(obj_lines *lines, material *look) {
     }
 }
 
-static void read_texture(scene_source source, const char *library, const char *statement,
-                         scene *model, material *look) {
-    /* After options such as "-s 1 1 1", only the last word can be told to be the file. */
-    const char *last_space = strrchr(statement, ' ');
-    const char *name = statement[0] == '-' && last_space ? last_space + 1 : statement;
-    const char *path = name[0] == '/'
-                           ? name
-                           : arena_format(&model->memory, "%.*s%s",
-                                          (int)(file_name(library) - library), library, name);
-    scene_image *image = &model->images[model->image_count];
-    failure why;
-    if (!read_referenced_file(source.path, path, source.allow_outside_files, &model->memory,
-                              &image->encoded, &why)) {
-        *image = (scene_image){.problem = arena_format(&model->memory, "%s", why.message)};
+static char *without_quotes(char *name) {
+    const size_t length = strlen(name);
+    if (length < 2 || name[0] != '"' || strchr(name + 1, '"') != name + length - 1) {
+        return name;
     }
-    look->image = (int32_t)model->image_count++;
+    name[length - 1] = 0;
+    return name + 1;
 }
 
-void obj_read_materials(scene_source source, const char *library, scene *model) {
+/* What follows options such as "-s 1 1 1" or "-clamp on". Each has a value, and may have more
+ * numbers. */
+static char *after_options(char *statement) {
+    static const char blanks[] = " \t";
+    for (size_t word_count = 0;; word_count++) {
+        const size_t length = strcspn(statement, blanks);
+        const bool is_number = strspn(statement, "0123456789+-.eE") == length;
+        word_count = *statement == '-' && !is_number ? 0 : word_count;
+        const bool is_option = word_count == 0 ? *statement == '-' : word_count == 1 || is_number;
+        if (!is_option || statement[length] == 0) {
+            return statement;
+        }
+        statement += length + strspn(statement + length, blanks);
+    }
+}
+
+static void add_material(obj_materials *self, char *name) {
+    scene *model = self->model;
+    material look = plain_material();
+    make_printable(name);
+    look.name = name;
+    lookup_add(&self->by_name, name, strlen(name), model->material_count++, self->scratch);
+    self->materials.memory = &model->memory;
+    buffer_append(&self->materials, &look, sizeof look);
+    model->materials = (material *)(void *)self->materials.data;
+}
+
+static int32_t add_image(obj_materials *self, const char *folder, char *statement) {
+    scene *model = self->model;
+    const scene_image image =
+        scene_read_image(model, self->source, folder, without_quotes(after_options(statement)));
+    self->images.memory = &model->memory;
+    buffer_append(&self->images, &image, sizeof image);
+    model->images = (scene_image *)(void *)self->images.data;
+    return (int32_t)model->image_count++;
+}
+
+static void read_statements(obj_materials *self, obj_lines lines, const char *folder) {
+    scene *model = self->model;
+    material *look = NULL;
+    while (obj_next_line(&lines) && model->material_count < INT32_MAX) {
+        const char *keyword = obj_next_word(&lines);
+        if (keyword && strcasecmp(keyword, "newmtl") == 0) {
+            add_material(self, obj_rest_of_line(&lines));
+            look = &model->materials[model->material_count - 1];
+        } else if (keyword && look && strcasecmp(keyword, "Kd") == 0) {
+            read_color(&lines, look);
+        } else if (keyword && look && look->image == NO_INDEX &&
+                   strcasecmp(keyword, "map_Kd") == 0) {
+            look->image = add_image(self, folder, obj_rest_of_line(&lines));
+        }
+    }
+}
+
+/* False if there is no such file. */
+static bool read_library(obj_materials *self, const char *name) {
     failure why;
     byte_span bytes;
     obj_lines lines = {0};
-    if (!read_referenced_file(source.path, library, source.allow_outside_files, &model->memory,
-                              &bytes, &why) ||
-        !decode_text(bytes, &model->memory, &lines.next, &why)) {
-        return;
+    if (!scene_read_reference(self->model, self->source, name, &bytes, &why)) {
+        name = is_absolute_name(name) ? last_component(name) : NULL;
+        if (!name || !scene_read_reference(self->model, self->source, name, &bytes, &why)) {
+            return false;
+        }
     }
-    if (!model->materials) {
-        model->materials = NEW(&model->memory, material, MAX_MATERIALS);
-        model->images = NEW(&model->memory, scene_image, MAX_MATERIALS);
+    const size_t count = self->libraries.count;
+    if (lookup_add(&self->libraries, &bytes, sizeof bytes, count, self->scratch) == count &&
+        decode_text(bytes, &self->model->memory, &lines.next, &why)) {
+        read_statements(
+            self, lines,
+            arena_format(self->scratch, "%.*s", (int)(last_component(name) - name), name));
     }
-    material *look = NULL;
-    while (obj_next_line(&lines)) {
-        const char *keyword = obj_next_word(&lines);
-        if (keyword && strcmp(keyword, "newmtl") == 0) {
-            if (model->material_count == MAX_MATERIALS) {
-                return;
-            }
-            char *name = obj_rest_of_line(&lines);
-            make_printable(name);
-            look = &model->materials[model->material_count++];
-            *look = plain_material();
-            look->name = name;
-        } else if (keyword && look && strcmp(keyword, "Kd") == 0) {
-            read_color(&lines, look);
-        } else if (keyword && look && look->image == NO_INDEX && strcmp(keyword, "map_Kd") == 0) {
-            read_texture(source, library, obj_rest_of_line(&lines), model, look);
+    return true;
+}
+
+/* The format allows several names, but exporters also write one name with spaces. */
+void obj_read_materials(obj_materials *self, char *names) {
+    obj_lines list = {.rest = without_quotes(names)};
+    if (!read_library(self, list.rest) && strpbrk(list.rest, " \t")) {
+        for (char *name; (name = obj_next_word(&list));) {
+            read_library(self, without_quotes(name));
         }
     }
 }
 
-int32_t obj_find_material(const scene *model, const char *name) {
-    for (uint32_t i = 0; i < model->material_count; i++) {
-        if (strcmp(model->materials[i].name, name) == 0) {
-            return (int32_t)i;
-        }
-    }
-    return NO_INDEX;
+int32_t obj_find_material(const obj_materials *self, char *name) {
+    make_printable(name);
+    const size_t index = lookup_find(&self->by_name, name, strlen(name));
+    return index == SIZE_MAX ? NO_INDEX : (int32_t)index;
 }

@@ -4,10 +4,20 @@
 
 #include "scene/scene.h"
 
-/* Adds the materials and images of one library to the scene, if it can be read. */
-void obj_read_materials(scene_source source, const char *library, scene *model);
+/* Start it with the first three members. */
+typedef struct obj_materials {
+    scene_source source;
+    scene *model;
+    arena *scratch;
+    lookup libraries; /* Those read so far, by the place of their bytes. */
+    lookup by_name;
+    byte_buffer materials, images;
+} obj_materials;
+
+/* Adds the materials and images of the libraries that an mtllib statement names to the scene. */
+void obj_read_materials(obj_materials *self, char *names);
 
 /* NO_INDEX if no library read so far has the name. */
-int32_t obj_find_material(const scene *model, const char *name);
+int32_t obj_find_material(const obj_materials *self, char *name);
 
 #endif

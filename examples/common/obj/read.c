@@ -10,13 +10,12 @@
 #include <string.h>
 
 typedef struct obj_parser {
-    scene_source source;
-    scene *model;
+    obj_materials materials;
     failure *why;
     obj_lines lines;
     obj_contents contents;
     int32_t material;
-    unsigned library_count;
+    uint32_t corner_count; /* Of faces, lines and points. */
     /* A face may come before its vertices, so the highest indices are checked at the end. */
     uint32_t highest[OBJ_LIST_COUNT];
     size_t highest_line[OBJ_LIST_COUNT];
@@ -98,6 +97,9 @@ static bool read_element(obj_parser *parser, char kind) {
         if (!read_corner(parser, word, &corner)) {
             return false;
         }
+        if (++parser->corner_count > MAX_SCENE_INDICES) {
+            return FAIL(parser->why, "more corners than the limit of %d", MAX_SCENE_INDICES);
+        }
         pair[0] = pair[1];
         pair[1] = corner.index[OBJ_POSITION] - 1;
         if (kind == 'f') {
@@ -131,7 +133,6 @@ static bool is_ignored(const char *keyword) {
 }
 
 static bool read_statement(obj_parser *parser, const char *keyword) {
-    enum { MAX_LIBRARIES = 64 };
     static const char *const list_keywords[] = {"v", "vt", "vn"};
     for (size_t list = 0; list < OBJ_LIST_COUNT; list++) {
         if (strcmp(keyword, list_keywords[list]) == 0) {
@@ -142,13 +143,11 @@ static bool read_statement(obj_parser *parser, const char *keyword) {
         return read_element(parser, keyword[0]);
     }
     if (strcmp(keyword, "usemtl") == 0) {
-        parser->material = obj_find_material(parser->model, obj_rest_of_line(&parser->lines));
+        parser->material = obj_find_material(&parser->materials, obj_rest_of_line(&parser->lines));
         return true;
     }
     if (strcmp(keyword, "mtllib") == 0) {
-        if (parser->library_count++ < MAX_LIBRARIES) {
-            obj_read_materials(parser->source, obj_rest_of_line(&parser->lines), parser->model);
-        }
+        obj_read_materials(&parser->materials, obj_rest_of_line(&parser->lines));
         return true;
     }
     /* Skipping a damaged vertex line would shift every index after it. */
@@ -177,7 +176,9 @@ bool obj_read(scene_source source, byte_span bytes, scene *model, failure *why) 
     arena scratch = {0};
     const byte_buffer temporary = {.memory = &scratch};
     const byte_buffer kept = {.memory = &model->memory};
-    obj_parser parser = {.source = source, .model = model, .why = why, .material = NO_INDEX};
+    obj_parser parser = {.materials = {.source = source, .model = model, .scratch = &scratch},
+                         .why = why,
+                         .material = NO_INDEX};
     parser.contents = (obj_contents){.lists = {temporary, temporary, temporary},
                                      .colors = temporary,
                                      .corners = temporary,
@@ -186,6 +187,7 @@ bool obj_read(scene_source source, byte_span bytes, scene *model, failure *why) 
                                      .lines = kept,
                                      .points = kept};
     model->format = "OBJ";
+    model->file_size = bytes.size;
     model->node_count = model->mesh_count = 1;
     model->nodes = NEW(&model->memory, node, 1);
     model->meshes = NEW(&model->memory, mesh, 1);

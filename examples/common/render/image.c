@@ -5,15 +5,31 @@
 #include <limits.h>
 #include <stb_image.h>
 #include <stb_image_write.h>
+#include <stdlib.h>
 #include <string.h>
 
-bool image_decode(byte_span encoded, arena *memory, image *result, failure *why) {
+/* Takes the pixels' bytes from `*allowance`. A header can claim a huge image that is not there, and
+ * stb would fill it in. */
+static bool decode_within(byte_span encoded, uint64_t *allowance, arena *memory, image *result,
+                          failure *why) {
     int width = 0;
     int height = 0;
     int channels = 0;
     if (encoded.size > INT_MAX) {
         return FAIL(why, "the image is larger than 2 GiB");
     }
+    if (!stbi_info_from_memory(encoded.data, (int)encoded.size, &width, &height, &channels)) {
+        return FAIL(why, "the image is damaged, is not PNG, JPEG, BMP or TGA, or is past the limit "
+                         "of 16,384 pixels a side");
+    }
+    /* A BMP with its top row first has a negative height. */
+    const uint64_t claimed = 4 * (uint64_t)llabs(width) * (uint64_t)llabs(height);
+    if (claimed > *allowance) {
+        return FAIL(why,
+                    "%d by %d pixels are past the limit of 64 MiB plus %d times the file's size",
+                    width, height, USE_FACTOR);
+    }
+    *allowance -= claimed;
     uint8_t *pixels =
         stbi_load_from_memory(encoded.data, (int)encoded.size, &width, &height, &channels, 4);
     if (!pixels) {
@@ -24,6 +40,11 @@ bool image_decode(byte_span encoded, arena *memory, image *result, failure *why)
                       memcpy(NEW(memory, uint8_t, size), pixels, size)};
     stbi_image_free(pixels);
     return size > 0 || FAIL(why, "the image has no pixels");
+}
+
+bool image_decode(byte_span encoded, arena *memory, image *result, failure *why) {
+    uint64_t allowance = scene_allowance(&(scene){.file_size = encoded.size}, USE_FACTOR);
+    return decode_within(encoded, &allowance, memory, result, why);
 }
 
 static void append_bytes(void *buffer, void *bytes, int size) {
@@ -77,6 +98,8 @@ void image_blend(image *canvas, int x, int y, vec3s color, float coverage) {
 image *decode_textures(const scene *model, arena *memory) {
     image *textures = NEW(memory, image, model->image_count);
     bool *tried = NEW(memory, bool, model->image_count);
+    uint64_t allowance = scene_allowance(model, USE_FACTOR);
+    lookup first_uses = {0};
     for (uint32_t m = 0; m < model->material_count; m++) {
         const int32_t index = model->materials[m].image;
         if (index == NO_INDEX || tried[index]) {
@@ -85,7 +108,12 @@ image *decode_textures(const scene *model, arena *memory) {
         tried[index] = true;
         const scene_image *source = &model->images[index];
         failure why;
-        if (source->problem || !image_decode(source->encoded, memory, &textures[index], &why)) {
+        const size_t first = lookup_add(&first_uses, &source->encoded, sizeof source->encoded,
+                                        (size_t)index, memory);
+        if (!source->problem && first != (size_t)index) {
+            textures[index] = textures[first];
+        } else if (source->problem ||
+                   !decode_within(source->encoded, &allowance, memory, &textures[index], &why)) {
             textures[index] = (image){0};
             warn("drawing without image %d: %s", index,
                  source->problem ? source->problem : why.message);

@@ -11,7 +11,8 @@ typedef struct rig_reader {
     bool anywhere;
     arena *memory;
     rig_description *rig;
-    const char *place; /* Of the object being read, such as "nodes[2].mask". */
+    const char *place;   /* Of the object being read, such as "nodes[2].mask". */
+    uint64_t proxy_size; /* Lattice controls and cages' refined faces, so far. */
     bool failed;
     failure *why;
 } rig_reader;

@@ -5,6 +5,8 @@
 
 static const double radians_per_degree = 3.14159265358979323846 / 180;
 
+enum { MAX_PROXY_SIZE = 1 << 22, MAX_LATTICE_SIDE = 128, DEFAULT_REFINED_FACES = 8000 };
+
 typedef struct node_reader {
     rig_reader *reader;
     json_t *object;
@@ -89,6 +91,17 @@ static deform_module read_twist(node_reader *self) {
     return deform_twist_module(read_axis(self));
 }
 
+/* A few characters can ask for a very fine proxy, and a rig for a thousand of them. */
+static void count_proxy(rig_reader *reader, uint64_t size) {
+    reader->proxy_size += size;
+    if (reader->proxy_size > MAX_PROXY_SIZE) {
+        rig_fail(reader,
+                 "the lattices' controls and the subdivided cages' faces are past the limit of %d "
+                 "in all",
+                 MAX_PROXY_SIZE);
+    }
+}
+
 static deform_module read_lattice(node_reader *self) {
     deform_lattice_settings *settings = NEW(self->reader->memory, deform_lattice_settings, 1);
     json_t *counts = rig_array(self->reader, self->object, "counts", 3);
@@ -97,12 +110,16 @@ static deform_module read_lattice(node_reader *self) {
     rig_require(self->reader, self->object, "max");
     rig_vector(self->reader, self->object, "min", settings->box.min, 3);
     rig_vector(self->reader, self->object, "max", settings->box.max, 3);
+    if (counts && json_array_size(counts) < 3) {
+        rig_fail(self->reader, "'counts' has %zu numbers, but needs 3", json_array_size(counts));
+    }
     size_t width = 3;
     for (size_t k = 0; k < 3; k++) {
         settings->counts[k] =
             counts ? rig_count(self->reader, json_array_get(counts, k), "counts") : 2;
-        width *= settings->counts[k];
+        width *= settings->counts[k] <= MAX_LATTICE_SIDE ? settings->counts[k] : 0;
     }
+    count_proxy(self->reader, width / 3);
     add_track(self, "points", width, 0);
     return deform_lattice_module(settings);
 }
@@ -113,17 +130,27 @@ static void read_named_cage(node_reader *self, const char *key, deform_part *cag
     if (!name || reader->failed) {
         return;
     }
-    const int folder_length = *name == '/' ? 0 : (int)(file_name(reader->path) - reader->path);
-    const char *path = reader->rig->files[reader->rig->file_count++] =
-        arena_format(reader->memory, "%.*s%s", folder_length, reader->path, name);
-    arena scratch = {0};
+    const char *path = NULL;
     failure why;
-    if (!read_referenced_file(reader->path, name, reader->anywhere, &scratch, &(byte_span){0},
-                              &why) ||
+    if (!find_referenced_file(reader->path, name, reader->anywhere, reader->memory, &path, &why) ||
         !read_cage((scene_source){path, reader->anywhere, false}, reader->memory, cage, &why)) {
         rig_fail(reader, "'%s': %s", key, why.message);
+        return;
     }
-    arena_release(&scratch);
+    reader->rig->files[reader->rig->file_count++] = path;
+}
+
+/* Roughly: a quad for each corner, and four times as many at each further level. The default level
+ * goes past the first only for a small cage. The library refuses one past its own limit. */
+static uint64_t refined_face_count(const deform_mesh *cage, uint32_t level) {
+    uint64_t count = 0;
+    for (uint32_t f = 0; f < cage->face_count; f++) {
+        count += cage->face_sizes[f];
+    }
+    if (level == 0) {
+        return count > DEFAULT_REFINED_FACES ? count : DEFAULT_REFINED_FACES;
+    }
+    return level <= DEFORM_MAX_LEVELS ? count << 2 * (level - 1) : 0;
 }
 
 static deform_module read_wrap(node_reader *self) {
@@ -153,6 +180,7 @@ static deform_module read_wrap(node_reader *self) {
     settings->scheme =
         (deform_scheme)rig_choice(reader, self->object, "scheme", "catmull-clark loop");
     settings->level = rig_count(reader, json_object_get(self->object, "level"), "level");
+    count_proxy(reader, refined_face_count(&cage->mesh, settings->level));
     settings->searches_each_frame = rig_flag(reader, self->object, "search", false);
     settings->site_weights = rig_numbers(reader, self->object, "site_weights", &count);
     if (json_object_get(self->object, "driver")) {

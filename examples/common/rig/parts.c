@@ -56,6 +56,7 @@ static void unpose(character *actor, const scene_parts *model, size_t index) {
 
 static bool number_joints_and_targets(character *actor, scene_parts *model, failure *why) {
     uint32_t *joint_after_skin = NEW(&actor->memory, uint32_t, actor->model->skin_count);
+    enum { MAX_LISTED_TARGETS = 1 << 22 }; /* Each part lists those of all before it too. */
     uint64_t listed_targets = 0;
     for (uint32_t i = 0; i < actor->part_count; i++) {
         const part *piece = &actor->parts[i];
@@ -69,9 +70,9 @@ static bool number_joints_and_targets(character *actor, scene_parts *model, fail
         model->target_count += i > 0 && piece[-1].node == piece->node ? 0 : count;
         model->first_targets[i] = count > 0 ? model->target_count - count : 0;
         listed_targets += model->first_targets[i] + count;
-        if (listed_targets > DEFORM_MAX_JOINTS) {
-            return FAIL(why, "the scene's morph targets times its parts are past the limit of %u",
-                        DEFORM_MAX_JOINTS);
+        if (listed_targets > MAX_LISTED_TARGETS) {
+            return FAIL(why, "the scene's morph targets times its parts are past the limit of %d",
+                        MAX_LISTED_TARGETS);
         }
     }
     for (uint32_t i = 0; i < actor->part_count; i++) {

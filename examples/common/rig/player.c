@@ -1,6 +1,6 @@
 #include "rig/player.h"
 
-#include "scene/rebind.h"
+#include "scene/animation.h"
 
 #include <cglm/cglm.h>
 #include <string.h>
@@ -14,8 +14,7 @@ static bool give_skeletons(rig_player *player, failure *why) {
             return FAIL(why, "nodes[%u] needs a skeleton, but the model has no skin", n);
         }
         if (motion->needs_skeleton) {
-            const rest_skeleton rest =
-                skin_at_rest(player->actor.model, first, &player->actor.memory);
+            const rest_skeleton rest = player->actor.rests[first - player->actor.model->skins];
             motion->skinning->parents = rest.parents;
             motion->skinning->world = rest.world;
         }
@@ -70,10 +69,7 @@ void player_release(rig_player *player) {
 
 static void sample_track(const pose_track *item, double time, float *pose) {
     const track *keys = &item->keys;
-    size_t before = 0;
-    while (before + 1 < keys->key_count && time >= keys->times[before + 1]) {
-        before++;
-    }
+    const size_t before = key_at_or_before(keys->times, keys->key_count, time);
     const bool holds = before + 1 >= keys->key_count || time <= keys->times[before];
     const double share = holds ? 0
                                : (time - keys->times[before]) /

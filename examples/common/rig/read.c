@@ -1,4 +1,4 @@
-#include "base/text.h"
+#include "base/json.h"
 #include "rig/fields.h"
 #include "scene/merged.h"
 
@@ -71,18 +71,14 @@ static void read_document(rig_reader *reader, json_t *document) {
 bool read_rig_file(const char *path, bool anywhere, arena *memory, rig_description *rig,
                    failure *why) {
     byte_span bytes;
-    char *text = NULL;
-    json_error_t error;
-    if (!read_file(path, memory, &bytes, why) || !decode_text(bytes, memory, &text, why)) {
+    json_t *document = NULL;
+    if (!read_file(path, memory, &bytes, why) ||
+        !parse_json(bytes, JSON_REJECT_DUPLICATES, &document, why)) {
         return FAIL(why, "%s: %s", path, why->message);
     }
-    json_t *document = json_loads(text, JSON_REJECT_DUPLICATES, &error);
-    if (!document) {
-        return FAIL(why, "%s: invalid JSON at line %d, column %d: %s", path, error.line,
-                    error.column, error.text);
-    }
     *rig = (rig_description){0};
-    rig_reader reader = {path, anywhere, memory, rig, "", false, why};
+    rig_reader reader = {
+        .path = path, .anywhere = anywhere, .memory = memory, .rig = rig, .place = "", .why = why};
     read_document(&reader, document);
     json_decref(document);
     return !reader.failed;

@@ -5,12 +5,12 @@
 #include <math.h>
 #include <string.h>
 
-static uint32_t key_at_or_before(const channel *track, double time) {
-    uint32_t low = 0;
-    uint32_t high = track->key_count;
+size_t key_at_or_before(const float *times, size_t count, double time) {
+    size_t low = 0;
+    size_t high = count;
     while (high - low > 1) {
-        const uint32_t middle = low + (high - low) / 2;
-        *(track->times[middle] <= time ? &low : &high) = middle;
+        const size_t middle = low + (high - low) / 2;
+        *(times[middle] <= time ? &low : &high) = middle;
     }
     return low;
 }
@@ -37,8 +37,9 @@ void sample_channel(const channel *track, double time, float *value) {
     const size_t width = track->width;
     const bool cubic = track->interpolation == INTERPOLATE_CUBIC;
     /* Keys are floats: a time that rounds to one is on it, or a step would come a frame late. */
-    const uint32_t key = key_at_or_before(track, fabs(time) < 1e30 ? (float)time : time);
-    const float *from = track->values + (cubic ? 3 * (size_t)key + 1 : key) * width;
+    const size_t key =
+        key_at_or_before(track->times, track->key_count, fabs(time) < 1e30 ? (float)time : time);
+    const float *from = track->values + (cubic ? 3 * key + 1 : key) * width;
     if (key + 1 == track->key_count || time <= track->times[key] ||
         track->interpolation == INTERPOLATE_STEP) {
         memcpy(value, from, width * sizeof *value);

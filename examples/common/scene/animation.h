@@ -4,6 +4,9 @@
 
 #include "scene/scene.h"
 
+/* Among ascending times; 0 if there is no such key. */
+size_t key_at_or_before(const float *times, size_t count, double time);
+
 /* Writes the channel's `width` floats. Before the first key and after the last, that key holds. */
 void sample_channel(const channel *track, double time, float *value);
 

@@ -2,7 +2,6 @@
 
 #include "base/vectors.h"
 #include "scene/animation.h"
-#include "scene/rebind.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -53,9 +52,8 @@ static deform_status bind_skin(character *actor, part *piece, deform_error *erro
     }
     const method_options *options =
         piece->rig ? &actor->options.skinning : &(method_options){.method = METHOD_LBS};
-    const rest_skeleton rest = options->method >= METHOD_LINKS
-                                   ? skin_at_rest(actor->model, piece->rig, &scratch)
-                                   : (rest_skeleton){0};
+    const rest_skeleton rest =
+        piece->rig ? actor->rests[piece->rig - actor->model->skins] : (rest_skeleton){0};
     const deform_surface_desc mesh_desc = {.size = sizeof mesh_desc,
                                            .mesh = primitive_mesh(shape, shape->positions)};
     deform_surface *surface = NULL;
@@ -157,7 +155,6 @@ static const mesh *shown_mesh(const scene *model, uint32_t node_index) {
     return item->in_scene && item->mesh != NO_INDEX ? &model->meshes[item->mesh] : NULL;
 }
 
-/* A small file can show one mesh very many times. */
 static bool count_parts(const scene *model, size_t *part_count, failure *why) {
     enum { MAX_PARTS = 1 << 20 };
     uint64_t vertex_count = 0;
@@ -219,6 +216,7 @@ bool character_bind(const scene *model, character_options options, character *ac
     if (!count_parts(model, &part_count, why)) {
         return false;
     }
+    actor->rests = skins_at_rest(model, &actor->memory);
     actor->parts = NEW(&actor->memory, part, part_count);
     actor->transforms = NEW(&actor->memory, deform_transform, model->node_count);
     actor->world = NEW(&actor->memory, float, 16 * (size_t)model->node_count);
@@ -375,7 +373,8 @@ bool character_check_finite(const character *actor, failure *why) {
         const part *piece = &actor->parts[i];
         for (size_t k = 0; k < 3 * (size_t)piece->shape->vertex_count; k++) {
             if (!isfinite(piece->positions[k]) ||
-                (piece->normals && !isfinite(piece->normals[k]))) {
+                (piece->normals && !isfinite(piece->normals[k])) ||
+                (piece->tangents && !isfinite(piece->tangents[k + k / 3]))) {
                 return FAIL(why, "nodes[%u]: vertex %zu overflows the range of a float when posed",
                             piece->node, k / 3);
             }

@@ -2,7 +2,7 @@
 #ifndef CHARACTER_H
 #define CHARACTER_H
 
-#include "scene/scene.h"
+#include "scene/skeletons.h"
 #include "scene/skinner.h"
 
 #include <float.h>
@@ -39,7 +39,8 @@ typedef struct character {
     arena memory;
     const scene *model;
     character_options options;
-    deform_skeleton *skeleton; /* Of all nodes. */
+    deform_skeleton *skeleton;  /* Of all nodes. */
+    const rest_skeleton *rests; /* By skin. */
     deform_transform *transforms;
     float *world;    /* A matrix for each node. */
     float **weights; /* Morph weights for each node. */

@@ -4,14 +4,6 @@
 
 #include "scene/scene.h"
 
-/* A skin as the library's binders take it. */
-typedef struct rest_skeleton {
-    int32_t *parents; /* The nearest ancestor that is in the skin. */
-    float *world;     /* The inverses of the inverse bind matrices. */
-} rest_skeleton;
-
-rest_skeleton skin_at_rest(const scene *model, const skin *rig, arena *memory);
-
 typedef struct rebind_report {
     uint32_t vertex_count;
     uint32_t island_count;

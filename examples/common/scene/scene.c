@@ -4,10 +4,15 @@
 #include "obj/read.h"
 
 #include <jansson.h>
+#include <string.h>
 
 static bool parse(scene_source source, byte_span bytes, scene *model, failure *why) {
     if (bytes.size == 0) {
         return FAIL(why, "the file is empty");
+    }
+    static const char pointer[] = "version https://git-lfs";
+    if (bytes.size >= sizeof pointer && memcmp(bytes.data, pointer, sizeof pointer - 1) == 0) {
+        return FAIL(why, "a Git LFS pointer, not the model; 'git lfs pull' fetches that");
     }
     if (has_extension(source.path, ".gltf") || has_extension(source.path, ".glb") ||
         is_glb(bytes)) {
@@ -31,6 +36,40 @@ void scene_release(scene *model) {
     json_decref(model->document);
     arena_release(&model->memory);
     *model = (scene){0};
+}
+
+bool scene_read_reference(scene *model, scene_source source, const char *name, byte_span *contents,
+                          failure *why) {
+    arena scratch = {0};
+    const char *path = NULL;
+    const bool read =
+        find_referenced_file(source.path, name, source.allow_outside_files, &scratch, &path, why) &&
+        (file_set_read(&model->referenced, path, &model->memory, contents, why) ||
+         FAIL(why, "%s: %s", name, why->message));
+    arena_release(&scratch);
+    return read;
+}
+
+scene_image scene_read_image(scene *model, scene_source source, const char *folder,
+                             const char *name) {
+    arena scratch = {0};
+    scene_image image = {0};
+    failure why;
+    failure unused;
+    const bool is_absolute = is_absolute_name(name);
+    const char *nearby =
+        arena_format(&scratch, "%s%s", folder, is_absolute ? last_component(name) : name);
+    if (!(is_absolute && scene_read_reference(model, source, name, &image.encoded, &why)) &&
+        !scene_read_reference(model, source, nearby, &image.encoded,
+                              is_absolute ? &unused : &why)) {
+        image = (scene_image){.problem = arena_format(&model->memory, "%s", why.message)};
+    }
+    arena_release(&scratch);
+    return image;
+}
+
+uint64_t scene_allowance(const scene *model, uint64_t factor) {
+    return ((uint64_t)64 << 20) + factor * (model->file_size + model->referenced.byte_count);
 }
 
 material plain_material(void) {

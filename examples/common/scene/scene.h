@@ -2,7 +2,7 @@
 #ifndef SCENE_H
 #define SCENE_H
 
-#include "base/files.h"
+#include "base/references.h"
 
 #include <deform/deform.h>
 
@@ -11,6 +11,9 @@ enum { NO_INDEX = -1 };
 
 /* Most vertices in one accessor or OBJ file, and in a whole posed scene. */
 enum { MAX_SCENE_VERTICES = 1 << 26 };
+
+/* Most indices, or other scalars, in one accessor or OBJ file. */
+enum { MAX_SCENE_INDICES = 1 << 29 };
 
 typedef struct scene_image {
     byte_span encoded;
@@ -133,6 +136,8 @@ typedef struct scene {
     scene_image *images;
     struct json_t *document; /* The glTF, or NULL. */
     byte_span *views;        /* The bytes of its buffer views. */
+    size_t file_size;
+    file_set referenced; /* The buffers, images and libraries that its file names. */
 } scene;
 
 /* The file that a scene comes from, and how far its references may reach. */
@@ -145,6 +150,21 @@ typedef struct scene_source {
 /* Reads .gltf, .glb or .obj. Release the scene whether or not that succeeds. */
 bool scene_read(scene_source source, scene *model, failure *why);
 void scene_release(scene *model);
+
+/* For the readers: a file that the source names. */
+bool scene_read_reference(scene *model, scene_source source, const char *name, byte_span *contents,
+                          failure *why);
+
+/* Likewise. Exporters write their own machine's paths, so an absolute name that cannot be read is
+ * tried in `folder`, which is empty or ends in a slash. A relative name starts there. */
+scene_image scene_read_image(scene *model, scene_source source, const char *folder,
+                             const char *name);
+
+/* How many times the size of its files a model may take: as decoded, and as posed or drawn. */
+enum { DECODING_FACTOR = 64, USE_FACTOR = 1024 };
+
+/* 64 MiB, plus `factor` times the size of the files that have been read. */
+uint64_t scene_allowance(const scene *model, uint64_t factor);
 
 /* White, opaque and without a texture. */
 material plain_material(void);
