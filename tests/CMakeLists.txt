@@ -40,6 +40,7 @@ endif()
 if(DEFORM_BUILD_TESTS)
     find_program(DEFORM_PYTHON python3 REQUIRED)
     add_subdirectory(bench)
+    add_subdirectory(fuzz)
     list(JOIN CMAKE_CROSSCOMPILING_EMULATOR " " emulator)
     set(environment
         DEFORM_BIN=$<TARGET_FILE_DIR:deform_tool>

@@ -1,0 +1,161 @@
+"""Writes each fuzzer's first inputs and dictionary, and the props that inputs may name."""
+
+import json
+import re
+import shutil
+import struct
+import sys
+from pathlib import Path
+from typing import Any, Iterator
+
+TESTS = Path(__file__).resolve().parents[1]
+sys.path.append(str(TESTS / "tool"))
+
+from gltf_maker import TRIANGLE, Gltf, translation  # noqa: E402
+from harness import solid_png  # noqa: E402
+
+BAR = [(x, y, z) for x in (0, 2, 4) for y, z in ((1, 1), (-1, 1), (-1, -1), (1, -1))]
+QUADS = [(f, f - f % 4 + (f + 1) % 4, f - f % 4 + (f + 1) % 4 + 4, f + 4) for f in range(8)]
+QUADS += [(3, 2, 1, 0), (8, 9, 10, 11)]
+BAR_OBJ = "".join("v %d %d %d\n" % point for point in BAR)
+BAR_OBJ += "".join("f %s\n" % " ".join(str(v + 1) for v in quad) for quad in QUADS)
+
+
+def skinned_bar() -> Gltf:
+    joints = [{"children": [2]}, {"translation": [2, 0, 0]}]
+    model = Gltf(BAR).skin(joints, [[(0, 4 - x), (1, x)] for x, _, _ in BAR])
+    model.nodes[0]["name"] = "bar"
+    model.json["scenes"][0]["nodes"] = [0, 1]
+    model.json["skins"][0]["inverseBindMatrices"] = model.accessor(
+        [translation(0, 0, 0), translation(-2, 0, 0)])
+    model.attributes["NORMAL"] = model.accessor([(0, 0.6 * y, 0.8 * z) for _, y, z in BAR])
+    model.primitive["indices"] = model.accessor(
+        [[quad[k]] for quad in QUADS for k in (0, 1, 2, 0, 2, 3)], "B")
+    model.primitive["targets"] = [
+        {"POSITION": model.accessor(BAR, stored=False, sparse=model.sparse([1, 5], TRIANGLE[1:]))}]
+    model.animate("rotation", [0, 1], [(0, 0, 0, 1), (0, 0, 0.6, 0.8)])
+    model.json["animations"][0]["channels"][0]["target"]["node"] = 2
+    return model
+
+
+def textured_triangle() -> Gltf:
+    model = Gltf()
+    model.attributes["TEXCOORD_0"] = model.accessor([(0, 0), (99, 0), (0, 9)], "H", normalized=True)
+    model.attributes["COLOR_0"] = model.accessor(TRIANGLE)
+    model.attributes["NORMAL"] = model.accessor([(0, 0, 1)] * 3)
+    model.attributes["TANGENT"] = model.accessor([(1, 0, 0, 1)] * 3)
+    transform = {"KHR_texture_transform": {"offset": [0, 1], "scale": [2, 2], "rotation": 1}}
+    surface = {"baseColorFactor": [1, 0, 1, 1],
+               "baseColorTexture": {"index": 0, "texCoord": 0, "extensions": transform}}
+    model.primitive["material"] = model.add(
+        "materials", {"pbrMetallicRoughness": surface, "alphaMode": "MASK", "alphaCutoff": 0.2})
+    model.json["textures"] = [{"source": 0, "sampler": 0}]
+    model.json["samplers"] = [{"wrapS": 33071, "wrapT": 33648}]
+    model.json["images"] = [{"bufferView": model.view(solid_png(9, 9, 9))}, {"uri": "red%2Epng"}]
+    model.nodes[0]["matrix"] = translation(1, 2, 3)
+    return model
+
+
+def gltf_seeds() -> Iterator[bytes]:
+    morphing = Gltf().animate("weights", [0, 1], [[k] for k in range(6)], "CUBICSPLINE")
+    morphing.primitive["targets"] = [{"POSITION": 0, "NORMAL": 0}]
+    morphing.json["meshes"][0]["weights"] = [0.5]
+    strips = Gltf(BAR[:5]).animate("scale", [0, 1], [(1, 1, 1), (-1, 2, 0)], "STEP")
+    strips.json["meshes"][0]["primitives"] = [strips.primitive | {"mode": m} for m in range(7)]
+    strips.json["bufferViews"][0]["byteStride"] = 12
+    for model in (skinned_bar(), textured_triangle(), morphing, strips):
+        yield model.glb()
+    yield skinned_bar().text("bar.bin").encode()
+    yield Gltf().text().encode("utf-8-sig")
+
+
+def obj_seeds() -> Iterator[bytes]:
+    dressed = ("mtllib input.mtl\no a\nv 0 0 0 1 0 0\nv 1 0 0\nv 1 1 0\nv .5 .2 1e-2 # note\n"
+               "vt 0 0\nvt 1 1\nvn 0 0 1\nusemtl a\nf 1/1/1 2/2/1 \\\n3/1/1 4/2/1\nusemtl b\n"
+               "f -1//1 -2//1 -3//1\nl 1 2 3\np 4\n"
+               "~newmtl a\nKd 1 0.5 0\nnewmtl b\nmap_Kd -s 1 1 1 red.png\n")
+    yield dressed.encode()
+    yield BAR_OBJ.replace("\n", "\r\n").encode()
+    yield BAR_OBJ.encode("utf-16")
+
+
+def rig_seeds() -> Iterator[bytes]:
+    keyed = {"times": [0, 1], "values": [0, 40]}
+    ball = {"center": [0, 0, 0], "radius": 2, "feather": 1, "on_sites": True}
+    box = {"min": [-1, -1, -1], "max": [3, 1, 1]}
+    fading = {"focal": {"points": [0, 1], "values": [1, 0.5]}, "falloff": box, "shaping": "cubic"}
+    axis = {"start": [0, 0, 0], "end": [4, 0, 0], "degrees": keyed}
+    cage = {"module": "wrap", "cage": "bar.obj", "level": 1}
+    line = [[0, 0, 0], [2, 1, 0], [4, 0, 0]]
+    chains: list[list[dict[str, Any]]] = [
+        [{"module": "morph", "targets": keyed}, {"module": "skin"}, {"module": "smoothing"}],
+        [{"module": "dqs", "automatic": True, "mask": {"part": "bar", "inverted": True}}],
+        [{"module": "mos", "strategy": "rbf", "weight": keyed}],
+        [{"module": "bend", "toward": [0, 1, 0], "weights": fading} | axis,
+         {"module": "twist", "mode": "hierarchical", "mask_tag": "any"} | axis],
+        [{"module": "cluster", "axis": [0, 0, 1], "degrees": keyed, "scale": [1, 2, 1],
+          "pivot": [1, 0, 0], "translation": [0, 1, 0], "mode": "parallel", "enabled": True},
+         {"module": "relaxer", "elasticity": 50, "inertia": 1, "drag": 2}],
+        [{"module": "filter", "tag": "blending", "region": ball | {"times": box}},
+         {"module": "lattice", "counts": [2, 2, 2], "points": BAR[:8], "mode": "blending"} | box],
+        [cage | {"posed": "bar.obj", "scheme": "loop", "weights": ball}],
+        [cage | {"driver": "skin", "site_weights": [1] * 12}],
+        [cage | {"points": BAR[::-1], "reference": BAR, "search": True}],
+        [{"module": "curve", "controls": line, "points": line[::-1], "reference": line,
+          "twists": [0, 9, 90], "search": True, "site_weights": [1, 1, 0]}],
+    ]
+    for nodes in chains:
+        yield json.dumps({"deform_rig": 1, "nodes": nodes}).encode()
+    yield json.dumps({
+        "deform_rig": 1, "budget": True,
+        "nodes": [{"module": "skin", "name": "a"}, {"module": "dqs", "name": "b", "input": "head"}],
+        "branches": [{"node": "a", "weight": keyed}, {"node": "b"}]}).encode()
+
+
+def mesh_seeds() -> Iterator[bytes]:
+    """As specimen.c reads them: the bar round two bones, for each way to bind."""
+    faces = bytes([len(QUADS)]) + b"".join(bytes([1, *quad]) for quad in QUADS)
+    skeleton = [(0, (0, 0, 0)), (1, (20, 0, 0)), (2, (40, 0, 0))]
+    for unit, code in ((0, "<3b"), (3, "<3f")):
+        bar = bytes([unit, len(BAR) - 1])
+        bar += b"".join(struct.pack(code, *(10 * v for v in point)) for point in BAR) + faces
+        bar += bytes([len(skeleton) - 1])
+        bar += b"".join(bytes([above, 0]) + struct.pack(code, *at) for above, at in skeleton)
+        for way in range(8):
+            for option in range(2):
+                yield bytes([way]) + bar + bytes([0] + [option] * 3) + bar
+
+
+def quoted_words(*folders: str) -> set[str]:
+    """The short strings in a reader's source, which hold all the keys and names that it knows."""
+    sources = [path for name in folders for path in (TESTS.parent / name).glob("*.c")]
+    strings = re.findall(r'"([\w ]+)"', "".join(path.read_text() for path in sources))
+    return {word for text in strings if not re.search(r"\b(is|an?|the|of)\b", text)
+            for word in text.split()}
+
+
+def main(folder: Path) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
+    saved = [path.read_bytes() for path in sorted(TESTS.glob("saved/v*/*.deform"))]
+    props = {"bar.glb": skinned_bar().glb(), "bar.bin": skinned_bar().data,
+             "bar.obj": BAR_OBJ.encode(), "red.png": solid_png(255, 0, 0)}
+    tags = {tag.decode() for record in saved for tag in re.findall(rb"[A-Z]{4}", record)}
+    files = {f"props/{name}": contents for name, contents in props.items()}
+    for name, seeds, words in (
+        ("gltf", gltf_seeds(), quoted_words("examples/common/gltf") | set(props)),
+        ("obj", obj_seeds(), quoted_words("examples/common/obj") | {"3e38", "1e-44", "-1"}),
+        ("rig", rig_seeds(), quoted_words("examples/common/rig") | set(props) | {"head"}),
+        ("saved", saved, tags | {r"\xff\xff\x7f\x7f", r"\x00\x00\x80\x3f"}),
+        ("mesh", mesh_seeds(), {r"\xff\xff\x7f\x7f", r"\x00\x00\x80\x3f"}),
+    ):
+        inputs = {f"{name}/{index}": seed for index, seed in enumerate(seeds)}
+        files |= inputs
+        files[f"{name}.list"] = ",".join(str(folder / path) for path in inputs).encode()
+        files[f"{name}.dict"] = "".join(f'"{word}"\n' for word in sorted(words)).encode()
+    for path, contents in (files | {"written": b""}).items():
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        (folder / path).write_bytes(contents)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
