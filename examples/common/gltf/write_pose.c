@@ -14,7 +14,7 @@ static const float *with_unit_length(const float *values, size_t count, size_t w
     }
     float *copy = memcpy(NEW(memory, float, count *width), values, count * width * sizeof *values);
     for (float *value = copy; value < copy + count * width; value += width) {
-        const double length = hypot(hypot(value[0], value[1]), value[2]);
+        const double length = hypot(hypot((double)value[0], (double)value[1]), (double)value[2]);
         for (size_t k = 0; k < 3 && fabs(length - 1) > 1e-5; k++) {
             value[k] = length > 0 ? (float)(value[k] / length) : (float)(k == 2);
         }
