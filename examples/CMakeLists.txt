@@ -103,12 +103,26 @@ add_executable(deform-modes demo/modes.c)
 deform_strict(deform-modes)
 target_link_libraries(deform-modes PRIVATE deform_common)
 
+if(DEFORM_WITH_WARP)
+    target_sources(deform_common PRIVATE
+        common/warp/fish.c common/warp/panels.c common/warp/strain.c common/warp/subject.c)
+    target_sources(deform_tool PRIVATE cli/warp.c cli/warp_options.c cli/warp_text.c)
+    add_executable(deform-fish demo/fish.c)
+    deform_strict(deform-fish)
+    target_link_libraries(deform-fish PRIVATE deform_common)
+    target_compile_definitions(deform-fish
+        PRIVATE USUAL_FISH="${PROJECT_SOURCE_DIR}/../shared/data/meshes/blub_quadrangulated.obj")
+endif()
+
 add_subdirectory(engine)
 
 # One short program for each module, on the public headers alone.
 set(programs skinning weights pipeline ripple cooking)
 if(DEFORM_WITH_MOS)
     list(APPEND programs elbow)
+endif()
+if(DEFORM_WITH_WARP)
+    list(APPEND programs scales)
 endif()
 foreach(name ${programs})
     add_executable(example-${name} ${name}.c)

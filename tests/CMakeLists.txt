@@ -72,6 +72,14 @@ endforeach()
 
 add_subdirectory(hardening)
 
+if(TARGET warp_shader_test)
+    find_package(OpenGL QUIET COMPONENTS OpenGL EGL)
+    if(TARGET OpenGL::EGL)
+        target_compile_definitions(warp_shader_test PRIVATE WITH_EGL)
+        target_link_libraries(warp_shader_test PRIVATE OpenGL::EGL OpenGL::OpenGL)
+    endif()
+endif()
+
 if(NOT TARGET opensubdiv_test)
     return()
 endif()

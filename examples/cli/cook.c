@@ -80,7 +80,7 @@ static bool cook_skins(const arguments *line, scene *model, cooking *work, failu
         split_cooked((byte_span){work->file.data, work->file.size}, &model->memory, &written, why);
     character_release(&actor);
     start = seconds_now();
-    is_done = is_done && check_skins(&written, work->options.backend, why);
+    is_done = is_done && check_loading(&written, work->options.backend, why);
     work->load_seconds = seconds_now() - start;
     return is_done;
 }

@@ -20,16 +20,39 @@ bool is_cooked(const char *path) {
     return found;
 }
 
-bool check_skins(const cooked_file *file, deform_backend backend, failure *why) {
+static bool loads_alone(deform_saved_kind kind) {
+#if defined(DEFORM_WITH_WARP)
+    return kind <= DEFORM_SAVED_MOS || kind == DEFORM_SAVED_WARP_CLIP;
+#else
+    return kind <= DEFORM_SAVED_MOS;
+#endif
+}
+
+static deform_status try_loading(const cooked_record *record, deform_backend backend,
+                                 deform_error *error) {
+#if defined(DEFORM_WITH_WARP)
+    if (record->info.kind == DEFORM_SAVED_WARP_CLIP) {
+        const deform_load_desc desc = {
+            .size = sizeof desc, .saved = record->bytes, .backend = backend};
+        deform_warp_clip *loaded = NULL;
+        const deform_status status = deform_warp_clip_load(&desc, &loaded, error);
+        deform_warp_clip_destroy(loaded);
+        return status;
+    }
+#endif
+    skinner binding = {0};
+    const deform_status status = skinner_load(&binding, record, backend, error);
+    skinner_release(&binding);
+    return status;
+}
+
+bool check_loading(const cooked_file *file, deform_backend backend, failure *why) {
     for (size_t i = 0; i < file->count; i++) {
         const cooked_record *record = &file->records[i];
-        skinner binding = {0};
         deform_error error;
-        if (record->info.kind <= DEFORM_SAVED_MOS &&
-            skinner_load(&binding, record, backend, &error) != DEFORM_OK) {
+        if (loads_alone(record->info.kind) && try_loading(record, backend, &error) != DEFORM_OK) {
             return FAIL(why, "record %zu: %s", i, error.message);
         }
-        skinner_release(&binding);
     }
     return true;
 }
@@ -46,7 +69,7 @@ static void print_records(const cooked_file *file, arena *memory) {
         printf("  %3zu  %-20s  %8u  %6u  %8u  %10zu  P%c%-8c  %s\n", i, info->kind_name,
                info->vertex_count, info->joint_count, info->control_count, info->byte_count,
                info->has_normals ? 'N' : '-', info->has_tangents ? 'T' : '-', name);
-        unloaded += info->kind > DEFORM_SAVED_MOS;
+        unloaded += !loads_alone(info->kind);
     }
     printf("checked        %zu by loading, %zu by checksum alone\n", file->count - unloaded,
            unloaded);
@@ -57,7 +80,7 @@ bool print_cooked(const char *path, deform_backend backend, failure *why) {
     cooked_file file;
     const bool is_sound =
         read_cooked(path, &memory, &file, why) &&
-        (check_skins(&file, backend, why) || FAIL(why, "%s: %s", path, why->message));
+        (check_loading(&file, backend, why) || FAIL(why, "%s: %s", path, why->message));
     if (is_sound) {
         printf("file           %s (saved data, version %u)\n", path, file.records[0].info.version);
         print_records(&file, &memory);

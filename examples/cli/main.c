@@ -2,8 +2,20 @@
 
 int main(int argc, char **argv) {
     const command *const commands[] = {
-        &info_command, &pose_command, &compare_command, &distance_command, &falloff_command,
-        &bind_command, &wrap_command, &run_command,     &cook_command,     NULL};
+        &info_command,
+        &pose_command,
+        &compare_command,
+        &distance_command,
+        &falloff_command,
+        &bind_command,
+        &wrap_command,
+        &run_command,
+        &cook_command,
+#if defined(DEFORM_WITH_WARP)
+        &warp_command,
+#endif
+        NULL
+    };
     return run_command_line("deform", "Deforms characters from .gltf, .glb and .obj files.",
                             commands, argc, argv);
 }

@@ -85,7 +85,8 @@ int main(int argc, char **argv) {
                                            {vectors + 3 * (size_t)shape.vertex_count, 0}};
         drawn = layer(&plane, (deform_mode)(i % MODES), i >= MODES, &output, &error) ||
                 FAIL(&why, "%s", error.message);
-        drawables[i] = (drawable){&shape, vectors, output.normals.data, NULL};
+        drawables[i] =
+            (drawable){.shape = &shape, .positions = vectors, .normals = output.normals.data};
         panels[i] = (panel){labels[i % MODES], i < MODES ? "bend, then cone" : "bend, then twist",
                             1, &drawables[i]};
     }

@@ -8,6 +8,10 @@ if(DEFORM_WITH_MOS)
     target_sources(deform-bench PRIVATE mos.c)
 endif()
 
+if(DEFORM_WITH_WARP)
+    target_sources(deform-bench PRIVATE warp.c)
+endif()
+
 if(TARGET deform_jobs)
     target_sources(deform-bench PRIVATE crowd.c)
     target_compile_definitions(deform-bench PRIVATE WITH_JOBS)

@@ -12,6 +12,7 @@ extern const command scaling_benchmark;
 extern const command bind_benchmark;
 extern const command distance_benchmark;
 extern const command wrap_benchmark;
+extern const command warp_benchmark;
 extern const command pipeline_benchmark;
 
 #endif

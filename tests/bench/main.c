@@ -15,6 +15,9 @@ int main(int argc, char **argv) {
 
         &wrap_benchmark,
         &pipeline_benchmark,
+#if defined(DEFORM_WITH_WARP)
+        &warp_benchmark,
+#endif
         &scaling_benchmark,
         NULL
     };

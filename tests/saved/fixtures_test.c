@@ -1,27 +1,11 @@
 /* Version 1, as first written. Every release must load the files in v1/ and pose them as the text
  * beside each says, so they are never made again. With --write-new, this program writes those of a
  * new subject, from the binding before it is saved. */
+#include "saved/fixtures.h"
 #include "saved/subjects.h"
 
 #include <stdio.h>
 #include <stdlib.h>
-
-static FILE *open_fixture(const char *name, const char *extension, const char *mode) {
-    char path[1024];
-    snprintf(path, sizeof path, "%s/saved/v1/%s.%s", TESTS_FOLDER, name, extension);
-    return fopen(path, mode);
-}
-
-/* A zero byte follows the contents. */
-static deform_bytes read_fixture(const char *name, const char *extension) {
-    enum { CAPACITY = 1 << 14 };
-    FILE *file = open_fixture(name, extension, "rb");
-    assert_non_null(file);
-    char *bytes = ARRAY(char, CAPACITY + 1);
-    const size_t size = fread(bytes, 1, CAPACITY, file);
-    fclose(file);
-    return (deform_bytes){bytes, size};
-}
 
 /* A line has a vertex's position, then its normal and tangent if it has those. */
 static size_t line_of(vertex_arrays posed, size_t vertex, deform_saved_info info, float line[10]) {

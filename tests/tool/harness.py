@@ -56,13 +56,20 @@ def png_size(path):
     return struct.unpack_from(">II", data, 16)
 
 
-def solid_png(red, green, blue):
+def png_bytes(rows):
+    """From rows of (red, green, blue), top first."""
+
     def chunk(body):
         return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
 
-    header = chunk(b"IHDR" + struct.pack(">IIBBBBB", 1, 1, 8, 2, 0, 0, 0))
-    pixels = chunk(b"IDAT" + zlib.compress(bytes([0, red, green, blue])))
+    header = chunk(b"IHDR" + struct.pack(">IIBBBBB", len(rows[0]), len(rows), 8, 2, 0, 0, 0))
+    lines = b"".join(b"\0" + b"".join(map(bytes, row)) for row in rows)
+    pixels = chunk(b"IDAT" + zlib.compress(lines))
     return b"\x89PNG\r\n\x1a\n" + header + pixels + chunk(b"IEND")
+
+
+def solid_png(red, green, blue):
+    return png_bytes([[(red, green, blue)]])
 
 
 class ToolTest(unittest.TestCase):

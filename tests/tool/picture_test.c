@@ -30,7 +30,7 @@ static char hue_at(image canvas, size_t x, size_t y) {
 }
 
 TEST(the_nearer_surface_shows_with_a_soft_edge) {
-    drawable items[] = {{&quad, small_diamond, NULL, blue}, {&quad, square, NULL, red}};
+    drawable items[] = {{&quad, small_diamond, .colors = blue}, {&quad, square, .colors = red}};
     const image canvas = draw(
         (picture){.panel_count = 1, .panels = &(panel){.drawable_count = 2, .drawables = items}});
     assert_int_equal(hue_at(canvas, SIZE / 2, SIZE / 2), 'b');
@@ -65,10 +65,10 @@ TEST(a_texture_is_upright_and_alpha_cuts_holes) {
 }
 
 TEST(panels_share_a_scale_and_carry_their_labels) {
-    panel panels[] = {{.drawable_count = 1, .drawables = &(drawable){&quad, square, NULL, red}},
+    panel panels[] = {{.drawable_count = 1, .drawables = &(drawable){&quad, square, .colors = red}},
                       {.label = "Small \xc2\xb0 \xff",
                        .drawable_count = 1,
-                       .drawables = &(drawable){&quad, small_diamond, NULL, red}}};
+                       .drawables = &(drawable){&quad, small_diamond, .colors = red}}};
     const image canvas = draw((picture){.panel_count = 2, .panels = panels});
     assert_int_equal(canvas.width, 2 * SIZE);
     double areas[2] = {0};

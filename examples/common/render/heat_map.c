@@ -4,7 +4,7 @@
 
 enum { RAMP_WIDTH = 2048 };
 
-static vec3s heat_color(float value) {
+vec3s heat_color(float value) {
     static const vec3s stops[] = {{{0.2f, 0.25f, 0.58f}},
                                   {{0.53f, 0.27f, 0.68f}},
                                   {{0.88f, 0.33f, 0.47f}},
@@ -51,7 +51,10 @@ static const float *smooth_normals(const primitive *shape, arena *memory) {
 
 panel color_panel(const primitive *shape, const float *colors, arena *memory) {
     drawable *item = NEW(memory, drawable, 1);
-    *item = (drawable){shape, shape->positions, smooth_normals(shape, memory), colors};
+    *item = (drawable){.shape = shape,
+                       .positions = shape->positions,
+                       .normals = smooth_normals(shape, memory),
+                       .colors = colors};
     return (panel){.drawable_count = 1, .drawables = item};
 }
 

@@ -4,6 +4,9 @@
 
 #include "render/picture.h"
 
+/* In sRGB, for a value from 0 to 1. */
+vec3s heat_color(float value);
+
 /* Makes `description` draw heat maps: dark blue at 0 to yellow at 1, with a line at each of
  * `bands` equal steps. */
 void use_heat_material(picture *description, int bands, arena *memory);

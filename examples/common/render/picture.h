@@ -5,12 +5,20 @@
 #include "render/image.h"
 #include "scene/character.h"
 
+/* Changes a point of a triangle, given by its corners' shares: it may move `uv`, or return true
+ * with a linear colour in place of the material's. It is called from any threads. */
+typedef struct painter {
+    bool (*paint)(const void *context, uint32_t triangle, vec3s shares, vec2s *uv, vec4s *color);
+    const void *context;
+} painter;
+
 /* A primitive in some pose. */
 typedef struct drawable {
     const primitive *shape;
     const float *positions;
     const float *normals; /* NULL for flat shading. */
     const float *colors;  /* Linear RGBA for each vertex, in place of the materials; or NULL. */
+    painter painter;      /* May be zeroed. It needs UVs. */
 } drawable;
 
 typedef struct panel {

@@ -62,7 +62,8 @@ static void add_drawable(stage *set, const picture *description, const drawable 
     const primitive *shape = item->shape;
     for (uint32_t t = 0; t < shape->triangle_count; t++) {
         facet *face = &set->facets[set->facet_count++];
-        *face = (facet){.owner = item,
+        *face = (facet){.triangle = t,
+                        .owner = item,
                         .look = look_of(description, item, triangle_material(shape, t)),
                         .is_surface = true};
         for (size_t k = 0; k < 3; k++) {
@@ -109,6 +110,14 @@ vec4s facet_color(const stage *set, const facet *face, vec3s shares) {
     const material *look = face->look;
     const float *colors = face->owner->colors ? face->owner->colors : shape->colors;
     vec4s color = colors ? interpolate(face, colors, 4, shares) : glms_vec4_one();
+    const vec4s mapped = shape->uvs ? interpolate(face, shape->uvs, 2, shares) : glms_vec4_zero();
+    const painter *own = &face->owner->painter;
+    vec2s uv = {{mapped.x, mapped.y}};
+    vec4s painted;
+    if (own->paint && face->is_surface &&
+        own->paint(own->context, face->triangle, shares, &uv, &painted)) {
+        return painted;
+    }
     if (!look) {
         const vec4s bare =
             face->is_surface ? (vec4s){{0.66f, 0.47f, 0.36f, 1}} : (vec4s){{0.03f, 0.08f, 0.2f, 1}};
@@ -117,7 +126,6 @@ vec4s facet_color(const stage *set, const facet *face, vec3s shares) {
     color = glms_vec4_mul(
         color, (vec4s){{look->color[0], look->color[1], look->color[2], look->color[3]}});
     if (look->image != NO_INDEX && set->textures[look->image].pixels && shape->uvs) {
-        const vec4s uv = interpolate(face, shape->uvs, 2, shares);
         const float(*m)[3] = look->uv_transform;
         color = glms_vec4_mul(color, image_sample(&set->textures[look->image], look->wrap,
                                                   m[0][0] * uv.x + m[0][1] * uv.y + m[0][2],

@@ -17,6 +17,7 @@ vec3s place_point(const placement *place, const float point[3]);
 typedef struct facet {
     vec3s corners[3];
     uint32_t vertices[3];
+    uint32_t triangle;
     const drawable *owner;
     const material *look; /* NULL for bare clay. */
     bool is_surface;      /* False for the ribbon of a line or a point. */

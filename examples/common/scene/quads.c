@@ -76,8 +76,7 @@ static pairing weigh(const primitive *shape, uint32_t first, uint32_t second) {
     if (first / 3 != second / 3 && shape->triangles[first] != shape->triangles[second] &&
         triangle_material(shape, first / 3) == triangle_material(shape, second / 3)) {
         join(shape->triangles, pair.corners, quad);
-        /* Most exporters write a quad's halves one after the other. */
-        pair.cost = cost_of(shape->positions, quad) - (second / 3 == first / 3 + 1 ? 1.0f : 0.0f);
+        pair.cost = cost_of(shape->positions, quad);
     }
     return pair;
 }
@@ -105,11 +104,34 @@ static size_t list_pairings(const primitive *shape, pairing *pairs, arena *scrat
     return pair_count;
 }
 
+/* Most exporters write a quad's halves one after the other. That order is believed where it pairs
+ * most of the triangles. */
+static void pair_in_order(const pairing *pairs, size_t pair_count, uint32_t triangle_count,
+                          const pairing **chosen) {
+    for (const pairing *pair = pairs; pair < pairs + pair_count; pair++) {
+        if (pair->corners[1] / 3 == pair->corners[0] / 3 + 1) {
+            chosen[pair->corners[0] / 3] = pair;
+        }
+    }
+    size_t paired = 0;
+    for (uint32_t t = 0; t < triangle_count; t++) {
+        if (chosen[t]) {
+            chosen[t + 1] = chosen[t];
+            paired += 2;
+            t++;
+        }
+    }
+    for (uint32_t t = 0; (double)paired < 0.9 * triangle_count && t < triangle_count; t++) {
+        chosen[t] = NULL;
+    }
+}
+
 static void pair_triangles(primitive *shape, uint32_t *face_of_triangle, arena *memory) {
     arena scratch = {0};
     pairing *pairs = NEW(&scratch, pairing, 3 * (size_t)shape->triangle_count / 2 + 1);
     const pairing **chosen = NEW(&scratch, const pairing *, shape->triangle_count);
     const size_t pair_count = list_pairings(shape, pairs, &scratch);
+    pair_in_order(pairs, pair_count, shape->triangle_count, chosen);
     for (const pairing *pair = pairs; pair < pairs + pair_count; pair++) {
         if (!chosen[pair->corners[0] / 3] && !chosen[pair->corners[1] / 3]) {
             chosen[pair->corners[0] / 3] = chosen[pair->corners[1] / 3] = pair;

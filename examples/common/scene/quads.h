@@ -9,9 +9,9 @@ typedef struct quad_faces {
     const uint32_t *face_of_triangle;
 } quad_faces;
 
-/* Pairs triangles that share two vertices and a material, the squarest pairs first. A quad starts
- * at the first corner of its first triangle. A primitive that has polygons already keeps its faces.
- */
+/* Pairs triangles that share two vertices and a material: in their order, or else the squarest
+ * first. A quad starts at the first corner of its first triangle. A primitive that has polygons
+ * already keeps its faces. */
 quad_faces recover_quads(const primitive *shape, arena *memory);
 
 #endif
