@@ -47,7 +47,8 @@ typedef struct deform_weights_from_skeleton_desc {
 } deform_weights_from_skeleton_desc;
 
 /** Stores in `*weights` a new table in which every vertex has weights that sum to 1. No mesh makes
- * it fail. */
+ * it fail. Time and memory follow the number of vertices, times the joints within a limb's width of
+ * each. */
 DEFORM_API deform_status deform_weights_from_skeleton(const deform_weights_from_skeleton_desc *desc,
                                                       deform_weights **weights,
                                                       deform_error *error);

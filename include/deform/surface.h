@@ -3,6 +3,10 @@
  *
  * Callers always speak of their own vertices. Vertices in the same place are one *point*, and get
  * the same results. Repeated faces, and faces with no area that close no gap, are left out.
+ *
+ * Calls on a surface take time about in step with its size. The exception is thousands of faces in
+ * one place, such as on one edge or in the fan of one vertex or polygon: searches and distances
+ * there take time with the square of their number.
  */
 #ifndef DEFORM_SURFACE_H
 #define DEFORM_SURFACE_H

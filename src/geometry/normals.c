@@ -5,7 +5,7 @@
 #include "core/tasks.h"
 #include "geometry/weld.h"
 
-enum { VERTICES_PER_TASK = 1024 };
+enum { VERTICES_PER_TASK = 1024, REMEMBERED_SUMS = 64 };
 
 /* A vertex is compared with this many groups at its point, which bounds the work where thousands
  * of faces meet. */
@@ -181,22 +181,38 @@ typedef struct evaluation {
     deform_buffer output;
 } evaluation;
 
-/* Each vertex gathers its own sum, so that any range can run alone. */
+static dfm_vec3 sum_of_group(const evaluation *run, uint32_t group) {
+    const deform_normals *normals = run->normals;
+    dfm_vec3 sum = {0, 0, 0};
+    for (uint32_t i = normals->wedge_offsets[group]; i < normals->wedge_offsets[group + 1]; i++) {
+        const uint32_t *vertices = normals->wedges[i].vertices;
+        const dfm_vec3 at = dfm_vec3_at(run->positions, vertices[0]);
+        sum = dfm_add(sum, dfm_cross(dfm_sub(dfm_vec3_at(run->positions, vertices[1]), at),
+                                     dfm_sub(dfm_vec3_at(run->positions, vertices[2]), at)));
+    }
+    return sum;
+}
+
+/* Each vertex gathers its own sum, so that any range can run alone. Recent sums are remembered, or
+ * the copies of a split pole would each add up all its faces. */
 static void evaluate_range(const void *context, deform_range range) {
     const evaluation *run = context;
     const deform_normals *normals = run->normals;
+    uint32_t groups[REMEMBERED_SUMS];
+    dfm_vec3 sums[REMEMBERED_SUMS];
+    memset(groups, 0xff, sizeof groups);
     for (size_t v = range.first; v < range.first + range.count; v++) {
         const uint32_t group = normals->group_of_vertex[v];
-        dfm_vec3 sum = {0, 0, 0};
-        for (uint32_t i = normals->wedge_offsets[group]; i < normals->wedge_offsets[group + 1];
-             i++) {
-            const uint32_t *vertices = normals->wedges[i].vertices;
-            const dfm_vec3 at = dfm_vec3_at(run->positions, vertices[0]);
-            sum = dfm_add(sum, dfm_cross(dfm_sub(dfm_vec3_at(run->positions, vertices[1]), at),
-                                         dfm_sub(dfm_vec3_at(run->positions, vertices[2]), at)));
+        /* Slot 0 is for the small groups, which would push the large ones out. */
+        const bool is_large =
+            normals->wedge_offsets[group + 1] - normals->wedge_offsets[group] > 16;
+        const uint32_t slot = is_large ? 1 + group % (REMEMBERED_SUMS - 1) : 0;
+        if (groups[slot] != group) {
+            groups[slot] = group;
+            sums[slot] = sum_of_group(run, group);
         }
         dfm_vec3_store(dfm_buffer_at(run->output, v),
-                       dfm_unit_or(sum, dfm_vec3_of(normals->fallbacks + 3 * v)));
+                       dfm_unit_or(sums[slot], dfm_vec3_of(normals->fallbacks + 3 * v)));
     }
 }
 

@@ -16,13 +16,13 @@ static double strength_at(const deform_weights_smooth_job *job, uint32_t point) 
     return mask * (job->strength > 0 ? (double)job->strength : 0.5);
 }
 
-static void smooth_once(const deform_weights_smooth_job *job, const dfm_influence_table *from,
-                        dfm_rows *to) {
+static void smooth_once(const deform_weights_smooth_job *job, const double *strengths,
+                        const dfm_influence_table *from, dfm_rows *to) {
     const dfm_lists *neighbors = &job->surface->neighbors;
     dfm_rows_restart(to);
     for (uint32_t p = 0; p < from->vertex_count; p++) {
         const uint32_t count = neighbors->offsets[p + 1] - neighbors->offsets[p];
-        const double strength = count > 0 ? strength_at(job, p) : 0;
+        const double strength = count > 0 ? strengths[p] : 0;
         for (uint32_t i = neighbors->offsets[p]; i < neighbors->offsets[p + 1]; i++) {
             dfm_rows_add_vertex(to, from, neighbors->items[i], strength / count);
         }
@@ -38,19 +38,23 @@ static deform_status smooth(deform_weights *weights, const deform_weights_smooth
     const dfm_influence_table *table = &weights->table;
     dfm_rows points[2];
     dfm_rows result;
-    if (!dfm_rows_of_points(table, surface, scratch, &points[0]) ||
+    double *strengths = DFM_NEW(scratch, double, surface->net.point_count);
+    if (!strengths || !dfm_rows_of_points(table, surface, scratch, &points[0]) ||
         !dfm_rows_begin(&points[1], surface->net.point_count, table->joint_count, scratch) ||
         !dfm_rows_begin(&result, table->vertex_count, table->joint_count, scratch)) {
         return DFM_NO_MEMORY(error);
     }
+    for (uint32_t p = 0; p < surface->net.point_count; p++) {
+        strengths[p] = strength_at(job, p);
+    }
     const uint32_t iterations = job->iterations ? job->iterations : 1;
     for (uint32_t i = 0; i < iterations; i++) {
-        smooth_once(job, &points[i % 2].table, &points[(i + 1) % 2]);
+        smooth_once(job, strengths, &points[i % 2].table, &points[(i + 1) % 2]);
     }
     result.failed = points[0].failed || points[1].failed;
     for (uint32_t v = 0; v < table->vertex_count; v++) {
         const uint32_t point = surface->point_of_vertex[v];
-        const bool moved = strength_at(job, point) > 0;
+        const bool moved = strengths[point] > 0;
         dfm_rows_add_vertex(&result, moved ? &points[iterations % 2].table : table,
                             moved ? point : v, 1);
         dfm_rows_end(&result);

@@ -14,6 +14,7 @@ typedef struct smoothing {
     const deform_surface *surface;
     size_t iterations;
     dfm_vec3 *smooth, *spare;
+    dfm_vec3 *normals; /* Of the smoothed surface, in the memory of `spare`. */
     dfm_vec3 *details; /* In each point's frame. */
     uint32_t *guides;  /* The neighbour that a frame points to; DFM_NONE for a point that stays. */
     const float *input;
@@ -40,6 +41,21 @@ static void smooth_once(const void *context, deform_range range) {
     }
 }
 
+static void find_normals(const void *context, deform_range range) {
+    const smoothing *self = context;
+    const dfm_vec3 zero = {0, 0, 0};
+    dfm_net net = self->surface->net;
+    net.positions = self->smooth;
+    for (uint32_t p = range.first; p < range.first + range.count; p++) {
+        dfm_vec3 normal = zero;
+        for (uint32_t i = net.corners_of_point.offsets[p]; i < net.corners_of_point.offsets[p + 1];
+             i++) {
+            normal = dfm_add(normal, dfm_net_area_vector(&net, net.corners_of_point.items[i] / 3));
+        }
+        self->normals[p] = dfm_unit_or(normal, zero);
+    }
+}
+
 static void smooth_input(smoothing *self, const float *input, const deform_scheduler *scheduler) {
     const deform_range all = {0, self->surface->net.point_count};
     self->input = input;
@@ -52,19 +68,14 @@ static void smooth_input(smoothing *self, const float *input, const deform_sched
         self->smooth = self->spare;
         self->spare = older;
     }
+    self->normals = self->spare;
+    dfm_for_range(scheduler, all, POINTS_PER_TASK, find_normals, self);
 }
 
 /* Flat if the smoothed surface has no area there. */
 static dfm_affine frame_at(const smoothing *self, uint32_t point, uint32_t guide) {
     const dfm_vec3 zero = {0, 0, 0};
-    dfm_net net = self->surface->net;
-    net.positions = self->smooth;
-    dfm_vec3 normal = zero;
-    for (uint32_t i = net.corners_of_point.offsets[point];
-         i < net.corners_of_point.offsets[point + 1]; i++) {
-        normal = dfm_add(normal, dfm_net_area_vector(&net, net.corners_of_point.items[i] / 3));
-    }
-    normal = dfm_unit_or(normal, zero);
+    const dfm_vec3 normal = self->normals[point];
     const dfm_vec3 side =
         dfm_unit_or(dfm_cross(normal, dfm_sub(self->smooth[guide], self->smooth[point])), zero);
     return (dfm_affine){{dfm_cross(side, normal), side, normal}, self->smooth[point]};
@@ -104,13 +115,10 @@ static deform_status bind_smoothing(const deform_module_bind_job *job, deform_bi
     if (!self || !vectors || !guides) {
         return DFM_NO_MEMORY(error);
     }
-    *self = (smoothing){surface,
-                        settings.iterations ? settings.iterations : 10,
-                        vectors,
-                        vectors + count,
-                        vectors + 2 * count,
-                        guides,
-                        NULL};
+    *self = (smoothing){surface, settings.iterations ? settings.iterations : 10,
+                        vectors, vectors + count,
+                        NULL,    vectors + 2 * count,
+                        guides,  NULL};
     smooth_input(self, job->positions, &job->scheduler);
     for (uint32_t p = 0; p < count; p++) {
         keep_detail(self, p);
