@@ -90,10 +90,8 @@ deform_status deform_warp_clip_evaluate(const deform_warp_clip *clip,
     DFM_TRY(dfm_check_face(own.face, clip->mesh_face_count, error));
     DFM_TRY(dfm_check_limit(own.count, DEFORM_MAX_VERTICES, "count", error));
     DFM_TRY(dfm_check_floats(&own.frame, 1, 1, "frame", error));
-    if (own.count > 0) {
-        DFM_TRY(dfm_require(own.input.data, "input.data", error));
-        DFM_TRY(dfm_require(own.output.data, "output.data", error));
-    }
+    DFM_TRY(dfm_require_array(own.input.data, own.count, "input.data", error));
+    DFM_TRY(dfm_require_array(own.output.data, own.count, "output.data", error));
     DFM_TRY(dfm_resolve_view(&own.input, 2 * sizeof(float), own.count, "input", error));
     DFM_TRY(dfm_resolve_buffer(&own.output, 2 * sizeof(float), own.count, "output", error));
     const float frame = fminf(fmaxf(own.frame, 0), (float)(clip->frame_count - 1));

@@ -57,9 +57,7 @@ deform_status dfm_read_rigidity(const deform_warp *warp, const deform_rigidity *
         return DEFORM_OK;
     }
     const uint32_t uv_count = rigidity->has_corner_uvs ? warp->corner_count : warp->vertex_count;
-    if (uv_count > 0) {
-        DFM_TRY(dfm_require(rigidity->uvs.data, "rigidity.uvs.data", error));
-    }
+    DFM_TRY(dfm_require_array(rigidity->uvs.data, uv_count, "rigidity.uvs.data", error));
     DFM_TRY(dfm_resolve_finite(&rigidity->uvs, 2, uv_count, "rigidity.uvs", error));
     DFM_TRY(dfm_resolve_view(&rigidity->image, dfm_format_size(rigidity->format),
                              rigidity->width * rigidity->height, "rigidity.image", error));

@@ -146,9 +146,7 @@ deform_status deform_warp_solve(deform_warp *warp, const deform_warp_job *job,
     deform_warp_job own;
     DFM_TRY(dfm_require(warp, "warp", error));
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
-    if (warp->vertex_count > 0) {
-        DFM_TRY(dfm_require(own.positions.data, "positions.data", error));
-    }
+    DFM_TRY(dfm_require_array(own.positions.data, warp->vertex_count, "positions.data", error));
     DFM_TRY(dfm_resolve_finite(&own.positions, 3, warp->vertex_count, "positions", error));
     DFM_TRY(dfm_check_between(own.tolerance, 0, 1, "tolerance", error));
     DFM_TRY(

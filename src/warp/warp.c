@@ -19,9 +19,6 @@ static deform_status read_settings(const deform_warp_desc *desc, deform_warp *wa
     DFM_TRY(dfm_check_between(desc->damping, 0, 1, "damping", error));
     DFM_TRY(dfm_check_limit(desc->max_tasks, MAX_TASKS, "max_tasks", error));
     DFM_TRY(dfm_check_limit(desc->face_count, DEFORM_MAX_VERTICES, "face_count", error));
-    if (desc->face_count > 0) {
-        DFM_TRY(dfm_require(desc->faces, "faces", error));
-    }
     const uint32_t longest = warp->grid[warp->grid[1] > warp->grid[0]];
     /* Without levels, news crosses the grid as a wave, which must last that long. */
     const float usual = desc->is_flat ? fminf(8 / (float)longest, 0.6f) : 0.6f;
@@ -34,11 +31,9 @@ static deform_status read_settings(const deform_warp_desc *desc, deform_warp *wa
 static deform_status choose_faces(const deform_warp_desc *desc, const deform_warp *warp,
                                   const dfm_polygons *mesh, deform_rigidity *rigidity,
                                   bool *is_chosen, deform_error *error) {
+    DFM_TRY(dfm_check_indices(desc->faces, desc->face_count, mesh->face_count, "faces", "faces",
+                              error));
     for (uint32_t k = 0; k < desc->face_count; k++) {
-        if (desc->faces[k] >= mesh->face_count) {
-            return DFM_INVALID(error, "faces[%u]: %u, but there are %u faces", k, desc->faces[k],
-                               mesh->face_count);
-        }
         is_chosen[desc->faces[k]] = true;
     }
     DFM_TRY(dfm_read_rigidity(warp, desc->rigidity, desc->faces,

@@ -12,6 +12,9 @@ target_sources(entry_points_test PRIVATE
 if(DEFORM_WITH_MOS)
     target_sources(entry_points_test PRIVATE mos_scenarios.c)
 endif()
+if(DEFORM_WITH_WARP)
+    target_sources(entry_points_test PRIVATE warp_scenarios.c)
+endif()
 
 deform_test_program(careless arguments.c careless.c faults.c)
 deform_failing_test(trials_can_fail "wrong status.*name the cause.*wrote to an argument.*leaked.*changed an object" careless)

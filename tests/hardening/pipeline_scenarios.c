@@ -3,11 +3,6 @@
 #define SETTINGS(type, ...) STRUCT("settings", type, __VA_ARGS__)
 #define REGION(...) OPTIONAL_STRUCT("region", deform_region, __VA_ARGS__)
 
-typedef struct actor {
-    deform_rig *rig;
-    deform_character *character;
-} actor;
-
 /* Only a module reads influences and targets, so they come from those that do. */
 static const deform_part *part(const char *name, deform_influences influences,
                                const deform_morph_target *target, bool has_target) {
@@ -17,13 +12,12 @@ static const deform_part *part(const char *name, deform_influences influences,
                   .channels = {optional_view("channels", body.shares, 1, body.vertex_count)});
 }
 
-static const deform_part *bare_part(void) {
+const deform_part *bare_part(void) {
     return part("parts", (deform_influences){0}, NULL, false);
 }
 
-/* Settings are checked on binding, so this is one call here. */
-static deform_status bind_node(deform_node only, const deform_part *parts,
-                               const deform_bytes *saved, actor *made, deform_error *error) {
+deform_status bind_node(deform_node only, const deform_part *parts, const deform_bytes *saved,
+                        actor *made, deform_error *error) {
     only.size = sizeof only;
     const deform_rig_desc graph = {.size = sizeof graph,
                                    .nodes = &only,
@@ -55,7 +49,7 @@ static void evaluate(deform_character *character) {
                                           optional_buffer("outputs", 3, body.vertex_count)}))));
 }
 
-static void play_and_destroy(actor made) {
+void play_and_destroy(actor made) {
     const float *pose = NULL;
     size_t total = 0;
     evaluate(made.character);

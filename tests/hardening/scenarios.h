@@ -38,7 +38,19 @@ const deform_save_job *save_job(deform_bytes *record);
 deform_bytes saved_bytes(deform_bytes record);
 const deform_load_desc *load_desc(deform_bytes record);
 
-/* Those that need a face or a vertex return at once without. */
+typedef struct actor {
+    deform_rig *rig;
+    deform_character *character;
+} actor;
+
+/* Makes a rig of one node and binds it. Settings are checked on binding, so this is one call here.
+ */
+deform_status bind_node(deform_node only, const deform_part *parts, const deform_bytes *saved,
+                        actor *made, deform_error *error);
+const deform_part *bare_part(void);
+void play_and_destroy(actor made);
+
+/* They leave out the calls that need a face or a vertex, if the specimen has none. */
 #define SCENARIOS(X)                                                                               \
     X(skeletons)                                                                                   \
     X(skins)                                                                                       \
@@ -46,14 +58,23 @@ const deform_load_desc *load_desc(deform_bytes record);
     X(bone_links)                                                                                  \
     X(morphs)                                                                                      \
     X(remapping)                                                                                   \
-    X(mesh_tools) X(surfaces) X(subdivisions) X(weight_tables) X(falloffs) X(automatic_weights)    \
-        X(characters) X(skinning_modules) X(shaping_modules) X(proxy_modules) X(regions)           \
-            X(own_modules) MOS_SCENARIOS(X)
+    X(mesh_tools)                                                                                  \
+    X(surfaces)                                                                                    \
+    X(subdivisions)                                                                                \
+    X(weight_tables) X(falloffs) X(automatic_weights) X(characters) X(skinning_modules)            \
+        X(shaping_modules) X(proxy_modules) X(regions) X(own_modules) MOS_SCENARIOS(X)             \
+            WARP_SCENARIOS(X)
 
 #if defined(DEFORM_WITH_MOS)
 #define MOS_SCENARIOS(X) X(mos_controls) X(mos_skeletons)
 #else
 #define MOS_SCENARIOS(X)
+#endif
+
+#if defined(DEFORM_WITH_WARP)
+#define WARP_SCENARIOS(X) X(warps) X(warp_modules)
+#else
+#define WARP_SCENARIOS(X)
 #endif
 
 #define DECLARE_SCENARIO(name) void try_##name(void);
