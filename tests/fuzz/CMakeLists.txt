@@ -10,7 +10,7 @@ add_custom_command(OUTPUT ${seeds}/written
     DEPENDS seeds.py ../tool/gltf_maker.py ../tool/harness.py)
 add_custom_target(fuzz_seeds DEPENDS ${seeds}/written)
 
-add_library(deform_fuzz_support STATIC json_mutator.c models.c specimen.c)
+add_library(deform_fuzz_support STATIC json_mutator.c models.c specimen.c warps.c)
 deform_strict(deform_fuzz_support)
 target_compile_definitions(deform_fuzz_support PUBLIC _XOPEN_SOURCE=700 PROPS_FOLDER="${seeds}/props")
 target_link_libraries(deform_fuzz_support PUBLIC deform_test_support)

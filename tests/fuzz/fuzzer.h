@@ -24,4 +24,7 @@ static inline void require_at(bool holds, const char *detail, const char *claim,
 
 #define REQUIRE(claim, detail) require_at(claim, detail, #claim, __LINE__)
 
+/* The call must pass `&last_error`. */
+#define REQUIRE_OK(call) REQUIRE((call) == DEFORM_OK, last_error.message)
+
 #endif

@@ -1,9 +1,7 @@
 /* The input is a byte that picks a way to bind, then a specimen, then that way's options. */
 #include "fuzz/fuzzer.h"
-#include "fuzz/specimen.h"
+#include "fuzz/warps.h"
 #include "support/rigs.h"
-
-#define REQUIRE_OK(call) REQUIRE((call) == DEFORM_OK, last_error.message)
 
 static bool is_near(const specimen *item, const float *found, const float *expected, size_t count) {
     for (size_t i = 0; i < 3 * count && item->is_tame; i++) {
@@ -26,14 +24,15 @@ static void search(specimen *item, const deform_surface *surface) {
     }
     uint32_t found[MOST_VERTICES];
     uint32_t count = 0;
-    deform_surface_select_job shape = {.size = sizeof shape,
-                               .shape = (deform_shape)take_below(item, 3),
-                               .radius = fabsf(points[0]),
-                               .half_size = {fabsf(points[1]), fabsf(points[2]), fabsf(points[3])},
-                               .rotation = {points[4], points[5], 0, points[6]},
-                               .capacity = MOST_VERTICES,
-                               .vertices = found,
-                               .found_count = &count};
+    deform_surface_select_job shape = {
+        .size = sizeof shape,
+        .shape = (deform_shape)take_below(item, 3),
+        .radius = fabsf(points[0]),
+        .half_size = {fabsf(points[1]), fabsf(points[2]), fabsf(points[3])},
+        .rotation = {points[4], points[5], 0, points[6]},
+        .capacity = MOST_VERTICES,
+        .vertices = found,
+        .found_count = &count};
     take_points(item, shape.center, 1);
     take_points(item, shape.end, 1);
     REQUIRE_OK(deform_surface_select(surface, &shape, &last_error));
@@ -44,7 +43,7 @@ static void measure(specimen *item, const deform_surface *surface) {
     uint32_t sources[MOST_VERTICES];
     float distances[MOST_VERTICES];
     deform_surface_distance_job job = {sizeof job, (deform_metric)take_below(item, 3), 0, sources,
-                               distances};
+                                       distances};
     job.source_count = take_vertices(item, sources);
     REQUIRE_OK(deform_surface_distance(surface, &job, &last_error));
     for (uint32_t v = 0; v < item->mesh.vertex_count; v++) {
@@ -76,12 +75,13 @@ static void fall_off(specimen *item, const deform_surface *surface) {
     deform_falloff_destroy(falloff);
 }
 
-static deform_weights_from_skeleton_desc skeleton_of(specimen *item, const deform_surface *surface) {
+static deform_weights_from_skeleton_desc skeleton_of(specimen *item,
+                                                     const deform_surface *surface) {
     deform_weights_from_skeleton_desc desc = {.size = sizeof desc,
-                                     .surface = surface,
-                                     .joint_count = item->joint_count,
-                                     .parents = item->parents,
-                                     .world = item->world};
+                                              .surface = surface,
+                                              .joint_count = item->joint_count,
+                                              .parents = item->parents,
+                                              .world = item->world};
     desc.method = (deform_auto_method)take_below(item, 3);
     desc.max_influences = take_below(item, 6);
     desc.softness = (float)take_below(item, 129) / 8;
@@ -114,7 +114,7 @@ static void weigh(specimen *item, const deform_surface *surface) {
     REQUIRE_OK(deform_weights_smooth(weights, &smooth, &last_error));
     check_sums(weights);
     const deform_weights_transfer_desc transfer = {sizeof transfer, weights, surface, 4,
-                                           .positions.data = points};
+                                                   .positions.data = points};
     REQUIRE_OK(deform_weights_transfer(&transfer, &moved, &last_error));
     check_sums(moved);
     deform_weights_destroy(moved);
@@ -222,7 +222,7 @@ static void follow_curve(specimen *item, const deform_surface *surface) {
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static void (*const ways[])(specimen *, const deform_surface *) = {
-        search, measure, fall_off, weigh, subdivide, offset_skin, wrap, follow_curve};
+        search, measure, fall_off, weigh, subdivide, offset_skin, wrap, follow_curve, check_warp};
     if (size == 0) {
         return 0;
     }

@@ -1,6 +1,7 @@
 /* The input is a saved record. Its size and checksums are mended first, so that a mutation reaches
- * the contents. What loads is evaluated, saved and loaded again. */
+ * the contents. What loads is evaluated, and a binding is saved and loaded again. */
 #include "fuzz/fuzzer.h"
+#include "fuzz/warps.h"
 #include "saved/editing.h"
 #include "saved/subjects.h"
 
@@ -16,30 +17,33 @@ static const subject *subject_for(const deform_saved_info *info) {
     return found;
 }
 
-static void load_and_play(deform_bytes bytes, const deform_saved_info *info,
-                          deform_backend backend) {
+static deform_status check_binding(const deform_load_desc *desc, const deform_saved_info *info) {
     const stage set = stage_for(subject_for(info));
-    memory_counter counter = {0};
     held object;
     held again;
-    const deform_status status = load_held(
-        &set,
-        (deform_load_desc){
-            .saved = bytes, .backend = backend, .allocator = counting_allocator(&counter)},
-        &object);
-    REQUIRE(counter.peak_bytes <= 24 * bytes.size + (1 << 20), "");
-    REQUIRE(status == DEFORM_OK || status == DEFORM_ERROR_BAD_DATA ||
-                status == DEFORM_ERROR_MISMATCH || status == DEFORM_ERROR_UNSUPPORTED,
-            last_error.message);
+    const deform_status status = load_held(&set, *desc, &object);
     if (status == DEFORM_OK && info->joint_count < 1000) { /* MOS may ask for any palette. */
         play_held(&set, object, *info, &test_memory);
-        REQUIRE(load_held(&set, (deform_load_desc){.saved = bytes_of(object, NULL)}, &again) ==
-                    DEFORM_OK,
-                last_error.message);
+        REQUIRE_OK(load_held(&set, (deform_load_desc){.saved = bytes_of(object, NULL)}, &again));
         release_held(again);
     }
     release_held(object);
-    REQUIRE(counter.live_bytes == 0, "");
+    return status;
+}
+
+static void load_and_play(deform_bytes bytes, const deform_saved_info *info,
+                          deform_backend backend) {
+    memory_counter counter = {0};
+    const deform_load_desc desc = {.size = sizeof desc,
+                                   .saved = bytes,
+                                   .backend = backend,
+                                   .allocator = counting_allocator(&counter)};
+    const deform_status status =
+        info->kind == DEFORM_SAVED_WARP_CLIP ? check_saved_clip(&desc) : check_binding(&desc, info);
+    REQUIRE(status == DEFORM_OK || status == DEFORM_ERROR_BAD_DATA ||
+                status == DEFORM_ERROR_MISMATCH || status == DEFORM_ERROR_UNSUPPORTED,
+            last_error.message);
+    REQUIRE(counter.peak_bytes <= 24 * bytes.size + (1 << 20) && counter.live_bytes == 0, "");
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

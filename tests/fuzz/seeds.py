@@ -121,9 +121,19 @@ def mesh_seeds() -> Iterator[bytes]:
         bar += b"".join(struct.pack(code, *(10 * v for v in point)) for point in BAR) + faces
         bar += bytes([len(skeleton) - 1])
         bar += b"".join(bytes([above, 0]) + struct.pack(code, *at) for above, at in skeleton)
-        for way in range(8):
+        for way in range(9):
             for option in range(2):
                 yield bytes([way]) + bar + bytes([0] + [option] * 3) + bar
+
+
+def warp_clip() -> bytes:
+    """Two frames of two faces that share an edge. The target fills in the size and checksums."""
+    sections = {b"GRID": struct.pack("<4I", 2, 3, 2, 5), b"FACE": struct.pack("<2I", 1, 4),
+                b"NEIG": struct.pack("<8i", -1, 14, -1, -1, -1, -1, -1, 2),
+                b"XFRM": struct.pack("<144f", *(i % 7 / 50 for i in range(144)))}
+    header = b"\x89DFM\r\n\x1a\n" + struct.pack("<10I", 0, 0, 1, 7, 0, 0, 0, 2, 0, 0)
+    return header + b"".join(
+        tag + struct.pack("<I", len(words) // 4) + words for tag, words in sections.items())
 
 
 def quoted_words(*folders: str) -> set[str]:
@@ -136,7 +146,7 @@ def quoted_words(*folders: str) -> set[str]:
 
 def main(folder: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
-    saved = [path.read_bytes() for path in sorted(TESTS.glob("saved/v*/*.deform"))]
+    saved = [path.read_bytes() for path in sorted(TESTS.glob("saved/v*/*.deform"))] + [warp_clip()]
     props = {"bar.glb": skinned_bar().glb(), "bar.bin": skinned_bar().data,
              "bar.obj": BAR_OBJ.encode(), "red.png": solid_png(255, 0, 0)}
     tags = {tag.decode() for record in saved for tag in re.findall(rb"[A-Z]{4}", record)}
