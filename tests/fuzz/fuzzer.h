@@ -2,7 +2,6 @@
 #ifndef FUZZ_FUZZER_H
 #define FUZZ_FUZZER_H
 
-#include <sanitizer/common_interface_defs.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -12,12 +11,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t capacity, unsigned seed);
 size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t capacity);
 
-/* Reports through the sanitizer, since the runs close standard error to drop the warnings. */
+/* Reports on standard output, since the runs close standard error to drop the warnings. */
 static inline void require_at(bool holds, const char *detail, const char *claim, int line) {
     if (!holds) {
-        char report[1400];
-        snprintf(report, sizeof report, "line %d: not true: %s. %s", line, claim, detail);
-        __sanitizer_report_error_summary(report);
+        printf("line %d: not true: %s. %s\n", line, claim, detail);
+        fflush(stdout);
         abort();
     }
 }
