@@ -23,7 +23,7 @@ if(NOT DEFORM_WITH_MOS)
     list(FILTER sources EXCLUDE REGEX "^mos/")
 endif()
 if(NOT DEFORM_WITH_WARP)
-    list(FILTER sources EXCLUDE REGEX "^warp/")
+    list(FILTER sources EXCLUDE REGEX "^warp/|^host/hosted_warp")
 endif()
 # Its watch on the heap needs glibc.
 include(CheckFunctionExists)
