@@ -4,6 +4,7 @@ add_library(deform_crowd STATIC
     crowd/crowd.c
     crowd/layout.c
     crowd/methods.c
+    crowd/warps.c
     ../demo/octopus_rig.c
     ../demo/octopus_shape.c)
 deform_strict(deform_crowd)
@@ -37,6 +38,7 @@ add_executable(deform-engine
     graphics/renderer.c
     graphics/shaders.c
     graphics/stream.c
+    graphics/warp_buffers.c
     graphics/window.c
     main.c)
 deform_strict(deform-engine)

@@ -2,8 +2,9 @@
 
 #include <SDL.h>
 
-const char controls_help[] = "1-4 method     W weights     B bounds     C culling     Space pause"
-                             "     H text     Drag, right-drag, wheel: camera";
+const char controls_help[] =
+    "1-4 method    W weights    T texture warp    S spots    B bounds    "
+    "C culling    Space pause    H text    Drag, right-drag, wheel: camera";
 
 static void press(controls *input, SDL_Keysym key) {
     /* By position, since some layouts need Shift for digits. */
@@ -11,6 +12,8 @@ static void press(controls *input, SDL_Keysym key) {
         input->method = (skinning_method)(key.scancode - SDL_SCANCODE_1);
     }
     input->shows_weights ^= key.sym == SDLK_w;
+    input->warps ^= key.sym == SDLK_t;
+    input->shows_spots ^= key.sym == SDLK_s;
     input->shows_bounds ^= key.sym == SDLK_b;
     input->hides_text ^= key.sym == SDLK_h;
     input->culls ^= key.sym == SDLK_c;

@@ -26,7 +26,9 @@ typedef struct game {
     const scene *model;
     game_options options;
     job_system *jobs;
-    crowd crowds[METHOD_MOS + 1]; /* Each is bound when its key is first pressed. */
+    crowd crowds[METHOD_MOS + 1];      /* Each is bound when its key is first pressed. */
+    crowd_warps baked[METHOD_MOS + 1]; /* And each of these when it is first shown. */
+    warp_buffers warps[METHOD_MOS + 1];
     crowd *people;
     controls input;
     double time;
@@ -49,6 +51,23 @@ static bool choose_method(game *self, failure *why) {
         return FAIL(why, "%s: %s", method_titles[options.method], why->message);
     }
     self->people = chosen;
+    return true;
+}
+
+static bool needs_warps(const controls *input) {
+    return input->warps || input->shows_spots;
+}
+
+static bool prepare_warps(game *self, failure *why) {
+    const image *map = self->options.rigidity.pixels ? &self->options.rigidity : NULL;
+    crowd_warps *baked = &self->baked[self->input.method];
+    self->input.shows_spots &= !map;
+    if (needs_warps(&self->input) && !baked->parts &&
+        !(bake_warps(self->people, map, baked, why) &&
+          upload_warps(baked, &baked->memory, &self->warps[self->input.method], why))) {
+        release_warps(baked);
+        return FAIL(why, "Texture warp: %s", why->message);
+    }
     return true;
 }
 
@@ -82,9 +101,10 @@ static status describe(const game *self, timings sum) {
     const crowd_options *options = &self->people->options;
     const double to_ms = 1e3 / sum.frame_count;
     status lines;
-    snprintf(lines.state, sizeof lines.state, "%s, %u of %u drawn%s%s%s%s",
+    snprintf(lines.state, sizeof lines.state, "%s, %u of %u drawn%s%s%s%s%s%s",
              method_titles[options->method], self->people->visible_count, options->count,
              self->input.culls ? "" : ", culling off", self->input.shows_weights ? ", weights" : "",
+             self->input.warps ? ", texture warp" : "", self->input.shows_spots ? ", spots" : "",
              self->input.shows_bounds ? ", bounds" : "", self->input.paused ? ", paused" : "");
     snprintf(lines.times, sizeof lines.times,
              "Frame %.1f ms, animation %.2f ms, skinning %.2f ms on %u thread%s with %s",
@@ -119,6 +139,10 @@ static bool run_frame(game *self, failure *why) {
         warn("%s", why->message);
         input->method = self->people->options.method;
     }
+    if (!prepare_warps(self, why)) {
+        warn("%s", why->message);
+        input->warps = input->shows_spots = false;
+    }
 
     const double start = seconds_now();
     const int width = self->screen.width;
@@ -129,9 +153,10 @@ static bool run_frame(game *self, failure *why) {
     if (!deform_crowd(self, &view, &spent, why)) {
         return false;
     }
-    render(&self->graphics,
-           &(render_job){self->people, &view, stream_buffer(&self->vertices), width, height,
-                         input->shows_weights, input->shows_bounds});
+    render(&self->graphics, &(render_job){self->people, &view, stream_buffer(&self->vertices),
+                                          width, height, input->shows_weights, input->shows_bounds,
+                                          needs_warps(input) ? &self->warps[input->method] : NULL,
+                                          input->warps, input->shows_spots});
     stream_fence(&self->vertices);
     show_status(self, spent, start, pressed || input->quit);
     if (input->quit && self->options.screenshot &&
@@ -159,7 +184,8 @@ static bool start(game *self, failure *why) {
                   sizeof(crowd_vertex) * self->people->slot_size * options->crowd.count);
     return gl_check("allocating the crowd's vertex buffers", why) &&
            renderer_create(&self->graphics, &self->people->shared, why) &&
-           overlay_create(&self->text, controls_help, why) && gl_check("loading the model", why);
+           overlay_create(&self->text, controls_help, why) && gl_check("loading the model", why) &&
+           prepare_warps(self, why);
 }
 
 bool play(const scene *model, const game_options *options, failure *why) {
@@ -177,6 +203,7 @@ bool play(const scene *model, const game_options *options, failure *why) {
     renderer_release(&self.graphics);
     window_close(&self.screen);
     for (int method = 0; method <= METHOD_MOS; method++) {
+        release_warps(&self.baked[method]);
         crowd_release(&self.crowds[method]);
     }
     jobs_stop(self.jobs);

@@ -15,6 +15,9 @@ static const option engine_options[] = {
     {"--clip", "NAME|INDEX", "the clip for everyone; by default all clips are dealt out", false},
     {"--time", "SECONDS", "start paused at this time", false},
     {"--weights", NULL, "start with weight colours", false},
+    {"--warp", NULL, "start with the texture warp", false},
+    {"--rigidity", "MAP", "an image on the model's UVs: the warp keeps white rigid", false},
+    {"--spots", NULL, "start with the spots that it keeps rigid when there is no map", false},
     {"--no-culling", NULL, "skin and draw those out of view too", false},
     {"--size", "WIDTHxHEIGHT", "of the window (default 1280x720)", false},
     {"--frames", "N", "quit after N frames, each 1/60 s after the last", false},
@@ -39,12 +42,24 @@ static bool read_window_options(const arguments *line, game_options *options, fa
     return option_count(line, "--frames", 1, UINT32_MAX, &options->frame_count, why);
 }
 
+static bool read_rigidity(const arguments *line, arena *memory, image *map, failure *why) {
+    const char *path = option_text(line, "--rigidity");
+    byte_span file;
+    if (path && option_text(line, "--spots")) {
+        return FAIL(why, "--spots: there are none with --rigidity");
+    }
+    return !path || (read_file(path, memory, &file, why) && image_decode(file, memory, map, why)) ||
+           FAIL(why, "--rigidity: %s", why->message);
+}
+
 static bool start_game(const arguments *line, scene *model, failure *why) {
     static const char *const methods[] = {"lbs", "dqs", "links", "mos", NULL};
     game_options options = {
         .crowd = {.count = line->file ? 200 : 50,
                   .thread_count = (uint32_t)SDL_min(SDL_GetCPUCount(), MAX_THREADS)},
         .start = {.shows_weights = option_text(line, "--weights") != NULL,
+                  .warps = option_text(line, "--warp") != NULL,
+                  .shows_spots = option_text(line, "--spots") != NULL,
                   .culls = !option_text(line, "--no-culling"),
                   .paused = option_text(line, "--time") != NULL}};
     const char *clip_name = option_text(line, "--clip");
@@ -55,6 +70,7 @@ static bool start_game(const arguments *line, scene *model, failure *why) {
         !option_number(line, "--time", 0, 1e9, &options.time, why) ||
         !read_backend(line, &options.crowd.backend, why) ||
         !read_window_options(line, &options, why) ||
+        !read_rigidity(line, &model->memory, &options.rigidity, why) ||
         (clip_name && !find_clip(model, clip_name, &options.crowd.motion, why))) {
         return false;
     }

@@ -11,12 +11,35 @@ from screen import HEIGHT, WIDTH, Player, Screen, read_png
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tool"))
 from gltf_maker import Gltf, translation  # noqa: E402
-from harness import BIN, EMULATOR, SKIPPED, ToolTest, main, run, solid_png  # noqa: E402
+from harness import BIN, EMULATOR, SKIPPED, ToolTest, main, png_bytes, run, solid_png  # noqa: E402
 
 ENGINE = BIN / "deform-engine"
 SIZE = ("--size", f"{WIDTH}x{HEIGHT}")
 WITH_MOS = os.environ.get("DEFORM_WITH_MOS", "1") == "1"
+WITH_WARP = os.environ.get("DEFORM_WITH_WARP", "1") == "1"
 METHODS = ["Linear", "Dual", "Bone links"] + ["MOS"] * WITH_MOS
+
+
+def paint(model, png):
+    image = {"bufferView": model.view(png), "mimeType": "image/png"}
+    texture = {"index": model.add("textures", {"source": model.add("images", image)})}
+    model.primitive["material"] = model.add(
+        "materials", {"pbrMetallicRoughness": {"baseColorTexture": texture}})
+
+
+def disc(inside, outside):
+    """Off the middle, so that a flipped or turned map would miss it."""
+    return png_bytes([[inside if (x - 26) ** 2 + (y - 42) ** 2 < 144 else outside
+                       for x in range(64)] for y in range(64)])
+
+
+def banner():
+    """Two triangles with a green disc on red, whose width has doubled after a second."""
+    model = Gltf([(-0.5, 0, 0), (0.5, 0, 0), (0.5, 1, 0), (-0.5, 1, 0)])
+    model.primitive["indices"] = model.accessor([[1], [2], [0], [2], [3], [0]], "H")
+    model.attributes["TEXCOORD_0"] = model.accessor([(0, 1), (1, 1), (1, 0), (0, 0)])
+    paint(model, disc((20, 200, 20), (230, 20, 20)))
+    return model.animate("scale", [0, 1, 3], [(1, 1, 1), (2, 1, 1), (2, 1, 1)]).glb()
 
 
 def pillar():
@@ -28,10 +51,7 @@ def pillar():
     model.primitive["indices"] = model.accessor(
         [[index] for a, b in quads for index in (a, b, b + 4, a, b + 4, a + 4)], "H")
     model.attributes["TEXCOORD_0"] = model.accessor([(0.5, 0.5)] * len(points))
-    image = {"bufferView": model.view(solid_png(230, 20, 20)), "mimeType": "image/png"}
-    texture = {"index": model.add("textures", {"source": model.add("images", image)})}
-    model.primitive["material"] = model.add(
-        "materials", {"pbrMetallicRoughness": {"baseColorTexture": texture}})
+    paint(model, solid_png(230, 20, 20))
     shares = [min(max(y - 0.5, 0), 1) for _, y, _ in points]
     model.skin([{"children": [2]}, {"translation": [0, 1, 0]}],
                [[(0, 1 - share), (1, share)] for share in shares])
@@ -51,6 +71,10 @@ def is_green(red, green, blue):
     return green > max(red, blue) + 40
 
 
+def is_blue(red, green, blue):
+    return blue > 1.4 * max(red, green)
+
+
 def is_dark(red, green, blue):
     return max(red, green, blue) < 100
 
@@ -63,9 +87,9 @@ class WindowTest(ToolTest):
         cls.screen = Screen(folder.name)
         cls.addClassCleanup(cls.screen.close)
 
-    def play(self, *options):
-        model = self.write("pillar.glb", pillar())
-        player = Player(self.screen, [ENGINE, model, *SIZE, "--time", "0.3", *options])
+    def play(self, *options, make=pillar, time="0.3"):
+        model = self.write(f"{make.__name__}.glb", make())
+        player = Player(self.screen, [ENGINE, model, *SIZE, "--time", time, *options])
         self.addCleanup(player.close)
         player.begin()
         return player
@@ -128,6 +152,30 @@ class WindowTest(ToolTest):
             player.press(str(number), shows=name)
             self.culled_picture(player)
 
+    def banner_pictures(self, time, *options):
+        """Without the texture warp, and with it."""
+        player = self.play("--count", "1", *options, make=banner, time=time)
+        warped = player.press("h t", shows="texture warp")
+        plain = player.press("t", hides="texture warp")
+        player.close()
+        return plain, warped
+
+    def check_warp(self, is_detail, *options):
+        rest, warped_rest = self.banner_pictures("0", *options)
+        stretched, warped = self.banner_pictures("2", *options)
+        area = rest.share(is_detail)
+        self.assertGreater(area, 0.002)
+        self.assertLess(warped_rest.changed_share(rest), 0.001)
+        self.assertAlmostEqual(stretched.share(is_detail) / area, 2, delta=0.15)
+        self.assertAlmostEqual(warped.share(is_detail) / area, 1, delta=0.3)
+
+    if WITH_WARP:
+        def test_the_texture_warp_keeps_a_spots_area(self):
+            self.check_warp(is_blue, "--spots")
+
+        def test_the_texture_warp_keeps_what_a_map_makes_rigid(self):
+            self.check_warp(is_green, "--rigidity", self.write("map.png", disc([255] * 3, [0] * 3)))
+
     def test_a_screenshot_is_the_window_whatever_the_threads(self):
         player = self.play("--count", "12", "--threads", "1")
         window = self.screen.grab()
@@ -159,6 +207,10 @@ class WindowTest(ToolTest):
             ("does not end in .png", [model, "--screenshot", model]),
             ("past a crowd's limit",
              [self.write("big.glb", Gltf([(0, 0, 0)] * 999).glb()), "--count", 100000]),
+            ("--rigidity: ", [model, "--rigidity", model]),
+            ("--spots: ", [model, "--spots", "--rigidity", model]),
+            ("no quads" if WITH_WARP else "no texture warp",
+             [model, *SIZE, "--warp", "--rigidity", self.write("black.png", solid_png(0, 0, 0))]),
             ("nowhere", [model, *SIZE, "--screenshot", self.folder / "nowhere/shot.png"]),
         ]
         no_display = self.screen.environment | {"DISPLAY": ""}

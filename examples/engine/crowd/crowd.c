@@ -128,9 +128,9 @@ static bool run_stage(stage work, failure *why) {
 static bool animate_instance(const stage *work, uint32_t item, batch *own) {
     instance *self = &work->people->instances[item];
     const double duration = self->motion ? self->motion->duration : 0;
-    const double time =
+    self->time =
         duration > 0 ? fmod(self->phase * duration + self->speed * work->time, duration) : 0;
-    if (!character_animate(&self->pose, self->motion, time, &own->why)) {
+    if (!character_animate(&self->pose, self->motion, self->time, &own->why)) {
         return false;
     }
     self->bounds = EMPTY_BOX;

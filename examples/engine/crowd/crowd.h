@@ -18,6 +18,7 @@ typedef struct instance {
     character pose; /* Its own transforms, palettes and frames, with the crowd's bindings. */
     const clip *motion;
     double phase, speed;
+    double time;       /* Within its motion. */
     mat4s placement;   /* From the model's space to the world, where a character is 1 across. */
     deform_box bounds; /* In the model's space, as its vertices are. */
 } instance;

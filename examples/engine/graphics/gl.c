@@ -28,13 +28,13 @@ bool gl_check(const char *activity, failure *why) {
     return code == GL_NO_ERROR || FAIL(why, "OpenGL error 0x%x while %s", code, activity);
 }
 
-static bool attach(GLuint program, GLenum stage, const char *shared, const char *own,
-                   failure *why) {
-    const char *sources[] = {"#version 330 core\n", shared, own};
+static bool attach(GLuint program, GLenum stage, const char *shared, const char *library,
+                   const char *own, failure *why) {
+    const char *sources[] = {"#version 330 core\n", shared, library ? library : "", own};
     const GLuint shader = gl.CreateShader(stage);
     GLint compiled = 0;
     char log[800] = "";
-    gl.ShaderSource(shader, 3, sources, NULL);
+    gl.ShaderSource(shader, SDL_arraysize(sources), sources, NULL);
     gl.CompileShader(shader);
     gl.AttachShader(program, shader);
     gl.GetShaderiv(shader, GL_COMPILE_STATUS, &compiled);
@@ -44,8 +44,11 @@ static bool attach(GLuint program, GLenum stage, const char *shared, const char 
 
 bool gl_program(program_source source, GLuint *program, failure *why) {
     *program = gl.CreateProgram();
-    if (!attach(*program, GL_VERTEX_SHADER, source.shared, source.vertex, why) ||
-        !attach(*program, GL_FRAGMENT_SHADER, source.shared, source.fragment, why)) {
+    if (!attach(*program, GL_VERTEX_SHADER, source.shared, NULL, source.vertex, why) ||
+        (source.geometry &&
+         !attach(*program, GL_GEOMETRY_SHADER, source.shared, NULL, source.geometry, why)) ||
+        !attach(*program, GL_FRAGMENT_SHADER, source.shared, source.library, source.fragment,
+                why)) {
         return false;
     }
     GLint linked = 0;

@@ -35,10 +35,12 @@
     X(LINKPROGRAM, LinkProgram)                                                                    \
     X(MAPBUFFERRANGE, MapBufferRange)                                                              \
     X(SHADERSOURCE, ShaderSource)                                                                  \
+    X(TEXBUFFER, TexBuffer)                                                                        \
     X(UNIFORM1F, Uniform1f)                                                                        \
     X(UNIFORM1I, Uniform1i)                                                                        \
     X(UNIFORM3FV, Uniform3fv)                                                                      \
     X(UNIFORM4FV, Uniform4fv)                                                                      \
+    X(UNIFORM4I, Uniform4i)                                                                        \
     X(UNIFORMMATRIX2X3FV, UniformMatrix2x3fv)                                                      \
     X(UNIFORMMATRIX4FV, UniformMatrix4fv)                                                          \
     X(UNMAPBUFFER, UnmapBuffer)                                                                    \
@@ -57,6 +59,8 @@ bool gl_check(const char *activity, failure *why);
 /* Each stage is the shared source, then its own. */
 typedef struct program_source {
     const char *shared, *vertex, *fragment;
+    const char *geometry; /* May be NULL. */
+    const char *library;  /* Goes before the fragment stage's own; may be NULL. */
 } program_source;
 
 bool gl_program(program_source source, GLuint *program, failure *why);

@@ -9,15 +9,18 @@ enum { BAR_WIDTH = 960, STATUS_HEIGHT = 52, HELP_HEIGHT = 28 };
 /* A dark bar that fills the viewport, with its white-on-black texture in the middle. */
 /* clang-format off */
 static const program_source bar_source = {
+    .shared =
     "uniform float stretch;\n"
     "uniform sampler2D letters;\n",
 
+    .vertex =
     "out vec2 uv;\n"
     "void main() {\n"
     "    gl_Position = vec4(vec2(gl_VertexID & 1, gl_VertexID >> 1) * 4 - 1, 0, 1);\n"
     "    uv = gl_Position.xy * vec2(0.5 * stretch, -0.5) + 0.5;\n"
     "}\n",
 
+    .fragment =
     "in vec2 uv;\n"
     "out vec4 pixel;\n"
     "void main() {\n"

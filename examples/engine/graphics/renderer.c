@@ -3,8 +3,6 @@
 #include "base/vectors.h"
 #include "render/heat_map.h"
 
-enum { BASE_UNIT, SHADOW_UNIT };
-
 bool renderer_create(renderer *self, const character *actor, failure *why) {
     *self = (renderer){.no_attributes = gl_vertex_array()};
     for (int kind = 0; kind < PROGRAM_COUNT; kind++) {
@@ -39,7 +37,8 @@ static void set_matrix(GLint location, mat4s value) {
 
 /* Sets the uniforms that hold for a whole pass. OpenGL ignores those that a program lacks. */
 static GLuint use_program(const renderer *self, program_kind kind, const render_job *job) {
-    const GLuint program = self->programs[kind];
+    const GLuint program =
+        kind == PROGRAM_SURFACE && job->warps ? job->warps->program : self->programs[kind];
     const viewpoint *view = job->view;
     gl.UseProgram(program);
     set_matrix(gl.GetUniformLocation(program, "view_projection"),
@@ -50,6 +49,8 @@ static GLuint use_program(const renderer *self, program_kind kind, const render_
     gl.Uniform1f(gl.GetUniformLocation(program, "haze_distance"), view->haze_distance);
     gl.Uniform1f(gl.GetUniformLocation(program, "shadow_texel"), view->shadow_texel);
     gl.Uniform1i(gl.GetUniformLocation(program, "shows_weights"), job->shows_weights);
+    gl.Uniform1i(gl.GetUniformLocation(program, "warps"), job->plays_warps);
+    gl.Uniform1f(gl.GetUniformLocation(program, "spot_radius"), job->shows_spots ? SPOT_RADIUS : 0);
     gl.Uniform1i(gl.GetUniformLocation(program, "base_texture"), BASE_UNIT);
     gl.Uniform1i(gl.GetUniformLocation(program, "shadow_map"), SHADOW_UNIT);
     return program;
@@ -69,6 +70,12 @@ static void draw_section(GLuint program, const section *item, float alpha_cutoff
     gl.Uniform1f(gl.GetUniformLocation(program, "alpha_cutoff"), alpha_cutoff);
     gl.UniformMatrix2x3fv(gl.GetUniformLocation(program, "uv_transform"), 1, GL_FALSE,
                           item->look.uv_transform[0]);
+    const GLint frame = gl.GetUniformLocation(program, "warp_frame");
+    const bool is_warped = job->warps && program == job->warps->program;
+    if (is_warped) {
+        bind_warps(job->warps, item->part);
+        gl.Uniform1i(gl.GetUniformLocation(program, "first_triangle"), (GLint)item->first_triangle);
+    }
     bind_section(item);
     gl.BindBuffer(GL_ARRAY_BUFFER, job->vertices);
     for (size_t slot = 0; slot < people->visible_count; slot++) {
@@ -82,6 +89,7 @@ static void draw_section(GLuint program, const section *item, float alpha_cutoff
                                gl_offset(start + offsetof(crowd_vertex, normal)));
         set_matrix(placement, person->placement);
         gl.Uniform4fv(color, 1, tinted.raw);
+        gl.Uniform1f(frame, is_warped ? warp_frame(job->warps->baked, person) : 0);
         glFrontFace(person->pose.parts[item->part].mirrored ? GL_CW : GL_CCW);
         glDrawElements(GL_TRIANGLES, 3 * (GLsizei)item->triangle_count, GL_UNSIGNED_INT,
                        gl_offset(3 * sizeof(uint32_t) * item->first_triangle));

@@ -5,6 +5,7 @@
 #include "camera.h"
 #include "graphics/meshes.h"
 #include "graphics/shaders.h"
+#include "graphics/warp_buffers.h"
 
 typedef struct renderer {
     arena memory;
@@ -20,6 +21,8 @@ typedef struct render_job {
     GLuint vertices; /* The buffer that crowd_skin has filled. */
     int width, height;
     bool shows_weights, shows_bounds;
+    const warp_buffers *warps; /* NULL draws the plain surface. */
+    bool plays_warps, shows_spots;
 } render_job;
 
 /* Release the renderer whether or not this succeeds. */

@@ -59,16 +59,70 @@ static const char shadow_fragment[] =
     "    if (surface.color.a * texture(base_texture, surface.uv).a < alpha_cutoff) discard;\n"
     "}\n";
 
+#define SURFACE_SHADING \
+    "in Surface { vec3 point, normal; vec2 uv; vec4 color; } surface;\n" \
+    "out vec4 pixel;\n" \
+    "void shade(vec2 uv, float paint) {\n" \
+    "    vec4 texel = texture(base_texture, uv);\n" \
+    "    vec4 albedo = surface.color * (shows_weights ? vec4(1, 1, 1, texel.a) : texel);\n" \
+    "    if (albedo.a < alpha_cutoff) discard;\n" \
+    "    albedo.rgb = mix(albedo.rgb, vec3(0.01, 0.02, 0.25), paint);\n" \
+    "    vec3 normal = surface.normal / max(length(surface.normal), 1e-6);\n" \
+    "    normal = gl_FrontFacing ? normal : -normal;\n" \
+    "    pixel = vec4(encode(light(albedo.rgb, surface.point, normal, 0.22)), albedo.a);\n" \
+    "}\n"
+
 static const char surface_fragment[] =
-    "in Surface { vec3 point, normal; vec2 uv; vec4 color; } surface;\n"
-    "out vec4 pixel;\n"
+    SURFACE_SHADING
     "void main() {\n"
-    "    vec4 texel = texture(base_texture, surface.uv);\n"
-    "    vec4 albedo = surface.color * (shows_weights ? vec4(1, 1, 1, texel.a) : texel);\n"
-    "    if (albedo.a < alpha_cutoff) discard;\n"
-    "    vec3 normal = surface.normal / max(length(surface.normal), 1e-6);\n"
-    "    normal = gl_FrontFacing ? normal : -normal;\n"
-    "    pixel = vec4(encode(light(albedo.rgb, surface.point, normal, 0.22)), albedo.a);\n"
+    "    shade(surface.uv, 0);\n"
+    "}\n";
+
+/* Triangles share vertices, so only this stage can tell each corner its place in the quad. */
+static const char warped_geometry[] =
+    "layout(triangles) in;\n"
+    "layout(triangle_strip, max_vertices = 3) out;\n"
+    "uniform isamplerBuffer warped_triangles;\n"
+    "uniform int first_triangle;\n"
+    "in Surface { vec3 point, normal; vec2 uv; vec4 color; } corners[];\n"
+    "out Surface { vec3 point, normal; vec2 uv; vec4 color; } surface;\n"
+    "out vec2 place;\n"
+    "flat out int slot;\n"
+    "void main() {\n"
+    "    ivec4 triangle = texelFetch(warped_triangles, first_triangle + gl_PrimitiveIDIn);\n"
+    "    for (int k = 0; k < 3; k++) {\n"
+    "        surface.point = corners[k].point;\n"
+    "        surface.normal = corners[k].normal;\n"
+    "        surface.uv = corners[k].uv;\n"
+    "        surface.color = corners[k].color;\n"
+    "        place = vec2((triangle[k + 1] + 1) >> 1 & 1, triangle[k + 1] >> 1);\n"
+    "        slot = triangle.x;\n"
+    "        gl_Position = gl_in[k].gl_Position;\n"
+    "        EmitVertex();\n"
+    "    }\n"
+    "}\n";
+
+/* The UV moves by a difference, so that a quad at rest looks just as its two triangles do. */
+static const char warped_fragment[] =
+    SURFACE_SHADING
+    "uniform samplerBuffer corner_uvs;\n"
+    "uniform float warp_frame, spot_radius;\n"
+    "uniform bool warps;\n"
+    "in vec2 place;\n"
+    "flat in int slot;\n"
+    "vec2 uv_at(vec2 at) {\n"
+    "    vec2 uvs[4];\n"
+    "    for (int k = 0; k < 4; k++) uvs[k] = texelFetch(corner_uvs, 4 * slot + k).xy;\n"
+    "    return mix(mix(uvs[0], uvs[1], at.x), mix(uvs[3], uvs[2], at.x), at.y);\n"
+    "}\n"
+    "void main() {\n"
+    "    vec2 here = clamp(place, 0, 1);\n"
+    "    vec2 source = warps ? deform_warp_inverse(slot, warp_frame, here) : here;\n"
+    "    vec2 shift = slot < 0 ? vec2(0) : uv_at(source) - uv_at(here);\n"
+    "    float inside = spot_radius - distance(source, vec2(0.5));\n"
+    "    float paint = clamp(inside / max(fwidth(inside), 1e-6) + 0.5, 0, 1);\n"
+    "    paint = slot < 0 || spot_radius == 0 ? 0 : paint;\n"
+    "    shade(surface.uv + vec3(shift, 0) * uv_transform, paint);\n"
     "}\n";
 
 static const char backdrop_vertex[] =
@@ -110,8 +164,12 @@ static const char box_fragment[] =
 /* clang-format on */
 
 const program_source program_sources[PROGRAM_COUNT] = {
-    [PROGRAM_SHADOW] = {shared, mesh_vertex, shadow_fragment},
-    [PROGRAM_SURFACE] = {shared, mesh_vertex, surface_fragment},
-    [PROGRAM_BACKDROP] = {shared, backdrop_vertex, backdrop_fragment},
-    [PROGRAM_BOX] = {shared, box_vertex, box_fragment},
+    [PROGRAM_SHADOW] = {shared, mesh_vertex, shadow_fragment, NULL, NULL},
+    [PROGRAM_SURFACE] = {shared, mesh_vertex, surface_fragment, NULL, NULL},
+    [PROGRAM_BACKDROP] = {shared, backdrop_vertex, backdrop_fragment, NULL, NULL},
+    [PROGRAM_BOX] = {shared, box_vertex, box_fragment, NULL, NULL},
 };
+
+program_source warped_surface_source(const char *warp_glsl) {
+    return (program_source){shared, mesh_vertex, warped_fragment, warped_geometry, warp_glsl};
+}

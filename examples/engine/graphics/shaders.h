@@ -12,6 +12,12 @@ typedef enum program_kind {
     PROGRAM_COUNT
 } program_kind;
 
+/* Texture units. */
+enum { BASE_UNIT, SHADOW_UNIT, FIRST_WARP_UNIT };
+
 extern const program_source program_sources[PROGRAM_COUNT];
+
+/* PROGRAM_SURFACE with the texture warp, given the source from deform_warp_glsl. */
+program_source warped_surface_source(const char *warp_glsl);
 
 #endif
