@@ -2,12 +2,16 @@
  * integrates: each point goes where its constraints ask, weighted by their stiffness. */
 #include "warp/warp.h"
 
-enum { STEPS_PER_COARSE_LEVEL = 3, STEPS_PER_AREA_CHECK = 4 };
+enum { STEPS_PER_COARSE_LEVEL = 2, STEPS_PER_AREA_CHECK = 4 };
 
 /* Cells are kept near this share of the area that they would have if rigid or if unwarped,
  * whichever is less, once one of them has fallen to AREA_ALARM of that. */
 #define AREA_GOAL 0.3f
 #define AREA_ALARM 0.3f
+
+/* With next to no damping the points can swing ever wider. This stops them while they are finite.
+ */
+#define RUNAWAY_RESIDUAL 1e5f
 
 typedef struct solver {
     const deform_warp *warp;
@@ -108,8 +112,8 @@ static bool constrain_areas(const solver *self) {
 static void iterate(const solver *self) {
     dfm_warp_face *face = self->face;
     face->residual = project(self, 0, true);
-    for (uint32_t step = 1, period = STEPS_PER_AREA_CHECK; step <= self->job->max_iterations;
-         step++) {
+    for (uint32_t step = 1, period = STEPS_PER_AREA_CHECK;
+         step <= self->job->max_iterations && face->residual < RUNAWAY_RESIDUAL; step++) {
         const bool is_met = face->residual <= self->job->tolerance;
         if (is_met || step % period == 0) {
             if (constrain_areas(self)) {

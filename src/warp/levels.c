@@ -1,7 +1,7 @@
 #include "warp/levels.h"
 
 /* Levels end where solving exactly costs less than going on. */
-enum { MOST_COARSEST_POINTS = 81 };
+enum { MOST_COARSEST_POINTS = 25 };
 
 /* Holds a point in the coarsest equations, against any sum of stiffness. */
 #define PINNED 1e30

@@ -21,7 +21,7 @@ static deform_status read_settings(const deform_warp_desc *desc, deform_warp *wa
     DFM_TRY(dfm_check_limit(desc->face_count, DEFORM_MAX_VERTICES, "face_count", error));
     const uint32_t longest = warp->grid[warp->grid[1] > warp->grid[0]];
     /* Without levels, news crosses the grid as a wave, which must last that long. */
-    const float usual = desc->is_flat ? fminf(8 / (float)longest, 0.6f) : 0.6f;
+    const float usual = desc->is_flat ? fminf(13 / (float)longest, 0.7f) : 0.7f;
     warp->inertia = 1 - (desc->damping > 0 ? desc->damping : usual);
     warp->turn = desc->turn > 0 ? desc->turn : 0.25f;
     warp->task_count = desc->max_tasks > 0 ? desc->max_tasks : DEFAULT_TASKS;

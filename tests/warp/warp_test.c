@@ -108,6 +108,20 @@ TEST(no_cell_flips_in_extreme_poses) {
     }
 }
 
+TEST(a_solver_without_damping_or_turn_keeps_the_guarantees) {
+    for (uint32_t k = 0; k < 4; k++) {
+        sheet *dirty = make_dirty_sheet(&(random_source){k}, 17, 17);
+        dirty->desc.damping = 1e-9f;
+        dirty->desc.turn = 1e-9f;
+        dirty->desc.is_flat = k % 2;
+        stretch(dirty, k < 2 ? 0.2f : 4, 0.5f);
+        deform_warp *warp = create_warp(dirty);
+        solve_with(warp, dirty, (deform_warp_job){.max_iterations = 400});
+        check_warp(dirty, warp);
+        deform_warp_destroy(warp);
+    }
+}
+
 TEST(any_sequence_of_poses_and_collapses_keeps_the_guarantees) {
     for (EACH_BACKEND(backend)) {
         random_source source = {backend};
@@ -169,6 +183,7 @@ int main(void) {
         cmocka_unit_test(a_rigid_motion_warps_nothing_at_any_size),
         cmocka_unit_test(edges_agree_whatever_the_faces_orientation),
         cmocka_unit_test(no_cell_flips_in_extreme_poses),
+        cmocka_unit_test(a_solver_without_damping_or_turn_keeps_the_guarantees),
         cmocka_unit_test(any_sequence_of_poses_and_collapses_keeps_the_guarantees),
         cmocka_unit_test(area_constraints_leave_room_around_a_disc_that_cannot_fit),
         cmocka_unit_test(all_backends_and_the_flat_solver_find_one_solution),
