@@ -83,4 +83,17 @@ typedef struct deform_mesh {
     deform_format index_format; /**< U8, U16 or U32. */
 } deform_mesh;
 
+/** How normals follow the joints. In every mode normals and tangents come out at unit length, a
+ * mirroring matrix flips the tangent's handedness, and a direction that collapses, as under a
+ * joint scaled to 0, keeps its unskinned value. */
+typedef enum deform_normal_mode {
+    /** By the blended matrix's inverse transpose: right under non-uniform and mirrored scale. */
+    DEFORM_NORMALS_SCALE_CORRECT = 0,
+    /** By the blended matrix, as most GPU shaders do. The fastest; right under uniform scale. */
+    DEFORM_NORMALS_BLENDED = 1,
+    /** By the inverse transpose of the heaviest joint alone, the lowest index among equals.
+     * Tangents follow that joint too. */
+    DEFORM_NORMALS_HEAVIEST_JOINT = 2
+} deform_normal_mode;
+
 #endif

@@ -1,6 +1,21 @@
 /** @file
  * All of libdeform. core.h states the rules that every call follows.
  */
+/** @mainpage
+ * Include deform.h, or only the headers that you need. Read core.h first, for the rules that every
+ * call follows, and then data.h, for how the library sees your arrays.
+ *
+ * | To | Read |
+ * |---|---|
+ * | Pose a skeleton | skeleton.h, bind_pose.h |
+ * | Skin a mesh | skin.h, dqs.h, links.h, mos.h, mos_strategy.h, morph.h, normals.h |
+ * | Make and edit weights | auto_weights.h, falloff.h, weights.h |
+ * | Layer deformers | pipeline.h, model.h, modules.h, proxies.h, warp_module.h |
+ * | Write a deformer of your own | module.h |
+ * | Keep texture detail rigid | warp.h, warp_clip.h |
+ * | Search and refine meshes | surface.h, distance.h, subdivision.h, triangulate.h |
+ * | Save bindings, and tune for speed | saved.h, remap.h, backend.h |
+ */
 #ifndef DEFORM_DEFORM_H
 #define DEFORM_DEFORM_H
 

@@ -84,3 +84,18 @@ deform_status dfm_write_struct(void *given, const void *values, size_t values_si
     memcpy(given, &size, sizeof size);
     return DEFORM_OK;
 }
+
+deform_status dfm_read_element(void *copy, size_t copy_size, const void *array, uint32_t index,
+                               const char *name, deform_error *error) {
+    DFM_TRY(dfm_require(array, name, error));
+    const size_t stride = *(const size_t *)array;
+    DFM_TRY(dfm_read_struct(copy, copy_size, array, name, error));
+    return dfm_read_struct(copy, copy_size, (const char *)array + index * stride, name, error);
+}
+
+deform_status dfm_blame(const char *list, uint32_t index, const char *name,
+                        const deform_error *cause, deform_error *error) {
+    const bool is_named = name && *name;
+    return DFM_FAIL(error, cause->status, "%s[%u]%s%.40s%s: %s", list, index, is_named ? " '" : "",
+                    is_named ? name : "", is_named ? "'" : "", cause->message);
+}

@@ -62,4 +62,12 @@ deform_status dfm_read_struct(void *copy, size_t copy_size, const void *given, c
 deform_status dfm_write_struct(void *given, const void *values, size_t values_size,
                                const char *name, deform_error *error);
 
+/* Copies element `index` of an array of structs that start with their size. */
+deform_status dfm_read_element(void *copy, size_t copy_size, const void *array, uint32_t index,
+                               const char *name, deform_error *error);
+
+/* Fails with a cause's status, and its message after "list[index] 'name': ". */
+deform_status dfm_blame(const char *list, uint32_t index, const char *name,
+                        const deform_error *cause, deform_error *error);
+
 #endif

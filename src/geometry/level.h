@@ -62,4 +62,8 @@ static inline double dfm_loop_weight(uint32_t valence) {
     return (5.0 / 8 - center * center) / valence;
 }
 
+/* Checks a cage, and refines it `level_count` times in `pool`. */
+deform_status dfm_subdivide(const deform_mesh *cage, deform_scheme scheme, uint32_t level_count,
+                            dfm_pool *pool, dfm_level *level, deform_error *error);
+
 #endif

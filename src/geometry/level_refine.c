@@ -1,5 +1,6 @@
-/* One step of Catmull-Clark or Loop subdivision. */
+/* Catmull-Clark and Loop subdivision, one step at a time. */
 #include "core/rows.h"
+#include "core/status.h"
 #include "geometry/level.h"
 
 typedef struct refiner {
@@ -129,4 +130,22 @@ bool dfm_level_refine(const dfm_level *level, deform_scheme scheme, const bool *
     finer->stencils = work.rows.table;
     finer->point_count = finer->stencils.vertex_count;
     return !work.rows.failed && dfm_level_link(finer, pool);
+}
+
+deform_status dfm_subdivide(const deform_mesh *cage, deform_scheme scheme, uint32_t level_count,
+                            dfm_pool *pool, dfm_level *level, deform_error *error) {
+    DFM_TRY(DFM_CHECK_CHOICE(deform_scheme, scheme, DEFORM_SCHEME_LOOP, "scheme", error));
+    DFM_TRY(dfm_check_limit(level_count, DEFORM_MAX_LEVELS, "level", error));
+    dfm_polygons polygons;
+    DFM_TRY(dfm_read_polygons(cage, "cage", pool, &polygons, error));
+    DFM_TRY(dfm_level_of_cage(&polygons, scheme, pool, level, error));
+    DFM_TRY(dfm_check_limit((uint64_t)level->face_offsets[level->face_count] << 2 * level_count,
+                            DEFORM_MAX_VERTICES, "level: the refined faces' corners", error));
+    for (uint32_t i = 0; i < level_count; i++) {
+        const dfm_level coarser = *level;
+        if (!dfm_level_refine(&coarser, scheme, NULL, pool, level)) {
+            return DFM_NO_MEMORY(error);
+        }
+    }
+    return DEFORM_OK;
 }

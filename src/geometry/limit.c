@@ -1,8 +1,6 @@
 /* The masks are the dominant left eigenvectors of the subdivision rules around each point. */
 #include "geometry/limit.h"
 
-#include "core/status.h"
-
 typedef struct mask_sum {
     const dfm_level *level;
     bool is_loop;
@@ -145,22 +143,4 @@ bool dfm_limit_stencils_build(const dfm_level *level, deform_scheme scheme, dfm_
     stencils->vertices = dfm_pool_copy(&builder->kept, vertices, total, sizeof *vertices);
     stencils->weights = dfm_pool_copy(&builder->kept, weights, total, 3 * sizeof *weights);
     return stencils->vertices && stencils->weights;
-}
-
-deform_status dfm_subdivide(const deform_mesh *cage, deform_scheme scheme, uint32_t level_count,
-                            dfm_pool *pool, dfm_level *level, deform_error *error) {
-    DFM_TRY(DFM_CHECK_CHOICE(deform_scheme, scheme, DEFORM_SCHEME_LOOP, "scheme", error));
-    DFM_TRY(dfm_check_limit(level_count, DEFORM_MAX_LEVELS, "level", error));
-    dfm_polygons polygons;
-    DFM_TRY(dfm_read_polygons(cage, "cage", pool, &polygons, error));
-    DFM_TRY(dfm_level_of_cage(&polygons, scheme, pool, level, error));
-    DFM_TRY(dfm_check_limit((uint64_t)level->face_offsets[level->face_count] << 2 * level_count,
-                            DEFORM_MAX_VERTICES, "level: the refined faces' corners", error));
-    for (uint32_t i = 0; i < level_count; i++) {
-        const dfm_level coarser = *level;
-        if (!dfm_level_refine(&coarser, scheme, NULL, pool, level)) {
-            return DFM_NO_MEMORY(error);
-        }
-    }
-    return DEFORM_OK;
 }

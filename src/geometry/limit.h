@@ -32,8 +32,4 @@ static inline void dfm_limit_evaluate(const dfm_limit_stencils *stencils, size_t
     result[0] = dfm_add(result[0], base);
 }
 
-/* Checks a cage, and refines it `level_count` times in `pool`. */
-deform_status dfm_subdivide(const deform_mesh *cage, deform_scheme scheme, uint32_t level_count,
-                            dfm_pool *pool, dfm_level *level, deform_error *error);
-
 #endif

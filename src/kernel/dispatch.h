@@ -6,7 +6,7 @@
 #include "kernel/weight_blocks.h"
 
 #include <deform/backend.h>
-#include <deform/skin.h>
+#include <deform/data.h>
 
 #include <math.h>
 

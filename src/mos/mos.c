@@ -5,8 +5,8 @@
 
 #include "core/status.h"
 #include "geometry/polygons.h"
-#include "skin/calls.h"
-#include "skin/motions.h"
+#include "geometry/quaternion.h"
+#include "skin/jobs.h"
 
 static void find_offsets(deform_mos *mos, const dfm_influence_table *table, bool has_offsets) {
     float *positions = mos->rest.attributes[DFM_POSITION];

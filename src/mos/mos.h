@@ -60,4 +60,7 @@ deform_status dfm_mos_check_controls(const deform_mos_control *controls, uint32_
 deform_status dfm_mos_weigh(deform_mos_strategy strategy, deform_mos_weigh_job job,
                             uint32_t first_control, dfm_rows *rows, deform_error *error);
 
+/* Like those in skin/calls.h. */
+dfm_call dfm_mos_call(const deform_mos *mos, const float *frames, deform_normal_mode mode);
+
 #endif

@@ -4,6 +4,7 @@ target_sources(deform PRIVATE
     evaluation.c
     frames.c
     head.c
+    inspect.c
     layer.c
     modules/curve.c
     modules/filter.c

@@ -36,12 +36,4 @@ static inline bool dfm_needs_whole_input(const dfm_node *node) {
     return node->type.kind == DEFORM_MODULE_WHOLE || node->type.kind == DEFORM_MODULE_TIMED;
 }
 
-/* Copies element `index` of an array of structs that start with their size. */
-deform_status dfm_read_element(void *copy, size_t copy_size, const void *array, uint32_t index,
-                               const char *name, deform_error *error);
-
-/* Fails with a cause's status, and its message after "list[index] 'name': ". */
-deform_status dfm_blame(const char *list, uint32_t index, const char *name,
-                        const deform_error *cause, deform_error *error);
-
 #endif

@@ -3,6 +3,7 @@ target_sources(deform PRIVATE
     bonds.c
     bounds.c
     dqs.c
+    jobs.c
     links.c
     morph.c
     motions.c

@@ -6,11 +6,9 @@
 
 #include <deform/dqs.h>
 #include <deform/morph.h>
-#include <deform/mos.h>
 
 dfm_call dfm_skin_call(const deform_skin *skin, const float *palette, deform_normal_mode mode);
 dfm_call dfm_morph_call(const deform_morph *morph, const float *weights);
 dfm_call dfm_dqs_call(const deform_dqs *dqs, const float *frames, deform_normal_mode mode);
-dfm_call dfm_mos_call(const deform_mos *mos, const float *frames, deform_normal_mode mode);
 
 #endif

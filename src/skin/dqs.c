@@ -5,6 +5,7 @@
 #include "core/status.h"
 #include "skin/bonds.h"
 #include "skin/calls.h"
+#include "skin/jobs.h"
 #include "skin/motions.h"
 #include "skin/sections.h"
 

@@ -3,6 +3,7 @@
 #include "core/rows.h"
 #include "core/status.h"
 #include "geometry/hierarchy.h"
+#include "skin/jobs.h"
 #include "skin/motions.h"
 #include "skin/sections.h"
 

@@ -7,6 +7,8 @@
 #include "kernel/dispatch.h"
 #include "skin/bonds.h"
 
+#include <deform/skin.h>
+
 #define DFM_MESH_TAGS "POSI NORM TANG WOFF WIDX WVAL"
 #define DFM_BOND_TAGS "BOFF BIDX BVAL"
 #define DFM_SKIN_TAGS DFM_MESH_TAGS " BOXS"

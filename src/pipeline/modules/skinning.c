@@ -1,5 +1,6 @@
 /* Linear, dual-quaternion and multipoint offset skinning as modules. */
 #include "core/rows.h"
+#include "mos/mos.h"
 #include "pipeline/modules/support.h"
 #include "skin/calls.h"
 

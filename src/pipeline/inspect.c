@@ -1,0 +1,38 @@
+/* Reading one point out of the stream. */
+#include "pipeline/character.h"
+
+deform_status deform_character_inspect(deform_character *character, uint32_t node, uint32_t point,
+                                       deform_point_info *info, deform_error *error) {
+    DFM_TRY(dfm_check_node(character, node, error));
+    dfm_body *body = &character->body;
+    if (point >= body->model.mesh.vertex_count) {
+        return DFM_INVALID(error, "point: %u, but there are %u", point,
+                           body->model.mesh.vertex_count);
+    }
+    float values[DFM_TAGS][3 * DEFORM_CHUNK_PADDING] = {{0}};
+    uint8_t tags[DEFORM_CHUNK_PADDING] = {0};
+    dfm_stream found;
+    for (size_t p = 0; p < DFM_PLANE_COUNT; p++) {
+        found.planes[p] = !body->runs[0].result.planes[p] ? NULL
+                          : p == DFM_TAGS                 ? (void *)tags
+                                                          : values[p];
+    }
+    const size_t at = point % DEFORM_CHUNK_PADDING;
+    DFM_TRY(dfm_trace(body, body->rig->nodes[node].run, body->rig->nodes[node].step + 1,
+                      (deform_range){point - (uint32_t)at, (uint32_t)at + 1}, &found, error));
+    deform_point_info result = {.budget = body->rig->has_budget ? values[DFM_BUDGETS][at] : 1,
+                                .tag = body->rig->has_tags ? (deform_tag)tags[at] : DEFORM_TAG_ANY,
+                                .part = dfm_part_of(&body->model, point)};
+    memcpy(result.original, dfm_originals(body) + 3 * (size_t)point, sizeof result.original);
+    memcpy(result.position, values[DFM_POSITIONS] + 3 * at, sizeof result.position);
+    for (size_t c = 0; c < DEFORM_MAX_CHANNELS; c++) {
+        result.channels[c] = values[DFM_CHANNELS + c][at];
+    }
+    if (body->rig->nodes[node].writes_frames) {
+        const dfm_affine frame = dfm_frame_in(&found, at);
+        dfm_affine_store(result.frame, 0, frame);
+        dfm_vec3_store(result.projection,
+                       dfm_apply(dfm_affine_inverse(frame), dfm_vec3_of(result.position)));
+    }
+    return dfm_write_struct(info, &result, sizeof result, "info", error);
+}

@@ -1,0 +1,18 @@
+/* Checking the jobs of the methods that have frames. */
+#ifndef DFM_JOBS_H
+#define DFM_JOBS_H
+
+#include "kernel/dispatch.h"
+
+#include <deform/skin.h>
+
+/* Also finds the range and the streams. */
+deform_status dfm_read_framed_job(const deform_skin_job *job, const dfm_rest_blocks *rest,
+                                  deform_skin_job *own, deform_range *range, dfm_streams *streams,
+                                  deform_error *error);
+
+deform_status dfm_read_frames_job(const deform_frames_job *job, const dfm_kernels *kernels,
+                                  uint32_t joint_count, deform_frames_job *own,
+                                  deform_error *error);
+
+#endif
