@@ -68,6 +68,9 @@ foreach(source ${sources})
         LABELS ${folder}
         SKIP_RETURN_CODE 77
         ENVIRONMENT "${environment}")
+    if(folder STREQUAL "release")
+        set_property(TEST ${name} APPEND PROPERTY LABELS consumers) # One build is enough for these.
+    endif()
 endforeach()
 
 add_subdirectory(hardening)

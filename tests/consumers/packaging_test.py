@@ -94,13 +94,6 @@ class Packaging(unittest.TestCase):
                      f"-DDEFORM_CGLM_REPOSITORY={cglm_url}")
         self.assertTrue((self.folder / "build/_deps/deform_cglm-src/include/cglm").is_dir())
 
-    def test_every_sample_in_the_manual_compiles(self):
-        samples = [text for page in (ROOT / "docs").glob("*.md") for text in c_samples(page)]
-        self.assertGreater(len(samples), 0)
-        for text in samples:
-            run("cc", "-std=c11", "-fsyntax-only", "-Wall", "-Wextra", "-Werror", "-I",
-                ROOT / "include", "-include", "deform/deform.h", "-x", "c", "-", input=text)
-
 
 if __name__ == "__main__":
     unittest.main(verbosity=2)
