@@ -61,9 +61,12 @@ void play_and_destroy(actor made);
     X(mesh_tools)                                                                                  \
     X(surfaces)                                                                                    \
     X(subdivisions)                                                                                \
-    X(weight_tables) X(falloffs) X(automatic_weights) X(characters) X(skinning_modules)            \
-        X(shaping_modules) X(proxy_modules) X(regions) X(own_modules) MOS_SCENARIOS(X)             \
-            WARP_SCENARIOS(X)
+    X(weight_tables)                                                                               \
+    X(falloffs)                                                                                    \
+    X(automatic_weights)                                                                           \
+    X(characters)                                                                                  \
+    X(skinning_modules)                                                                            \
+    X(shaping_modules) X(proxy_modules) X(regions) X(own_modules) MOS_SCENARIOS(X) WARP_SCENARIOS(X)
 
 #if defined(DEFORM_WITH_MOS)
 #define MOS_SCENARIOS(X) X(mos_controls) X(mos_skeletons)

@@ -35,8 +35,9 @@ static bool hand_out(const skin_group *group, const deform_weights *weights, are
     return true;
 }
 
-static bool rebind_group(scene *model, const skin_group *group, deform_weights_from_skeleton_desc desc,
-                         rebind_report *report, failure *why) {
+static bool rebind_group(scene *model, const skin_group *group,
+                         deform_weights_from_skeleton_desc desc, rebind_report *report,
+                         failure *why) {
     arena scratch = {0};
     const primitive merged = merge_primitives(group->items, group->count, &scratch);
     deform_surface *surface = NULL;
