@@ -209,9 +209,13 @@ DFM_INLINE attribute_stream as_rest_to_packed(attribute_stream stream) {
     return as_from_rest(stream);
 }
 
+enum { LINE_FLOATS = 16 };
+
+/* It pays only when each store fills a cache line. */
 DFM_INLINE bool can_skip_cache(const attribute_stream *stream) {
-    return !stream->wanted ||
-           (is_rest_to_packed(stream) && (uintptr_t)stream->output.data % 16 == 0);
+    const bool is_aligned = (uintptr_t)stream->output.data % sizeof(wide) == 0;
+    return (int)WIDE_LANES == (int)LINE_FLOATS &&
+           (!stream->wanted || (is_rest_to_packed(stream) && is_aligned));
 }
 
 DFM_INLINE attribute_stream as_skipping_cache(attribute_stream stream) {
@@ -222,7 +226,6 @@ DFM_INLINE attribute_stream as_skipping_cache(attribute_stream stream) {
 }
 
 DFM_INLINE void prefetch_vectors(const float *first, size_t count) {
-    enum { LINE_FLOATS = 16 };
     DFM_UNROLL
     for (size_t i = 0; i < count * WIDE_LANES; i += LINE_FLOATS) {
         DFM_PREFETCH_ONCE(first + i);

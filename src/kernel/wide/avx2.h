@@ -101,8 +101,7 @@ DFM_INLINE wide wide_pick(wide values, const uint8_t places[WIDE_LANES]) {
 }
 
 DFM_INLINE void wide_stream(void *to, wide value) {
-    _mm_stream_ps(to, _mm256_castps256_ps128(value));
-    _mm_stream_ps((float *)to + 4, _mm256_extractf128_ps(value, 1));
+    _mm256_stream_ps(to, value);
 }
 DFM_INLINE void wide_end_streaming(void) {
     _mm_sfence();

@@ -106,10 +106,7 @@ DFM_INLINE wide wide_pick(wide values, const uint8_t places[WIDE_LANES]) {
 }
 
 DFM_INLINE void wide_stream(void *to, wide value) {
-    _mm_stream_ps(to, _mm512_castps512_ps128(value));
-    _mm_stream_ps((float *)to + 4, _mm512_extractf32x4_ps(value, 1));
-    _mm_stream_ps((float *)to + 8, _mm512_extractf32x4_ps(value, 2));
-    _mm_stream_ps((float *)to + 12, _mm512_extractf32x4_ps(value, 3));
+    _mm512_stream_ps(to, value);
 }
 DFM_INLINE void wide_end_streaming(void) {
     _mm_sfence();

@@ -86,8 +86,8 @@ DFM_INLINE wide wide_pick(wide values, const uint8_t places[WIDE_LANES]) {
     return values;
 }
 
-/* A store to a multiple of 16 bytes that may bypass the cache. Other threads are sure to see it
- * only after wide_end_streaming. */
+/* A store to a multiple of the vector's size that may bypass the cache. Other threads are sure to
+ * see it only after wide_end_streaming. */
 DFM_INLINE void wide_stream(void *to, wide value) {
     wide_store(to, value);
 }
