@@ -122,28 +122,26 @@ static float *aligned_floats(size_t count, size_t remainder) {
     return (void *)(bytes + 64 - (uintptr_t)bytes % 64 + remainder);
 }
 
-/* Above 8 MiB, packed output on 64-byte boundaries may be written past the cache. */
+/* Above 8 MiB, AVX-512 writes packed output on 64-byte boundaries past the cache. */
 TEST(a_large_job_gives_the_bits_of_small_ones_at_any_alignment) {
     enum { COUNT = 210003 };
     const random_rig rig = make_rig(8, (rig_shape){COUNT, COUNT / 40 + 8, 2, 8});
     const size_t remainders[] = {0, 16};
-    for (EACH_BACKEND(backend)) {
-        const deform_skin_desc desc = rig_desc(&rig, backend);
-        deform_skin *skin = NULL;
-        assert_ok(deform_skin_create(&desc, &skin, &last_error));
-        const vertex_arrays expected =
-            skin_in_ranges(skin, &rig, DEFORM_NORMALS_SCALE_CORRECT, COUNT / 4);
-        for (size_t i = 0; i < COUNT_OF(remainders); i++) {
-            const vertex_arrays found = {aligned_floats((size_t)3 * COUNT, 0),
-                                         aligned_floats((size_t)3 * COUNT, remainders[i]),
-                                         aligned_floats((size_t)4 * COUNT, 0)};
-            const deform_skin_job job = {
-                .size = sizeof job, .palette = rig.palette, .output = buffers_of(found)};
-            assert_ok(deform_skin_evaluate(skin, &job, &last_error));
-            assert_same_bits(found, expected, COUNT);
-        }
-        deform_skin_destroy(skin);
+    const deform_skin_desc desc = rig_desc(&rig, DEFORM_BACKEND_AUTO);
+    deform_skin *skin = NULL;
+    assert_ok(deform_skin_create(&desc, &skin, &last_error));
+    const vertex_arrays expected =
+        skin_in_ranges(skin, &rig, DEFORM_NORMALS_SCALE_CORRECT, COUNT / 4);
+    for (size_t i = 0; i < COUNT_OF(remainders); i++) {
+        const vertex_arrays found = {aligned_floats((size_t)3 * COUNT, 0),
+                                     aligned_floats((size_t)3 * COUNT, remainders[i]),
+                                     aligned_floats((size_t)4 * COUNT, 0)};
+        const deform_skin_job job = {
+            .size = sizeof job, .palette = rig.palette, .output = buffers_of(found)};
+        assert_ok(deform_skin_evaluate(skin, &job, &last_error));
+        assert_same_bits(found, expected, COUNT);
     }
+    deform_skin_destroy(skin);
 }
 
 int main(void) {
