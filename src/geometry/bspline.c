@@ -11,9 +11,11 @@ dfm_curve_place dfm_curve_at(const dfm_curve *curve, double parameter) {
     double slopes[4];
     dfm_bspline_basis(parameter - span, !curve->closed && span == 0,
                       !curve->closed && span + 1 == span_count, place.weights, slopes);
+    /* A missing control wraps round too, with weight 0. */
+    uint32_t index = (span == 0 ? curve->count : span) - 1;
     for (uint32_t k = 0; k < 4; k++) {
-        /* A missing control wraps round too, with weight 0. */
-        place.controls[k] = (span + k + curve->count - 1) % curve->count;
+        place.controls[k] = index;
+        index = index + 1 == curve->count ? 0 : index + 1;
         const dfm_vec3 control = dfm_vec3_at(curve->controls, place.controls[k]);
         place.position = dfm_add(place.position, dfm_scale(control, place.weights[k]));
         place.tangent = dfm_add(place.tangent, dfm_scale(control, slopes[k]));

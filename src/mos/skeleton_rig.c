@@ -31,6 +31,25 @@ typedef struct rigger {
     dfm_rows visit_rows;
 } rigger;
 
+/* A point visits each chain of its joints once, so there are far fewer visits than weights. */
+static bool allocate_visits(rigger *work) {
+    const dfm_influence_table *points = &work->binder.points.table;
+    uint32_t *last_visitor =
+        DFM_NEW(work->binder.scratch, uint32_t, work->chains.count); /* Plus 1. */
+    size_t count = 0;
+    for (uint32_t p = 0; last_visitor && p < points->vertex_count; p++) {
+        for (uint32_t i = points->offsets[p]; i < points->offsets[p + 1]; i++) {
+            uint32_t *visitor = &last_visitor[work->chains.links[points->joints[i]].chain];
+            count += *visitor != p + 1;
+            *visitor = p + 1;
+        }
+    }
+    work->visits.visits = DFM_NEW(work->binder.scratch, dfm_visit, count);
+    work->visits.visit_of_entry =
+        DFM_NEW(work->binder.scratch, uint32_t, points->offsets[points->vertex_count]);
+    return last_visitor && work->visits.visits && work->visits.visit_of_entry;
+}
+
 static void visit_point(rigger *work, uint32_t point) {
     const dfm_influence_table *points = &work->binder.points.table;
     const dfm_vec3 position = work->binder.surface->net.positions[point];
@@ -186,13 +205,9 @@ static deform_status build(rigger *work, dfm_builder *builder, deform_mos **mos,
     DFM_TRY(dfm_auto_bind(&work->binder, error));
     const deform_surface *surface = work->binder.surface;
     const dfm_influence_table *points = &work->binder.points.table;
-    work->visits.visits =
-        DFM_NEW(&builder->scratch, dfm_visit, points->offsets[points->vertex_count]);
-    work->visits.visit_of_entry =
-        DFM_NEW(&builder->scratch, uint32_t, points->offsets[points->vertex_count]);
-    if (!work->visits.visits || !work->visits.visit_of_entry ||
-        !dfm_chains_build(&work->chains, &work->binder,
-                          work->desc.spacing > 0 ? (double)work->desc.spacing : default_spacing)) {
+    if (!dfm_chains_build(&work->chains, &work->binder,
+                          work->desc.spacing > 0 ? (double)work->desc.spacing : default_spacing) ||
+        !allocate_visits(work)) {
         return DFM_NO_MEMORY(error);
     }
     DFM_TRY(dfm_check_limit((uint64_t)RING * work->chains.station_count, DEFORM_MAX_JOINTS / 4,
