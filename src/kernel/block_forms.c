@@ -6,8 +6,12 @@
 /* Times in tenths of that of a union block's row, as measured on Zen 5. */
 enum { UNION_ROW_COST = 10, LISTED_ROW_COST = 16, SHORTLIST_COST = 45 };
 
-static uint32_t scattered_cost(uint32_t depth, uint32_t lanes) {
-    return lanes == 16 ? 20 * depth + 38 : lanes == 8 ? 15 * depth + 20 : 10 * depth + 10;
+/* A smaller frame makes a union's rows cheaper, but still takes a whole vector of 16 lanes. */
+static uint32_t scattered_cost(uint32_t depth, uint32_t lanes, bool is_linear) {
+    if (lanes == 16) {
+        return is_linear ? 20 * depth + 38 : 30 * depth + 50;
+    }
+    return lanes == 8 ? 15 * depth + 20 : 10 * depth + 10;
 }
 
 bool dfm_survey_begin(dfm_block_survey *survey, const dfm_influence_table *table, uint32_t lanes,
@@ -76,12 +80,12 @@ typedef struct listing_offer {
 } listing_offer;
 
 /* Chooses among the other forms, and gathers the blocks that would rather be listed into runs. */
-static void find_offers(dfm_block_survey *survey, uint32_t block_count, dfm_block_forms *plan,
-                        listing_offer *offers) {
+static void find_offers(dfm_block_survey *survey, uint32_t block_count, bool is_linear,
+                        dfm_block_forms *plan, listing_offer *offers) {
     for (uint32_t b = 0; b < block_count; b++) {
         dfm_survey_block(survey, b);
         const uint32_t as_union = UNION_ROW_COST * survey->joint_count;
-        const uint32_t scattered = scattered_cost(survey->depth, survey->lanes);
+        const uint32_t scattered = scattered_cost(survey->depth, survey->lanes, is_linear);
         const uint32_t listed = LISTED_ROW_COST * survey->depth;
         const uint32_t unlisted = scattered < as_union ? scattered : as_union;
         plan->forms[b].header =
@@ -117,17 +121,17 @@ static void accept_offers(const listing_offer *offers, uint32_t block_count,
     plan->shortlist_count = kept;
 }
 
-bool dfm_choose_forms(dfm_block_survey *survey, bool may_list, dfm_pool *scratch,
+bool dfm_choose_forms(dfm_block_survey *survey, bool is_linear, dfm_pool *scratch,
                       dfm_block_forms *result) {
     const uint32_t block_count = dfm_block_count(survey->table->vertex_count, survey->lanes);
-    const uint32_t listable = may_list && survey->lanes == DFM_SHORTLIST_LENGTH ? block_count : 0;
+    const uint32_t listable = is_linear && survey->lanes == DFM_SHORTLIST_LENGTH ? block_count : 0;
     *result = (dfm_block_forms){.forms = DFM_NEW(scratch, dfm_block_form, block_count)};
     result->shortlists = DFM_NEW(scratch, dfm_shortlist, listable);
     listing_offer *offers = DFM_NEW(scratch, listing_offer, listable);
     if (!result->forms || !result->shortlists || !offers) {
         return false;
     }
-    find_offers(survey, block_count, result, listable ? offers : NULL);
+    find_offers(survey, block_count, is_linear, result, listable ? offers : NULL);
     accept_offers(offers, listable, result);
     return true;
 }

@@ -36,7 +36,7 @@ typedef struct dfm_block_forms {
 } dfm_block_forms;
 
 /* Returns false when memory runs out. */
-bool dfm_choose_forms(dfm_block_survey *survey, bool may_list, dfm_pool *scratch,
+bool dfm_choose_forms(dfm_block_survey *survey, bool is_linear, dfm_pool *scratch,
                       dfm_block_forms *result);
 
 /* The joint's place in the list, or the list's count if it is absent. */

@@ -79,7 +79,7 @@ static void fill_block(const dfm_block_survey *survey, dfm_block_form form, uint
 }
 
 deform_status dfm_weight_blocks_build(const dfm_influence_table *table, uint32_t lanes,
-                                      bool may_list, dfm_builder *builder,
+                                      bool is_linear, dfm_builder *builder,
                                       dfm_weight_blocks *result, deform_error *error) {
     const uint32_t block_count = dfm_block_count(table->vertex_count, lanes);
     dfm_block_survey survey;
@@ -87,7 +87,7 @@ deform_status dfm_weight_blocks_build(const dfm_influence_table *table, uint32_t
     *result =
         (dfm_weight_blocks){.starts = DFM_NEW(&builder->kept, dfm_block_start, block_count + 1)};
     if (!result->starts || !dfm_survey_begin(&survey, table, lanes, &builder->scratch) ||
-        !dfm_choose_forms(&survey, may_list, &builder->scratch, &plan)) {
+        !dfm_choose_forms(&survey, is_linear, &builder->scratch, &plan)) {
         return DFM_NO_MEMORY(error);
     }
     DFM_TRY(find_starts(plan.forms, block_count, lanes, result->starts, error));

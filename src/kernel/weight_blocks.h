@@ -46,9 +46,9 @@ typedef struct dfm_weight_blocks {
     dfm_shortlist *shortlists;
 } dfm_weight_blocks;
 
-/* Only the linear skin's kernel reads listed blocks, so only its bindings set `may_list`. */
+/* Only the linear skin's kernel reads listed blocks; the others also blend smaller frames. */
 deform_status dfm_weight_blocks_build(const dfm_influence_table *table, uint32_t lanes,
-                                      bool may_list, dfm_builder *builder,
+                                      bool is_linear, dfm_builder *builder,
                                       dfm_weight_blocks *result, deform_error *error);
 
 /* The frame of one lane in one row of the block whose codes start at `block`. */

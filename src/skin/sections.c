@@ -116,7 +116,7 @@ static deform_status read_attribute(dfm_loader *loader, size_t attribute, dfm_re
     return blocks ? DEFORM_OK : DFM_NO_MEMORY(error);
 }
 
-deform_status dfm_load_mesh(dfm_loader *loader, uint32_t frame_count, bool may_list,
+deform_status dfm_load_mesh(dfm_loader *loader, uint32_t frame_count, bool is_linear,
                             dfm_loaded_mesh *mesh, deform_error *error) {
     const dfm_record *record = &loader->record;
     DFM_TRY(dfm_choose_kernels(loader->backend, &mesh->kernels, error));
@@ -129,7 +129,7 @@ deform_status dfm_load_mesh(dfm_loader *loader, uint32_t frame_count, bool may_l
     mesh->table = (dfm_influence_table){.vertex_count = record->summary.vertex_count,
                                         .joint_count = frame_count};
     DFM_TRY(read_table(record, weight_tags, &loader->builder.scratch, &mesh->table, error));
-    return dfm_weight_blocks_build(&mesh->table, mesh->kernels->lanes, may_list, &loader->builder,
+    return dfm_weight_blocks_build(&mesh->table, mesh->kernels->lanes, is_linear, &loader->builder,
                                    &mesh->weights, error);
 }
 

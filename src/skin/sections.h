@@ -24,7 +24,7 @@ typedef struct dfm_loaded_mesh {
 } dfm_loaded_mesh;
 
 /* It allocates by `frame_count`, so first read a section that confirms that. */
-deform_status dfm_load_mesh(dfm_loader *loader, uint32_t frame_count, bool may_list,
+deform_status dfm_load_mesh(dfm_loader *loader, uint32_t frame_count, bool is_linear,
                             dfm_loaded_mesh *mesh, deform_error *error);
 
 /* Bonds are saved because finding them takes the square of a vertex's influences. */

@@ -54,7 +54,6 @@ DFM_INLINE void store_packed(char *to, wide_attribute value, size_t width) {
 DFM_INLINE void store_past_cache(char *to, wide_attribute value, size_t width) {
     float packed[4][WIDE_LANES];
     store_packed((char *)packed, value, width);
-    DFM_UNROLL
     for (size_t k = 0; k < width; k++) {
         wide_stream(to + k * sizeof *packed, wide_load(packed[k]));
     }
@@ -226,7 +225,6 @@ DFM_INLINE attribute_stream as_skipping_cache(attribute_stream stream) {
 }
 
 DFM_INLINE void prefetch_vectors(const float *first, size_t count) {
-    DFM_UNROLL
     for (size_t i = 0; i < count * WIDE_LANES; i += LINE_FLOATS) {
         DFM_PREFETCH_ONCE(first + i);
     }

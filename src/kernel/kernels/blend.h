@@ -27,44 +27,54 @@ DFM_INLINE void add_union_rows(wide_frame *sum, weight_cursor *at, size_t first,
     at->weights += rows * WIDE_LANES;
 }
 
-DFM_INLINE void add_scattered_row(wide *sums, weight_cursor row, const float *frames, size_t floats,
-                                  bool is_first) {
+/* Whether `used` has any float of the vector that starts at float `part`. */
+DFM_INLINE bool uses_part(unsigned used, size_t part) {
+    return (used >> part & ((1u << WIDE_LANES) - 1)) != 0;
+}
+
+DFM_INLINE void add_scattered_row(wide_frame *sums, weight_cursor row, const float *frames,
+                                  unsigned used, bool is_first) {
     DFM_UNROLL
     for (size_t lane = 0; lane < WIDE_LANES; lane++) {
         const wide weight = wide_set_from_four(row.weights + lane / 4 * 4, lane % 4);
         const float *frame = frames + row.codes[lane];
         DFM_UNROLL
-        for (size_t part = 0; part < floats; part += WIDE_LANES) {
-            const wide values = wide_load(frame + part);
-            sums[part + lane] =
-                is_first ? wide_mul(values, weight) : wide_madd(values, weight, sums[part + lane]);
+        for (size_t part = 0; part < DFM_FRAME_FLOATS; part += WIDE_LANES) {
+            if (uses_part(used, part)) {
+                const wide values = wide_load(frame + part);
+                wide *sum = &sums->at[part + lane];
+                *sum = is_first ? wide_mul(values, weight) : wide_madd(values, weight, *sum);
+            }
         }
     }
 }
 
 /* Sums each lane's frame along the vector, then turns the vectors. */
-DFM_INLINE void blend_scattered(wide_frame *sum, weight_cursor *at, size_t rows,
-                                const float *frames, unsigned used) {
-    /* A pass over the rows holds a vector for each float that it sums, so registers limit it. */
-    const size_t floats = used == USE_FOLDED ? 12 : WIDE_REGISTERS / 2;
-    const size_t end = rows * WIDE_LANES;
+DFM_INLINE void sum_scattered(wide_frame *sum, weight_cursor at, size_t rows, const float *frames,
+                              unsigned used) {
+    add_scattered_row(sum, at, frames, used, true);
+    for (size_t row = WIDE_LANES; row < rows * WIDE_LANES; row += WIDE_LANES) {
+        add_scattered_row(sum, (weight_cursor){at.codes + row, at.weights + row}, frames, used,
+                          false);
+    }
     DFM_UNROLL
-    for (size_t pass = 0; pass < DFM_FRAME_FLOATS; pass += floats) {
-        if (used >> pass == 0) {
-            continue;
-        }
-        add_scattered_row(sum->at + pass, *at, frames + pass, floats, true);
-        for (size_t row = WIDE_LANES; row < end; row += WIDE_LANES) {
-            add_scattered_row(sum->at + pass, (weight_cursor){at->codes + row, at->weights + row},
-                              frames + pass, floats, false);
-        }
-        DFM_UNROLL
-        for (size_t part = pass; part < pass + floats; part += WIDE_LANES) {
+    for (size_t part = 0; part < DFM_FRAME_FLOATS; part += WIDE_LANES) {
+        if (uses_part(used, part)) {
             wide_transpose(sum->at + part);
         }
     }
-    at->codes += end;
-    at->weights += end;
+}
+
+/* Each float takes a register while it is summed, so with few registers a frame goes in halves. */
+DFM_INLINE void blend_scattered(wide_frame *sum, weight_cursor *at, size_t rows,
+                                const float *frames, unsigned used) {
+    const unsigned first_pass = WIDE_REGISTERS >= 32 || used == USE_FOLDED ? used : used & 0xff;
+    sum_scattered(sum, *at, rows, frames, first_pass);
+    if (used != first_pass) {
+        sum_scattered(sum, *at, rows, frames, used ^ first_pass);
+    }
+    at->codes += rows * WIDE_LANES;
+    at->weights += rows * WIDE_LANES;
 }
 
 DFM_INLINE void fill_unweighted(wide_frame *sum, uint32_t lanes, const float *unmoved,

@@ -105,10 +105,19 @@ DFM_NOINLINE static void skin_packed_scale_correct(const skin_run *run) {
     skin_packed(run, DEFORM_NORMALS_SCALE_CORRECT);
 }
 
-DFM_NOINLINE static void skin_rest_to_pairs(const skin_run *run) {
-    vertex_streams io = {.positions = as_from_rest(streams_of(run).positions),
-                         .normals = as_from_rest(streams_of(run).normals),
-                         .paired = true};
+DFM_INLINE vertex_streams rest_to_pairs(const skin_run *run) {
+    return (vertex_streams){.positions = as_from_rest(streams_of(run).positions),
+                            .normals = as_from_rest(streams_of(run).normals),
+                            .paired = true};
+}
+
+DFM_NOINLINE static void skin_pairs(const skin_run *run) {
+    skin_blocks(run, rest_to_pairs(run), run->mode, FOLDS_PALETTE);
+}
+
+DFM_NOINLINE static void skin_pairs_and_tangents(const skin_run *run) {
+    vertex_streams io = rest_to_pairs(run);
+    io.tangents = as_from_rest(streams_of(run).tangents);
     skin_blocks(run, io, run->mode, FOLDS_PALETTE);
 }
 
@@ -167,11 +176,13 @@ static void skin_by_layout(const skin_run *run) {
         skin_packed_blended(run);
     } else if (is_packed_pair(&io)) {
         skin_packed_scale_correct(run);
-    } else if (io.paired && !io.positions.has_input && !io.normals.has_input &&
-               !io.tangents.wanted) {
-        skin_rest_to_pairs(run);
-    } else {
+    } else if (!io.paired || io.positions.has_input || io.normals.has_input ||
+               io.tangents.has_input) {
         skin_any_layout(run);
+    } else if (io.tangents.wanted) {
+        skin_pairs_and_tangents(run);
+    } else {
+        skin_pairs(run);
     }
 }
 
