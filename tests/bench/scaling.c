@@ -10,14 +10,14 @@
 #include <malloc.h>
 #endif
 
-enum { JOINT_COUNT = 16, TASK_COUNT = 4 };
+enum { JOINT_COUNT = 16 };
 
 typedef struct trial {
-    deform_mesh mesh;
+    deform_mesh mesh, cage;
     joint_chain chain;
     deform_surface *surface;
     uint32_t *vertices; /* 0, 1, 2... */
-    float *distances;
+    float *distances, *posed;
     size_t live_bytes, peak_bytes;
 } trial;
 
@@ -95,6 +95,78 @@ static void run_brush(void *context) {
     weigh(context, 1000);
 }
 
+/* Binds the module, and evaluates it with normals. */
+static void run_module(trial *self, deform_module module) {
+    const deform_allocator counted = {allocate, release, self};
+    const deform_node only = {.size = sizeof only, .module = module};
+    const deform_rig_desc graph = {.size = sizeof graph, .nodes = &only, .node_count = 1};
+    const deform_part whole = {.size = sizeof whole, .mesh = self->mesh};
+    const deform_part_output output = {{self->posed, 6 * sizeof(float)},
+                                       {self->posed + 3, 6 * sizeof(float)}};
+    const deform_character_job job = {.size = sizeof job, .outputs = &output};
+    deform_rig *rig = NULL;
+    deform_character *bound = NULL;
+    deform_error error;
+    const bool has_rig = deform_rig_create(&graph, &rig, &error) == DEFORM_OK;
+    const deform_character_desc desc = {.size = sizeof desc,
+                                        .rig = rig,
+                                        .parts = &whole,
+                                        .part_count = 1,
+                                        .has_normals = true,
+                                        .allocator = counted};
+    if (!has_rig || deform_character_create(&desc, &bound, &error) ||
+        deform_character_evaluate(bound, &job, &error)) {
+        fprintf(stderr, "%s\n", error.message);
+        abort();
+    }
+    deform_character_destroy(bound);
+    deform_rig_destroy(rig);
+}
+
+static deform_skinning_settings skinning_of(const trial *self) {
+    return (deform_skinning_settings){.size = sizeof(deform_skinning_settings),
+                                      .joint_count = JOINT_COUNT,
+                                      .parents = self->chain.parents,
+                                      .world = self->chain.world};
+}
+
+static void run_dqs(void *context) {
+    const deform_skinning_settings settings = skinning_of(context);
+    run_module(context, deform_dqs_module(&settings));
+}
+
+#if defined(DEFORM_WITH_MOS)
+static void run_mos(void *context) {
+    const deform_skinning_settings settings = skinning_of(context);
+    run_module(context, deform_mos_module(&settings));
+}
+#endif
+
+static void run_wrap(void *context) {
+    const deform_part cage = {.size = sizeof cage, .mesh = ((trial *)context)->cage};
+    const deform_wrap_settings settings = {.size = sizeof settings, .cage = &cage, .level = 1};
+    run_module(context, deform_wrap_module(&settings));
+}
+
+static void run_smoothing(void *context) {
+    run_module(context, deform_smoothing_module(NULL));
+}
+
+static const contestant tasks[] = {
+    {.name = "distance", .run = run_distance},
+    {.name = "bind", .run = run_bind},
+    {.name = "whole_falloff", .run = run_whole_falloff},
+    {.name = "brush_falloff", .run = run_brush},
+    {.name = "dqs_module", .run = run_dqs},
+#if defined(DEFORM_WITH_MOS)
+    {.name = "mos_module", .run = run_mos},
+#endif
+    {.name = "wrap_module", .run = run_wrap},
+    {.name = "smoothing", .run = run_smoothing},
+};
+
+enum { TASK_COUNT = sizeof tasks / sizeof *tasks };
+
 static void prepare(trial *self, uint32_t sides, arena *memory) {
     mesh_maker maker = new_mesh_maker(memory);
     add_tube(&maker, (tube){.length = 2 * JOINT_COUNT,
@@ -102,7 +174,13 @@ static void prepare(trial *self, uint32_t sides, arena *memory) {
                             .segments = 5 * sides,
                             .sides = sides,
                             .capped = true});
+    mesh_maker cage = new_mesh_maker(memory);
+    add_tube(
+        &cage,
+        (tube){.length = 2 * JOINT_COUNT, .radius = 1.1, .segments = sides, .sides = sides / 5});
     *self = (trial){.mesh = made_mesh(&maker),
+                    .cage = made_mesh(&cage),
+                    .posed = NEW(memory, float, 6 * (size_t)maker.vertex_count),
                     .chain = make_chain(JOINT_COUNT, 2, memory),
                     .vertices = NEW(memory, uint32_t, maker.vertex_count),
                     .distances = NEW(memory, float, maker.vertex_count)};
@@ -132,11 +210,6 @@ static void treat_sizes_alike(bool fresh_pages) {
 }
 
 static bool run(const arguments *line, failure *why) {
-    static const contestant tasks[TASK_COUNT] = {
-        {.name = "distance", .run = run_distance},
-        {.name = "bind", .run = run_bind},
-        {.name = "whole_falloff", .run = run_whole_falloff},
-        {.name = "brush_falloff", .run = run_brush}};
     arena memory = {0};
     trial trials[2];
     contestant contestants[2 * TASK_COUNT];
