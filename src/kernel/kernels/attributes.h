@@ -71,12 +71,16 @@ DFM_INLINE void store_buffer(deform_buffer buffer, wide_attribute value, size_t 
         store_packed(to, value, width);
         return;
     }
-    const wide3 v = value.xyz;
+    const wide values[4] = {value.xyz.x, value.xyz.y, value.xyz.z, value.w};
+    if (width == 3) {
+        wide_store_spaced_xyz(to, buffer.stride, values);
+        return;
+    }
     float quads[WIDE_LANES][4];
-    wide_store_quads((char *)quads, (const wide[]){v.x, v.y, v.z, width == 4 ? value.w : v.z});
+    wide_store_quads((char *)quads, values);
     DFM_UNROLL
     for (size_t lane = 0; lane < WIDE_LANES; lane++) {
-        memcpy(to, quads[quad_of_lane(lane)], size);
+        memcpy(to, quads[quad_of_lane(lane)], sizeof *quads);
         to += buffer.stride;
     }
 }
@@ -212,9 +216,9 @@ enum { LINE_FLOATS = 16 };
 
 /* It pays only when each store fills a cache line. */
 DFM_INLINE bool can_skip_cache(const attribute_stream *stream) {
-    const bool is_aligned = (uintptr_t)stream->output.data % sizeof(wide) == 0;
     return (int)WIDE_LANES == (int)LINE_FLOATS &&
-           (!stream->wanted || (is_rest_to_packed(stream) && is_aligned));
+           (!stream->wanted ||
+            (is_rest_to_packed(stream) && (uintptr_t)stream->output.data % sizeof(wide) == 0));
 }
 
 DFM_INLINE attribute_stream as_skipping_cache(attribute_stream stream) {

@@ -174,4 +174,6 @@ DFM_INLINE void wide_store_quads(char *to, const wide xyzw[4]) {
     }
 }
 
+#include "kernel/wide/plain_spaced.h"
+
 #endif

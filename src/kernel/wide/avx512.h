@@ -195,4 +195,16 @@ DFM_INLINE void wide_store_quads(char *to, const wide xyzw[4]) {
     }
 }
 
+/* Each store starts early by its quarter's place in the vector, and masks off the rest. */
+DFM_INLINE void wide_store_spaced_xyz(char *to, size_t stride, const wide xyz[3]) {
+    wide quads[4] = {xyz[0], xyz[1], xyz[2], xyz[2]};
+    transpose_quads(quads);
+    DFM_UNROLL
+    for (size_t lane = 0; lane < WIDE_LANES; lane++) {
+        const size_t first = lane / 4 * 4;
+        _mm512_mask_storeu_ps(to + lane * stride - first * sizeof(float), (wide_mask)(7u << first),
+                              quads[lane % 4]);
+    }
+}
+
 #endif

@@ -128,4 +128,6 @@ DFM_INLINE void wide_store_quads(char *to, const wide xyzw[4]) {
     wide_store_xyzw(to, xyzw);
 }
 
+#include "kernel/wide/plain_spaced.h"
+
 #endif

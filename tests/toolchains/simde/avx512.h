@@ -3,12 +3,15 @@
 #define TEST_SIMDE_AVX512_H
 
 #include <immintrin.h>
+#include <string.h>
 
 #define SIMDE_ENABLE_NATIVE_ALIASES
 #include <simde/x86/avx512.h>
 
 #undef _mm512_shuffle_f32x4
 #define _mm512_shuffle_f32x4 simde_mm512_shuffle_f32x4
+#undef _mm512_stream_ps
+#define _mm512_stream_ps simde_mm512_store_ps
 
 static inline simde__m512i widen_bytes(__m128i bytes) {
     const simde__m512i low = simde_mm512_castsi256_si512(_mm256_cvtepu8_epi32(bytes));
@@ -16,6 +19,16 @@ static inline simde__m512i widen_bytes(__m128i bytes) {
 }
 #undef _mm512_cvtepu8_epi32
 #define _mm512_cvtepu8_epi32 widen_bytes
+
+static inline void store_masked(void *to, simde__mmask16 mask, simde__m512 values) {
+    for (size_t lane = 0; lane < 16; lane++) {
+        if (mask >> lane & 1) {
+            memcpy((char *)to + 4 * lane, (const char *)&values + 4 * lane, 4);
+        }
+    }
+}
+#undef _mm512_mask_storeu_ps
+#define _mm512_mask_storeu_ps store_masked
 
 /* Cut to 14 bits, so that it is no better than the instruction. */
 static inline simde__m512 rsqrt14(simde__m512 a) {
