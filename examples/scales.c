@@ -28,7 +28,7 @@ int main(void) {
                                             .indices = corners,
                                             .face_sizes = &face_size},
                                    .rigidity = &rigidity};
-    const deform_warp_job solve = {.size = sizeof solve, .positions.data = posed};
+    const deform_warp_solve_job solve = {.size = sizeof solve, .positions.data = posed};
     deform_warp *warp = NULL;
     deform_error error;
     bool failed =

@@ -64,8 +64,8 @@ static bool solve_at(warping *self, double time, failure *why) {
         return false;
     }
     self->last_report = seconds_now();
-    const deform_warp_job job = {.tolerance = self->request.tolerance,
-                                 .progress = {report_progress, self}};
+    const deform_warp_solve_job job = {.tolerance = self->request.tolerance,
+                                       .progress = {report_progress, self}};
     return solve_subject(&self->subject, job, why);
 }
 

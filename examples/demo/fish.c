@@ -89,7 +89,7 @@ static bool show(warp_subject *fish, const char *folder, arena *memory, failure 
         return false;
     }
     const double start = seconds_now();
-    if (!solve_subject(fish, (deform_warp_job){0}, why)) {
+    if (!solve_subject(fish, (deform_warp_solve_job){0}, why)) {
         return false;
     }
     printf("solved %u faces in %.0f ms\n", subject_info(fish).solved_count,

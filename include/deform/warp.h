@@ -65,7 +65,7 @@ typedef struct deform_warp_desc {
 } deform_warp_desc;
 
 /** One solve. */
-typedef struct deform_warp_job {
+typedef struct deform_warp_solve_job {
     size_t size;
     deform_view positions; /**< The pose: 3 finite floats for each vertex. */
     /** The residual at which a face is done: roughly the strain by which it may miss the exact
@@ -77,7 +77,7 @@ typedef struct deform_warp_job {
     bool reset;
     deform_scheduler scheduler;
     deform_progress progress; /**< After a cancel, the warp is at rest. */
-} deform_warp_job;
+} deform_warp_solve_job;
 
 /** Facts about a warp. Set `size` first. The arrays ascend, and last as long as the warp. */
 typedef struct deform_warp_info {
@@ -108,7 +108,7 @@ DEFORM_API deform_status deform_warp_set_rigidity(deform_warp *warp,
 
 /** Solves the faces whose shape or rigidity has changed, each from its last result. A face that has
  * its rest shape, or is a mere sliver at rest, is not warped. It allocates nothing. */
-DEFORM_API deform_status deform_warp_solve(deform_warp *warp, const deform_warp_job *job,
+DEFORM_API deform_status deform_warp_solve(deform_warp *warp, const deform_warp_solve_job *job,
                                            deform_error *error);
 
 /** Writes u and v, as 2 floats, for each grid point of any face of the mesh. Element

@@ -17,7 +17,7 @@ typedef struct deform_warp_settings {
     /** Its mesh, backend and allocator are not read, but taken from the character: vertices, faces
      * and corners are numbered on from one part to the next. */
     const deform_warp_desc *warp;
-    float tolerance;         /**< As in deform_warp_job. */
+    float tolerance;         /**< As in deform_warp_solve_job. */
     uint32_t max_iterations; /**< Likewise. */
 } deform_warp_settings;
 

@@ -15,7 +15,7 @@ enum { STEPS_PER_COARSE_LEVEL = 2, STEPS_PER_AREA_CHECK = 4 };
 
 typedef struct solver {
     const deform_warp *warp;
-    const deform_warp_job *job;
+    const deform_warp_solve_job *job;
     dfm_warp_face *face;
     dfm_levels *levels;
     dfm_stretch stretch;
@@ -129,7 +129,7 @@ static void iterate(const solver *self) {
     }
 }
 
-void dfm_solve_face(const deform_warp *warp, uint32_t slot, const deform_warp_job *job,
+void dfm_solve_face(const deform_warp *warp, uint32_t slot, const deform_warp_solve_job *job,
                     dfm_levels *levels) {
     dfm_warp_face *face = &warp->faces[slot];
     const solver self = {warp, job, face, levels,

@@ -25,7 +25,7 @@ static void put_all_to_rest(const deform_warp *warp) {
 }
 
 static void mark_if_due(dfm_warp_face *face, const dfm_quad_shape *posed,
-                        const deform_warp_job *job) {
+                        const deform_warp_solve_job *job) {
     if (!face->is_warped || face->has_new_rigidity || !dfm_is_same_shape(&face->solved, posed)) {
         face->solved = *posed;
         face->spent = 0;
@@ -40,7 +40,7 @@ static void mark_if_due(dfm_warp_face *face, const dfm_quad_shape *posed,
     }
 }
 
-static void find_due_faces(const deform_warp *warp, const deform_warp_job *job) {
+static void find_due_faces(const deform_warp *warp, const deform_warp_solve_job *job) {
     uint32_t *returning = warp->spare;
     uint32_t returning_count = 0;
     for (uint32_t slot = 0; slot < warp->face_count; slot++) {
@@ -108,7 +108,7 @@ static uint32_t order_in_waves(const deform_warp *warp) {
 
 typedef struct batch {
     const deform_warp *warp;
-    const deform_warp_job *job;
+    const deform_warp_solve_job *job;
     const uint32_t *slots;
     uint32_t count, task_count;
 } batch;
@@ -124,7 +124,7 @@ static void solve_share(const void *context, deform_range tasks) {
     }
 }
 
-static deform_status solve_waves(const deform_warp *warp, const deform_warp_job *job,
+static deform_status solve_waves(const deform_warp *warp, const deform_warp_solve_job *job,
                                  deform_error *error) {
     const size_t most = POINTS_PER_REPORT / dfm_warp_points(warp) + warp->task_count;
     for (uint32_t first = 0, end = 0; first < warp->solved_count; first = end) {
@@ -141,9 +141,9 @@ static deform_status solve_waves(const deform_warp *warp, const deform_warp_job 
     return dfm_report(&job->progress, 1, error);
 }
 
-deform_status deform_warp_solve(deform_warp *warp, const deform_warp_job *job,
+deform_status deform_warp_solve(deform_warp *warp, const deform_warp_solve_job *job,
                                 deform_error *error) {
-    deform_warp_job own;
+    deform_warp_solve_job own;
     DFM_TRY(dfm_require(warp, "warp", error));
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
     DFM_TRY(dfm_require_array(own.positions.data, warp->vertex_count, "positions.data", error));

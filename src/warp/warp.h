@@ -63,7 +63,7 @@ static inline float *dfm_stored_rigid(const deform_warp *warp, uint32_t slot) {
 }
 
 /* face.c: solves one face, which reads its neighbours and writes only itself. */
-void dfm_solve_face(const deform_warp *warp, uint32_t slot, const deform_warp_job *job,
+void dfm_solve_face(const deform_warp *warp, uint32_t slot, const deform_warp_solve_job *job,
                     dfm_levels *levels);
 
 /* edges.c: finds the sides that a face may write, and sets the others from their neighbours. */

@@ -25,11 +25,11 @@ typedef struct solver {
 /* A warm solver goes to and fro between two poses, as from frame to frame. */
 static void run_solver(void *context) {
     solver *self = context;
-    const deform_warp_job job = {.size = sizeof job,
-                                 .positions.data =
-                                     self->poses[self->is_warm ? self->solves++ % 2 : 0],
-                                 .max_iterations = DEFORM_MAX_WARP_ITERATIONS,
-                                 .reset = !self->is_warm};
+    const deform_warp_solve_job job = {.size = sizeof job,
+                                       .positions.data =
+                                           self->poses[self->is_warm ? self->solves++ % 2 : 0],
+                                       .max_iterations = DEFORM_MAX_WARP_ITERATIONS,
+                                       .reset = !self->is_warm};
     deform_warp_solve(self->fish.warp, &job, NULL);
 }
 
@@ -221,7 +221,8 @@ static bool run(const arguments *line, failure *why) {
     }
     done = done && race_solvers(line, &self, &memory, why) &&
            create_subject_warp(&fish, self.desc, why) &&
-           solve_subject(&fish, (deform_warp_job){0}, why) && race_fits(line, &fish, &memory, why);
+           solve_subject(&fish, (deform_warp_solve_job){0}, why) &&
+           race_fits(line, &fish, &memory, why);
     if (done) {
         const strain_summary strain = summarise_strain(&fish);
         printf(is_json ? "\"strain_removed\": %.3f}\n"

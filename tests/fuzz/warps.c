@@ -67,7 +67,8 @@ static void check_pose(specimen *item, deform_warp *warp, uint32_t point_count) 
     for (size_t i = 0; i < 3 * (size_t)item->mesh.vertex_count; i++) {
         posed[i] = posed[i] == 0 ? item->positions[i] : posed[i];
     }
-    const deform_warp_job job = {.size = sizeof job, .positions.data = posed, .max_iterations = 12};
+    const deform_warp_solve_job job = {
+        .size = sizeof job, .positions.data = posed, .max_iterations = 12};
     REQUIRE_OK(deform_warp_solve(warp, &job, &last_error));
     for (uint32_t f = 0; f < item->mesh.face_count; f++) {
         REQUIRE_OK(deform_warp_get_points(warp, f, (deform_buffer){points, 0}, &last_error));

@@ -72,7 +72,7 @@ void try_warps(void) {
         CALL(deform_warp_set_rigidity, NEEDED(warp),
              by_face ? rigidity_by_face() : rigidity("rigidity"));
         CALL(deform_warp_solve, NEEDED(warp),
-             JOB(deform_warp_job, FIELD(positions, view, body.normals, 3, body.vertex_count),
+             JOB(deform_warp_solve_job, FIELD(positions, view, body.normals, 3, body.vertex_count),
                  FIELD(tolerance, number, 0.1f),
                  FIELD(max_iterations, count, 3, DEFORM_MAX_WARP_ITERATIONS)));
     }

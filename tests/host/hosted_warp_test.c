@@ -46,7 +46,7 @@ typedef struct bakery {
 
 static deform_status solve(const work *call) {
     deform_warp *warp = ((const bakery *)call->object)->warps[call->run];
-    const deform_warp_job job = {
+    const deform_warp_solve_job job = {
         .size = sizeof job, .positions.data = stretched, .scheduler = call->scheduler};
     TRY(deform_warp_set_rigidity(warp, &rigidity, call->error));
     TRY(deform_warp_solve(warp, &job, call->error));

@@ -74,7 +74,7 @@ static void check_fits(warp_subject *fish) {
     const deform_warp_desc solver = {
         .faces = faces, .face_count = FACES, .grid = {257, 257}, .max_tasks = 2};
     assert_true(create_subject_warp(fish, solver, &why) &&
-                solve_subject(fish, (deform_warp_job){0}, &why));
+                solve_subject(fish, (deform_warp_solve_job){0}, &why));
     for (uint32_t k = 0; k < 3; k++) {
         float error = NAN;
         deform_warp_clip *fitted = NULL;
@@ -96,7 +96,7 @@ static void check_fish(const char *path) {
     assert_true(make_spotted_fish(path, &test_memory, &fish, &why));
     inflate_fish(&fish, 1.5);
     assert_true(create_subject_warp(&fish, (deform_warp_desc){.grid = {17, 17}}, &why) &&
-                solve_subject(&fish, (deform_warp_job){0}, &why));
+                solve_subject(&fish, (deform_warp_solve_job){0}, &why));
     const strain_summary strain = summarise_strain(&fish);
     assert_at_least(strain.plain, 0.2);
     assert_at_most(strain.corrected, 0.2 * strain.plain);

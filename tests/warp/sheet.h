@@ -115,7 +115,7 @@ static inline deform_warp_info info_of(const deform_warp *warp) {
 }
 
 static inline deform_warp_info solve_with(deform_warp *warp, const sheet *self,
-                                          deform_warp_job job) {
+                                          deform_warp_solve_job job) {
     job.size = sizeof job;
     job.positions.data = self->posed;
     assert_ok(deform_warp_solve(warp, &job, &last_error));
@@ -123,7 +123,7 @@ static inline deform_warp_info solve_with(deform_warp *warp, const sheet *self,
 }
 
 static inline deform_warp_info solve(deform_warp *warp, const sheet *self) {
-    return solve_with(warp, self, (deform_warp_job){0});
+    return solve_with(warp, self, (deform_warp_solve_job){0});
 }
 
 static inline deform_warp *solved_warp(const sheet *self) {

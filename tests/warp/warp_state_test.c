@@ -19,7 +19,7 @@ TEST(a_held_pose_is_left_alone_and_a_near_one_starts_warm) {
     for (uint32_t v = 0; v < dirty->vertex_count; v++) {
         dirty->posed[v][0] *= 1.01f;
     }
-    const deform_warp_info cold = solve_with(once, dirty, (deform_warp_job){.reset = true});
+    const deform_warp_info cold = solve_with(once, dirty, (deform_warp_solve_job){.reset = true});
     assert_at_most(solve(warp, dirty).iteration_count, 0.5 * cold.iteration_count);
     assert_at_least(strain_removed(dirty, warp), strain_removed(dirty, once) - 0.01);
     deform_warp_destroy(warp);
@@ -32,7 +32,7 @@ TEST(a_solve_that_is_cut_short_goes_on_and_then_rests) {
     deform_warp *warp = create_warp(disc);
     int solves = 0;
     while (solves < 200 &&
-           solve_with(warp, disc, (deform_warp_job){.max_iterations = 2}).solved_count) {
+           solve_with(warp, disc, (deform_warp_solve_job){.max_iterations = 2}).solved_count) {
         solves++;
     }
     assert_in_range(solves, 2, 50);
@@ -48,8 +48,9 @@ TEST(a_reset_forgets_the_past_and_a_scheduler_changes_nothing) {
     uint32_t task_count = 0;
     stretch(other, 0.3f, 2);
     solve(used, other);
-    solve_with(used, dirty,
-               (deform_warp_job){.reset = true, .scheduler = backward_scheduler(&task_count)});
+    solve_with(
+        used, dirty,
+        (deform_warp_solve_job){.reset = true, .scheduler = backward_scheduler(&task_count)});
     assert_at_least(task_count, 4);
     assert_same_warps(fresh, used, 9);
     stretch(other, 1, 1);
@@ -163,7 +164,8 @@ static bool stop_halfway(float done, void *user) {
 TEST(a_cancel_leaves_the_warp_at_rest) {
     sheet *dirty = make_dirty_sheet(&(random_source){4}, 9, 9);
     deform_warp *warp = create_warp(dirty);
-    const deform_warp_job job = {sizeof job, {dirty->posed, 0}, .progress.report = stop_halfway};
+    const deform_warp_solve_job job = {
+        sizeof job, {dirty->posed, 0}, .progress.report = stop_halfway};
     assert_fails(deform_warp_solve(warp, &job, &last_error), DEFORM_ERROR_CANCELLED, "cancelled");
     for (uint32_t f = 0; f < 9; f++) {
         assert_near(largest_shift(points_of(warp, f)), 0, 0);
@@ -216,7 +218,7 @@ TEST(bad_input_and_lack_of_memory_are_reported) {
     const deform_allocator none = {0};
     fail_each_allocation(attempt, disc);
     disc->posed[2][1] = NAN;
-    const deform_warp_job job = {.size = sizeof job, .positions.data = disc->posed};
+    const deform_warp_solve_job job = {.size = sizeof job, .positions.data = disc->posed};
     assert_invalid(deform_warp_solve(warp, &job, &last_error), "positions[2]");
     assert_invalid(deform_warp_get_points(warp, 1, (deform_buffer){disc->map, 0}, &last_error),
                    "face: 1");

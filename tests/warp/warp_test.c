@@ -102,7 +102,7 @@ TEST(no_cell_flips_in_extreme_poses) {
         stretch(dirty, poses[k / 3][0], poses[k / 3][1]);
         deform_warp *warp = solved_warp(dirty);
         check_warp(dirty, warp);
-        solve_with(warp, dirty, (deform_warp_job){.max_iterations = 1, .reset = true});
+        solve_with(warp, dirty, (deform_warp_solve_job){.max_iterations = 1, .reset = true});
         check_warp(dirty, warp);
         deform_warp_destroy(warp);
     }
@@ -116,7 +116,7 @@ TEST(a_solver_without_damping_or_turn_keeps_the_guarantees) {
         dirty->desc.is_flat = k % 2;
         stretch(dirty, k < 2 ? 0.2f : 4, 0.5f);
         deform_warp *warp = create_warp(dirty);
-        solve_with(warp, dirty, (deform_warp_job){.max_iterations = 400});
+        solve_with(warp, dirty, (deform_warp_solve_job){.max_iterations = 400});
         check_warp(dirty, warp);
         deform_warp_destroy(warp);
     }
@@ -136,7 +136,8 @@ TEST(any_sequence_of_poses_and_collapses_keeps_the_guarantees) {
             if (step % 10 == 5) {
                 memcpy(dirty->posed, dirty->rest, 8 * sizeof *dirty->rest);
             }
-            solve_with(warp, dirty, (deform_warp_job){.max_iterations = 1 + (uint32_t)step % 20});
+            solve_with(warp, dirty,
+                       (deform_warp_solve_job){.max_iterations = 1 + (uint32_t)step % 20});
             check_warp(dirty, warp);
         }
         deform_warp_destroy(warp);
@@ -164,7 +165,7 @@ TEST(all_backends_and_the_flat_solver_find_one_solution) {
             disc->desc.backend = backend;
             disc->desc.is_flat = is_flat;
             deform_warp *warp = create_warp(disc);
-            const deform_warp_job job = {.tolerance = 7e-5f, .max_iterations = 20000};
+            const deform_warp_solve_job job = {.tolerance = 7e-5f, .max_iterations = 20000};
             iterations[is_flat] = solve_with(warp, disc, job).iteration_count;
             expected = expected.uv ? expected : points_of(warp, 0);
             assert_at_most(largest_difference(points_of(warp, 0), expected), 2e-3);

@@ -96,7 +96,7 @@ bool create_subject_warp(warp_subject *subject, deform_warp_desc desc, failure *
            FAIL(why, "%s", error.message);
 }
 
-bool solve_subject(const warp_subject *subject, deform_warp_job job, failure *why) {
+bool solve_subject(const warp_subject *subject, deform_warp_solve_job job, failure *why) {
     deform_error error;
     job.size = sizeof job;
     job.positions.data = subject->posed;

@@ -29,7 +29,7 @@ void copy_posed_parts(const character *actor, float *positions);
 bool create_subject_warp(warp_subject *subject, deform_warp_desc desc, failure *why);
 
 /* Solves for the present pose, on all threads. */
-bool solve_subject(const warp_subject *subject, deform_warp_job job, failure *why);
+bool solve_subject(const warp_subject *subject, deform_warp_solve_job job, failure *why);
 
 deform_warp_info subject_info(const warp_subject *subject);
 

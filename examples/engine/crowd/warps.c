@@ -172,7 +172,7 @@ static bool bake_frame(oven *self, const crowd_warps *baked, uint32_t frame, fai
     for (uint32_t p = 0; p < baked->part_count; p++) {
         const part *piece = &self->actor.parts[p];
         const deform_scheduler jobs = self->actor.options.scheduler;
-        const deform_warp_job pose = {
+        const deform_warp_solve_job pose = {
             .size = sizeof pose, .positions.data = piece->positions, .scheduler = jobs};
         const deform_warp_clip_fit_job fit = {
             .size = sizeof fit, .warp = self->warps[p], .frame = frame, .scheduler = jobs};

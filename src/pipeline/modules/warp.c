@@ -33,12 +33,12 @@ static deform_status bind_warp(const deform_module_bind_job *job, deform_binding
 static deform_status solve_warp(void *state, const deform_module_prepare_job *job,
                                 deform_error *error) {
     const stage *self = state;
-    const deform_warp_job solve = {.size = sizeof solve,
-                                   .positions.data = job->input,
-                                   .tolerance = self->settings.tolerance,
-                                   .max_iterations = self->settings.max_iterations,
-                                   .reset = job->reset,
-                                   .scheduler = job->scheduler};
+    const deform_warp_solve_job solve = {.size = sizeof solve,
+                                         .positions.data = job->input,
+                                         .tolerance = self->settings.tolerance,
+                                         .max_iterations = self->settings.max_iterations,
+                                         .reset = job->reset,
+                                         .scheduler = job->scheduler};
     return deform_warp_solve(self->warp, &solve, error);
 }
 #else
