@@ -125,7 +125,10 @@ class WindowTest(ToolTest):
             self.assertGreater(min(map(picture.changed_share, seen)), 0.002, name)
             self.assertAlmostEqual(picture.share(is_red), plain.share(is_red), delta=0.02)
             seen.append(picture)
-        self.assertEqual(player.press("4 1", shows="Linear").changed_share(plain), 0)
+        # Without MOS its key changes no title, so another shows that a frame has seen it.
+        player.press("4 b", shows="bounds")
+        linear = player.press("1 b", shows="Linear", hides="bounds")
+        self.assertEqual(linear.changed_share(plain), 0)
 
         player.press("space", hides="paused")
         self.assertGreater(player.press("space", shows="paused").changed_share(plain), 0.002)
