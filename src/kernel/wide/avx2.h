@@ -165,14 +165,7 @@ DFM_INLINE void wide_store_xyzw(char *to, const wide xyzw[4]) {
     wide_store(to + 96, high_halves(pairs[2], pairs[3]));
 }
 
-DFM_INLINE void wide_store_quads(char *to, const wide xyzw[4]) {
-    wide quads[4] = {xyzw[0], xyzw[1], xyzw[2], xyzw[3]};
-    transpose_quads(quads);
-    DFM_UNROLL
-    for (size_t i = 0; i < 4; i++) {
-        wide_store(to + i * sizeof(wide), quads[i]);
-    }
-}
+#include "kernel/wide/store_quads.h"
 
 #include "kernel/wide/plain_spaced.h"
 
