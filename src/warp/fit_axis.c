@@ -31,7 +31,7 @@ static double basis(const writer *self, uint32_t row, uint32_t sample) {
 static deform_range support(const writer *self, uint32_t row) {
     const uint32_t cells = self->axis->nodes > 2 ? self->axis->nodes - 1 : 1;
     const uint32_t low = row > 0 ? (row - 1) / 2 : 0;
-    const uint32_t high = row / 2 < cells ? row / 2 + 1 : cells;
+    const uint32_t high = row / 2 + 1 < cells ? row / 2 + 1 : cells;
     const uint32_t first = (low * (self->samples - 1) + cells - 1) / cells;
     return (deform_range){first, high * (self->samples - 1) / cells + 1 - first};
 }
