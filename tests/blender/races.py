@@ -1,6 +1,7 @@
 """In Blender: the add-on against Automatic Weights and Surface Deform.
 
-A time runs from the click, or the change of frame, until Blender has evaluated the scene.
+A time runs from the click, or the change of frame, until Blender has evaluated the scene. On
+one thread it is processor time, which other programs disturb less.
 """
 
 import statistics
@@ -23,11 +24,12 @@ def say(text=""):
 
 
 def milliseconds(action, *arguments, **options):
+    clock = time.process_time if bpy.context.scene.render.threads == 1 else time.perf_counter
     bpy.context.view_layer.update()
-    start = time.perf_counter()
+    start = clock()
     action(*arguments, **options)
     bpy.context.view_layer.update()
-    return 1000 * (time.perf_counter() - start)
+    return 1000 * (clock() - start)
 
 
 def frame_milliseconds():
