@@ -110,8 +110,7 @@ if(DEFORM_WITH_WARP)
     add_executable(deform-fish demo/fish.c)
     deform_strict(deform-fish)
     target_link_libraries(deform-fish PRIVATE deform_common)
-    target_compile_definitions(deform-fish
-        PRIVATE USUAL_FISH="${PROJECT_SOURCE_DIR}/../shared/data/meshes/blub_quadrangulated.obj")
+    target_compile_definitions(deform-fish PRIVATE DEFAULT_DATA="${PROJECT_SOURCE_DIR}/../shared/data")
 endif()
 
 add_subdirectory(engine)

@@ -5,6 +5,7 @@
 #include "warp/panels.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static double distance_to(const float *point, const double *center) {
@@ -119,9 +120,10 @@ int main(int argc, char **argv) {
     arena memory = {0};
     failure why;
     warp_subject fish = {0};
-    const char *path = argc == 3                              ? argv[2]
-                       : is_same_file(USUAL_FISH, USUAL_FISH) ? USUAL_FISH
-                                                              : NULL;
+    const char *data = getenv("DEFORM_TEST_DATA");
+    const char *blub =
+        arena_format(&memory, "%s/meshes/blub_quadrangulated.obj", data ? data : DEFAULT_DATA);
+    const char *path = argc == 3 ? argv[2] : is_same_file(blub, blub) ? blub : NULL;
     const bool shown =
         make_spotted_fish(path, &memory, &fish, &why) && show(&fish, argv[1], &memory, &why);
     if (!shown) {

@@ -11,7 +11,9 @@
 #include "warp/strain.h"
 #endif
 
-static const char blub[] = TESTS_FOLDER "/../../shared/data/meshes/blub_quadrangulated.obj";
+#include <stdlib.h>
+
+static const char *blub;
 
 /* The share of quads that come back from their triangles, as the same ring of corners. */
 static double share_recovered(deform_mesh quads, bool is_shuffled) {
@@ -113,6 +115,9 @@ TEST(spots_keep_their_shape_and_fit_closely) {
 #endif
 
 int main(void) {
+    const char *folder = getenv("DEFORM_TEST_DATA");
+    blub = arena_format(&test_memory, "%s/meshes/blub_quadrangulated.obj",
+                        folder ? folder : TESTS_FOLDER "/../../shared/data");
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(quads_come_back_from_their_triangles),
 #if defined(DEFORM_WITH_WARP)
