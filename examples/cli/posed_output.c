@@ -17,10 +17,7 @@ bool read_posed_output(const arguments *line, scene *model, posed_output *output
 
 bool write_posed(const posed_output *output, const character *actor, const char *path,
                  failure *why) {
-    if (is_same_file(path, output->line->file)) {
-        return FAIL(why, "%s is the input, which would be lost", path);
-    }
-    if (!spares_references(actor->model, path, why)) {
+    if (!spares_inputs(output->line, actor->model, path, why)) {
         return false;
     }
     arena memory = {0};

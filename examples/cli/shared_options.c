@@ -36,9 +36,26 @@ const option metric_options[] = {
     {0},
 };
 
-bool spares_references(const scene *model, const char *output, failure *why) {
+static bool spares_arguments(const arguments *line, const char *path, failure *why) {
+    for (size_t i = 0; i <= line->count; i++) {
+        const bool is_input = i == line->count || strcmp(line->given[i].name, "-o") != 0;
+        const char *value = i < line->count ? line->given[i].value : line->file;
+        const bool lists_vertices = value && strncmp(value, "file:", 5) == 0;
+        if (is_input &&
+            (is_same_file(path, value) || (lists_vertices && is_same_file(path, value + 5)))) {
+            return FAIL(why, "-o: %s is an input, which would be lost", path);
+        }
+    }
+    return true;
+}
+
+static bool spares_references(const scene *model, const char *output, failure *why) {
     return !file_set_has(&model->referenced, output) ||
            FAIL(why, "%s is a file that the model names, which would be lost", output);
+}
+
+bool spares_inputs(const arguments *line, const scene *model, const char *output, failure *why) {
+    return spares_arguments(line, output, why) && spares_references(model, output, why);
 }
 
 static bool with_source(const arguments *line, bool ignore_weights, scene_action action,
@@ -166,14 +183,8 @@ bool read_picture_options(const arguments *line, scene *model, picture *descript
 bool read_output_format(const arguments *line, const char *const *extensions, unsigned *format,
                         failure *why) {
     const char *path = option_text(line, "-o");
-    for (size_t i = 0; i <= line->count; i++) {
-        const bool is_input = i == line->count || line->given[i].value != path;
-        const char *value = i < line->count ? line->given[i].value : line->file;
-        const bool lists_vertices = value && strncmp(value, "file:", 5) == 0;
-        if (is_input &&
-            (is_same_file(path, value) || (lists_vertices && is_same_file(path, value + 5)))) {
-            return FAIL(why, "-o: %s is an input, which would be lost", path);
-        }
+    if (!spares_arguments(line, path, why)) {
+        return false;
     }
     describe_failure(why, "-o: %s must end in", path);
     for (*format = 0; extensions[*format]; ++*format) {

@@ -39,7 +39,7 @@ bool read_picture_options(const arguments *line, scene *model, picture *descript
 bool read_output_format(const arguments *line, const char *const *extensions, unsigned *format,
                         failure *why);
 
-/* Fails if `output` is one of the model's buffers, images or libraries. */
-bool spares_references(const scene *model, const char *output, failure *why);
+/* Fails if `output` is a file that the command line or the model names. For numbered frames. */
+bool spares_inputs(const arguments *line, const scene *model, const char *output, failure *why);
 
 #endif

@@ -102,7 +102,8 @@ static bool is_textured(const warping *self) {
 
 static bool write_frame(warping *self, const char *path, failure *why) {
     const bool is_picture = self->request.output == WARP_PICTURE;
-    if ((is_picture || self->request.is_fitted) && !fit_frame(self, 0, why)) {
+    if (!spares_inputs(self->line, self->actor.model, path, why) ||
+        ((is_picture || self->request.is_fitted) && !fit_frame(self, 0, why))) {
         return false;
     }
     arena memory = {0};

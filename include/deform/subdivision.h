@@ -13,7 +13,7 @@
 #define DEFORM_MAX_LEVELS 10
 /** Most faces at one vertex of a cage, and most corners of one of its faces. The cost of such a
  * place grows with the square of that number. */
-#define DEFORM_MAX_VALENCE 1024
+#define DEFORM_MAX_VALENCE 256
 
 #ifdef __cplusplus
 extern "C" {

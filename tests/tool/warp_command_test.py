@@ -6,7 +6,7 @@ import struct
 import unittest
 
 from gltf_maker import Gltf
-from harness import ToolTest, main, png_bytes, png_size, text_rows
+from harness import ToolTest, main, png_bytes, png_size, run, text_rows
 
 SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1)]
 # Off the middle, so that a flipped or turned map would miss it.
@@ -108,6 +108,13 @@ class Warp(ToolTest):
         described = self.succeed("info", saved).stdout
         self.assertIn("warp clip", described)
         self.assertIn("1 by loading", described)
+
+    def test_a_frame_does_not_replace_the_map(self):
+        kept = self.write("f0.png", disc_png())
+        result = run("warp", self.stretching_gltf(), "--clip", 0, "--frames", "0:0",
+                     "--rigidity", kept, "-o", self.folder / "f#.png")
+        self.assertIn("would be lost", result.stderr)
+        self.assertEqual(kept.read_bytes(), disc_png())
 
     def test_the_picture_has_six_panels(self):
         picture = self.folder / "out.png"

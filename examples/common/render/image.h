@@ -15,7 +15,7 @@ typedef struct image {
 bool image_decode(byte_span encoded, arena *memory, image *result, failure *why);
 bool image_encode_png(const image *source, byte_buffer *file, failure *why);
 
-/* Bilinear, in linear light. */
+/* Bilinear among the stored values, and then turned into linear light. */
 vec4s image_sample(const image *texture, const wrap_mode wrap[2], float u, float v);
 
 /* Mixes an sRGB colour into a pixel, if the image has that pixel. */
