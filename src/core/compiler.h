@@ -10,8 +10,8 @@
 #endif
 #endif
 
-/* With a check on every access, kernels that are inlined and unrolled take minutes to compile. */
-#if defined(DFM_SANITIZED)
+/* Sanitized or unoptimised, kernels that are inlined and unrolled are very slow to compile. */
+#if defined(DFM_SANITIZED) || (defined(__GNUC__) && !defined(__OPTIMIZE__))
 #define DFM_INLINE static inline
 #define DFM_UNROLL
 #elif defined(__GNUC__)
