@@ -28,7 +28,7 @@ TEST(a_cage_past_the_valence_is_refused_before_it_is_refined) {
     for (int has_hub = 0; has_hub < 2; has_hub++) {
         memory_counter memory = {0};
         assert_fails(subdivide_disc(DEFORM_MAX_VALENCE + 1, has_hub, &memory), DEFORM_ERROR_LIMIT,
-                     has_hub ? "faces at a vertex: 1025" : "corners of a face: 1025");
+                     has_hub ? "faces at a vertex: 257" : "corners of a face: 257");
         assert_true(memory.peak_bytes < 1 << 20);
     }
     assert_ok(subdivide_disc(DEFORM_MAX_VALENCE, true, &(memory_counter){0}));
