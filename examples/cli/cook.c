@@ -20,9 +20,6 @@ typedef struct cooking {
     double bind_seconds, load_seconds;
 } cooking;
 
-typedef deform_status (*save_call)(const void *object, const deform_save_job *job,
-                                   deform_error *error);
-
 static deform_status save_part(const void *object, const deform_save_job *job,
                                deform_error *error) {
     return skinner_save(object, job, error);
@@ -37,14 +34,12 @@ static bool append_record(cooking *work, save_call save, const void *object, con
                           uint32_t following_count, failure *why) {
     arena scratch = {0};
     deform_error error;
-    size_t size = 0;
-    deform_save_job job = {
-        .size = sizeof job, .byte_count = &size, .name = name, .following_count = following_count};
-    bool is_saved = save(object, &job, &error) == DEFORM_OK;
-    job.data = NEW(&scratch, char, size);
-    job.capacity = size;
-    is_saved = is_saved && save(object, &job, &error) == DEFORM_OK;
-    buffer_append(&work->file, job.data, size);
+    byte_span record;
+    const deform_save_job job = {.name = name, .following_count = following_count};
+    const bool is_saved = save_record(save, object, job, &scratch, &record, &error) == DEFORM_OK;
+    if (is_saved) {
+        buffer_append(&work->file, record.data, record.size);
+    }
     arena_release(&scratch);
     work->record_count++;
     return is_saved || FAIL(why, "%s: %s", name, error.message);

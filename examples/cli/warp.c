@@ -121,15 +121,17 @@ static bool write_frame(warping *self, const char *path, failure *why) {
     return written;
 }
 
-static bool save_clip(warping *self, const char *path, failure *why) {
-    size_t size = 0;
+static deform_status save_clip(const void *object, const deform_save_job *job,
+                               deform_error *error) {
+    return deform_warp_clip_save(object, job, error);
+}
+
+static bool write_clip(warping *self, const char *path, failure *why) {
+    byte_span record;
     deform_error error;
-    deform_save_job job = {.size = sizeof job, .byte_count = &size};
-    if (deform_warp_clip_save(self->clip, &job, &error) == DEFORM_OK) {
-        job.data = NEW(&self->actor.memory, uint8_t, job.capacity = size);
-    }
-    return job.data && deform_warp_clip_save(self->clip, &job, &error) == DEFORM_OK
-               ? write_file(path, job.data, size, why)
+    return save_record(save_clip, self->clip, (deform_save_job){0}, &self->actor.memory, &record,
+                       &error) == DEFORM_OK
+               ? write_file(path, record.data, record.size, why)
                : FAIL(why, "%s", error.message);
 }
 
@@ -176,7 +178,7 @@ static bool write_frames(warping *self, failure *why) {
             report_frame(frames, frame, own);
         }
     }
-    return !is_clip || save_clip(self, path, why);
+    return !is_clip || write_clip(self, path, why);
 }
 
 static bool begin(warping *self, arena *memory, failure *why) {

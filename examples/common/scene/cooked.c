@@ -28,3 +28,17 @@ bool read_cooked(const char *path, arena *memory, cooked_file *file, failure *wh
     return (read_file(path, memory, &contents, why) && split_cooked(contents, memory, file, why)) ||
            FAIL(why, "%s: %s", path, why->message);
 }
+
+deform_status save_record(save_call save, const void *object, deform_save_job job, arena *memory,
+                          byte_span *record, deform_error *error) {
+    *record = (byte_span){0};
+    job.size = sizeof job;
+    job.byte_count = &record->size;
+    const deform_status measured = save(object, &job, error);
+    if (measured != DEFORM_OK) {
+        return measured;
+    }
+    job.capacity = record->size;
+    record->data = job.data = NEW(memory, uint8_t, record->size);
+    return save(object, &job, error);
+}

@@ -20,4 +20,12 @@ typedef struct cooked_file {
 bool split_cooked(byte_span contents, arena *memory, cooked_file *file, failure *why);
 bool read_cooked(const char *path, arena *memory, cooked_file *file, failure *why);
 
+/* One of the library's *_save calls. */
+typedef deform_status (*save_call)(const void *object, const deform_save_job *job,
+                                   deform_error *error);
+
+/* Measures a record and then writes it into `memory`. `job` gives its name and following count. */
+deform_status save_record(save_call save, const void *object, deform_save_job job, arena *memory,
+                          byte_span *record, deform_error *error);
+
 #endif
