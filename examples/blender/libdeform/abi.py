@@ -136,7 +136,10 @@ class deform_weights_from_skeleton_desc(Sized):
                 ("parents", Data), ("world", Data), ("deforms", Data), ("radii", Data),
                 ("max_influences", c_uint32), ("softness", c_float), ("on_island", Data),
                 ("island_count", POINTER(c_uint32)), ("scheduler", deform_scheduler),
-                ("progress", deform_progress), ("allocator", deform_allocator)]
+                ("progress", deform_progress), ("allocator", deform_allocator),
+                ("roles", Data), ("tips", Data), ("kept", deform_influences),
+                ("rigid_pieces", c_int), ("reserved", c_uint32), ("found_roles", Data),
+                ("on_rigid_piece", Data), ("rigid_piece_count", POINTER(c_uint32))]
 
 
 class deform_mos_strategy(Structure):
