@@ -30,11 +30,11 @@ static void join_links(dfm_link *links, const dfm_auto_binder *binder, double *r
     const dfm_lists *lists = &bones->bones_of_joint;
     for (uint32_t i = binder->desc.joint_count; i-- > 0;) {
         const uint32_t joint = binder->order[i];
+        dfm_link *link = &links[joint];
+        link->start = link->end = dfm_affine_at(binder->desc.world, joint).origin;
         if (!has_bones(bones, joint)) {
             continue;
         }
-        dfm_link *link = &links[joint];
-        link->start = dfm_affine_at(binder->desc.world, joint).origin;
         link->end = link->next != DFM_NONE
                         ? links[link->next].start
                         : bones->ends[2 * (size_t)lists->items[lists->offsets[joint]] + 1];
@@ -139,13 +139,17 @@ bool dfm_chains_build(dfm_chains *chains, const dfm_auto_binder *binder, double 
     }
     join_links(chains->links, binder, runs);
     measure_radii(chains->links, binder, masses);
+    for (uint32_t i = 0; i < binder->kept_points.offsets[binder->kept_points.vertex_count]; i++) {
+        runs[binder->kept_points.joints[i]] = -1; /* The host may weight a joint with no bone. */
+    }
     for (uint32_t j = 0; j < joint_count; j++) {
         if (chains->links[j].next != DFM_NONE) {
             chains->links[chains->links[j].next].previous = j;
         }
     }
     for (uint32_t j = 0; j < joint_count; j++) {
-        if (has_bones(&binder->bones, j) && chains->links[j].previous == DFM_NONE) {
+        if ((has_bones(&binder->bones, j) || runs[j] < 0) &&
+            chains->links[j].previous == DFM_NONE) {
             number_stations(chains, j, spacing);
         }
     }

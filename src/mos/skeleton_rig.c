@@ -237,7 +237,7 @@ static deform_status build(rigger *work, dfm_builder *builder, deform_mos **mos,
         return DFM_NO_MEMORY(error);
     }
     DFM_TRY(dfm_mos_bind(&desc, &rows.table, builder, mos, error));
-    dfm_report_islands(&work->binder);
+    dfm_report_decisions(&work->binder);
     return DEFORM_OK;
 }
 

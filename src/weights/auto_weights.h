@@ -13,6 +13,9 @@ typedef struct dfm_auto_binder {
     dfm_bones bones;
     dfm_rows points; /* The result, by point. */
 
+    /* The host's weights. A row is empty where the method decides. */
+    dfm_influence_table kept_vertices, kept_points;
+
     const int8_t *facing;
 
     /* The surface method. */
@@ -25,7 +28,7 @@ typedef struct dfm_auto_binder {
 deform_status dfm_auto_bind(dfm_auto_binder *binder, deform_error *error);
 
 /* Writes the descriptor's outputs, once nothing can fail any more. */
-void dfm_report_islands(const dfm_auto_binder *binder);
+void dfm_report_decisions(const dfm_auto_binder *binder);
 
 /* Fills in `owners` and `piece_has_owner`. */
 deform_status dfm_find_owners(dfm_auto_binder *binder, deform_error *error);
@@ -35,7 +38,7 @@ deform_status dfm_bind_by_surface(dfm_auto_binder *binder, deform_error *error);
 deform_status dfm_bind_by_containment(dfm_auto_binder *binder, deform_error *error);
 void dfm_bind_to_lines(dfm_auto_binder *binder);
 
-/* Limits the open row of `points` to the influences allowed, and ends it. */
+/* Ends the open row of `points`: with the host's weights, or limited to the influences allowed. */
 void dfm_end_point(dfm_auto_binder *binder);
 
 /* Adds the point-to-line weights of one position to the open row. */

@@ -107,7 +107,7 @@ static void add_joint(const bone_builder *builder, uint32_t joint) {
         for (uint32_t i = children->offsets[joint]; i < children->offsets[joint + 1]; i++) {
             const uint32_t child = children->items[i];
             if (!are_apart(builder, joint, child)) {
-                is_covered |= !builder->desc->deforms || builder->desc->deforms[child];
+                is_covered |= dfm_given_role(builder->desc, child) != DEFORM_JOINT_HANDLE;
             } else if (pass == 1 || aims_at(builder, joint, child)) {
                 add_bone(builder, joint, position_of(builder, child));
             }
@@ -185,10 +185,11 @@ static void add_joints(const bone_builder *builder, const uint32_t *order, bool 
     for (uint32_t i = 0; i < desc->joint_count; i++) {
         const uint32_t joint = order[i];
         const uint32_t first = builder->bones->count;
-        if (!desc->deforms || desc->deforms[joint]) {
+        if (dfm_given_role(desc, joint) != DEFORM_JOINT_HANDLE) {
             add_joint(builder, joint);
         }
-        if (is_handle && (desc->parents[joint] < 0 || is_handle[desc->parents[joint]]) &&
+        if (is_handle && dfm_given_role(desc, joint) != DEFORM_JOINT_BONE &&
+            (desc->parents[joint] < 0 || is_handle[desc->parents[joint]]) &&
             (is_carrier(builder, joint) || !bones_are_inside(builder, first))) {
             is_handle[joint] = true;
             builder->bones->count = first;
@@ -221,7 +222,7 @@ bool dfm_bones_build(dfm_bones *bones, const deform_weights_from_skeleton_desc *
     }
     bone_builder builder = {desc, bones, facing, desc->surface->net.unit, zero};
     builder.local_axis = find_local_axis(&builder);
-    add_joints(&builder, order, desc->deforms ? NULL : is_handle);
+    add_joints(&builder, order, is_handle);
     if (bones->count == 0) {
         add_joints(&builder, order, NULL);
     }

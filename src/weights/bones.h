@@ -16,6 +16,14 @@ typedef struct dfm_bones {
     dfm_tree tree;
 } dfm_bones;
 
+static inline deform_joint_role dfm_given_role(const deform_weights_from_skeleton_desc *desc,
+                                               uint32_t joint) {
+    if (desc->deforms) {
+        return desc->deforms[joint] ? DEFORM_JOINT_BONE : DEFORM_JOINT_HANDLE;
+    }
+    return desc->roles ? desc->roles[joint] : DEFORM_JOINT_JUDGED;
+}
+
 /* `order` has parents first, and `facing` is from dfm_find_facing. Returns false when memory runs
  * out. */
 bool dfm_bones_build(dfm_bones *bones, const deform_weights_from_skeleton_desc *desc,
