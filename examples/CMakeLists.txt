@@ -48,16 +48,25 @@ add_library(deform_common STATIC
     common/rig/player.c
     common/rig/read.c
     common/rig/regions.c
+    common/scene/affine.c
     common/scene/animation.c
     common/scene/character.c
     common/scene/cooked.c
+    common/scene/hierarchy.c
+    common/scene/joint_hints.c
     common/scene/measures.c
     common/scene/merged.c
+    common/scene/skin_rests.c
+    common/scene/placeholders.c
     common/scene/quads.c
     common/scene/rebind.c
+    common/scene/reskin.c
     common/scene/scene.c
     common/scene/shapes.c
+    common/scene/skeleton_draft.c
     common/scene/skeletons.c
+    common/scene/skin_groups.c
+    common/scene/skin_survey.c
     common/scene/skinner.c)
 deform_strict(deform_common)
 target_compile_definitions(deform_common PRIVATE _XOPEN_SOURCE=700)

@@ -230,6 +230,7 @@ static void read_mesh(gltf_reader *reader, uint32_t index, mesh *result) {
     json_t *object = gltf_item(reader, "meshes", index);
     json_t *primitives = gltf_array(reader, object, "primitives");
     result->name = gltf_name(reader, object);
+    result->source = object;
     result->primitive_count = (uint32_t)json_array_size(primitives);
     result->primitives = NEW(reader->memory, primitive, result->primitive_count);
     for (uint32_t p = 0; p < result->primitive_count && result->target_count == 0; p++) {

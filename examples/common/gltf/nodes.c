@@ -129,7 +129,7 @@ static skin read_skin(gltf_reader *reader, uint32_t index) {
                       j);
         }
     }
-    return (skin){gltf_name(reader, object), count, joints, inverse_binds.floats};
+    return (skin){gltf_name(reader, object), count, joints, inverse_binds.floats, false};
 }
 
 void gltf_read_nodes(gltf_reader *reader) {

@@ -20,11 +20,11 @@ static uint64_t primitive_bytes(const primitive *shape, uint32_t target_count) {
 
 void gltf_check_size(gltf_reader *reader) {
     const scene *model = reader->model;
-    /* As doubles, which cannot overflow. A mesh that no node shows still counts once. */
+    /* As doubles, which cannot overflow. A mesh that no node shows or skins still counts once. */
     double *copies = NEW(reader->memory, double, model->mesh_count);
     double total = 0;
     for (const node *item = model->nodes; item < model->nodes + model->node_count; item++) {
-        if (item->in_scene && item->mesh != NO_INDEX) {
+        if ((item->in_scene || item->skin != NO_INDEX) && item->mesh != NO_INDEX) {
             const double joints = item->skin == NO_INDEX ? 0 : model->skins[item->skin].joint_count;
             total += joints * sizeof(float[16]) * model->meshes[item->mesh].primitive_count;
             copies[item->mesh]++;

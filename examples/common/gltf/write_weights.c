@@ -71,6 +71,41 @@ static json_t *item_of(json_t *object, const char *array, size_t index) {
     return json_array_get(json_object_get(object, array), index);
 }
 
+/* Those after the file's own are copies with other weights. */
+static void copy_meshes(glb_builder *builder) {
+    const scene *model = builder->source;
+    for (uint32_t m = 0; m < model->mesh_count; m++) {
+        if (!item_of(builder->document, "meshes", m)) {
+            glb_append(builder, "meshes", json_deep_copy(model->meshes[m].source));
+        }
+        for (uint32_t p = 0; p < model->meshes[m].primitive_count; p++) {
+            copy_primitive(builder, &model->meshes[m].primitives[p],
+                           item_of(item_of(builder->document, "meshes", m), "primitives", p));
+        }
+    }
+    for (uint32_t n = 0; n < model->node_count; n++) {
+        if (model->nodes[n].mesh != NO_INDEX) {
+            set_index(item_of(builder->document, "nodes", n), "mesh",
+                      (uint32_t)model->nodes[n].mesh);
+        }
+    }
+}
+
+static void copy_skin(glb_builder *builder, const skin *rig, json_t *object) {
+    if (!rig->is_changed) {
+        copy_member(builder, object, "inverseBindMatrices");
+        return;
+    }
+    json_t *joints = json_object_get(object, "joints");
+    for (size_t j = json_array_size(joints); j < rig->joint_count; j++) {
+        json_array_append_new(joints, json_integer(rig->joints[j]));
+        json_object_del(object, "skeleton"); /* It need not be above the new joints. */
+    }
+    set_index(object, "inverseBindMatrices",
+              glb_add_accessor(builder, rig->inverse_binds, rig->joint_count, 16, GLTF_FLOAT,
+                               GLTF_NO_TARGET));
+}
+
 static void copy_other_members(const glb_builder *builder) {
     json_t *source = builder->source->document;
     for (void *at = json_object_iter(source); at; at = json_object_iter_next(source, at)) {
@@ -104,14 +139,9 @@ bool glb_write_weights(const scene *model, byte_buffer *file, failure *why) {
     glb_copy_materials(&builder);
     copy_other_members(&builder);
     json_t *document = builder.document;
-    for (uint32_t m = 0; m < model->mesh_count; m++) {
-        for (uint32_t p = 0; p < model->meshes[m].primitive_count; p++) {
-            copy_primitive(&builder, &model->meshes[m].primitives[p],
-                           item_of(item_of(document, "meshes", m), "primitives", p));
-        }
-    }
+    copy_meshes(&builder);
     for (uint32_t s = 0; s < model->skin_count; s++) {
-        copy_member(&builder, item_of(document, "skins", s), "inverseBindMatrices");
+        copy_skin(&builder, &model->skins[s], item_of(document, "skins", s));
     }
     for (uint32_t c = 0; c < model->clip_count; c++) {
         json_t *sampler = NULL;

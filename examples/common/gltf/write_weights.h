@@ -4,9 +4,9 @@
 
 #include "scene/scene.h"
 
-/* The scene's whole document as one GLB, with each primitive's present influences in place of the
- * file's. Only accessors and buffer views are renumbered, unless an unknown extension may name
- * them. */
+/* The scene's whole document as one GLB, with each primitive's present influences and each skin's
+ * present joints in place of the file's. Only accessors and buffer views are renumbered, unless an
+ * unknown extension may name them. */
 bool glb_write_weights(const scene *model, byte_buffer *file, failure *why);
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef CHARACTER_H
 #define CHARACTER_H
 
-#include "scene/skeletons.h"
+#include "scene/skin_rests.h"
 #include "scene/skinner.h"
 
 #include <float.h>

@@ -74,6 +74,7 @@ typedef struct mesh {
     primitive *primitives;
     uint32_t target_count;
     const float *weights;
+    struct json_t *source; /* Its object in the glTF document, or NULL. */
 } mesh;
 
 typedef struct node {
@@ -92,6 +93,7 @@ typedef struct skin {
     uint32_t joint_count;
     const uint32_t *joints;     /* Nodes. */
     const float *inverse_binds; /* NULL for identities. */
+    bool is_changed;            /* Its joints or matrices are no longer the file's. */
 } skin;
 
 typedef enum channel_path {

@@ -1,105 +1,116 @@
 #include "scene/skeletons.h"
 
-#include <cglm/cglm.h>
-#include <string.h>
+#include "scene/placeholders.h"
+#include "scene/skin_groups.h"
 
-/* In double precision, so that a rig of any size inverts. A flat matrix becomes the identity. */
-static void invert_affine(const float *m, float *inverse) {
-    double rows[3][3];
-    for (size_t r = 0; r < 3; r++) {
-        const float *a = m + 4 * ((r + 1) % 3);
-        const float *b = m + 4 * ((r + 2) % 3);
-        for (size_t k = 0; k < 3; k++) {
-            rows[r][k] =
-                (double)a[(k + 1) % 3] * b[(k + 2) % 3] - (double)a[(k + 2) % 3] * b[(k + 1) % 3];
-        }
-    }
-    const double determinant = m[0] * rows[0][0] + m[1] * rows[0][1] + m[2] * rows[0][2];
-    float result[16] = {[15] = 1};
-    bool is_finite = determinant != 0;
-    for (size_t i = 0; i < 12 && is_finite; i++) {
-        const double *row = rows[i % 3];
-        const double value =
-            (i < 9 ? row[i / 3] : -(row[0] * m[12] + row[1] * m[13] + row[2] * m[14])) /
-            determinant;
-        is_finite = fabs(value) < FLT_MAX;
-        result[i / 3 * 4 + i % 3] = is_finite ? (float)value : 0;
-    }
-    memcpy(inverse, is_finite ? result : GLM_MAT4_IDENTITY[0], sizeof result);
+affine fitted_inverse_bind(const skin_fit *fit, uint32_t joint) {
+    return affine_product(affine_of(fit->skeleton->inverse_binds + 16 * (size_t)joint),
+                          affine_of(fit->placement));
 }
 
-/* A node's place in one skin. */
-typedef struct membership {
-    struct membership *next;
-    uint32_t skin_index;
-    int32_t joint;
-} membership;
-
-typedef struct tree_node {
-    struct tree_node *parent, *unvisited_child, *sibling;
-    membership *memberships;
-} tree_node;
-
-/* Returns a root above the scene's own. */
-static tree_node *build_tree(const scene *model, arena *memory) {
-    tree_node *nodes = NEW(memory, tree_node, (size_t)model->node_count + 1) + 1;
-    for (uint32_t n = 0; n < model->node_count; n++) {
-        tree_node *parent = nodes + model->nodes[n].parent;
-        nodes[n].parent = parent;
-        nodes[n].sibling = parent->unvisited_child;
-        parent->unvisited_child = &nodes[n];
+static void list_joints(const skeleton_draft *draft, shared_skeleton *skeleton, arena *memory) {
+    uint32_t *nodes = NEW(memory, uint32_t, draft->joint_count);
+    float *inverse_binds = NEW(memory, float, 16 * (size_t)draft->joint_count);
+    float *world = NEW(memory, float, 16 * (size_t)draft->joint_count);
+    for (size_t j = 0; j < draft->joint_count; j++) {
+        const draft_joint *joint = &draft_joints(draft)[j];
+        nodes[j] = joint->node;
+        affine_store(joint->inverse_bind, inverse_binds + 16 * j);
+        affine_store(affine_inverse(joint->inverse_bind), world + 16 * j);
     }
-    for (uint32_t s = 0; s < model->skin_count; s++) {
-        membership *items = NEW(memory, membership, model->skins[s].joint_count);
-        for (uint32_t j = model->skins[s].joint_count; j-- > 0;) {
-            membership **list = &nodes[model->skins[s].joints[j]].memberships;
-            items[j] = (membership){*list, s, (int32_t)j};
-            *list = &items[j];
-        }
-    }
-    return nodes + NO_INDEX;
+    skeleton->joint_count = draft->joint_count;
+    skeleton->nodes = nodes;
+    skeleton->inverse_binds = inverse_binds;
+    skeleton->world = world;
 }
 
-/* Goes depth first, and keeps for each skin the nearest of its joints above. */
-static void find_parents(const scene *model, const rest_skeleton *skeletons) {
+static skin_fit settle_skin(const skin *rig, const fitted_skin *draft, shared_skeleton *skeleton,
+                            arena *memory) {
+    uint32_t *joints = NEW(memory, uint32_t, rig->joint_count);
+    bool *is_mended = NEW(memory, bool, rig->joint_count);
+    skin_fit fit = {skeleton, joints, NULL, is_mended};
+    if (!affines_agree(affine_of(NULL), draft->placement, 1, 0)) {
+        float *placement = NEW(memory, float, 16);
+        affine_store(draft->placement, placement);
+        fit.placement = placement;
+    }
+    for (size_t j = 0; j < rig->joint_count; j++) {
+        joints[j] = draft->joints[j];
+        const affine given = affine_of(rig->inverse_binds ? rig->inverse_binds + 16 * j : NULL);
+        const affine needed = fitted_inverse_bind(&fit, joints[j]);
+        is_mended[j] = draft->subject->is_doubtful[j] && affine_fits_floats(needed) &&
+                       !affines_agree(given, needed, draft->subject->reach, 1e-5);
+        skeleton->is_plain &= !is_mended[j];
+    }
+    return fit;
+}
+
+static void list_outfits(const skin_group *group, shared_skeleton *skeleton, arena *memory) {
+    for (uint32_t s = 0; s < group->skin_count; s++) {
+        for (const outfit *worn = group->skins[s].subject->outfits; worn; worn = worn->next) {
+            skeleton->outfit_count++;
+        }
+    }
+    outfit *outfits = NEW(memory, outfit, skeleton->outfit_count);
+    size_t left = skeleton->outfit_count;
+    for (uint32_t s = group->skin_count; s-- > 0;) {
+        for (const outfit *worn = group->skins[s].subject->outfits; worn; worn = worn->next) {
+            outfits[--left] = (outfit){NULL, worn->mesh, worn->skin, worn->node};
+        }
+    }
+    skeleton->outfits = outfits;
+}
+
+static skeleton_set settle(const scene *model, const skin_group *groups, uint32_t count,
+                           arena *memory) {
+    const skeleton_set set = {count, NEW(memory, shared_skeleton, count),
+                              NEW(memory, skin_fit, model->skin_count)};
+    joint_tree *trees = NEW(memory, joint_tree, count);
+    for (uint32_t g = 0; g < count; g++) {
+        shared_skeleton *skeleton = &set.skeletons[g];
+        skeleton->is_plain = groups[g].skin_count == 1;
+        list_joints(&groups[g].draft, skeleton, memory);
+        list_outfits(&groups[g], skeleton, memory);
+        for (uint32_t s = 0; s < groups[g].skin_count; s++) {
+            const uint32_t index = groups[g].skins[s].subject->index;
+            set.fits[index] =
+                settle_skin(&model->skins[index], &groups[g].skins[s], skeleton, memory);
+        }
+        trees[g] = (joint_tree){.count = skeleton->joint_count, .nodes = skeleton->nodes};
+    }
+    link_joints(model, trees, count, memory);
+    for (uint32_t g = 0; g < count; g++) {
+        set.skeletons[g].parents = trees[g].parents;
+    }
+    return set;
+}
+
+skeleton_set find_skeletons(const scene *model, skin_scope scope, arena *memory) {
+    if (model->skin_count == 0) {
+        return (skeleton_set){0};
+    }
     arena scratch = {0};
-    int32_t *nearest = NEW(&scratch, int32_t, model->skin_count);
-    for (uint32_t s = 0; s < model->skin_count; s++) {
-        nearest[s] = NO_INDEX;
+    const affine *pose = own_pose(model, &scratch);
+    const skin_survey survey = survey_skins(model, scope, &scratch);
+    for (uint32_t s = 0; s < survey.count; s++) {
+        mend_placeholders(model, pose, &survey.skins[s]);
     }
-    for (tree_node *at = build_tree(model, &scratch); at;) {
-        tree_node *child = at->unvisited_child;
-        if (!child) {
-            for (const membership *item = at->memberships; item; item = item->next) {
-                nearest[item->skin_index] = skeletons[item->skin_index].parents[item->joint];
-            }
-            at = at->parent;
-            continue;
-        }
-        at->unvisited_child = child->sibling;
-        at = child;
-        /* In two passes, since a skin may list a node twice. */
-        for (const membership *item = at->memberships; item; item = item->next) {
-            skeletons[item->skin_index].parents[item->joint] = nearest[item->skin_index];
-        }
-        for (const membership *item = at->memberships; item; item = item->next) {
-            nearest[item->skin_index] = item->joint;
-        }
-    }
+    skin_group *groups = NEW(&scratch, skin_group, survey.count);
+    const uint32_t count = group_skins(model, pose, survey, groups, &scratch);
+    const skeleton_set set = settle(model, groups, count, memory);
     arena_release(&scratch);
+    return set;
 }
 
-rest_skeleton *skins_at_rest(const scene *model, arena *memory) {
-    rest_skeleton *skeletons = NEW(memory, rest_skeleton, model->skin_count);
-    for (uint32_t s = 0; s < model->skin_count; s++) {
-        const skin *rig = &model->skins[s];
-        skeletons[s] = (rest_skeleton){NEW(memory, int32_t, rig->joint_count),
-                                       NEW(memory, float, 16 * (size_t)rig->joint_count)};
-        for (size_t j = 0; j < rig->joint_count; j++) {
-            invert_affine(rig->inverse_binds ? rig->inverse_binds + 16 * j : GLM_MAT4_IDENTITY[0],
-                          skeletons[s].world + 16 * j);
-        }
+skeleton_set skeletons_of_skins(const scene *model, arena *memory) {
+    arena scratch = {0};
+    const skin_survey survey = survey_skins(model, (skin_scope){0}, &scratch);
+    skin_group *groups = NEW(&scratch, skin_group, survey.count);
+    for (uint32_t s = 0; s < survey.count; s++) {
+        groups[s] = (skin_group){{.memory = &scratch}, 1, NEW(&scratch, fitted_skin, 1)};
+        groups[s].skins[0] = add_first_skin(&groups[s].draft, &survey.skins[s]);
     }
-    find_parents(model, skeletons);
-    return skeletons;
+    const skeleton_set set = settle(model, groups, survey.count, memory);
+    arena_release(&scratch);
+    return set;
 }

@@ -1,0 +1,155 @@
+#include "scene/skeleton_draft.h"
+
+#include <math.h>
+
+/* Shares of a skin's reach. Painted weights must give what the file says; automatic ones gain more
+ * from one surface than they lose by an exporter's rounding. */
+static const double painted_tolerance = 1e-5;
+static const double loose_tolerance = 1e-3;
+static const double rounding = 1e-6;
+
+static draft_joint *find_joint(const skeleton_draft *draft, uint32_t node_index) {
+    const size_t index = lookup_find(&draft->joint_of_node, &node_index, sizeof node_index);
+    return index == SIZE_MAX ? NULL : &draft_joints(draft)[index];
+}
+
+static void note_meshes(skeleton_draft *draft, const surveyed_skin *subject, affine placement) {
+    const size_t index = draft->placements.size / sizeof placement;
+    buffer_append(&draft->placements, &placement, sizeof placement);
+    for (const outfit *worn = subject->outfits; worn; worn = worn->next) {
+        lookup_add(&draft->placement_of_mesh, &worn->mesh, sizeof worn->mesh, index, draft->memory);
+    }
+}
+
+static bool repeats_a_mesh(const skeleton_draft *draft, const surveyed_skin *subject,
+                           affine placement) {
+    for (const outfit *worn = subject->outfits; worn; worn = worn->next) {
+        const size_t index = lookup_find(&draft->placement_of_mesh, &worn->mesh, sizeof worn->mesh);
+        if (index != SIZE_MAX && affines_agree(((const affine *)draft->placements.data)[index],
+                                               placement, subject->reach, loose_tolerance)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static fitted_skin add_skin(skeleton_draft *draft, const surveyed_skin *subject, affine placement) {
+    const fitted_skin fit = {subject, placement, NEW(draft->memory, uint32_t, subject->tree.count)};
+    const affine unplacing = affine_inverse(placement);
+    for (uint32_t j = 0; j < subject->tree.count; j++) {
+        const draft_joint own = {affine_product(subject->inverse_binds[j], unplacing),
+                                 subject->tree.nodes[j], subject->is_doubtful[j], subject};
+        draft_joint *known = find_joint(draft, own.node);
+        /* A skin that lists a node twice may give it two matrices. */
+        if (!known || known->last_user == subject) {
+            lookup_add(&draft->joint_of_node, &own.node, sizeof own.node, draft->joint_count,
+                       draft->memory);
+            buffer_append(&draft->joints, &own, sizeof own);
+            fit.joints[j] = draft->joint_count++;
+            continue;
+        }
+        if (known->is_doubtful && !own.is_doubtful) {
+            *known = own;
+        }
+        known->last_user = subject;
+        fit.joints[j] = (uint32_t)(known - draft_joints(draft));
+    }
+    if (subject->is_copy) {
+        note_meshes(draft, subject, placement);
+    }
+    return fit;
+}
+
+fitted_skin add_first_skin(skeleton_draft *draft, const surveyed_skin *subject) {
+    draft->joints.memory = draft->placements.memory = draft->memory;
+    return add_skin(draft, subject, affine_of(NULL));
+}
+
+static bool add_if_sound(skeleton_draft *draft, const surveyed_skin *subject, affine placement,
+                         fitted_skin *fit) {
+    if (affines_agree(affine_of(NULL), placement, subject->reach, rounding)) {
+        placement = affine_of(NULL);
+    }
+    bool is_sound = affine_fits_floats(placement) && !affine_is_flat(placement) &&
+                    !repeats_a_mesh(draft, subject, placement);
+    const affine unplacing = affine_inverse(placement);
+    for (uint32_t j = 0; is_sound && j < subject->tree.count; j++) {
+        is_sound = affine_fits_floats(affine_product(subject->inverse_binds[j], unplacing));
+    }
+    if (is_sound) {
+        *fit = add_skin(draft, subject, placement);
+    }
+    return is_sound;
+}
+
+/* From the first joint in common, and if possible one that neither side doubts. */
+static bool find_placement(const skeleton_draft *draft, const surveyed_skin *subject,
+                           bool takes_doubtful, affine *placement) {
+    for (uint32_t j = 0; j < subject->tree.count; j++) {
+        const draft_joint *known = find_joint(draft, subject->tree.nodes[j]);
+        if (known && (takes_doubtful || !(known->is_doubtful || subject->is_doubtful[j])) &&
+            !affine_is_flat(known->inverse_bind) && !affine_is_flat(subject->inverse_binds[j])) {
+            *placement =
+                affine_product(affine_inverse(known->inverse_bind), subject->inverse_binds[j]);
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool add_overlapping_skin(skeleton_draft *draft, const surveyed_skin *subject,
+                                 fitted_skin *fit) {
+    affine placement;
+    const bool is_sure = find_placement(draft, subject, false, &placement);
+    if (!is_sure && !find_placement(draft, subject, true, &placement)) {
+        return false;
+    }
+    for (uint32_t j = 0; j < subject->tree.count; j++) {
+        const draft_joint *known = find_joint(draft, subject->tree.nodes[j]);
+        if (known && !(is_sure && (known->is_doubtful || subject->is_doubtful[j])) &&
+            !affines_agree(subject->inverse_binds[j],
+                           affine_product(known->inverse_bind, placement), subject->reach,
+                           subject->has_weights ? painted_tolerance : loose_tolerance)) {
+            return false;
+        }
+    }
+    return add_if_sound(draft, subject, placement, fit);
+}
+
+/* Only a matrix that scales all directions alike has scales whose product is 1 with its inverse. */
+static bool keeps_shapes(affine m) {
+    return !affine_is_flat(m) && affine_scale(m) * affine_scale(affine_inverse(m)) < 1 + rounding;
+}
+
+static bool add_adjoining_skin(skeleton_draft *draft, const surveyed_skin *subject, uint32_t joint,
+                               uint32_t node_index, bool is_below, fitted_skin *fit) {
+    const affine known = find_joint(draft, node_index)->inverse_bind;
+    const affine own = subject->inverse_binds[joint];
+    const affine carrier = affine_product(draft->pose[node_index], known);
+    const affine by_nodes = affine_product(
+        affine_inverse(carrier), affine_product(draft->pose[subject->tree.nodes[joint]], own));
+    if (subject->is_copy || affine_is_flat(carrier) || !keeps_shapes(by_nodes)) {
+        return false;
+    }
+    /* If the nodes only turn it about the lower joint, that is a pose, and the space is shared. */
+    const affine pivot = affine_inverse(is_below ? own : known);
+    const double near = loose_tolerance * subject->reach;
+    const bool is_posed = affine_shift(pivot) > near &&
+                          affine_gap(by_nodes, affine_of(NULL), pivot.columns[3]) < near &&
+                          fabs(affine_scale(by_nodes) - 1) < loose_tolerance;
+    return add_if_sound(draft, subject, is_posed ? affine_of(NULL) : by_nodes, fit);
+}
+
+bool draft_has_node(const skeleton_draft *draft, uint32_t node_index) {
+    return find_joint(draft, node_index) != NULL;
+}
+
+bool add_fitting_skin(skeleton_draft *draft, const surveyed_skin *subject, uint32_t joint,
+                      uint32_t node_index, bool is_below, fitted_skin *fit) {
+    for (uint32_t j = 0; j < subject->tree.count; j++) {
+        if (draft_has_node(draft, subject->tree.nodes[j])) {
+            return add_overlapping_skin(draft, subject, fit);
+        }
+    }
+    return add_adjoining_skin(draft, subject, joint, node_index, is_below, fit);
+}

@@ -1,0 +1,36 @@
+/* The facts about each skin that decide which skeleton it joins. */
+#ifndef SKIN_SURVEY_H
+#define SKIN_SURVEY_H
+
+#include "scene/hierarchy.h"
+
+typedef struct skin_scope {
+    bool takes_hidden;  /* Also the nodes outside the default scene. */
+    bool heeds_weights; /* The primitives' influences will be used, so their joints are real. */
+} skin_scope;
+
+/* A mesh with a skin, and the first node that has the two. */
+typedef struct outfit {
+    struct outfit *next; /* With the same skin. */
+    uint32_t mesh, skin, node;
+} outfit;
+
+typedef struct surveyed_skin {
+    uint32_t index;
+    joint_tree tree;
+    outfit *outfits;
+    bool is_copy;     /* One of its meshes has another skin too. */
+    bool has_weights; /* That are heeded. */
+    double reach;     /* How far its vertices and joints lie from the origin of its space. */
+    affine *inverse_binds;
+    bool *is_doubtful; /* The joint has no weight, and its matrix is the identity or flat. */
+} surveyed_skin;
+
+typedef struct skin_survey {
+    uint32_t count;
+    surveyed_skin *skins; /* Those that are used, as nodes first use them; shown nodes go first. */
+} skin_survey;
+
+skin_survey survey_skins(const scene *model, skin_scope scope, arena *memory);
+
+#endif
