@@ -1,6 +1,6 @@
 /** @file
  * Dual-quaternion skinning: joints are blended as rigid motions, so a twisted limb keeps its
- * volume. Scale and shear are split off and blended linearly first.
+ * volume. Joints may scale, shear and mirror, and a vertex depends on its own weights alone.
  */
 #ifndef DEFORM_DQS_H
 #define DEFORM_DQS_H

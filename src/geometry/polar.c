@@ -38,3 +38,20 @@ dfm_quat dfm_nearest_rotation(dfm_affine m) {
     }
     return dfm_quat_of_axes(axes);
 }
+
+dfm_handed_rotation dfm_handed_rotation_of(dfm_affine m) {
+    /* Thinner than this share of its length, a matrix of floats may mirror by rounding alone. */
+    const double flatness = 1e-6;
+    const dfm_vec3 cofactors[3] = {dfm_cross(m.axes[1], m.axes[2]), dfm_cross(m.axes[2], m.axes[0]),
+                                   dfm_cross(m.axes[0], m.axes[1])};
+    const double volume = dfm_dot(m.axes[0], cofactors[0]);
+    const double size = size_of(m.axes);
+    if (!(fabs(volume) > flatness * size * dfm_max(size_of(cofactors), flatness * size * size))) {
+        return (dfm_handed_rotation){{{0, 0, 0}, 1}, 0};
+    }
+    const int hand = volume < 0 ? -1 : 1;
+    for (int k = 0; k < 3; k++) {
+        m.axes[k] = dfm_scale(m.axes[k], hand);
+    }
+    return (dfm_handed_rotation){dfm_nearest_rotation(m), hand};
+}

@@ -9,6 +9,15 @@
  * gets some rotation that suits its remaining axes. */
 dfm_quat dfm_nearest_rotation(dfm_affine m);
 
+typedef struct dfm_handed_rotation {
+    dfm_quat rotation;
+    int hand; /* -1 for a mirror, 0 for a flat matrix, else 1. */
+} dfm_handed_rotation;
+
+/* A mirror gets the rotation of its negative, and a flat matrix none. Neither favours an axis, so a
+ * rotation, uniform scale or mirror on either side of the matrix carries over to the result. */
+dfm_handed_rotation dfm_handed_rotation_of(dfm_affine m);
+
 static inline dfm_affine dfm_rotated(dfm_quat q, dfm_affine m) {
     return (dfm_affine){
         {dfm_rotate(q, m.axes[0]), dfm_rotate(q, m.axes[1]), dfm_rotate(q, m.axes[2])}, m.origin};

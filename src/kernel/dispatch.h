@@ -41,22 +41,38 @@ typedef struct dfm_palette_arguments {
     float *palette;
 } dfm_palette_arguments;
 
-/* A motion is a joint's rotation as a quaternion, its dual part, and the squared distance of its
- * matrix from that rotation. The motion takes the pivot where the matrix does. */
-enum { DFM_MOTION_STRAIN = 8 };
+/* A motion is a joint's rotation as a quaternion, its dual part, the squared distance from that
+ * rotation of its matrix over its scale, that scale, and its handedness. Both of the last are
+ * negative for a mirror; the handedness is 0 for a flat matrix. */
+enum { DFM_MOTION_STRAIN = 8, DFM_MOTION_SCALE, DFM_MOTION_HAND };
+
+static inline unsigned dfm_hand_bit(int hand) {
+    return 1u << (hand + 1);
+}
+
+static inline bool dfm_has_several_hands(unsigned bits) {
+    return (bits & (bits - 1)) != 0;
+}
 
 typedef struct dfm_motion_arguments {
     uint32_t joint_count;
     const float *palette;
-    const float *pivots; /* In blocks; NULL for the origin. */
     float *motions;
+    /* As in release 0.1, whose records still pose as they did: every scale and handedness is 1. */
+    bool is_legacy;
+    /* Legacy only, in blocks, or NULL. A motion takes its pivot where the matrix does. */
+    const float *pivots;
 } dfm_motion_arguments;
 
 typedef struct dfm_dqs_arguments {
     const dfm_rest_blocks *rest;
     const dfm_weight_blocks *weights;
     const float *duals;
-    const float *stretches; /* NULL when all joints are rigid. */
+    /* By joint: each axis of its matrix times its quaternion. NULL unless joints are strained. */
+    const float *turned_axes;
+    const float *stretches; /* In their place for a legacy binding. */
+    float scale;            /* Of all joints, when they are not strained. */
+    unsigned hands;         /* The dfm_hand_bit of every joint. */
     const float *palette;
     const float *linear_shares; /* NULL for none. */
     deform_normal_mode normal_mode;
@@ -72,6 +88,7 @@ typedef struct dfm_mos_arguments {
     const float *centers;  /* In blocks: what the offsets are measured from. */
     const float *frames;   /* NULL in the literal form. */
     const float *matrices; /* The literal form's frames, or else the stretches or NULL. */
+    float scale;           /* Of all controls; 1 if there are matrices. */
     bool twists;
     unsigned squarings; /* No twist is above 2 radians times 2 to this power. */
     deform_normal_mode normal_mode;

@@ -178,6 +178,7 @@ dfm_call dfm_mos_call(const deform_mos *mos, const float *frames, deform_normal_
         .matrices = is_literal                     ? frames
                     : header[DFM_HAS_STRETCH] != 0 ? frames + dfm_mos_stretches(mos)
                                                    : NULL,
+        .scale = header[DFM_COMMON_SCALE],
         .twists = header[DFM_HAS_TWIST] != 0,
         .squarings = (unsigned)header[DFM_SQUARINGS],
         .normal_mode = mode,

@@ -15,6 +15,7 @@ struct deform_mos {
     deform_mos_form form;
     uint32_t joint_count, control_count;
     bool has_direct;
+    bool is_legacy; /* See dfm_motion_arguments. */
     deform_mos_control *controls;
     float *axes; /* By control: its x axis at rest. */
     dfm_bonds bonds;
@@ -30,7 +31,7 @@ struct deform_mos {
 
 /* An instance's frames: one for each control, a header, the joints' motions, and a stretch for each
  * control. These give where the parts start, in floats. */
-enum { DFM_HAS_STRETCH, DFM_HAS_TWIST, DFM_SQUARINGS };
+enum { DFM_HAS_STRETCH, DFM_HAS_TWIST, DFM_SQUARINGS, DFM_COMMON_SCALE };
 
 static inline size_t dfm_mos_header(const deform_mos *mos) {
     return (size_t)DFM_FRAME_FLOATS * mos->control_count;

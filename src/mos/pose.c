@@ -9,12 +9,15 @@
 /* Far more than a skin can show, and still exact enough in a float. */
 static const float max_twist = 1000;
 
+/* What a control's frame holds beyond what the kernel reads. */
+enum { HAND = 11, SPARE = 12 };
+
 typedef struct poser {
     const deform_mos *mos;
     deform_mos_pose_job job;
     const float *motions;
     float *stretches;
-    bool is_strained;
+    dfm_motion_summary summary; /* Of the joints and the direct controls. */
 } poser;
 
 static float *frame_of(const poser *work, size_t control) {
@@ -23,6 +26,16 @@ static float *frame_of(const poser *work, size_t control) {
 
 DFM_INLINE void load_vec4(const float *from, vec4 to) {
     memcpy(to, from, sizeof(vec4));
+}
+
+static const float *motion_of(const poser *work, int32_t joint) {
+    return work->motions + DFM_FRAME_FLOATS * (size_t)joint;
+}
+
+/* Otherwise the control has its own joint's rotation, and the two matrices blend linearly. */
+static bool turns_toward_other(const poser *work, const deform_mos_control *control) {
+    return control->other_share > 0 && dfm_are_like_handed(motion_of(work, control->joint),
+                                                           motion_of(work, control->other_joint));
 }
 
 static void follow_joints(const poser *work) {
@@ -34,10 +47,11 @@ static void follow_joints(const poser *work) {
         mat4 matrix;
         vec4 frame[3] = {{0}};
         memcpy(matrix, work->job.palette + 16 * (size_t)control->joint, sizeof matrix);
-        load_vec4(work->motions + 16 * (size_t)control->joint, frame[0]);
-        if (control->other_share > 0) {
+        load_vec4(motion_of(work, control->joint), frame[0]);
+        frame[HAND / 4][HAND % 4] = motion_of(work, control->joint)[DFM_MOTION_HAND];
+        if (turns_toward_other(work, control)) {
             vec4 other;
-            load_vec4(work->motions + 16 * (size_t)control->other_joint, other);
+            load_vec4(motion_of(work, control->other_joint), other);
             const float share = copysignf(control->other_share, glm_vec4_dot(frame[0], other));
             glm_vec4_scale(frame[0], 1 - control->other_share, frame[0]);
             glm_vec4_muladds(other, share, frame[0]);
@@ -59,7 +73,7 @@ static void follow_joints(const poser *work) {
 }
 
 static dfm_quat joint_rotation(const poser *work, int32_t joint) {
-    return dfm_quat_of(work->motions + 16 * (size_t)joint);
+    return dfm_quat_of(motion_of(work, joint));
 }
 
 /* Splits the turn between a control's two joints into a swing, and a twist with the whole turns
@@ -67,7 +81,7 @@ static dfm_quat joint_rotation(const poser *work, int32_t joint) {
 static void wind_controls(const poser *work) {
     for (size_t c = 0; c < work->mos->control_count; c++) {
         const deform_mos_control *control = &work->mos->controls[c];
-        if (control->other_share == 0) {
+        if (!turns_toward_other(work, control)) {
             continue;
         }
         const dfm_vec3 axis = dfm_vec3_of(work->mos->axes + 3 * c);
@@ -93,29 +107,38 @@ static dfm_affine direct_motion(const poser *work, size_t control) {
                                dfm_rotated(dfm_conjugate(rest), dfm_scaling((dfm_vec3){1, 1, 1})));
 }
 
+static double distance_from_scaling(dfm_affine m, double scale) {
+    return dfm_distance(m.axes[0], (dfm_vec3){scale, 0, 0}) +
+           dfm_distance(m.axes[1], (dfm_vec3){0, scale, 0}) +
+           dfm_distance(m.axes[2], (dfm_vec3){0, 0, scale});
+}
+
 static void follow_direct(poser *work) {
+    const double scale = (double)work->summary.scale;
     for (size_t c = 0; c < work->mos->control_count; c++) {
         if (work->mos->controls[c].joint < 0) {
             const dfm_affine motion = direct_motion(work, c);
-            const dfm_quat rotation = dfm_nearest_rotation(motion);
-            const dfm_affine stretch = dfm_stretch_of(motion, rotation);
+            const dfm_handed_rotation split = dfm_split_matrix(motion, work->mos->is_legacy);
+            const dfm_affine stretch = dfm_stretch_of(motion, split.rotation);
             float *frame = memset(frame_of(work, c), 0, DFM_FRAME_FLOATS * sizeof(float));
-            dfm_quat_store(frame, rotation);
+            dfm_quat_store(frame, split.rotation);
             dfm_vec3_store(frame + DFM_MOS_POSITION, motion.origin);
-            work->is_strained |= dfm_distance(stretch.axes[0], (dfm_vec3){1, 0, 0}) +
-                                     dfm_distance(stretch.axes[1], (dfm_vec3){0, 1, 0}) +
-                                     dfm_distance(stretch.axes[2], (dfm_vec3){0, 0, 1}) >
-                                 1e-5;
+            frame[HAND] = (float)split.hand;
+            work->summary.hands |= dfm_hand_bit(split.hand);
+            work->summary.is_strained |= distance_from_scaling(stretch, scale) > 1e-5 * fabs(scale);
         }
     }
 }
 
-static dfm_affine joint_stretch(const poser *work, int32_t joint) {
-    if (!dfm_is_strained(work->motions + 16 * (size_t)joint)) {
-        return dfm_scaling((dfm_vec3){1, 1, 1});
+/* What the rotation of the joint `turner` must follow to give the matrix of `joint`. */
+static dfm_affine joint_stretch(const poser *work, int32_t joint, int32_t turner) {
+    const float *motion = motion_of(work, joint);
+    if (joint == turner && !dfm_is_strained(motion)) {
+        const double scale = (double)motion[DFM_MOTION_SCALE];
+        return dfm_scaling((dfm_vec3){scale, scale, scale});
     }
     return dfm_stretch_of(dfm_affine_at(work->job.palette, (size_t)joint),
-                          joint_rotation(work, joint));
+                          joint_rotation(work, turner));
 }
 
 static dfm_affine carried_stretch(const poser *work, size_t c) {
@@ -123,8 +146,11 @@ static dfm_affine carried_stretch(const poser *work, size_t c) {
     if (control->joint < 0) {
         return dfm_stretch_of(direct_motion(work, c), dfm_quat_of(frame_of(work, c)));
     }
-    return dfm_affine_lerp(joint_stretch(work, control->joint),
-                           joint_stretch(work, control->other_joint), (double)control->other_share);
+    const int32_t turner =
+        turns_toward_other(work, control) ? control->other_joint : control->joint;
+    return dfm_affine_lerp(joint_stretch(work, control->joint, control->joint),
+                           joint_stretch(work, control->other_joint, turner),
+                           (double)control->other_share);
 }
 
 static void find_stretches(const poser *work) {
@@ -172,7 +198,6 @@ typedef struct adjustment_summary {
 
 /* Shifts wait in a frame's spare floats, since each depends on the unshifted neighbours. */
 static void adjust(const poser *work, adjustment_summary summary) {
-    enum { SPARE = 12 };
     const deform_mos *mos = work->mos;
     for (size_t c = 0; summary.shifts && c < mos->control_count; c++) {
         dfm_vec3_store(frame_of(work, c) + SPARE, find_shift(work, c));
@@ -182,20 +207,44 @@ static void adjust(const poser *work, adjustment_summary summary) {
                      frame_of(work, c) + DFM_MOS_POSITION);
     }
     for (size_t c = 0; summary.largest_twist > 0 && c < mos->control_count; c++) {
-        if (work->job.adjustments[c].twist != 0) {
+        if (work->job.adjustments[c].twist != 0 && frame_of(work, c)[HAND] != 0) {
             glm_vec3_scale(mos->axes + 3 * c, work->job.adjustments[c].twist,
                            frame_of(work, c) + DFM_MOS_TWIST);
         }
     }
 }
 
+/* A rotation means nothing to a control of another handedness. Such a control takes its leader's
+ * rotation, and leaves the difference in its stretch, so that the two blend linearly. Those that
+ * follow it hand over the same difference, and so still blend with it as rotations. */
+static void reconcile_hands(const poser *work) {
+    const dfm_sign_step *steps = work->mos->bonds.steps;
+    for (const dfm_sign_step *step = steps; step < steps + work->mos->control_count; step++) {
+        float *frame = frame_of(work, step->frame);
+        const float *leader = frame_of(work, step->leader);
+        const dfm_quat own = dfm_quat_of(frame);
+        const dfm_quat difference =
+            frame != leader && frame[HAND] == leader[HAND]
+                ? dfm_quat_of(leader + SPARE)
+                : dfm_quat_multiply(dfm_conjugate(own), dfm_quat_of(leader));
+        dfm_quat_store(frame + SPARE, difference);
+        dfm_quat_store(frame, dfm_quat_multiply(own, difference));
+        dfm_vec3_store(frame + DFM_MOS_TWIST,
+                       dfm_rotate(dfm_conjugate(difference), dfm_vec3_of(frame + DFM_MOS_TWIST)));
+        dfm_affine_store(work->stretches, step->frame,
+                         dfm_stretch_of(dfm_affine_at(work->stretches, step->frame), difference));
+    }
+}
+
 static void make_literal(const poser *work, bool has_stretch) {
+    const double scale = (double)work->summary.scale;
     for (size_t c = 0; c < work->mos->control_count; c++) {
         const float *frame = frame_of(work, c);
         const dfm_quat rotation = dfm_quat_multiply(
             dfm_quat_of(frame), dfm_quat_of_turn(dfm_vec3_of(frame + DFM_MOS_TWIST)));
-        dfm_affine matrix = dfm_rotated(rotation, has_stretch ? dfm_affine_at(work->stretches, c)
-                                                              : dfm_scaling((dfm_vec3){1, 1, 1}));
+        dfm_affine matrix =
+            dfm_rotated(rotation, has_stretch ? dfm_affine_at(work->stretches, c)
+                                              : dfm_scaling((dfm_vec3){scale, scale, scale}));
         matrix.origin = dfm_vec3_of(frame + DFM_MOS_POSITION);
         dfm_affine_store(work->job.frames, c, matrix);
     }
@@ -251,8 +300,9 @@ deform_status deform_mos_pose(const deform_mos *mos, const deform_mos_pose_job *
     float *motions = work.job.frames + dfm_mos_motions(mos);
     work.motions = motions;
     work.stretches = work.job.frames + dfm_mos_stretches(mos);
-    work.is_strained = dfm_find_motions(
-        mos->kernels, &(dfm_motion_arguments){mos->joint_count, work.job.palette, NULL, motions});
+    work.summary =
+        dfm_find_motions(mos->kernels, &(dfm_motion_arguments){mos->joint_count, work.job.palette,
+                                                               motions, mos->is_legacy, NULL});
     follow_joints(&work);
     if (work.job.joint_twists) {
         wind_controls(&work);
@@ -260,17 +310,23 @@ deform_status deform_mos_pose(const deform_mos *mos, const deform_mos_pose_job *
     if (mos->has_direct) {
         follow_direct(&work);
     }
-    dfm_agree_on_signs(&mos->bonds, work.job.frames, 1);
-    const bool has_stretch = work.is_strained || summary.scales;
+    const bool has_stretch = work.summary.is_strained || summary.scales;
     if (has_stretch) {
         find_stretches(&work);
     }
     adjust(&work, summary);
-    if (mos->form == DEFORM_MOS_LITERAL) {
+    const bool is_literal = mos->form == DEFORM_MOS_LITERAL;
+    if (is_literal) {
         make_literal(&work, has_stretch);
+    } else {
+        if (has_stretch && dfm_has_several_hands(work.summary.hands)) {
+            reconcile_hands(&work);
+        }
+        dfm_agree_on_signs(&mos->bonds, work.job.frames, 1);
     }
     float *header = work.job.frames + dfm_mos_header(mos);
     header[DFM_HAS_STRETCH] = has_stretch ? 1.0f : 0.0f;
+    header[DFM_COMMON_SCALE] = has_stretch || is_literal ? 1 : work.summary.scale;
     header[DFM_HAS_TWIST] = summary.largest_twist > 0 ? 1.0f : 0.0f;
     header[DFM_SQUARINGS] = (float)dfm_squarings_for(summary.largest_twist);
     return DEFORM_OK;

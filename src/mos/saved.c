@@ -1,5 +1,6 @@
 /* A MOS binding as a record. It holds the offsets, and its centres follow from the weights. */
 #include "mos/mos.h"
+#include "skin/motions.h"
 #include "skin/sections.h"
 
 enum { CONTROL_WORDS = 11 };
@@ -8,6 +9,7 @@ _Static_assert(sizeof(deform_mos_control) == sizeof(uint32_t) * CONTROL_WORDS,
 
 static void write_mos(dfm_writer *writer, const void *object) {
     const deform_mos *mos = object;
+    dfm_write_motion_marker(writer, mos->is_legacy);
     dfm_begin_section(writer, "FORM");
     dfm_write_word(writer, (uint32_t)mos->form);
     dfm_begin_section(writer, "CTRL");
@@ -47,7 +49,8 @@ static deform_status load_controls(dfm_loader *loader, deform_mos *mos, deform_e
 
 static deform_status load(dfm_loader *loader, deform_mos **result, deform_error *error) {
     deform_mos made = {.joint_count = loader->record.summary.joint_count,
-                       .control_count = loader->record.summary.control_count};
+                       .control_count = loader->record.summary.control_count,
+                       .is_legacy = dfm_is_legacy_record(&loader->record)};
     dfm_loaded_mesh mesh;
     DFM_TRY(load_controls(loader, &made, error));
     DFM_TRY(dfm_load_bonds(loader, made.control_count, &made.bonds, error));

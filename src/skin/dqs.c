@@ -1,5 +1,5 @@
-/* An instance's frames are a header, and then three tables: motions, stretches, and the palette
- * itself for the linear share. */
+/* An instance's frames are a header, and then three tables: motions, turned axes (stretches in a
+ * legacy binding), and the palette itself for the linear share. */
 #include <deform/dqs.h>
 
 #include "core/status.h"
@@ -9,7 +9,8 @@
 #include "skin/motions.h"
 #include "skin/sections.h"
 
-enum { IS_STRAINED, SIGNS_AGREE };
+enum { IS_STRAINED, SIGNS_AGREE, SCALE, HANDS };
+enum { EVERY_HAND = 7 };
 
 struct deform_dqs {
     dfm_pool memory;
@@ -18,7 +19,9 @@ struct deform_dqs {
     dfm_rest_blocks rest;
     dfm_weight_blocks weights;
     dfm_bonds bonds;
-    float *pivots; /* In blocks. A joint's scale is taken about the middle of its vertices. */
+    /* In blocks, and only in a legacy binding, which takes a joint's scale about the middle of its
+     * vertices. */
+    float *pivots;
     float *linear_shares; /* In blocks, or NULL. */
 };
 
@@ -80,7 +83,7 @@ static deform_status build(const deform_skin_desc *skin, deform_view shares, dfm
         DFM_TRY(read_shares(dqs, shares, &builder->kept, error));
     }
     DFM_TRY(dfm_check_bonds(&table, error));
-    if (!find_pivots(dqs, &table, builder) || !dfm_bonds_build(&dqs->bonds, &table, builder)) {
+    if (!dfm_bonds_build(&dqs->bonds, &table, builder)) {
         return DFM_NO_MEMORY(error);
     }
     dqs->joint_count = skin->joint_count;
@@ -103,6 +106,7 @@ deform_status deform_dqs_create(const deform_dqs_desc *desc, deform_dqs **dqs,
 
 static void write_dqs(dfm_writer *writer, const void *object) {
     const deform_dqs *dqs = object;
+    dfm_write_motion_marker(writer, dqs->pivots != NULL);
     dfm_write_bonds(writer, &dqs->bonds);
     dfm_write_mesh(writer, &dqs->rest, &dqs->weights);
     if (dqs->linear_shares) {
@@ -145,7 +149,7 @@ static deform_status load(dfm_loader *loader, deform_dqs **result, deform_error 
     if (dfm_has_section(&loader->record, "SHAR")) {
         DFM_TRY(load_shares(loader, dqs, error));
     }
-    if (!find_pivots(dqs, &mesh.table, &loader->builder)) {
+    if (dfm_is_legacy_record(&loader->record) && !find_pivots(dqs, &mesh.table, &loader->builder)) {
         return DFM_NO_MEMORY(error);
     }
     dqs->memory = loader->builder.kept;
@@ -175,23 +179,41 @@ static size_t table_start(const deform_dqs *dqs, size_t table) {
     return DFM_FRAME_FLOATS * (1 + table * dqs->joint_count);
 }
 
+static void store_stretch(const deform_dqs *dqs, const deform_frames_job *job, size_t joint) {
+    const float *motion = job->frames + table_start(dqs, 0) + DFM_FRAME_FLOATS * joint;
+    const dfm_vec3 pivot = dfm_vec3_in_blocks(dqs->pivots, joint, dqs->rest.lanes);
+    dfm_affine stretch = dfm_stretch_of(dfm_affine_at(job->palette, joint), dfm_quat_of(motion));
+    stretch.origin = dfm_sub(pivot, dfm_turn(stretch, pivot));
+    dfm_affine_store(job->frames + table_start(dqs, 1), joint, stretch);
+}
+
+static void store_turned_axes(const deform_dqs *dqs, const deform_frames_job *job, size_t joint) {
+    const float *motion = job->frames + table_start(dqs, 0) + DFM_FRAME_FLOATS * joint;
+    float *turned = job->frames + table_start(dqs, 1) + DFM_FRAME_FLOATS * joint;
+    const dfm_quat rotation = {dfm_vec3_of(motion), (double)motion[3]};
+    const dfm_affine matrix = dfm_affine_at(job->palette, joint);
+    memset(turned, 0, DFM_FRAME_FLOATS * sizeof(float));
+    for (size_t k = 0; k < 3; k++) {
+        dfm_quat_store(turned + 4 * k, dfm_quat_multiply((dfm_quat){matrix.axes[k], 0}, rotation));
+    }
+}
+
 deform_status deform_dqs_pose(const deform_dqs *dqs, const deform_frames_job *job,
                               deform_error *error) {
     deform_frames_job own;
     DFM_TRY(dfm_require(dqs, "dqs", error));
     DFM_TRY(dfm_read_frames_job(job, dqs->kernels, dqs->joint_count, &own, error));
     float *motions = own.frames + table_start(dqs, 0);
-    const bool strained = dfm_find_motions(
-        dqs->kernels, &(dfm_motion_arguments){dqs->joint_count, own.palette, dqs->pivots, motions});
+    const dfm_motion_summary summary = dfm_find_motions(
+        dqs->kernels, &(dfm_motion_arguments){dqs->joint_count, own.palette, motions,
+                                              dqs->pivots != NULL, dqs->pivots});
     dfm_agree_on_signs(&dqs->bonds, motions, 2);
-    own.frames[IS_STRAINED] = strained ? 1.0f : 0.0f;
+    own.frames[IS_STRAINED] = summary.is_strained ? 1.0f : 0.0f;
     own.frames[SIGNS_AGREE] = dfm_signs_agree(&dqs->bonds, motions) ? 1.0f : 0.0f;
-    for (size_t j = 0; strained && j < dqs->joint_count; j++) {
-        const dfm_vec3 pivot = dfm_vec3_in_blocks(dqs->pivots, j, dqs->rest.lanes);
-        dfm_affine stretch = dfm_stretch_of(dfm_affine_at(own.palette, j),
-                                            dfm_quat_of(motions + DFM_FRAME_FLOATS * j));
-        stretch.origin = dfm_sub(pivot, dfm_turn(stretch, pivot));
-        dfm_affine_store(own.frames + table_start(dqs, 1), j, stretch);
+    own.frames[SCALE] = summary.scale;
+    own.frames[HANDS] = (float)summary.hands;
+    for (size_t j = 0; summary.is_strained && j < dqs->joint_count; j++) {
+        (dqs->pivots ? store_stretch : store_turned_axes)(dqs, &own, j);
     }
     if (dqs->linear_shares && dqs->joint_count > 0) {
         memcpy(own.frames + table_start(dqs, 2), own.palette,
@@ -201,11 +223,16 @@ deform_status deform_dqs_pose(const deform_dqs *dqs, const deform_frames_job *jo
 }
 
 dfm_call dfm_dqs_call(const deform_dqs *dqs, const float *frames, deform_normal_mode mode) {
+    const float *strains = frames[IS_STRAINED] != 0 ? frames + table_start(dqs, 1) : NULL;
     const dfm_dqs_arguments arguments = {
         .rest = &dqs->rest,
         .weights = &dqs->weights,
         .duals = frames + table_start(dqs, 0),
-        .stretches = frames[IS_STRAINED] != 0 ? frames + table_start(dqs, 1) : NULL,
+        .turned_axes = dqs->pivots ? NULL : strains,
+        .stretches = dqs->pivots ? strains : NULL,
+        .scale = frames[SCALE],
+        .hands = frames[HANDS] >= 1 && frames[HANDS] <= EVERY_HAND ? (unsigned)frames[HANDS]
+                                                                   : EVERY_HAND,
         .palette = frames + table_start(dqs, 2),
         .linear_shares = dqs->linear_shares,
         .normal_mode = mode,

@@ -20,7 +20,8 @@ struct deform_links {
     const dfm_kernels *kernels;
     deform_skin *skin;
     uint32_t joint_count, link_count, hinge_count;
-    hinge *hinges; /* The links of hinge h follow the joints, from h * link_count. */
+    bool is_legacy; /* See dfm_motion_arguments. */
+    hinge *hinges;  /* The links of hinge h follow the joints, from h * link_count. */
 };
 
 typedef struct linker {
@@ -146,6 +147,7 @@ deform_status deform_links_create(const deform_links_desc *desc, deform_links **
 
 static void write_links(dfm_writer *writer, const void *object) {
     const deform_links *links = object;
+    dfm_write_motion_marker(writer, links->is_legacy);
     dfm_begin_section(writer, "LINK");
     dfm_write_word(writer, links->link_count);
     dfm_begin_section(writer, "HING");
@@ -209,6 +211,7 @@ static deform_status load(dfm_loader *loader, deform_links **result, deform_erro
         return DFM_NO_MEMORY(error);
     }
     DFM_TRY(dfm_choose_kernels(loader->backend, &links->kernels, error));
+    links->is_legacy = dfm_is_legacy_record(&loader->record);
     DFM_TRY(load_hinges(loader, links, error));
     DFM_TRY(dfm_load_skin(loader, deform_links_frame_count(links), &links->skin, error));
     *result = links;
@@ -246,14 +249,17 @@ deform_status deform_links_pose(const deform_links *links, const deform_frames_j
     DFM_TRY(dfm_require(links, "links", error));
     DFM_TRY(dfm_read_frames_job(job, links->kernels, links->joint_count, &own, error));
     /* The joints' own frames hold their rotations until the links are done. */
-    dfm_find_motions(links->kernels,
-                     &(dfm_motion_arguments){links->joint_count, own.palette, NULL, own.frames});
+    dfm_find_motions(links->kernels, &(dfm_motion_arguments){links->joint_count, own.palette,
+                                                             own.frames, links->is_legacy, NULL});
     size_t frame = links->joint_count;
     for (const hinge *at = links->hinges; at < links->hinges + links->hinge_count; at++) {
         const dfm_affine ends[2] = {dfm_affine_at(own.palette, at->parent),
                                     dfm_affine_at(own.palette, at->joint)};
-        const dfm_quat rotations[2] = {dfm_quat_of(own.frames + 16 * (size_t)at->parent),
-                                       dfm_quat_of(own.frames + 16 * (size_t)at->joint)};
+        const float *from = own.frames + 16 * (size_t)at->parent;
+        const float *to = own.frames + 16 * (size_t)at->joint;
+        /* With one rotation for both ends, the links blend their matrices linearly. */
+        const dfm_quat rotations[2] = {dfm_quat_of(from),
+                                       dfm_quat_of(dfm_are_like_handed(from, to) ? to : from)};
         const dfm_affine stretches[2] = {dfm_stretch_of(ends[0], rotations[0]),
                                          dfm_stretch_of(ends[1], rotations[1])};
         const dfm_vec3 turn = dfm_turn_between(rotations[0], rotations[1]);

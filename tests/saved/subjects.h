@@ -37,6 +37,12 @@ static const subject subjects[] = {
     {"wrap_loop_rebound", DEFORM_SAVED_WRAP, .is_variant = true, .is_rebound = true},
     {"curve", .kind = DEFORM_SAVED_CURVE},
     {"curve_rebound", DEFORM_SAVED_CURVE, .is_rebound = true, .searches = true},
+    /* The same bindings as above, whose fixtures lack the section `hand`. */
+    {"dqs_hand", .kind = DEFORM_SAVED_DQS},
+    {"links_hand", .kind = DEFORM_SAVED_LINKS},
+#if defined(DEFORM_WITH_MOS)
+    {"mos_hand", .kind = DEFORM_SAVED_MOS},
+#endif
 };
 
 #define EACH_SUBJECT(name)                                                                         \

@@ -77,13 +77,18 @@ DFM_INLINE void blend_scattered(wide_frame *sum, weight_cursor *at, size_t rows,
     at->weights += rows * WIDE_LANES;
 }
 
+/* 1 in each lane that has its bit set, else 0. */
+DFM_INLINE wide ones_in_lanes(uint32_t lanes) {
+    float ones[WIDE_LANES];
+    for (unsigned lane = 0; lane < WIDE_LANES; lane++) {
+        ones[lane] = (float)(lanes >> lane & 1);
+    }
+    return wide_load(ones);
+}
+
 DFM_INLINE void fill_unweighted(wide_frame *sum, uint32_t lanes, const float *unmoved,
                                 unsigned used) {
-    float weights[WIDE_LANES];
-    for (unsigned lane = 0; lane < WIDE_LANES; lane++) {
-        weights[lane] = (float)(lanes >> lane & 1);
-    }
-    add_frame(sum, wide_load(weights), unmoved, used);
+    add_frame(sum, ones_in_lanes(lanes), unmoved, used);
 }
 
 /* Blends the block at the cursor and moves past it. Lanes that no joint moves get `unmoved`. */

@@ -2,65 +2,8 @@
 #ifndef DFM_KERNELS_DQS_H
 #define DFM_KERNELS_DQS_H
 
-#include "kernel/kernels/blend.h"
-#include "kernel/kernels/rotation.h"
+#include "kernel/kernels/dqs_strained.h"
 #include "kernel/kernels/vertices.h"
-
-enum { USE_DUAL = 0x00ff };
-
-static const float no_motion[DFM_FRAME_FLOATS] = {0, 0, 0, 1};
-
-/* q and -q are one rotation. Each joint joins the sum with the sign that is nearer to it. */
-DFM_INLINE wide signed_weight(const wide_frame *sum, wide_quat q, wide weight) {
-    const wide agreement = wide_madd(sum->at[0], q.v.x, wide_mul(sum->at[1], q.v.y));
-    const wide rest = wide_madd(sum->at[2], q.v.z, wide_mul(sum->at[3], q.w));
-    return wide_select(wide_greater(wide_sub(wide_set(0), rest), agreement),
-                       wide_sub(wide_set(0), weight), weight);
-}
-
-DFM_INLINE void blend_duals(wide_frame *sum, weight_cursor *at, const float *frames) {
-    const uint32_t header = *at->codes++;
-    const size_t rows = header & DFM_BLOCK_ROWS;
-    if (header == 1) {
-        broadcast_frame(sum, frames + *at->codes++, USE_DUAL);
-    } else if (DFM_LIKELY(!(header & DFM_BLOCK_SCATTERED) && rows > 0)) {
-        set_frame(sum, wide_load(at->weights), frames + at->codes[0], USE_DUAL);
-        for (size_t row = 1; row < rows; row++) {
-            wide_frame joint;
-            broadcast_frame(&joint, frames + at->codes[row], USE_DUAL);
-            add_wide_frame(sum,
-                           signed_weight(sum, frame_quat(&joint, 0),
-                                         wide_load(at->weights + row * WIDE_LANES)),
-                           &joint, USE_DUAL);
-        }
-        at->codes += rows;
-        at->weights += rows * WIDE_LANES;
-    } else {
-        clear_frame(sum);
-        for (size_t row = 0; row < rows; row++, at->weights += WIDE_LANES) {
-            wide_frame joints;
-            DFM_UNROLL
-            for (size_t lane = 0; lane < WIDE_LANES; lane++) {
-                load_frame_of_lane(&joints, lane, frames + *at->codes++);
-            }
-            transpose_frames(&joints);
-            add_wide_frame(sum, signed_weight(sum, frame_quat(&joints, 0), wide_load(at->weights)),
-                           &joints, USE_DUAL);
-        }
-    }
-    /* A lane with no joint has a zero sum, which is no motion. */
-    at->codes += header & DFM_BLOCK_UNWEIGHTED ? 1 : 0;
-}
-
-DFM_INLINE wide_affine matrix_of_dual(const wide_frame *sum) {
-    const wide_quat real = frame_quat(sum, 0);
-    const wide_quat dual = frame_quat(sum, 4);
-    const wide scale = quat_scale(real);
-    const wide3 shift =
-        wide3_madd(dual.v, real.w,
-                   wide3_madd(real.v, wide_sub(wide_set(0), dual.w), wide3_cross(real.v, dual.v)));
-    return quat_matrix(real, scale, wide3_scale(shift, scale));
-}
 
 DFM_INLINE wide_affine blend_matrices(weight_cursor at, const float *matrices) {
     wide_frame frame;
@@ -72,28 +15,57 @@ DFM_INLINE wide3 wide3_lerp(wide3 a, wide3 b, wide share) {
     return wide3_madd(wide3_sub(b, a), share, a);
 }
 
+/* For joints that are rigid but for the scale that they share. */
+DFM_INLINE wide_affine blend_rigid(weight_cursor *at, const float *duals, float scale,
+                                   bool signs_agree) {
+    const uint32_t *header = at->codes;
+    wide_frame sum;
+    if (signs_agree) {
+        blend_frames(&sum, at, duals, no_motion, USE_DUAL);
+    } else {
+        blend_duals(&sum, at, duals);
+    }
+    const wide_affine m = matrix_of_dual(&sum);
+    if (scale == 1) {
+        return m;
+    }
+    wide factor = wide_set(scale);
+    if (*header & DFM_BLOCK_UNWEIGHTED) {
+        const wide_mask stays = wide_greater(ones_in_lanes(at->codes[-1]), wide_set(0));
+        factor = wide_select(stays, wide_set(1), factor);
+    }
+    return scale_axes(&m, factor);
+}
+
+DFM_INLINE void blend_rigid_packed(vertex_streams packed, weight_cursor at, const float *duals,
+                                   float scale, size_t block_count) {
+    for (; block_count > 0; block_count--) {
+        const wide_affine matrix = blend_rigid(&at, duals, scale, true);
+        write_vertices(&packed, &matrix, DEFORM_NORMALS_BLENDED);
+    }
+}
+
 static void dqs_kernel(const void *context, const dfm_streams *streams, uint32_t first_block,
                        uint32_t block_count) {
     const dfm_dqs_arguments arguments = *(const dfm_dqs_arguments *)context;
+    const bool keeps_angles =
+        !arguments.turned_axes && !arguments.stretches && !arguments.linear_shares;
     weight_cursor at = seek_block(arguments.weights, first_block);
     vertex_streams io = open_streams(arguments.rest, streams, first_block);
-    wide_frame sum;
-    if (arguments.signs_agree && !arguments.stretches && !arguments.linear_shares &&
-        is_packed_pair(&io)) {
-        for (vertex_streams packed = as_packed_pair(io); block_count > 0; block_count--) {
-            blend_frames(&sum, &at, arguments.duals, no_motion, USE_DUAL);
-            const wide_affine matrix = matrix_of_dual(&sum);
-            write_vertices(&packed, &matrix, DEFORM_NORMALS_BLENDED);
+    if (arguments.signs_agree && keeps_angles && is_packed_pair(&io)) {
+        if (arguments.scale == 1) {
+            blend_rigid_packed(as_packed_pair(io), at, arguments.duals, 1, block_count);
+        } else {
+            blend_rigid_packed(as_packed_pair(io), at, arguments.duals, arguments.scale,
+                               block_count);
         }
+        return;
     }
     for (size_t block = first_block; block < first_block + block_count; block++) {
         const weight_cursor weights = at;
-        if (arguments.signs_agree) {
-            blend_frames(&sum, &at, arguments.duals, no_motion, USE_DUAL);
-        } else {
-            blend_duals(&sum, &at, arguments.duals);
-        }
-        wide_affine m = matrix_of_dual(&sum);
+        wide_affine m = arguments.turned_axes ? blend_strained(&at, context)
+                                              : blend_rigid(&at, arguments.duals, arguments.scale,
+                                                            arguments.signs_agree);
         if (arguments.stretches) {
             const wide_affine stretch = blend_matrices(weights, arguments.stretches);
             m = affine_multiply(&m, &stretch);
@@ -105,9 +77,7 @@ static void dqs_kernel(const void *context, const dfm_streams *streams, uint32_t
                               wide3_lerp(m.z, linear.z, share),
                               wide3_lerp(m.origin, linear.origin, share)};
         }
-        write_vertices(&io, &m,
-                       arguments.stretches || arguments.linear_shares ? arguments.normal_mode
-                                                                      : DEFORM_NORMALS_BLENDED);
+        write_vertices(&io, &m, keeps_angles ? DEFORM_NORMALS_BLENDED : arguments.normal_mode);
     }
 }
 

@@ -30,7 +30,7 @@ DFM_INLINE wide_affine turning_matrix(wide_turning turning) {
 /* A block's work is one long chain of dependent steps. Cut in two, with each half run over several
  * blocks, the chains overlap. The rest normals are of unit length, and a rotation leaves them so.
  */
-DFM_INLINE void turn_packed(vertex_streams io, weight_cursor at, const float *frames,
+DFM_INLINE void turn_packed(vertex_streams io, weight_cursor at, const float *frames, float scale,
                             size_t block_count, bool twists) {
     enum { BATCH = 8 };
     wide_turning turnings[BATCH];
@@ -40,7 +40,12 @@ DFM_INLINE void turn_packed(vertex_streams io, weight_cursor at, const float *fr
             turnings[i] = blend_turning(&at, frames, twists, 0);
         }
         for (size_t i = 0; i < count; i++) {
-            const wide_affine matrix = turning_matrix(turnings[i]);
+            wide_affine matrix = turning_matrix(turnings[i]);
+            if (scale != 1) {
+                matrix = scale_axes(&matrix, wide_set(scale));
+                write_vertices(&io, &matrix, DEFORM_NORMALS_BLENDED);
+                continue;
+            }
             write_position(&io, &matrix, read_next(&io.positions));
             wide_attribute normal = read_next(&io.normals);
             normal.xyz = transform_direction(&matrix, normal.xyz);
@@ -57,9 +62,11 @@ static void mos_kernel(const void *context, const dfm_streams *streams, uint32_t
     if (arguments.frames && !arguments.matrices && arguments.squarings == 0 &&
         is_packed_pair(&io)) {
         if (arguments.twists) {
-            turn_packed(as_packed_pair(io), at, arguments.frames, block_count, true);
+            turn_packed(as_packed_pair(io), at, arguments.frames, arguments.scale, block_count,
+                        true);
         } else {
-            turn_packed(as_packed_pair(io), at, arguments.frames, block_count, false);
+            turn_packed(as_packed_pair(io), at, arguments.frames, arguments.scale, block_count,
+                        false);
         }
         return;
     }
@@ -78,6 +85,9 @@ static void mos_kernel(const void *context, const dfm_streams *streams, uint32_t
         if (arguments.frames && arguments.matrices) {
             const wide_affine stretch = blend_matrices(weights, arguments.matrices);
             m = affine_multiply(&m, &stretch);
+        }
+        if (arguments.scale != 1) {
+            m = scale_axes(&m, wide_set(arguments.scale));
         }
         if (io.positions.has_input) {
             m.origin = wide3_sub(

@@ -45,6 +45,11 @@ DFM_INLINE wide_affine quat_matrix(wide_quat q, wide scale, wide3 origin) {
                          origin};
 }
 
+DFM_INLINE wide_affine scale_axes(const wide_affine *m, wide factor) {
+    return (wide_affine){wide3_scale(m->x, factor), wide3_scale(m->y, factor),
+                         wide3_scale(m->z, factor), m->origin};
+}
+
 DFM_INLINE wide_affine affine_multiply(const wide_affine *a, const wide_affine *b) {
     return (wide_affine){transform_direction(a, b->x), transform_direction(a, b->y),
                          transform_direction(a, b->z), transform_point(a, b->origin)};
