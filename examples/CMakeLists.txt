@@ -125,7 +125,7 @@ endif()
 add_subdirectory(engine)
 
 # One short program for each module, on the public headers alone.
-set(programs skinning weights pipeline ripple cooking)
+set(programs skinning figure weights pipeline ripple cooking)
 if(DEFORM_WITH_MOS)
     list(APPEND programs elbow)
 endif()

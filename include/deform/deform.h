@@ -8,6 +8,7 @@
  * | To | Read |
  * |---|---|
  * | Pose a skeleton | skeleton.h, bind_pose.h |
+ * | Bind a character of several parts, by any method | figure.h |
  * | Skin a mesh | skin.h, dqs.h, links.h, mos.h, mos_strategy.h, morph.h, normals.h |
  * | Make and edit weights | auto_weights.h, falloff.h, weights.h |
  * | Layer deformers | pipeline.h, model.h, modules.h, proxies.h, warp_module.h |
@@ -27,6 +28,7 @@
 #include "distance.h"
 #include "dqs.h"
 #include "falloff.h"
+#include "figure.h"
 #include "links.h"
 #include "model.h"
 #include "module.h"

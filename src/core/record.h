@@ -30,6 +30,9 @@ deform_status dfm_save(const deform_save_job *job, dfm_summary summary, dfm_writ
 void dfm_begin_section(dfm_writer *writer, const char *tag);
 void dfm_write_words(dfm_writer *writer, const void *words, size_t count);
 
+/* Returns room for the caller to fill, or NULL while measuring. */
+unsigned char *dfm_reserve_words(dfm_writer *writer, size_t count);
+
 static inline void dfm_write_word(dfm_writer *writer, uint32_t word) {
     dfm_write_words(writer, &word, 1);
 }
@@ -58,6 +61,9 @@ bool dfm_has_section(const dfm_record *record, const char *tag);
 
 /* In words; 0 if it is absent. */
 uint32_t dfm_section_length(const dfm_record *record, const char *tag);
+
+/* In place; empty if it is absent. */
+deform_bytes dfm_section_bytes(const dfm_record *record, const char *tag);
 
 /* Requires a section of exactly `count` words, and returns a copy in `pool` through `words`. */
 deform_status dfm_read_words(const dfm_record *record, const char *tag, uint64_t count,

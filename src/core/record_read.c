@@ -10,7 +10,8 @@ enum { MAX_SECTIONS = 256 };
 
 static const char *kind_name(deform_saved_kind kind) {
     static const char *const names[] = {
-        "linear skin", "dual-quaternion skin", "bone links", "MOS", "wrap", "curve", "warp clip"};
+        "linear skin", "dual-quaternion skin", "bone links", "MOS", "wrap", "curve", "warp clip",
+        "figure"};
     return (size_t)kind - 1 < sizeof names / sizeof *names ? names[kind - 1] : "unknown kind";
 }
 
@@ -147,7 +148,7 @@ static deform_status check_kind(deform_saved_kind found, deform_saved_kind wante
                         "saved: holds MOS, but this build has no MOS: DEFORM_WITH_MOS is off");
     }
 #endif
-    if (found > DEFORM_SAVED_WARP_CLIP) {
+    if (found > DEFORM_SAVED_FIGURE) {
         return DFM_FAIL(error, DEFORM_ERROR_UNSUPPORTED,
                         "saved: of kind %d, which libdeform %s does not have", (int)found,
                         deform_version_string());
@@ -189,6 +190,12 @@ bool dfm_has_section(const dfm_record *record, const char *tag) {
 uint32_t dfm_section_length(const dfm_record *record, const char *tag) {
     const unsigned char *section = find_section(record, tag);
     return section ? length_of(section) : 0;
+}
+
+deform_bytes dfm_section_bytes(const dfm_record *record, const char *tag) {
+    const unsigned char *section = find_section(record, tag);
+    return section ? (deform_bytes){section + DFM_SECTION_HEAD, 4 * (size_t)length_of(section)}
+                   : (deform_bytes){NULL, 0};
 }
 
 static deform_status copy_section(const dfm_record *record, const char *tag, uint64_t count,

@@ -27,14 +27,19 @@ void dfm_begin_section(dfm_writer *writer, const char *tag) {
     writer->section_start = writer->size += DFM_SECTION_HEAD;
 }
 
+unsigned char *dfm_reserve_words(dfm_writer *writer, size_t count) {
+    unsigned char *room = writer->bytes ? writer->bytes + writer->size : NULL;
+    writer->size += 4 * (uint64_t)count;
+    return room;
+}
+
 void dfm_write_words(dfm_writer *writer, const void *words, size_t count) {
-    unsigned char *to = writer->bytes ? writer->bytes + writer->size : NULL;
+    unsigned char *to = dfm_reserve_words(writer, count);
     for (size_t i = 0; to && i < count; i++) {
         uint32_t word;
         memcpy(&word, (const char *)words + 4 * i, sizeof word);
         dfm_put_word(to + 4 * i, word);
     }
-    writer->size += 4 * (uint64_t)count;
 }
 
 static void write_body(dfm_writer *writer, const char *name, dfm_write_sections write,

@@ -4,6 +4,7 @@ endif()
 target_sources(entry_points_test PRIVATE
     arguments.c
     faults.c
+    figure_scenarios.c
     geometry_scenarios.c
     pipeline_scenarios.c
     skin_scenarios.c

@@ -64,12 +64,15 @@ void play_and_destroy(actor made);
     X(weight_tables)                                                                               \
     X(falloffs)                                                                                    \
     X(automatic_weights)                                                                           \
+    X(linear_figures)                                                                              \
+    X(turning_figures)                                                                             \
+    X(figure_weights)                                                                              \
     X(characters)                                                                                  \
     X(skinning_modules)                                                                            \
     X(shaping_modules) X(proxy_modules) X(regions) X(own_modules) MOS_SCENARIOS(X) WARP_SCENARIOS(X)
 
 #if defined(DEFORM_WITH_MOS)
-#define MOS_SCENARIOS(X) X(mos_controls) X(mos_skeletons)
+#define MOS_SCENARIOS(X) X(mos_controls) X(mos_skeletons) X(mos_figures)
 #else
 #define MOS_SCENARIOS(X)
 #endif

@@ -83,8 +83,20 @@ float *matrices(const char *name, const float *values) {
     return floats(name, values, 16 * (size_t)body.joint_count);
 }
 
+static deform_influences first_vertex_kept(void) {
+    uint32_t *offsets = scratch_copy(NULL, ((size_t)body.vertex_count + 1) * sizeof *offsets);
+    for (uint32_t v = 0; v <= body.vertex_count; v++) {
+        offsets[v] = v > 0;
+    }
+    return (deform_influences){.offsets = offsets,
+                               .joints.data = indices("kept", body.counting, 1, body.joint_count),
+                               .weights = view("kept", body.shares, 1, 1),
+                               .weight_format = choice("kept", DEFORM_FORMAT_F32)};
+}
+
 const deform_weights_from_skeleton_desc *
 body_skeleton(const char *name, const deform_surface *surface, deform_auto_method method) {
+    const size_t roles_size = body.joint_count * sizeof(deform_joint_role);
     return STRUCT(name, deform_weights_from_skeleton_desc, FIELD(surface, object, surface),
                   FIELD(joint_count, count, body.joint_count, DEFORM_MAX_JOINTS),
                   FIELD(method, choice, method),
@@ -92,7 +104,15 @@ body_skeleton(const char *name, const deform_surface *surface, deform_auto_metho
                   FIELD(world, matrices, body.world),
                   FIELD(radii, optional_floats, body.shares, body.joint_count),
                   FIELD(softness, number, 1), .on_island = watched_copy(NULL, body.vertex_count),
-                  .island_count = watched_copy(NULL, sizeof(uint32_t)), .allocator = allocator());
+                  .island_count = watched_copy(NULL, sizeof(uint32_t)), .allocator = allocator(),
+                  FIELD(roles, optional_indices,
+                        memset(scratch_copy(NULL, roles_size + 1), 0, roles_size), body.joint_count,
+                        DEFORM_JOINT_HANDLE + 1),
+                  FIELD(tips, optional_floats, body.shares, 3 * (size_t)body.joint_count),
+                  .kept = first_vertex_kept(), FIELD(rigid_pieces, choice, DEFORM_RIGID_JUDGED),
+                  FIELD(reserved, reserved, 0), .found_roles = watched_copy(NULL, roles_size),
+                  .on_rigid_piece = watched_copy(NULL, body.vertex_count),
+                  .rigid_piece_count = watched_copy(NULL, sizeof(uint32_t)));
 }
 
 const deform_skin_job *skin_job(const float *palette) {
@@ -111,7 +131,7 @@ deform_surface *body_surface(void) {
 }
 
 const deform_save_job *save_job(deform_bytes *record) {
-    const size_t room = 4096 + 256 * ((size_t)body.vertex_count + 8 * (size_t)body.joint_count);
+    const size_t room = 4096 + 512 * ((size_t)body.vertex_count + 8 * (size_t)body.joint_count);
     char name[DEFORM_MAX_NAME + 2] = "name";
     if (is_faulty("name", "too long", DEFORM_ERROR_LIMIT)) {
         memset(name, 'n', DEFORM_MAX_NAME + 1);

@@ -61,7 +61,7 @@ TEST(every_truncation_of_any_kind_is_refused) {
 static size_t fresh_peak(const stage *set) {
     memory_counter counter = {0};
     held object = {0};
-    if (set->item->kind >= DEFORM_SAVED_WRAP) {
+    if (set->item->kind == DEFORM_SAVED_WRAP || set->item->kind == DEFORM_SAVED_CURVE) {
         assert_ok(
             load_held(set, (deform_load_desc){.allocator = counting_allocator(&counter)}, &object));
     }
@@ -170,6 +170,11 @@ TEST(a_message_names_the_number_at_fault) {
         {"mos", "CTRL", 11 + 7, BAR_JOINTS, "controls[1].joint: 3"},
         {"mos", "CTRL", 11 + 9, BAR_JOINTS, "controls[1].other_joint: 3"},
 #endif
+        {"figure", "PART", 0, DEFORM_MAX_VERTICES + 1, "part 0 has too many"},
+        {"figure", "PART", 2, 12, "the parts and the binding in BIND disagree"},
+        {"figure", NULL, AT_JOINTS, 2, "the parts and the binding in BIND disagree"},
+        {"figure", "PLAC", 16, 0, "a flat placement"},
+        {"figure_dqs", "PART", 3, 1, "unknown attributes"},
         {"wrap", "SITE", 6, 144, "site 1 is on frame 144"},
         {"curve", "SITE", 3, 0x40000000, "site 0 has weights"},
     };
@@ -202,7 +207,7 @@ TEST(later_formats_are_skipped_or_named) {
         assert_fails(load_held(&set, (deform_load_desc){.saved = other_kind}, &object),
                      DEFORM_ERROR_UNSUPPORTED, "kind 200");
         assert_int_equal(info_of(other_kind).kind, 200);
-        assert_refused(&set, with_section(saved, "POSI"));
+        assert_refused(&set, with_section(saved, "name"));
     }
 }
 

@@ -65,10 +65,22 @@ static inline uint32_t plain_crc(const unsigned char *bytes, size_t size) {
     return ~crc;
 }
 
-/* Mends both checksums. */
-static inline deform_bytes sealed(draft record) {
+static inline void seal(draft record) {
     set_word(record, 10, plain_crc(record.bytes + 48, record.size - 48));
     set_word(record, 11, plain_crc(record.bytes, 44));
+}
+
+/* Mends both checksums, and those of a record inside this one. */
+static inline deform_bytes sealed(draft record) {
+    for (size_t at = HEADER_WORDS; at + HEADER_WORDS < record.size / 4; at++) {
+        const draft inner = {record.bytes + 4 * at, word_at(record, at + AT_SIZE)};
+        if (memcmp(inner.bytes - 8, "BIND", 4) == 0 && inner.size >= 48 &&
+            inner.size <= record.size - 4 * at) {
+            seal(inner);
+            break;
+        }
+    }
+    seal(record);
     return (deform_bytes){record.bytes, record.size};
 }
 

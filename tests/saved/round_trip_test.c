@@ -101,7 +101,7 @@ TEST(random_skins_survive_whatever_their_blocks) {
 }
 
 TEST(records_describe_themselves_and_follow_each_other) {
-    const uint32_t control_counts[] = {0, 0, 0, 4, 4, 4 * CAGE_RINGS, CURVE_CONTROLS};
+    const uint32_t control_counts[] = {0, 0, 0, 4, 4, 4 * CAGE_RINGS, CURVE_CONTROLS, 0, 2};
     const size_t capacity = 1 << 16;
     char *file = ARRAY(char, capacity);
     size_t size = 0;
@@ -122,7 +122,7 @@ TEST(records_describe_themselves_and_follow_each_other) {
     deform_bytes rest = {file, size};
     for (EACH_SUBJECT(item)) {
         const deform_saved_info info = info_of(rest);
-        const bool is_skin = item->kind <= DEFORM_SAVED_MOS;
+        const bool is_skin = item->kind <= DEFORM_SAVED_MOS || item->kind == DEFORM_SAVED_FIGURE;
         const stage set = stage_for(item);
         assert_string_equal(info.name, item->name);
         assert_int_equal(info.kind, item->kind);
@@ -189,7 +189,11 @@ TEST(a_loader_takes_only_its_own_kind_and_a_real_backend) {
         held object;
         for (EACH_SUBJECT(other)) {
             const stage wrong = stage_for(other);
-            if (other->kind != item->kind) {
+            if (other->kind == DEFORM_SAVED_FIGURE && item->kind <= DEFORM_SAVED_MOS) {
+                assert_ok(load_held(&wrong, desc, &object));
+                assert_same_bytes(bytes_of(object, item->name), desc.saved);
+                release_held(object);
+            } else if (other->kind != item->kind) {
                 assert_fails(load_held(&wrong, desc, &object), DEFORM_ERROR_MISMATCH, kind_name);
             }
         }

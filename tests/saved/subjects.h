@@ -18,7 +18,7 @@ typedef struct subject {
     const char *name;
     deform_saved_kind kind;
     /* Skins lose their normals and tangents, DQS gains linear shares, MOS is literal with a direct
-     * control, and a wrap is Loop's. */
+     * control, a wrap is Loop's, and a figure has dual quaternions. */
     bool is_variant;
     bool is_rebound, has_reference, searches, is_driven;
 } subject;
@@ -43,6 +43,8 @@ static const subject subjects[] = {
 #if defined(DEFORM_WITH_MOS)
     {"mos_hand", .kind = DEFORM_SAVED_MOS},
 #endif
+    {"figure", .kind = DEFORM_SAVED_FIGURE},
+    {"figure_dqs", DEFORM_SAVED_FIGURE, .is_variant = true},
 };
 
 #define EACH_SUBJECT(name)                                                                         \
@@ -57,6 +59,7 @@ typedef struct held {
     deform_links *links;
     deform_mos *mos;
     deform_character *character;
+    deform_figure *figure;
 } held;
 
 static inline mesh_maker bar_mesh(uint32_t rings, double half_width) {
@@ -196,6 +199,8 @@ static inline deform_status load_held(const stage *set, deform_load_desc desc, h
         return deform_links_load(&desc, &object->links, &last_error);
     case DEFORM_SAVED_MOS:
         return deform_mos_load(&desc, &object->mos, &last_error);
+    case DEFORM_SAVED_FIGURE:
+        return deform_figure_load(&desc, &object->figure, &last_error);
     default:
         return deform_character_create(&character, &object->character, &last_error);
     }
@@ -221,6 +226,37 @@ static inline deform_mos *make_mos(const deform_skin_desc *bar, bool is_variant)
 }
 #endif
 
+/* The bar in two parts, of which the second is placed by a mirror. */
+static inline deform_figure *make_figure(const deform_skin_desc *bar, bool is_variant) {
+    enum { CUT = 10 };
+    static const float mirror[16] = {-2, 0, 0, 0, 0, 2, 0, 0, 0, 0, 2, 0, 1, 0.5f, 0, 1};
+    deform_figure_part parts[2];
+    for (size_t p = 0; p < 2; p++) {
+        const size_t first = p * CUT;
+        parts[p] = (deform_figure_part){
+            .size = sizeof *parts,
+            .mesh = {.vertex_count = p ? BAR_VERTICES - CUT : CUT,
+                     .positions.data = (const float *)bar->rest.positions.data + 3 * first},
+            .normals.data = is_variant ? NULL : (const float *)bar->rest.normals.data + 3 * first,
+            .tangents.data = is_variant ? NULL : (const float *)bar->rest.tangents.data + 4 * first,
+            .placement = p ? mirror : NULL,
+            .influences = {.per_vertex = BAR_JOINTS,
+                           .joints = bar->influences.joints,
+                           .weights.data =
+                               (const float *)bar->influences.weights.data + BAR_JOINTS * first}};
+    }
+    const deform_figure_desc desc = {sizeof desc,
+                                     parts,
+                                     2,
+                                     BAR_JOINTS,
+                                     .method =
+                                         is_variant ? DEFORM_FIGURE_DQS : DEFORM_FIGURE_LINEAR,
+                                     .backend = bar->backend};
+    deform_figure *figure = NULL;
+    assert_ok(deform_figure_create(&desc, &figure, &last_error));
+    return figure;
+}
+
 static inline held make_held(const stage *set, deform_backend backend) {
     const subject *item = set->item;
     const joint_chain chain = make_chain(BAR_JOINTS, 2, &test_memory);
@@ -230,6 +266,9 @@ static inline held make_held(const stage *set, deform_backend backend) {
         shares[v] = (float)(v % 5) / 4;
     }
     bar.backend = backend;
+    if (item->kind == DEFORM_SAVED_FIGURE) {
+        return (held){.figure = make_figure(&bar, item->is_variant)};
+    }
     const deform_dqs_desc dqs = {sizeof dqs, &bar, {item->is_variant ? shares : NULL, 0}};
     const deform_links_desc links = {sizeof links, &bar, 2, chain.parents, chain.world};
     held object = {0};
@@ -255,6 +294,7 @@ static inline void release_held(held object) {
     deform_dqs_destroy(object.dqs);
     deform_links_destroy(object.links);
     deform_character_destroy(object.character);
+    deform_figure_destroy(object.figure);
 #if defined(DEFORM_WITH_MOS)
     deform_mos_destroy(object.mos);
 #endif
@@ -268,6 +308,7 @@ static inline deform_status save_held(held object, const deform_save_job *job) {
 #endif
     return object.dqs         ? deform_dqs_save(object.dqs, job, &last_error)
            : object.links     ? deform_links_save(object.links, job, &last_error)
+           : object.figure    ? deform_figure_save(object.figure, job, &last_error)
            : object.character ? deform_character_save(object.character, 0, job, &last_error)
                               : deform_skin_save(object.skin, job, &last_error);
 }
@@ -329,6 +370,35 @@ static inline deform_status skin_held(held object, const deform_saved_info *info
                                       &job, &last_error);
 }
 
+/* Each part in turn. One that lacks an attribute of the record's gives only its positions. */
+static inline void play_figure(const deform_figure *figure, const deform_saved_info *saved,
+                               vertex_arrays to, arena *memory) {
+    deform_figure_info info = {.size = sizeof info};
+    deform_box box;
+    const deform_figure_pose_job pose = {
+        .size = sizeof pose,
+        .palette = bar_palette(saved->joint_count, 25, memory),
+        .frames = NEW(memory, float, 16 * (size_t)deform_figure_frame_count(figure))};
+    const deform_figure_bounds_job bounds = {sizeof bounds, pose.palette, pose.frames, NULL, &box};
+    assert_ok(deform_figure_get_info(figure, &info, &last_error));
+    if (deform_figure_pose(figure, &pose, &last_error) != DEFORM_OK) {
+        assert_non_null(info.mos); /* Its controls may be driven directly. */
+        return;
+    }
+    deform_figure_bounds(figure, &bounds, &last_error); /* Wild links may overflow. */
+    for (size_t p = 0, v = 0; p < info.part_count; v += info.ranges[p++].count) {
+        deform_skin_job job = {.size = sizeof job,
+                               .palette = pose.frames,
+                               .output = {{to.positions + 3 * v, 0},
+                                          {to.normals + 3 * v, 0},
+                                          {to.tangents + 4 * v, 0}}};
+        if (deform_figure_evaluate(figure, (uint32_t)p, &job, &last_error) != DEFORM_OK) {
+            job.output.normals.data = job.output.tangents.data = NULL;
+            assert_ok(deform_figure_evaluate(figure, (uint32_t)p, &job, &last_error));
+        }
+    }
+}
+
 /* Sizes its arrays by `info`, as a host would. Attributes that the binding lacks are zeros. */
 static inline vertex_arrays play_held(const stage *set, held object, deform_saved_info info,
                                       arena *memory) {
@@ -341,6 +411,10 @@ static inline vertex_arrays play_held(const stage *set, held object, deform_save
                                             {info.has_tangents ? posed.tangents : NULL, 0}}};
     const deform_part_output output = {.positions.data = posed.positions};
     const deform_character_job whole = {.size = sizeof whole, .outputs = &output};
+    if (object.figure) {
+        play_figure(object.figure, &info, posed, memory);
+        return posed;
+    }
     if (object.character) {
         pose_proxy(set->item, object.character, 0.75f, memory);
     }

@@ -89,6 +89,12 @@ class Mos(ToolTest if WITH_MOS else object):
         self.assert_refused("no joint has the name or index 'wing'", *at, "--twist", "wing=1")
 
 
+class FigureExample(ToolTest):
+    def test_the_seam_stays_shut(self):
+        self.assertIn("opens by 0.00, and the bracelet rises to 3.00.",
+                      self.succeed(program="example-figure").stdout)
+
+
 class Example(ToolTest if WITH_MOS else object):
     def test_the_elbow_stays_thick(self):
         self.assertIn("and is 2.00.", self.succeed(program="example-elbow").stdout)
