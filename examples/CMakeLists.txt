@@ -15,6 +15,7 @@ add_library(deform_common STATIC
     common/base/json.c
     common/base/lookup.c
     common/base/machine.c
+    common/base/patterns.c
     common/base/references.c
     common/base/text.c
     common/gltf/accessors.c
@@ -42,21 +43,26 @@ add_library(deform_common STATIC
     common/render/raster.c
     common/render/stage.c
     common/render/view.c
+    common/rig/choices.c
     common/rig/fields.c
     common/rig/modules.c
     common/rig/parts.c
     common/rig/player.c
     common/rig/read.c
     common/rig/regions.c
+    common/rig/skeletons.c
     common/scene/affine.c
     common/scene/animation.c
     common/scene/character.c
+    common/scene/choices.c
     common/scene/cooked.c
+    common/scene/figures.c
     common/scene/hierarchy.c
     common/scene/joint_hints.c
     common/scene/measures.c
     common/scene/merged.c
-    common/scene/skin_rests.c
+    common/scene/methods.c
+    common/scene/part_groups.c
     common/scene/placeholders.c
     common/scene/quads.c
     common/scene/rebind.c
@@ -66,8 +72,7 @@ add_library(deform_common STATIC
     common/scene/skeleton_draft.c
     common/scene/skeletons.c
     common/scene/skin_groups.c
-    common/scene/skin_survey.c
-    common/scene/skinner.c)
+    common/scene/skin_survey.c)
 deform_strict(deform_common)
 target_compile_definitions(deform_common PRIVATE _XOPEN_SOURCE=700)
 target_compile_options(deform_common PRIVATE -ffp-contract=off)
@@ -84,6 +89,8 @@ target_link_libraries(deform_command_line PUBLIC deform_common)
 
 add_executable(deform_tool
     cli/bind.c
+    cli/bind_report.c
+    cli/choice_options.c
     cli/compare.c
     cli/cook.c
     cli/cooked_info.c

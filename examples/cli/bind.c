@@ -1,4 +1,6 @@
 #include "base/machine.h"
+#include "bind_report.h"
+#include "choice_options.h"
 #include "commands.h"
 #include "gltf/write_weights.h"
 #include "render/heat_map.h"
@@ -14,7 +16,7 @@ static const option bind_options[] = {
     {0},
 };
 
-static bool read_settings(const arguments *line, deform_weights_from_skeleton_desc *settings,
+static bool read_settings(const arguments *line, arena *memory, rebind_options *settings,
                           failure *why) {
     static const char *const methods[] = {"surface", "containment", "point-to-line", NULL};
     unsigned method = DEFORM_AUTO_SURFACE;
@@ -27,7 +29,7 @@ static bool read_settings(const arguments *line, deform_weights_from_skeleton_de
     settings->method = (deform_auto_method)method;
     settings->softness = (float)softness;
     settings->scheduler.parallel_for = parallel_for;
-    return true;
+    return read_choices(line, memory, &settings->choices, why);
 }
 
 static bool draw(const arguments *line, scene *model, failure *why) {
@@ -42,9 +44,10 @@ static bool draw(const arguments *line, scene *model, failure *why) {
         const panel content = character_panel(&actor, false, &model->memory);
         for (uint32_t i = 0; i < actor.part_count; i++) {
             const primitive *shape = actor.parts[i].shape;
-            content.drawables[i].colors = influence_colors(
-                shape->joints, shape->weights, actor.parts[i].rig ? shape->influence_count : 0,
-                shape->vertex_count, &model->memory);
+            content.drawables[i].colors =
+                influence_colors(skeleton_joints(&actor.parts[i], 0, &model->memory),
+                                 shape->weights, actor.parts[i].rig ? shape->influence_count : 0,
+                                 shape->vertex_count, &model->memory);
         }
         description.panels = &content;
         drawn = save_picture(&description, option_text(line, "-o"), why);
@@ -56,10 +59,11 @@ static bool draw(const arguments *line, scene *model, failure *why) {
 static bool bind_model(const arguments *line, scene *model, failure *why) {
     static const char *const extensions[] = {".glb", ".png", NULL};
     unsigned format = FORMAT_GLB;
-    deform_weights_from_skeleton_desc settings = {0};
+    rebind_options settings = {0};
     rebind_report report;
     if (!read_output_format(line, extensions, &format, why) ||
-        !read_settings(line, &settings, why) || !rebind_scene(model, settings, &report, why)) {
+        !read_settings(line, &model->memory, &settings, why) ||
+        !rebind_scene(model, settings, &report, why)) {
         return false;
     }
     byte_buffer file = {.memory = &model->memory};
@@ -69,12 +73,7 @@ static bool bind_model(const arguments *line, scene *model, failure *why) {
                     write_file(option_text(line, "-o"), file.data, file.size, why))) {
         return false;
     }
-    if (report.island_vertex_count > 0) {
-        warn("%u of %u vertices lie on %u island%s with no bone inside, or on no face; they follow "
-             "what is nearest",
-             report.island_vertex_count, report.vertex_count, report.island_count,
-             report.island_count == 1 ? "" : "s");
-    }
+    print_bind_report(model, &report);
     return true;
 }
 
@@ -84,8 +83,9 @@ static bool run(const arguments *line, failure *why) {
 
 const command bind_command = {
     "bind",
-    "FILE [--method NAME] [--max-influences N] -o OUT",
+    "FILE [--method NAME] [--exclude JOINTS] [--keep PARTS] [--pin PARTS=JOINT] -o OUT",
     "Replaces a glTF's skin weights by automatic ones.",
-    (const option *const[]){bind_options, moment_options, camera_options, input_options, NULL},
+    (const option *const[]){bind_options, choice_options, moment_options, camera_options,
+                            input_options, NULL},
     run,
     READS_ONE_FILE};

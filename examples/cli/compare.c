@@ -38,7 +38,7 @@ static bool show_method(const arguments *line, scene *model, character_options o
     static const char *const labels[] = {"Linear blend", "Dual quaternions", "Bone links", "MOS"};
     character actor;
     bool shown = character_bind(model, options, &actor, why);
-    if (shown && options.skinning.method == METHOD_LBS) {
+    if (shown && options.skinning.method == DEFORM_FIGURE_LINEAR) {
         shown = character_pose(&actor, NULL, 0, why);
         *rest_volume = skinned_volume(&actor);
         shown = shown &&
@@ -66,7 +66,7 @@ static bool compare(const arguments *line, scene *model, failure *why) {
         .panel_count = METHOD_COUNT, .panels = panels, .panel_width = 480, .panel_height = 720};
     character_options options = {.repair_normals = true,
                                  .scheduler.parallel_for = parallel_for,
-                                 .skinning.method = METHOD_MOS};
+                                 .skinning.method = DEFORM_FIGURE_MOS};
     if (!read_output_format(line, extensions, &format, why) ||
         !read_method_options(line, model, &options.skinning, why) ||
         !read_picture_options(line, model, &description, why) ||
@@ -80,7 +80,7 @@ static bool compare(const arguments *line, scene *model, failure *why) {
     }
     double rest_volume = 0;
     for (unsigned m = 0; m < METHOD_COUNT; m++) {
-        options.skinning.method = (skinning_method)m;
+        options.skinning.method = (deform_figure_method)m;
         if (!show_method(line, model, options, &when, &rest_volume, &panels[m], why)) {
             return false;
         }
@@ -104,8 +104,8 @@ const command compare_command = {"compare",
                                  "Draws the skinning methods side by side, with their volumes; by "
                                  "default at the first clip's worst moment.",
                                  (const option *const[]){compare_options, moment_options,
-                                                         method_tuning_options, adjustment_options,
-                                                         camera_options, texture_options,
-                                                         input_options, NULL},
+                                                         method_tuning_options, choice_options,
+                                                         adjustment_options, camera_options,
+                                                         texture_options, input_options, NULL},
                                  run,
                                  READS_ONE_FILE};

@@ -20,9 +20,9 @@ typedef struct cooking {
     double bind_seconds, load_seconds;
 } cooking;
 
-static deform_status save_part(const void *object, const deform_save_job *job,
-                               deform_error *error) {
-    return skinner_save(object, job, error);
+static deform_status save_figure(const void *object, const deform_save_job *job,
+                                 deform_error *error) {
+    return deform_figure_save(object, job, error);
 }
 
 static deform_status save_wrap(const void *object, const deform_save_job *job,
@@ -45,17 +45,18 @@ static bool append_record(cooking *work, save_call save, const void *object, con
     return is_saved || FAIL(why, "%s: %s", name, error.message);
 }
 
-static bool append_parts(cooking *work, const character *actor, failure *why) {
+/* A group is named after its first part. */
+static bool append_groups(cooking *work, const character *actor, failure *why) {
     const scene *model = actor->model;
-    for (uint32_t i = 0; i < actor->part_count; i++) {
-        const part *piece = &actor->parts[i];
+    for (uint32_t g = 0; g < actor->group_count; g++) {
+        const part *piece = &actor->parts[*actor->groups[g].parts];
         const node *owner = &model->nodes[piece->node];
         const char *name =
             arena_format(work->file.memory, "nodes[%u].primitives[%td]%s%.900s", piece->node,
                          piece->shape - model->meshes[owner->mesh].primitives,
                          *owner->name ? " " : "", owner->name);
-        if (!append_record(work, save_part, &piece->binding, name, actor->part_count - i - 1,
-                           why)) {
+        if (!append_record(work, save_figure, actor->groups[g].figure, name,
+                           actor->group_count - g - 1, why)) {
             return false;
         }
     }
@@ -71,7 +72,7 @@ static bool cook_skins(const arguments *line, scene *model, cooking *work, failu
                    character_bind(model, work->options, &actor, why);
     work->bind_seconds = seconds_now() - start;
     is_done =
-        is_done && append_parts(work, &actor, why) &&
+        is_done && append_groups(work, &actor, why) &&
         split_cooked((byte_span){work->file.data, work->file.size}, &model->memory, &written, why);
     character_release(&actor);
     start = seconds_now();
@@ -93,6 +94,7 @@ static bool cook_wrap(const arguments *line, scene *model, cooking *work, failur
     work->options.backend = DEFORM_BACKEND_SCALAR;
     const bool is_done =
         refuse_options(line, method_tuning_options, "does not apply to a wrap", why) &&
+        refuse_options(line, choice_options, "does not apply to a wrap", why) &&
         wrapping_begin(&wrap, line, model, work->options, why) &&
         time_binding(&wrap, NULL, &work->bind_seconds, why) &&
         append_record(work, save_wrap, wrap.bound, "wrap", 0, why) &&
@@ -103,12 +105,12 @@ static bool cook_wrap(const arguments *line, scene *model, cooking *work, failur
 }
 
 static bool cook(const arguments *line, scene *model, failure *why) {
-    enum { WRAP = METHOD_MOS + 1 };
+    enum { WRAP = DEFORM_FIGURE_MOS + 1 };
     static const char *const methods[] = {"lbs", "dqs", "links", "mos", "wrap", NULL};
     static const char *const extensions[] = {".deform", NULL};
     const char *path = option_text(line, "-o");
     cooking work = {.options.scheduler.parallel_for = parallel_for, .file.memory = &model->memory};
-    unsigned method = option_text(line, "--cage") ? WRAP : METHOD_LBS;
+    unsigned method = option_text(line, "--cage") ? WRAP : DEFORM_FIGURE_LINEAR;
     unsigned format = 0;
     if (!read_output_format(line, extensions, &format, why) ||
         !option_choice(line, "--method", methods, &method, why) ||
@@ -133,6 +135,6 @@ const command cook_command = {
     .name = "cook",
     .usage = "FILE [--method NAME] [--cage REST.obj] -o OUT.deform",
     .summary = "Binds a model and saves the bindings, for a program to load.",
-    .option_groups = (const option *const[]){cook_options, method_tuning_options, cage_options,
-                                             backend_options, input_options, NULL},
+    .option_groups = (const option *const[]){cook_options, method_tuning_options, choice_options,
+                                             cage_options, backend_options, input_options, NULL},
     .run = run};

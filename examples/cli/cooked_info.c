@@ -1,7 +1,5 @@
 #include "cooked_info.h"
 
-#include "scene/skinner.h"
-
 #include <stdio.h>
 #include <string.h>
 
@@ -22,10 +20,11 @@ bool is_cooked(const char *path) {
 
 static bool loads_alone(deform_saved_kind kind) {
 #if defined(DEFORM_WITH_WARP)
-    return kind <= DEFORM_SAVED_MOS || kind == DEFORM_SAVED_WARP_CLIP;
-#else
-    return kind <= DEFORM_SAVED_MOS;
+    if (kind == DEFORM_SAVED_WARP_CLIP) {
+        return true;
+    }
 #endif
+    return kind <= DEFORM_SAVED_MOS || kind == DEFORM_SAVED_FIGURE;
 }
 
 static deform_status try_loading(const cooked_record *record, deform_backend backend,
@@ -40,9 +39,9 @@ static deform_status try_loading(const cooked_record *record, deform_backend bac
         return status;
     }
 #endif
-    skinner binding = {0};
-    const deform_status status = skinner_load(&binding, record, backend, error);
-    skinner_release(&binding);
+    deform_figure *figure = NULL;
+    const deform_status status = load_figure(record, backend, &figure, error);
+    deform_figure_destroy(figure);
     return status;
 }
 
@@ -57,6 +56,15 @@ bool check_loading(const cooked_file *file, deform_backend backend, failure *why
     return true;
 }
 
+static const char *describe_kind(const cooked_record *record, arena *memory) {
+    static const char *const methods[] = {"lbs", "dqs", "links", "mos"};
+    const deform_saved_kind inner = binding_kind(record);
+    return inner == record->info.kind
+               ? record->info.kind_name
+               : arena_format(memory, "%s figure of %u", methods[inner - DEFORM_SAVED_SKIN],
+                              record->info.control_count);
+}
+
 static void print_records(const cooked_file *file, arena *memory) {
     size_t unloaded = 0;
     printf("records        %zu\n", file->count);
@@ -66,8 +74,9 @@ static void print_records(const cooked_file *file, arena *memory) {
         const deform_saved_info *info = &file->records[i].info;
         char *name = arena_format(memory, "%s", info->name);
         make_printable(name);
-        printf("  %3zu  %-20s  %8u  %6u  %8u  %10zu  P%c%-8c  %s\n", i, info->kind_name,
-               info->vertex_count, info->joint_count, info->control_count, info->byte_count,
+        printf("  %3zu  %-20s  %8u  %6u  %8u  %10zu  P%c%-8c  %s\n", i,
+               describe_kind(&file->records[i], memory), info->vertex_count, info->joint_count,
+               info->kind == DEFORM_SAVED_FIGURE ? 0 : info->control_count, info->byte_count,
                info->has_normals ? 'N' : '-', info->has_tangents ? 'T' : '-', name);
         unloaded += !loads_alone(info->kind);
     }

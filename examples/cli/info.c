@@ -8,17 +8,20 @@ static void print_totals(const character *actor) {
     size_t triangles = 0;
     size_t rigid_parts = 0;
     size_t bytes = 0;
-    deform_skin_info total = {0};
-    for (uint32_t i = 0; i < actor->part_count; i++) {
-        const part *piece = &actor->parts[i];
-        deform_skin_info info = {.size = sizeof info};
-        deform_skin_get_info(piece->binding.linear, &info, NULL);
+    deform_figure_info total = {0};
+    for (const part *piece = actor->parts; piece < actor->parts + actor->part_count; piece++) {
         faces += piece->shape->face_count;
         triangles += piece->shape->triangle_count;
         rigid_parts += piece->rig == NULL;
-        bytes += info.memory_size;
+    }
+    for (uint32_t g = 0; g < actor->group_count; g++) {
+        deform_figure_info info = {.size = sizeof info};
+        deform_skin_info linear = {.size = sizeof linear};
+        deform_figure_get_info(actor->groups[g].figure, &info, NULL);
+        deform_skin_get_info(info.skin, &linear, NULL);
+        bytes += linear.memory_size;
         total.unweighted_vertex_count += info.unweighted_vertex_count;
-        if (piece->rig && info.max_influences > total.max_influences) {
+        if (actor->groups[g].skeleton && info.max_influences > total.max_influences) {
             total.max_influences = info.max_influences;
         }
     }
@@ -27,6 +30,7 @@ static void print_totals(const character *actor) {
     printf("parts          %u (%zu skinned, %zu rigid)\n", actor->part_count,
            actor->part_count - rigid_parts, rigid_parts);
     if (rigid_parts < actor->part_count) {
+        printf("skeletons      %zu\n", actor->group_count - rigid_parts);
         printf("influences     up to %u a vertex; %u vertices have none\n", total.max_influences,
                total.unweighted_vertex_count);
     }

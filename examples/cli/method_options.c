@@ -100,10 +100,13 @@ bool read_method_options(const arguments *line, scene *model, method_options *op
         !option_number(line, "--linear-share", 0, 1, &linear_share, why) ||
         !option_count(line, "--links", 1, 16, &options->link_count, why) ||
         !option_number(line, "--spacing", 0.1, 10, &spacing, why) ||
-        !read_strategy(line, options, why)) {
+        !read_strategy(line, options, why) ||
+        !read_choices(line, &model->memory, &options->choices, why) ||
+        (method != DEFORM_FIGURE_MOS &&
+         !refuse_options(line, choice_options, "needs --method mos", why))) {
         return false;
     }
-    if (options->method == METHOD_LBS &&
+    if (options->method == DEFORM_FIGURE_LINEAR &&
         !(refuse_other_methods(line, method_tuning_options, methods[method], why) &&
           refuse_other_methods(line, adjustment_options, methods[method], why))) {
         return false;
@@ -117,7 +120,7 @@ bool read_method_options(const arguments *line, scene *model, method_options *op
             }
         }
     }
-    options->method = (skinning_method)method;
+    options->method = (deform_figure_method)method;
     options->linear_share = (float)linear_share;
     options->spacing = (float)spacing;
     options->adjustments = adjustments;

@@ -16,6 +16,17 @@ const char *option_text(const arguments *line, const char *name) {
     return NULL;
 }
 
+pattern_list option_patterns(const arguments *line, const char *name, arena *memory) {
+    const char **values = NEW(memory, const char *, line->count);
+    size_t count = 0;
+    for (size_t i = 0; i < line->count; i++) {
+        if (strcmp(line->given[i].name, name) == 0) {
+            values[count++] = line->given[i].value;
+        }
+    }
+    return (pattern_list){count, values, name};
+}
+
 bool refuse_options(const arguments *line, const option *group, const char *reason, failure *why) {
     for (const option *item = group; item->name; item++) {
         if (option_text(line, item->name)) {

@@ -2,7 +2,8 @@
 #ifndef CLI_OPTIONS_H
 #define CLI_OPTIONS_H
 
-#include "base/failure.h"
+#include "base/arena.h"
+#include "base/patterns.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -45,6 +46,9 @@ int run_command_line(const char *program, const char *about, const command *cons
 
 /* The option's value, "" for a switch, or NULL when it was not given. */
 const char *option_text(const arguments *line, const char *name);
+
+/* All values of an option that repeats. */
+pattern_list option_patterns(const arguments *line, const char *name, arena *memory);
 
 /* Fails with "--NAME `reason`" if any option of the group was given. */
 bool refuse_options(const arguments *line, const option *group, const char *reason, failure *why);

@@ -77,7 +77,7 @@ static bool read_character_options(const arguments *line, character_options *opt
 
 static bool has_mos(const cooked_file *file) {
     for (size_t i = 0; i < file->count; i++) {
-        if (file->records[i].info.kind == DEFORM_SAVED_MOS) {
+        if (binding_kind(&file->records[i]) == DEFORM_SAVED_MOS) {
             return true;
         }
     }
@@ -106,10 +106,11 @@ static bool read_cooked_option(const arguments *line, scene *model, character_op
         return FAIL(why, "--method was settled when %s was cooked", path);
     }
     if (!refuse_options(line, method_tuning_options, "belongs to 'cook', not with --cooked", why) ||
+        !refuse_options(line, choice_options, "belongs to 'cook', not with --cooked", why) ||
         !read_cooked(path, &model->memory, &options->cooked, why)) {
         return false;
     }
-    options->skinning.method = has_mos(&options->cooked) ? METHOD_MOS : METHOD_LBS;
+    options->skinning.method = has_mos(&options->cooked) ? DEFORM_FIGURE_MOS : DEFORM_FIGURE_LINEAR;
     return true;
 }
 
@@ -145,7 +146,7 @@ const command pose_command = {
     "NAME] -o OUT",
     "Poses a model and writes it as .obj, .glb or .png.",
     (const option *const[]){pose_options, moment_options, sequence_options, method_tuning_options,
-                            adjustment_options, backend_options, camera_options, texture_options,
-                            input_options, NULL},
+                            choice_options, adjustment_options, backend_options, camera_options,
+                            texture_options, input_options, NULL},
     run,
     READS_ONE_FILE};

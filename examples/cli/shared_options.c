@@ -60,14 +60,16 @@ bool spares_inputs(const arguments *line, const scene *model, const char *output
 
 static bool with_source(const arguments *line, bool ignore_weights, scene_action action,
                         failure *why) {
+    arena memory = {0};
     const scene_source source = {line->file, option_text(line, "--allow-outside-files") != NULL,
-                                 ignore_weights};
+                                 ignore_weights, option_patterns(line, "--keep", &memory)};
     const char *output = option_text(line, "-o");
     scene model;
     const bool done = scene_read(source, &model, why) &&
                       (!output || spares_references(&model, output, why)) &&
                       action(line, &model, why);
     scene_release(&model);
+    arena_release(&memory);
     return done;
 }
 

@@ -11,8 +11,9 @@ const option cage_options[] = {
 
 bool read_named_cage(const arguments *line, const char *name, arena *memory, deform_part *cage,
                      failure *why) {
-    const scene_source source = {option_text(line, name),
-                                 option_text(line, "--allow-outside-files") != NULL, false};
+    const scene_source source = {.path = option_text(line, name),
+                                 .allow_outside_files =
+                                     option_text(line, "--allow-outside-files") != NULL};
     if (!source.path) {
         return FAIL(why, "%s is missing", name);
     }

@@ -3,7 +3,6 @@ add_library(deform_crowd STATIC
     crowd/cook.c
     crowd/crowd.c
     crowd/layout.c
-    crowd/methods.c
     crowd/warps.c
     ../demo/octopus_rig.c
     ../demo/octopus_shape.c)

@@ -8,8 +8,8 @@ const char controls_help[] =
 
 static void press(controls *input, SDL_Keysym key) {
     /* By position, since some layouts need Shift for digits. */
-    if (key.scancode >= SDL_SCANCODE_1 && key.scancode <= SDL_SCANCODE_1 + METHOD_MOS) {
-        input->method = (skinning_method)(key.scancode - SDL_SCANCODE_1);
+    if (key.scancode >= SDL_SCANCODE_1 && key.scancode <= SDL_SCANCODE_1 + DEFORM_FIGURE_MOS) {
+        input->method = (deform_figure_method)(key.scancode - SDL_SCANCODE_1);
     }
     input->shows_weights ^= key.sym == SDLK_w;
     input->warps ^= key.sym == SDLK_t;

@@ -6,7 +6,7 @@
 
 typedef struct controls {
     camera orbit;
-    skinning_method method;
+    deform_figure_method method;
     bool shows_weights, shows_bounds, hides_text;
     bool warps, shows_spots;
     bool culls, paused, quit;

@@ -26,9 +26,9 @@ typedef struct game {
     const scene *model;
     game_options options;
     job_system *jobs;
-    crowd crowds[METHOD_MOS + 1];      /* Each is bound when its key is first pressed. */
-    crowd_warps baked[METHOD_MOS + 1]; /* And each of these when it is first shown. */
-    warp_buffers warps[METHOD_MOS + 1];
+    crowd crowds[DEFORM_FIGURE_MOS + 1];      /* Each is bound when its key is first pressed. */
+    crowd_warps baked[DEFORM_FIGURE_MOS + 1]; /* And each of these when it is first shown. */
+    warp_buffers warps[DEFORM_FIGURE_MOS + 1];
     crowd *people;
     controls input;
     double time;
@@ -202,7 +202,7 @@ bool play(const scene *model, const game_options *options, failure *why) {
     overlay_release(&self.text);
     renderer_release(&self.graphics);
     window_close(&self.screen);
-    for (int method = 0; method <= METHOD_MOS; method++) {
+    for (int method = 0; method <= DEFORM_FIGURE_MOS; method++) {
         release_warps(&self.baked[method]);
         crowd_release(&self.crowds[method]);
     }

@@ -63,7 +63,7 @@ static bool start_game(const arguments *line, scene *model, failure *why) {
                   .culls = !option_text(line, "--no-culling"),
                   .paused = option_text(line, "--time") != NULL}};
     const char *clip_name = option_text(line, "--clip");
-    unsigned method = METHOD_LBS;
+    unsigned method = DEFORM_FIGURE_LINEAR;
     if (!option_count(line, "--count", 1, MAX_INSTANCES, &options.crowd.count, why) ||
         !option_count(line, "--threads", 1, MAX_THREADS, &options.crowd.thread_count, why) ||
         !option_choice(line, "--method", methods, &method, why) ||
@@ -74,7 +74,7 @@ static bool start_game(const arguments *line, scene *model, failure *why) {
         (clip_name && !find_clip(model, clip_name, &options.crowd.motion, why))) {
         return false;
     }
-    options.start.method = (skinning_method)method;
+    options.start.method = (deform_figure_method)method;
     return cook_character(model, true, why) && play(model, &options, why);
 }
 

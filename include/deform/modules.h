@@ -26,6 +26,14 @@ typedef struct deform_skinning_settings {
         *parents; /**< For automatic weights and MOS, as in deform_weights_from_skeleton_desc. */
     const float *world;           /**< Likewise. */
     deform_mos_strategy strategy; /**< MOS. */
+    /** This and the rest are for automatic weights and MOS, as in
+     * deform_weights_from_skeleton_desc.
+     */
+    const deform_joint_role *roles;
+    const float *tips;
+    deform_influences kept; /**< By each part's vertices in turn. */
+    deform_rigid_pieces rigid_pieces;
+    uint32_t reserved; /**< 0. */
 } deform_skinning_settings;
 
 /** For the bend and the twist. Their pose is one angle in radians, up to 1000 either way, which is

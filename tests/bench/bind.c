@@ -11,7 +11,7 @@ enum { METHOD_COUNT = 3, POSES_PER_CLIP = 3, MAX_CLIPS = 8 };
 
 typedef struct rebinder {
     scene *model;
-    deform_weights_from_skeleton_desc settings;
+    rebind_options settings;
     double mean, high; /* The error's mean and 99th percentile. */
 } rebinder;
 

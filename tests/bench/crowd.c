@@ -99,10 +99,18 @@ static void enter_ogre(racer *racers, contestant *contestants, arena *memory) {
             return;
         }
         for (size_t i = 0; i < people->options.count; i++) {
-            const float *columns = people->instances[i].pose.parts[p].palette;
+            const character *pose = &people->instances[i].pose;
+            const part *piece = &pose->parts[p];
             float *rows = aligned_words(16 * (size_t)meshes[p].joint_count, memory);
-            for (size_t k = 0; k < 16 * (size_t)meshes[p].joint_count; k++) {
-                rows[k] = columns[k / 16 * 16 + k % 4 * 4 + k / 4 % 4];
+            for (size_t j = 0; j < meshes[p].joint_count; j++) {
+                const size_t joint = piece->fit ? piece->fit->joints[j] : 0;
+                mat4 matrix;
+                affine_store(
+                    affine_product(affine_of(pose->groups[piece->group].palette + 16 * joint),
+                                   affine_of(piece->fit ? piece->fit->placement : NULL)),
+                    matrix[0]);
+                glm_mat4_transpose(matrix);
+                memcpy(rows + 16 * j, matrix, sizeof matrix);
             }
             palettes[i * part_count + p] = rows;
         }

@@ -87,7 +87,7 @@ static bool measure(const arguments *line, scene *model, failure *why) {
     character_options options = {.skinning.adjustments = &twist};
     bool done = read_backend(line, &options.backend, why);
     for (unsigned m = 0; done && m < METHOD_COUNT; m++) {
-        options.skinning.method = m < MOS ? (skinning_method)m : METHOD_MOS;
+        options.skinning.method = m < MOS ? (deform_figure_method)m : DEFORM_FIGURE_MOS;
         options.skinning.adjustment_count = m == MOS_TWISTED;
         frames[m] = (contestant){names[m], run_frame, &actors[m], 0};
         done = character_bind(model, options, &actors[m], why) &&

@@ -77,8 +77,8 @@ static scene make_thrashing_limb(scale_range scales, float morphing) {
                          .clips = ARRAY(clip, 1)};
     float *inverse_binds = make_chain(JOINTS, -1, &test_memory).world;
     channel *tracks = ARRAY(channel, 2 * JOINTS + 1);
-    model.meshes[0] = (mesh){"", 1, make_limb(&source), 1, NULL};
-    model.skins[0] = (skin){"", JOINTS, joint_nodes, inverse_binds};
+    model.meshes[0] = (mesh){"", 1, make_limb(&source), 1, NULL, NULL};
+    model.skins[0] = (skin){"", JOINTS, joint_nodes, inverse_binds, false};
     model.clips[0] = (clip){"", KEYS - 1, 2 * JOINTS + 1, tracks};
     for (uint32_t j = 0; j < JOINTS; j++) {
         model.nodes[j] = (node){"",       (int32_t)j - 1, NO_INDEX,
@@ -114,7 +114,7 @@ static scene make_thrashing_limb(scale_range scales, float morphing) {
 static crowd_vertex *gather(const scene *model, int method, uint32_t count, crowd *people) {
     static uint32_t task_count;
     const crowd_options options = {.count = count,
-                                   .method = (skinning_method)method,
+                                   .method = (deform_figure_method)method,
                                    .scheduler = backward_scheduler(&task_count),
                                    .thread_count = 2};
     assert_done(crowd_create(model, options, people, &why));
@@ -155,8 +155,8 @@ TEST(bounds_hold_under_every_method_where_the_linear_ones_do_not) {
         assert_done(cook_character(&model, true, &why));
         for (int method = 0; method < METHOD_COUNT; method++) {
             assert_int_equal(count_escapes(&model, method, method, 200), 0);
-            if (i == 0 && (method == METHOD_DQS || method == METHOD_MOS)) {
-                assert_true(count_escapes(&model, method, METHOD_LBS, 200) > 0);
+            if (i == 0 && (method == DEFORM_FIGURE_DQS || method == DEFORM_FIGURE_MOS)) {
+                assert_true(count_escapes(&model, method, DEFORM_FIGURE_LINEAR, 200) > 0);
             }
         }
         scene_release(&model);
@@ -196,7 +196,7 @@ TEST(each_slot_holds_what_the_uncooked_character_gives_at_that_instances_time) {
     assert_memory_not_equal(before->positions, after->positions, 12 * (size_t)after->vertex_count);
     crowd people;
     character actor;
-    const crowd_vertex *slot = gather(&cooked, METHOD_LBS, 20, &people);
+    const crowd_vertex *slot = gather(&cooked, DEFORM_FIGURE_LINEAR, 20, &people);
     assert_done(character_bind(&original, (character_options){0}, &actor, &why));
     for (uint32_t i = 0; i < 20; i++, slot += people.slot_size) {
         const double phase = people.instances[i].phase;

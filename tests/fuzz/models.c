@@ -64,7 +64,7 @@ void check_refusal(const failure *why) {
     REQUIRE(why->message[0] && !strpbrk(why->message, "\n\r\033"), why->message);
 }
 
-static const scene_source written = {PROPS_FOLDER "/written", false, false};
+static const scene_source written = {.path = PROPS_FOLDER "/written"};
 
 static void check_obj(const character *actor, byte_buffer text) {
     scene copy = {0};
@@ -127,12 +127,12 @@ static void draw(character *actor) {
 
 /* Weights that were not read are copied as they are, where no skin replaces them. */
 static void check_new_weights(scene *model, bool ignores_weights) {
-    const scene_source source = {written.path, false, ignores_weights};
+    const scene_source source = {.path = written.path, .ignore_weights = ignores_weights};
     byte_buffer file = {.memory = &model->memory};
     rebind_report report;
     scene copy = {0};
     failure why = {{0}};
-    if (rebind_scene(model, (deform_weights_from_skeleton_desc){0}, &report, &why) &&
+    if (rebind_scene(model, (rebind_options){0}, &report, &why) &&
         glb_write_weights(model, &file, &why)) {
         REQUIRE(gltf_read(source, (byte_span){file.data, file.size}, &copy, &why), why.message);
         REQUIRE(copy.node_count == model->node_count && copy.clip_count == model->clip_count, "");
@@ -158,7 +158,7 @@ void check_model(scene *model, scene_source source, size_t choice) {
     if (!is_small(model)) {
         return;
     }
-    const character_options options = {.skinning.method = (skinning_method)(choice % 4),
+    const character_options options = {.skinning.method = (deform_figure_method)(choice % 4),
                                        .recompute_normals = choice % 3 == 0,
                                        .repair_normals = true};
     const clip *motion = model->clip_count ? &model->clips[choice % model->clip_count] : NULL;

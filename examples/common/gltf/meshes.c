@@ -49,7 +49,7 @@ static size_t count_influence_sets(json_t *attributes) {
 }
 
 static void read_influences(gltf_reader *reader, json_t *attributes, primitive *shape) {
-    const size_t set_count = reader->source.ignore_weights ? 0 : count_influence_sets(attributes);
+    const size_t set_count = count_influence_sets(attributes);
     uint32_t *joints = allocate_words(reader, 4 * (uint64_t)set_count * shape->vertex_count);
     float *weights = allocate_words(reader, 4 * (uint64_t)set_count * shape->vertex_count);
     for (size_t set = 0; set < set_count; set++) {
@@ -221,7 +221,9 @@ static void read_primitive(gltf_reader *reader, json_t *object, uint32_t target_
              shape->material == NO_INDEX ? 0 : reader->model->materials[shape->material].uv_set);
     shape->uvs = read_attribute(reader, attributes, uv_key, 2, shape).floats;
     shape->colors = read_colors(reader, attributes, shape);
-    read_influences(reader, attributes, shape);
+    if (!reader->source.ignore_weights) {
+        read_influences(reader, attributes, shape);
+    }
     read_targets(reader, object, target_count, shape);
     read_topology(reader, object, shape);
 }
@@ -255,5 +257,32 @@ void gltf_read_meshes(gltf_reader *reader) {
     model->meshes = NEW(reader->memory, mesh, model->mesh_count);
     for (uint32_t i = 0; i < model->mesh_count; i++) {
         read_mesh(reader, i, &model->meshes[i]);
+    }
+}
+
+void gltf_read_kept_weights(gltf_reader *reader) {
+    const scene *model = reader->model;
+    const pattern_list kept = reader->source.kept;
+    if (!reader->source.ignore_weights || kept.count == 0) {
+        return;
+    }
+    bool *is_named_by_node = NEW(reader->memory, bool, model->mesh_count);
+    for (const node *item = model->nodes; item < model->nodes + model->node_count; item++) {
+        if (item->mesh != NO_INDEX && item->skin != NO_INDEX) {
+            is_named_by_node[item->mesh] |= matches_any(kept, item->name);
+        }
+    }
+    for (uint32_t m = 0; m < model->mesh_count; m++) {
+        for (uint32_t p = 0; p < model->meshes[m].primitive_count; p++) {
+            primitive *shape = &model->meshes[m].primitives[p];
+            bool is_kept = is_named_by_node[m];
+            for (size_t i = 0; i < kept.count; i++) {
+                is_kept |= names_primitive(model, kept.items[i], m, shape);
+            }
+            if (is_kept && shape->vertex_count > 0) {
+                gltf_enter(reader, "meshes[%u].primitives[%u]", m, p);
+                read_influences(reader, json_object_get(shape->source, "attributes"), shape);
+            }
+        }
     }
 }

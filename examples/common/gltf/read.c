@@ -101,6 +101,7 @@ static void read_document(gltf_reader *reader, byte_span bytes) {
     gltf_read_materials(reader);
     gltf_read_meshes(reader);
     gltf_read_nodes(reader);
+    gltf_read_kept_weights(reader);
     gltf_check_size(reader);
     gltf_read_clips(reader);
 }

@@ -104,6 +104,7 @@ gltf_deltas gltf_read_deltas(gltf_reader *reader, json_t *object, const char *ke
 void gltf_read_materials(gltf_reader *reader);
 void gltf_read_meshes(gltf_reader *reader);
 void gltf_read_nodes(gltf_reader *reader);
+void gltf_read_kept_weights(gltf_reader *reader);
 void gltf_check_size(gltf_reader *reader);
 void gltf_read_clips(gltf_reader *reader);
 

@@ -2,7 +2,7 @@
 #ifndef RIG_DESCRIPTION_H
 #define RIG_DESCRIPTION_H
 
-#include "scene/scene.h"
+#include "scene/choices.h"
 
 /* Numbers that are keyed linearly. With one key they are constant, and with none absent. */
 typedef struct track {
@@ -35,7 +35,8 @@ typedef struct node_motion {
     track weight;
     pose_track tracks[TRACKS_PER_NODE];
     deform_skinning_settings *skinning; /* Its skeleton is filled in from the model. */
-    bool needs_skeleton;
+    bool needs_skeleton, drives_cage;
+    binding_choices choices; /* If it needs a skeleton. */
 } node_motion;
 
 typedef struct rig_description {

@@ -46,6 +46,12 @@ track rig_track(rig_reader *reader, json_t *object, const char *key, size_t widt
 /* regions.c; NULL if the member is absent. */
 const deform_region *rig_region(rig_reader *reader, json_t *object, const char *key);
 
+/* choices.c: returns whether any of these keys asks for something. */
+bool rig_choices(rig_reader *reader, json_t *object, binding_choices *choices);
+
+#define RIG_JOINT_KEYS "exclude only include"
+#define RIG_CHOICE_KEYS RIG_JOINT_KEYS " pin keep rigid"
+
 /* modules.c: checks all of a node's keys, and reads those of its module. */
 deform_module rig_module(rig_reader *reader, json_t *object, node_motion *motion);
 

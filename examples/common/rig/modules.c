@@ -37,7 +37,12 @@ static deform_module skinning_module(node_reader *self, unsigned method) {
     (void)strategy;
 #endif
     self->motion->source = POSE_FROM_SKELETON;
-    self->motion->needs_skeleton = method == 2 || settings->ignores_influences;
+    self->motion->needs_skeleton =
+        method == 2 || settings->ignores_influences || self->motion->drives_cage;
+    if (rig_choices(self->reader, self->object, &self->motion->choices) &&
+        !self->motion->needs_skeleton) {
+        rig_fail(self->reader, "chooses joints or parts, which needs 'automatic'");
+    }
     return (method == 0   ? deform_skin_module
             : method == 1 ? deform_dqs_module
                           : deform_mos_module)(settings);
@@ -133,7 +138,8 @@ static void read_named_cage(node_reader *self, const char *key, deform_part *cag
     const char *path = NULL;
     failure why;
     if (!find_referenced_file(reader->path, name, reader->anywhere, reader->memory, &path, &why) ||
-        !read_cage((scene_source){path, reader->anywhere, false}, reader->memory, cage, &why)) {
+        !read_cage((scene_source){.path = path, .allow_outside_files = reader->anywhere},
+                   reader->memory, cage, &why)) {
         rig_fail(reader, "'%s': %s", key, why.message);
         return;
     }
@@ -184,9 +190,11 @@ static deform_module read_wrap(node_reader *self) {
     settings->searches_each_frame = rig_flag(reader, self->object, "search", false);
     settings->site_weights = rig_numbers(reader, self->object, "site_weights", &count);
     if (json_object_get(self->object, "driver")) {
+        self->motion->drives_cage = true;
         settings->driver =
             skinning_module(self, rig_choice(reader, self->object, "driver", "skin dqs mos"));
-        self->motion->needs_skeleton = true;
+    } else if (rig_choices(reader, self->object, &self->motion->choices)) {
+        rig_fail(reader, "chooses joints, which needs 'driver'");
     }
     return deform_wrap_module(settings);
 }
@@ -246,15 +254,16 @@ deform_module rig_module(rig_reader *reader, json_t *object, node_motion *motion
         deform_module (*read)(node_reader *self);
         const char *keys;
     } modules[] = {
-        {read_skin, "automatic"},
-        {read_dqs, "automatic"},
-        {read_mos, "strategy"},
+        {read_skin, "automatic " RIG_CHOICE_KEYS},
+        {read_dqs, "automatic " RIG_CHOICE_KEYS},
+        {read_mos, "strategy " RIG_CHOICE_KEYS},
         {read_morph, "targets"},
         {read_cluster, "translation axis degrees scale pivot"},
         {read_bend, "start end toward degrees"},
         {read_twist, "start end degrees"},
         {read_lattice, "min max counts points"},
-        {read_wrap, "cage posed points reference driver scheme level search site_weights"},
+        {read_wrap,
+         "cage posed points reference driver scheme level search site_weights " RIG_JOINT_KEYS},
         {read_curve, "controls points twists reference search site_weights"},
         {read_relaxer, "elasticity inertia drag"},
         {read_smoothing, "iterations"},

@@ -7,16 +7,22 @@
 
 typedef struct scene_parts {
     deform_part *parts;
-    uint32_t joint_count; /* Those of each skin that is shown, then one for each rigid part. */
+    uint32_t joint_count; /* Those of each skeleton, then one for each rigid part. */
     uint32_t target_count;
-    const skin *first_skin;                 /* Or NULL. */
-    uint32_t *first_joints, *first_targets; /* By part. */
-    float *unplacings; /* By part: the inverse of a rigid one's matrix in the file's own pose. */
+    bool has_skeleton;
+    uint32_t *first_joints;  /* By group. */
+    uint32_t *first_targets; /* By part. */
+    affine *placements;      /* By group: from its space to the model's. */
 } scene_parts;
 
-/* `actor` is in the file's own pose. With `unposed`, no part is morphed and skinned ones are in
- * their bind pose; without it there are no joints or targets. */
-bool describe_parts(character *actor, bool unposed, scene_parts *found, failure *why);
+typedef enum part_state {
+    PARTS_POSED,   /* As in the file's own pose, with no joints or targets. */
+    PARTS_UNPOSED, /* Not morphed, and skinned ones in their bind pose. */
+    PARTS_APART    /* Likewise, and each skeleton where it stands in relation to the first. */
+} part_state;
+
+/* `actor` is in the file's own pose. */
+bool describe_parts(character *actor, part_state state, scene_parts *found, failure *why);
 
 /* These follow the actor's last character_animate. */
 void gather_palette(const character *actor, const scene_parts *model, float *palette);

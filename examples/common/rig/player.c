@@ -1,29 +1,41 @@
 #include "rig/player.h"
 
+#include "rig/skeletons.h"
 #include "scene/animation.h"
 
 #include <cglm/cglm.h>
 #include <string.h>
 
-/* Automatic weights and MOS use the first skin, whose joints start the palette. */
 static bool give_skeletons(rig_player *player, failure *why) {
-    const skin *first = player->model.first_skin;
     for (uint32_t n = 0; n < player->description->desc.node_count; n++) {
         const node_motion *motion = &player->description->motions[n];
-        if (motion->needs_skeleton && !first) {
+        if (motion->needs_skeleton && !player->model.has_skeleton) {
             return FAIL(why, "nodes[%u] needs a skeleton, but the model has no skin", n);
         }
-        if (motion->needs_skeleton) {
-            const rest_skeleton rest = player->actor.rests[first - player->actor.model->skins];
-            motion->skinning->parents = rest.parents;
-            motion->skinning->world = rest.world;
+        if (motion->needs_skeleton && !give_skeleton(&player->actor, &player->model, motion, why)) {
+            return FAIL(why, "nodes[%u]: %s", n, why->message);
         }
         if (motion->skinning) {
-            motion->skinning->joint_count =
-                motion->needs_skeleton ? first->joint_count : player->model.joint_count;
+            motion->skinning->joint_count = player->model.joint_count;
         }
     }
     return true;
+}
+
+/* Also tells whether the rig binds to a skeleton and has no use for the file's weights. */
+static part_state state_needed(const rig_description *description, bool *will_reweigh) {
+    bool is_unposed = false;
+    bool binds = false;
+    bool reads_weights = false;
+    for (uint32_t n = 0; n < description->desc.node_count; n++) {
+        const node_motion *motion = &description->motions[n];
+        is_unposed |= motion->source == POSE_FROM_SKELETON || motion->source == POSE_FROM_MORPHS;
+        binds |= motion->needs_skeleton;
+        reads_weights |=
+            (motion->skinning && !motion->needs_skeleton) || motion->choices.kept.count > 0;
+    }
+    *will_reweigh = binds && !reads_weights;
+    return binds ? PARTS_APART : is_unposed ? PARTS_UNPOSED : PARTS_POSED;
 }
 
 bool player_bind(rig_player *player, const rig_description *description, const scene *model,
@@ -34,13 +46,9 @@ bool player_bind(rig_player *player, const rig_description *description, const s
     if (deform_rig_create(&description->desc, &player->rig, &error) != DEFORM_OK) {
         return FAIL(why, "%s", error.message);
     }
-    bool unposed = false;
-    for (uint32_t n = 0; n < description->desc.node_count; n++) {
-        unposed |= description->motions[n].source == POSE_FROM_SKELETON ||
-                   description->motions[n].source == POSE_FROM_MORPHS;
-    }
+    const part_state state = state_needed(description, &options.will_reweigh);
     if (!character_bind(model, options, actor, why) || !character_pose(actor, NULL, 0, why) ||
-        !describe_parts(actor, unposed, &player->model, why) || !give_skeletons(player, why)) {
+        !describe_parts(actor, state, &player->model, why) || !give_skeletons(player, why)) {
         return false;
     }
     deform_character_desc desc = {.size = sizeof desc,

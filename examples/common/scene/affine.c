@@ -38,6 +38,16 @@ affine affine_product(affine a, affine b) {
     return product;
 }
 
+void affine_move(affine m, const float from[3], double last, float to[3]) {
+    const double x = from[0];
+    const double y = from[1];
+    const double z = from[2];
+    for (size_t r = 0; r < 3; r++) {
+        to[r] = (float)(m.columns[0][r] * x + m.columns[1][r] * y + m.columns[2][r] * z +
+                        m.columns[3][r] * last);
+    }
+}
+
 static double dot(const double *a, const double *b) {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }

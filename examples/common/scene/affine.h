@@ -11,11 +11,14 @@ typedef struct affine {
 /* NULL gives the identity. */
 affine affine_of(const float *matrix);
 
-/* Requires affine_fits_floats. */
+/* What does not fit a float becomes infinite. */
 void affine_store(affine m, float *matrix);
 bool affine_fits_floats(affine m);
 
 affine affine_product(affine a, affine b);
+
+/* Moves a point, with a `last` of 1, or a vector, with 0. `to` may be `from`. */
+void affine_move(affine m, const float from[3], double last, float to[3]);
 
 /* A matrix is flat if it has no inverse that fits floats. Its inverse is then the identity. */
 bool affine_is_flat(affine m);

@@ -2,98 +2,13 @@
 
 #include "base/vectors.h"
 #include "scene/animation.h"
+#include "scene/part_groups.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
 static deform_vertex_views rest_views(const primitive *shape) {
     return (deform_vertex_views){{shape->positions, 0}, {shape->normals, 0}, {shape->tangents, 0}};
-}
-
-static uint32_t joint_count(const part *piece) {
-    return piece->rig ? piece->rig->joint_count : 1;
-}
-
-static deform_status bind_joints(const character *actor, part *piece, deform_error *error) {
-    const deform_bind_pose_desc desc = {
-        .size = sizeof desc,
-        .joint_count = joint_count(piece),
-        .world_count = actor->model->node_count,
-        .world_indices = piece->rig ? piece->rig->joints : &piece->node,
-        .inverse_binds = piece->rig ? piece->rig->inverse_binds : NULL,
-        .backend = actor->options.backend,
-    };
-    return deform_bind_pose_create(&desc, &piece->bind_pose, error);
-}
-
-static deform_status bind_skin(character *actor, part *piece, deform_error *error) {
-    const primitive *shape = piece->shape;
-    deform_skin_desc desc = {
-        .size = sizeof desc,
-        .vertex_count = shape->vertex_count,
-        .joint_count = joint_count(piece),
-        .rest = rest_views(shape),
-        .influences = {.per_vertex = shape->influence_count,
-                       .joints.data = shape->joints,
-                       .weights.data = shape->weights},
-        .backend = actor->options.backend,
-    };
-    arena scratch = {0};
-    if (!piece->rig) {
-        uint8_t *ones = NEW(&scratch, uint8_t, shape->vertex_count);
-        memset(ones, 1, shape->vertex_count);
-        desc.influences =
-            (deform_influences){.per_vertex = 1,
-                                .joints.data = NEW(&scratch, uint8_t, shape->vertex_count),
-                                .weights.data = ones,
-                                .joint_format = DEFORM_FORMAT_U8,
-                                .weight_format = DEFORM_FORMAT_U8};
-    }
-    const method_options *options =
-        piece->rig ? &actor->options.skinning : &(method_options){.method = METHOD_LBS};
-    const rest_skeleton rest =
-        piece->rig ? actor->rests[piece->rig - actor->model->skins] : (rest_skeleton){0};
-    const deform_surface_desc mesh_desc = {.size = sizeof mesh_desc,
-                                           .mesh = primitive_mesh(shape, shape->positions)};
-    deform_surface *surface = NULL;
-    deform_status status = options->method == METHOD_MOS
-                               ? deform_surface_create(&mesh_desc, &surface, error)
-                               : DEFORM_OK;
-    const deform_weights_from_skeleton_desc skeleton = {.size = sizeof skeleton,
-                                                        .surface = surface,
-                                                        .joint_count = desc.joint_count,
-                                                        .parents = rest.parents,
-                                                        .world = rest.world,
-                                                        .scheduler = actor->options.scheduler};
-    if (status == DEFORM_OK) {
-        status = skinner_bind(&piece->binding, options, &desc, &skeleton,
-                              piece->rig ? piece->rig->joints : NULL, &actor->memory, error);
-    }
-    deform_surface_destroy(surface);
-    arena_release(&scratch);
-    return status;
-}
-
-static deform_status load_skin(character *actor, part *piece, deform_error *error) {
-    const cooked_record *record = &actor->options.cooked.records[piece - actor->parts];
-    const deform_saved_info *info = &record->info;
-    const deform_status status =
-        skinner_load(&piece->binding, record, actor->options.backend, error);
-    if (status != DEFORM_OK) {
-        return status;
-    }
-    if (info->vertex_count != piece->shape->vertex_count ||
-        info->joint_count != joint_count(piece)) {
-        snprintf(error->message, sizeof error->message,
-                 "has %u vertices and %u joints, but was cooked with %u and %u",
-                 piece->shape->vertex_count, joint_count(piece), info->vertex_count,
-                 info->joint_count);
-        return error->status = DEFORM_ERROR_MISMATCH;
-    }
-    skinner_equip(&piece->binding, &actor->options.skinning,
-                  piece->rig ? piece->rig->joints : &piece->node, &actor->memory);
-    return DEFORM_OK;
 }
 
 /* glTF without normals is flat by its specification, but an OBJ without them is usually smooth.
@@ -117,22 +32,18 @@ static bool has_poor_normals(const primitive *shape) {
     return 4 * agreeing < 3 * count;
 }
 
-static deform_status bind_part(character *actor, const mesh *owner, part *piece,
-                               deform_error *error) {
+static deform_status equip_part(character *actor, const mesh *owner, part *piece,
+                                deform_error *error) {
     const primitive *shape = piece->shape;
     const size_t count = shape->vertex_count;
     const bool recompute =
         shape->face_count > 0 && (actor->options.recompute_normals ||
                                   (actor->options.repair_normals && has_poor_normals(shape)));
-    piece->palette = NEW(&actor->memory, float, 16 * (size_t)joint_count(piece));
     piece->positions = NEW(&actor->memory, float, 3 * count);
     piece->normals = shape->normals || recompute ? NEW(&actor->memory, float, 3 * count) : NULL;
     piece->tangents = shape->tangents ? NEW(&actor->memory, float, 4 * count) : NULL;
-    deform_status status = bind_joints(actor, piece, error);
-    if (status == DEFORM_OK) {
-        status = (actor->options.cooked.count > 0 ? load_skin : bind_skin)(actor, piece, error);
-    }
-    if (status == DEFORM_OK && owner->target_count > 0) {
+    deform_status status = DEFORM_OK;
+    if (owner->target_count > 0) {
         const deform_morph_desc desc = {.size = sizeof desc,
                                         .vertex_count = shape->vertex_count,
                                         .target_count = owner->target_count,
@@ -178,7 +89,7 @@ static bool count_parts(const scene *model, size_t *part_count, failure *why) {
     return true;
 }
 
-static bool bind_node(character *actor, uint32_t n, failure *why) {
+static bool add_node(character *actor, uint32_t n, failure *why) {
     const node *item = &actor->model->nodes[n];
     const mesh *shown = shown_mesh(actor->model, n);
     if (item->mesh != NO_INDEX) {
@@ -190,20 +101,14 @@ static bool bind_node(character *actor, uint32_t n, failure *why) {
         if (shape->vertex_count == 0) {
             continue;
         }
-        const cooked_file *cooked = &actor->options.cooked;
-        if (cooked->count > 0 && actor->part_count == cooked->count) {
-            return FAIL(why, "the scene has more primitives than the %zu that were cooked",
-                        cooked->count);
-        }
-        const bool skinned =
-            item->skin != NO_INDEX &&
-            (shape->influence_count > 0 || actor->options.skinning.method == METHOD_MOS);
+        const bool skinned = item->skin != NO_INDEX &&
+                             (shape->influence_count > 0 || replaces_weights(&actor->options));
         part *piece = &actor->parts[actor->part_count++];
         *piece = (part){
             .shape = shape, .node = n, .rig = skinned ? &actor->model->skins[item->skin] : NULL};
         actor->vertex_count += shape->file_vertex_count;
         deform_error error;
-        if (bind_part(actor, shown, piece, &error) != DEFORM_OK) {
+        if (equip_part(actor, shown, piece, &error) != DEFORM_OK) {
             return FAIL(why, "meshes[%d].primitives[%u]: %s", item->mesh, p, error.message);
         }
     }
@@ -216,7 +121,6 @@ bool character_bind(const scene *model, character_options options, character *ac
     if (!count_parts(model, &part_count, why)) {
         return false;
     }
-    actor->rests = skins_at_rest(model, &actor->memory);
     actor->parts = NEW(&actor->memory, part, part_count);
     actor->transforms = NEW(&actor->memory, deform_transform, model->node_count);
     actor->world = NEW(&actor->memory, float, 16 * (size_t)model->node_count);
@@ -224,13 +128,12 @@ bool character_bind(const scene *model, character_options options, character *ac
     int32_t *parents = NEW(&actor->memory, int32_t, model->node_count);
     for (uint32_t n = 0; n < model->node_count; n++) {
         parents[n] = model->nodes[n].parent;
-        if (!bind_node(actor, n, why)) {
+        if (!add_node(actor, n, why)) {
             return false;
         }
     }
-    if (actor->part_count < options.cooked.count) {
-        return FAIL(why, "the scene has %u primitives, but %zu were cooked", actor->part_count,
-                    options.cooked.count);
+    if (!bind_groups(actor, why)) {
+        return false;
     }
     const deform_skeleton_desc desc = {
         .size = sizeof desc, .joint_count = model->node_count, .parents = parents};
@@ -240,9 +143,11 @@ bool character_bind(const scene *model, character_options options, character *ac
 }
 
 void character_release(character *actor) {
+    for (uint32_t g = 0; g < actor->group_count; g++) {
+        deform_bind_pose_destroy(actor->groups[g].bind_pose);
+        deform_figure_destroy(actor->groups[g].figure);
+    }
     for (uint32_t i = 0; i < actor->part_count; i++) {
-        deform_bind_pose_destroy(actor->parts[i].bind_pose);
-        skinner_release(&actor->parts[i].binding);
         deform_morph_destroy(actor->parts[i].morph);
         deform_normals_destroy(actor->parts[i].smoothing);
     }
@@ -277,16 +182,39 @@ static bool is_mirroring(const float *m) {
            0;
 }
 
-static deform_status update_palette(const character *actor, part *piece, deform_error *error) {
+static deform_status update_palette(const character *actor, const part_group *group,
+                                    deform_error *error) {
     const deform_bind_pose_job job = {
-        .size = sizeof job, .world = actor->world, .palette = piece->palette};
-    const deform_status status = deform_bind_pose_evaluate(piece->bind_pose, &job, error);
+        .size = sizeof job, .world = actor->world, .palette = group->palette};
+    const deform_status status = deform_bind_pose_evaluate(group->bind_pose, &job, error);
     size_t mirroring = 0;
-    for (size_t j = 0; j < joint_count(piece); j++) {
-        mirroring += is_mirroring(piece->palette + 16 * j);
+    for (size_t j = 0; j < group->joint_count; j++) {
+        mirroring += is_mirroring(group->palette + 16 * j);
     }
-    piece->mirrored = 2 * mirroring > joint_count(piece);
+    for (uint32_t i = 0; i < group->part_count; i++) {
+        part *piece = &actor->parts[group->parts[i]];
+        const float *placement = piece->fit ? piece->fit->placement : NULL;
+        piece->mirrored =
+            (2 * mirroring > group->joint_count) != (placement && is_mirroring(placement));
+    }
     return status;
+}
+
+void allocate_group_pose(part_group *group, arena *memory) {
+    deform_figure_info info = {.size = sizeof info};
+    deform_figure_get_info(group->figure, &info, NULL);
+    group->palette = NEW(memory, float, 16 * (size_t)group->joint_count);
+    group->frames = info.method == DEFORM_FIGURE_LINEAR
+                        ? group->palette
+                        : NEW(memory, float, 16 * (size_t)deform_figure_frame_count(group->figure));
+}
+
+deform_status pose_group(const part_group *group, deform_error *error) {
+    const deform_figure_pose_job job = {.size = sizeof job,
+                                        .palette = group->palette,
+                                        .frames = group->frames,
+                                        .adjustments = group->adjustments};
+    return deform_figure_pose(group->figure, &job, error);
 }
 
 bool character_animate(character *actor, const clip *motion, double time, failure *why) {
@@ -303,10 +231,20 @@ bool character_animate(character *actor, const clip *motion, double time, failur
     const deform_skeleton_job job = {
         .size = sizeof job, .local_matrices = actor->world, .world = actor->world};
     deform_status status = deform_skeleton_evaluate(actor->skeleton, &job, &error);
-    for (uint32_t i = 0; status == DEFORM_OK && i < actor->part_count; i++) {
-        status = update_palette(actor, &actor->parts[i], &error);
+    for (uint32_t i = 0; status == DEFORM_OK && i < actor->group_count; i++) {
+        status = update_palette(actor, &actor->groups[i], &error);
     }
     return status == DEFORM_OK || FAIL(why, "the nodes' transforms overflow: %s", error.message);
+}
+
+uint32_t *skeleton_joints(const part *piece, uint32_t first, arena *memory) {
+    const primitive *shape = piece->shape;
+    const size_t count = piece->fit ? (size_t)shape->influence_count * shape->vertex_count : 0;
+    uint32_t *joints = NEW(memory, uint32_t, count);
+    for (size_t i = 0; i < count; i++) {
+        joints[i] = first + (shape->weights[i] > 0 ? piece->fit->joints[shape->joints[i]] : 0);
+    }
+    return joints;
 }
 
 void face_normals_outward(const part *piece) {
@@ -328,10 +266,11 @@ static deform_status recompute_normals(const character *actor, const part *piece
 }
 
 static deform_status pose_part(const character *actor, const part *piece, deform_error *error) {
+    const part_group *group = &actor->groups[piece->group];
     float *normals = piece->shape->normals ? piece->normals : NULL;
     deform_skin_job job = {
         .size = sizeof job,
-        .palette = piece->palette,
+        .palette = group->frames,
         .output = {{piece->positions, 0}, {normals, 0}, {piece->tangents, 0}},
         .normal_mode = actor->options.normal_mode,
         .scheduler = actor->options.scheduler,
@@ -347,7 +286,7 @@ static deform_status pose_part(const character *actor, const part *piece, deform
             (deform_vertex_views){{piece->positions, 0}, {normals, 0}, {piece->tangents, 0}};
     }
     if (status == DEFORM_OK) {
-        status = skinner_evaluate(&piece->binding, job, error);
+        status = deform_figure_evaluate(group->figure, piece->slot, &job, error);
     }
     return status == DEFORM_OK && piece->smoothing ? recompute_normals(actor, piece, error)
                                                    : status;
@@ -355,9 +294,11 @@ static deform_status pose_part(const character *actor, const part *piece, deform
 
 bool character_deform(character *actor, failure *why) {
     for (uint32_t i = 0; i < actor->part_count; i++) {
+        const part *piece = &actor->parts[i];
         deform_error error;
-        if (pose_part(actor, &actor->parts[i], &error) != DEFORM_OK) {
-            return FAIL(why, "nodes[%u]: %s", actor->parts[i].node, error.message);
+        if ((piece->slot == 0 && pose_group(&actor->groups[piece->group], &error)) ||
+            pose_part(actor, piece, &error)) {
+            return FAIL(why, "nodes[%u]: %s", piece->node, error.message);
         }
     }
     return true;

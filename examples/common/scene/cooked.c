@@ -29,6 +29,33 @@ bool read_cooked(const char *path, arena *memory, cooked_file *file, failure *wh
            FAIL(why, "%s: %s", path, why->message);
 }
 
+deform_status load_figure(const cooked_record *record, deform_backend backend,
+                          deform_figure **figure, deform_error *error) {
+    const deform_load_desc desc = {.size = sizeof desc, .saved = record->bytes, .backend = backend};
+    return deform_figure_load(&desc, figure, error);
+}
+
+deform_saved_kind binding_kind(const cooked_record *record) {
+    static const deform_saved_kind kinds[] = {DEFORM_SAVED_SKIN, DEFORM_SAVED_DQS,
+                                              DEFORM_SAVED_LINKS, DEFORM_SAVED_MOS};
+    deform_figure *figure = NULL;
+    deform_figure_info info = {.size = sizeof info};
+    const bool is_figure = record->info.kind == DEFORM_SAVED_FIGURE &&
+                           load_figure(record, DEFORM_BACKEND_AUTO, &figure, NULL) == DEFORM_OK &&
+                           deform_figure_get_info(figure, &info, NULL) == DEFORM_OK;
+    deform_figure_destroy(figure);
+    return is_figure ? kinds[info.method] : record->info.kind;
+}
+
+size_t count_cooked_parts(const cooked_file *file) {
+    size_t count = 0;
+    for (const cooked_record *record = file->records; record < file->records + file->count;
+         record++) {
+        count += record->info.kind == DEFORM_SAVED_FIGURE ? record->info.control_count : 1;
+    }
+    return count;
+}
+
 deform_status save_record(save_call save, const void *object, deform_save_job job, arena *memory,
                           byte_span *record, deform_error *error) {
     *record = (byte_span){0};

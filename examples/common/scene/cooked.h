@@ -20,6 +20,15 @@ typedef struct cooked_file {
 bool split_cooked(byte_span contents, arena *memory, cooked_file *file, failure *why);
 bool read_cooked(const char *path, arena *memory, cooked_file *file, failure *why);
 
+/* Loads a figure, or a skin of any method as a figure of one part. */
+deform_status load_figure(const cooked_record *record, deform_backend backend,
+                          deform_figure **figure, deform_error *error);
+
+/* The kind of the binding that a record is, or that a sound figure holds. */
+deform_saved_kind binding_kind(const cooked_record *record);
+
+size_t count_cooked_parts(const cooked_file *file);
+
 /* One of the library's *_save calls. */
 typedef deform_status (*save_call)(const void *object, const deform_save_job *job,
                                    deform_error *error);

@@ -14,6 +14,7 @@ typedef struct inquiry {
     surveyed_skin *subject;
     affine frames[3]; /* Where a mesh's space commonly lies in the world. */
     bool is_at_rest;  /* All trusted joints have one motion. */
+    uint32_t trusted_count;
     bool *is_trusted;
     bool *is_confirmed; /* A trusted child sits just where the joint's matrix has it. */
     int32_t *below;     /* A near trusted descendant. */
@@ -83,8 +84,8 @@ static bool is_placeholder(const inquiry *work, int32_t joint, int32_t witness, 
         return slides(work, joint, witness, same_place);
     }
     /* A root that stands at the origin of the mesh's space is real, however the body crouches. */
-    return !is_frame(work, own) &&
-           (work->is_at_rest || slides(work, witness, joint, farthest_slide));
+    return !is_frame(work, own) && ((work->is_at_rest && work->trusted_count > 2) ||
+                                    slides(work, witness, joint, farthest_slide));
 }
 
 static void judge(const inquiry *work, int32_t any_trusted, arena *scratch) {
@@ -97,7 +98,7 @@ static void judge(const inquiry *work, int32_t any_trusted, arena *scratch) {
         const int32_t witness = above[joint] != NO_INDEX         ? above[joint]
                                 : work->below[joint] != NO_INDEX ? work->below[joint]
                                                                  : any_trusted;
-        if (!work->subject->is_doubtful[joint] ||
+        if (work->subject->trust[joint] == BIND_SURE ||
             !is_placeholder(work, joint, witness, above[joint] != NO_INDEX)) {
             work->is_trusted[joint] = !affine_is_flat(work->subject->inverse_binds[joint]);
             continue;
@@ -106,6 +107,7 @@ static void judge(const inquiry *work, int32_t any_trusted, arena *scratch) {
         const affine mended = affine_product(affine_inverse(world), motion_of(work, witness));
         if (!affine_is_flat(world) && affine_fits_floats(mended) && !affine_is_flat(mended)) {
             work->subject->inverse_binds[joint] = mended;
+            work->subject->trust[joint] = BIND_GUESSED;
         }
     }
 }
@@ -117,15 +119,16 @@ static int32_t choose_trusted(inquiry *work) {
     int32_t first = NO_INDEX;
     for (int pass = 0; pass < 2 && first == NO_INDEX; pass++) {
         for (int32_t j = 0; j < (int32_t)subject->tree.count; j++) {
-            work->is_trusted[j] = (pass == 1 || !subject->is_doubtful[j]) &&
+            work->is_trusted[j] = (pass == 1 || subject->trust[j] == BIND_SURE) &&
                                   !affine_is_flat(subject->inverse_binds[j]);
             if (work->is_trusted[j]) {
+                work->trusted_count++;
                 first = first == NO_INDEX ? j : first;
                 work->is_at_rest &= move_alike(work, motion_of(work, first), motion_of(work, j));
             }
         }
         for (uint32_t j = 0; pass == 1 && j < subject->tree.count; j++) {
-            subject->is_doubtful[j] = !work->is_trusted[j];
+            subject->trust[j] = work->is_trusted[j] ? BIND_SURE : BIND_DOUBTFUL;
         }
     }
     return first;

@@ -20,7 +20,7 @@ reskinning begin_reskinning(scene *model, skeleton_set set, arena *scratch) {
     return work;
 }
 
-uint32_t joint_in_skin(reskinning *work, uint32_t skin_index, uint32_t joint) {
+static uint32_t joint_in_skin(reskinning *work, uint32_t skin_index, uint32_t joint) {
     byte_buffer *added = &work->additions[skin_index];
     const uint32_t key[] = {skin_index, joint};
     const size_t next = work->model->skins[skin_index].joint_count + added->size / sizeof joint;
@@ -29,6 +29,13 @@ uint32_t joint_in_skin(reskinning *work, uint32_t skin_index, uint32_t joint) {
         buffer_append(added, &joint, sizeof joint);
     }
     return (uint32_t)own;
+}
+
+void renumber_joints(reskinning *work, uint32_t skin_index, uint32_t *joints, const float *weights,
+                     size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        joints[i] = weights[i] > 0 ? joint_in_skin(work, skin_index, joints[i]) : 0;
+    }
 }
 
 static bool have_same_weights(const primitive *a, const primitive *b, uint32_t count) {

@@ -18,8 +18,9 @@ typedef struct reskinning {
 
 reskinning begin_reskinning(scene *model, skeleton_set set, arena *scratch);
 
-/* The skin's index for one of its skeleton's joints, which it gains if need be. */
-uint32_t joint_in_skin(reskinning *work, uint32_t skin_index, uint32_t joint);
+/* Turns the skeleton's joints into the skin's, which gains those that it lacks. */
+void renumber_joints(reskinning *work, uint32_t skin_index, uint32_t *joints, const float *weights,
+                     size_t count);
 
 /* Gives an outfit these primitives. If its mesh has other weights already, it gets a copy. */
 void dress_outfit(reskinning *work, const outfit *worn, primitive *shapes);

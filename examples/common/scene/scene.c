@@ -72,6 +72,13 @@ uint64_t scene_allowance(const scene *model, uint64_t factor) {
     return ((uint64_t)64 << 20) + factor * (model->file_size + model->referenced.byte_count);
 }
 
+bool names_primitive(const scene *model, const char *pattern, uint32_t mesh_index,
+                     const primitive *shape) {
+    return matches(pattern, model->meshes[mesh_index].name) ||
+           (shape->material != NO_INDEX &&
+            matches(pattern, model->materials[shape->material].name));
+}
+
 material plain_material(void) {
     return (material){.name = "",
                       .color = {1, 1, 1, 1},

@@ -2,6 +2,7 @@
 #ifndef SCENE_H
 #define SCENE_H
 
+#include "base/patterns.h"
 #include "base/references.h"
 
 #include <deform/deform.h>
@@ -147,6 +148,7 @@ typedef struct scene_source {
     const char *path;
     bool allow_outside_files;
     bool ignore_weights; /* Skip the JOINTS and WEIGHTS attributes, broken or not. */
+    pattern_list kept;   /* Except in the primitives that these name, by node, mesh or material. */
 } scene_source;
 
 /* Reads .gltf, .glb or .obj. Release the scene whether or not that succeeds. */
@@ -167,6 +169,10 @@ enum { DECODING_FACTOR = 64, USE_FACTOR = 1024 };
 
 /* 64 MiB, plus `factor` times the size of the files that have been read. */
 uint64_t scene_allowance(const scene *model, uint64_t factor);
+
+/* Whether the pattern matches the name of a primitive's mesh or material. */
+bool names_primitive(const scene *model, const char *pattern, uint32_t mesh_index,
+                     const primitive *shape);
 
 /* White, opaque and without a texture. */
 material plain_material(void);

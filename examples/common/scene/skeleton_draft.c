@@ -38,7 +38,7 @@ static fitted_skin add_skin(skeleton_draft *draft, const surveyed_skin *subject,
     const affine unplacing = affine_inverse(placement);
     for (uint32_t j = 0; j < subject->tree.count; j++) {
         const draft_joint own = {affine_product(subject->inverse_binds[j], unplacing),
-                                 subject->tree.nodes[j], subject->is_doubtful[j], subject};
+                                 subject->tree.nodes[j], subject->trust[j], subject};
         draft_joint *known = find_joint(draft, own.node);
         /* A skin that lists a node twice may give it two matrices. */
         if (!known || known->last_user == subject) {
@@ -48,7 +48,7 @@ static fitted_skin add_skin(skeleton_draft *draft, const surveyed_skin *subject,
             fit.joints[j] = draft->joint_count++;
             continue;
         }
-        if (known->is_doubtful && !own.is_doubtful) {
+        if (own.trust < known->trust) {
             *known = own;
         }
         known->last_user = subject;
@@ -82,34 +82,44 @@ static bool add_if_sound(skeleton_draft *draft, const surveyed_skin *subject, af
     return is_sound;
 }
 
-/* From the first joint in common, and if possible one that neither side doubts. */
-static bool find_placement(const skeleton_draft *draft, const surveyed_skin *subject,
-                           bool takes_doubtful, affine *placement) {
-    for (uint32_t j = 0; j < subject->tree.count; j++) {
-        const draft_joint *known = find_joint(draft, subject->tree.nodes[j]);
-        if (known && (takes_doubtful || !(known->is_doubtful || subject->is_doubtful[j])) &&
-            !affine_is_flat(known->inverse_bind) && !affine_is_flat(subject->inverse_binds[j])) {
-            *placement =
-                affine_product(affine_inverse(known->inverse_bind), subject->inverse_binds[j]);
-            return true;
-        }
-    }
-    return false;
+/* The skeleton's joint for one of the skin's, if neither side trusts it less than `least`. */
+static const draft_joint *common_joint(const skeleton_draft *draft, const surveyed_skin *subject,
+                                       uint32_t joint, bind_trust least) {
+    const draft_joint *known = find_joint(draft, subject->tree.nodes[joint]);
+    return known && known->trust <= least && subject->trust[joint] <= least ? known : NULL;
 }
 
+/* Takes it from the first joint in common that is not flat, and returns how many those are. */
+static uint32_t find_placement(const skeleton_draft *draft, const surveyed_skin *subject,
+                               bind_trust least, affine *placement) {
+    uint32_t count = 0;
+    for (uint32_t j = 0; j < subject->tree.count; j++) {
+        const draft_joint *known = common_joint(draft, subject, j, least);
+        if (known && !affine_is_flat(known->inverse_bind) &&
+            !affine_is_flat(subject->inverse_binds[j]) && count++ == 0) {
+            *placement =
+                affine_product(affine_inverse(known->inverse_bind), subject->inverse_binds[j]);
+        }
+    }
+    return count;
+}
+
+/* One joint always fits, so it takes two sure ones to overrule the doubtful. */
 static bool add_overlapping_skin(skeleton_draft *draft, const surveyed_skin *subject,
                                  fitted_skin *fit) {
-    affine placement;
-    const bool is_sure = find_placement(draft, subject, false, &placement);
-    if (!is_sure && !find_placement(draft, subject, true, &placement)) {
+    affine placement = affine_of(NULL);
+    const bind_trust least = find_placement(draft, subject, BIND_SURE, &placement) > 1 ? BIND_SURE
+                             : find_placement(draft, subject, BIND_DOUBTFUL, &placement) > 0
+                                 ? BIND_DOUBTFUL
+                                 : BIND_GUESSED;
+    if (find_placement(draft, subject, least, &placement) == 0) {
         return false;
     }
     for (uint32_t j = 0; j < subject->tree.count; j++) {
-        const draft_joint *known = find_joint(draft, subject->tree.nodes[j]);
-        if (known && !(is_sure && (known->is_doubtful || subject->is_doubtful[j])) &&
-            !affines_agree(subject->inverse_binds[j],
-                           affine_product(known->inverse_bind, placement), subject->reach,
-                           subject->has_weights ? painted_tolerance : loose_tolerance)) {
+        const draft_joint *known = common_joint(draft, subject, j, least);
+        if (known && !affines_agree(subject->inverse_binds[j],
+                                    affine_product(known->inverse_bind, placement), subject->reach,
+                                    subject->has_weights ? painted_tolerance : loose_tolerance)) {
             return false;
         }
     }

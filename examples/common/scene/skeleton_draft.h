@@ -8,7 +8,7 @@
 typedef struct draft_joint {
     affine inverse_bind; /* From the skeleton's space. */
     uint32_t node;
-    bool is_doubtful;
+    bind_trust trust;
     const surveyed_skin *last_user;
 } draft_joint;
 

@@ -28,7 +28,7 @@ static skin_fit settle_skin(const skin *rig, const fitted_skin *draft, shared_sk
                             arena *memory) {
     uint32_t *joints = NEW(memory, uint32_t, rig->joint_count);
     bool *is_mended = NEW(memory, bool, rig->joint_count);
-    skin_fit fit = {skeleton, joints, NULL, is_mended};
+    skin_fit fit = {skeleton, rig->joint_count, joints, NULL, is_mended};
     if (!affines_agree(affine_of(NULL), draft->placement, 1, 0)) {
         float *placement = NEW(memory, float, 16);
         affine_store(draft->placement, placement);
@@ -38,7 +38,7 @@ static skin_fit settle_skin(const skin *rig, const fitted_skin *draft, shared_sk
         joints[j] = draft->joints[j];
         const affine given = affine_of(rig->inverse_binds ? rig->inverse_binds + 16 * j : NULL);
         const affine needed = fitted_inverse_bind(&fit, joints[j]);
-        is_mended[j] = draft->subject->is_doubtful[j] && affine_fits_floats(needed) &&
+        is_mended[j] = draft->subject->trust[j] != BIND_SURE && affine_fits_floats(needed) &&
                        !affines_agree(given, needed, draft->subject->reach, 1e-5);
         skeleton->is_plain &= !is_mended[j];
     }

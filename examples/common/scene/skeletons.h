@@ -20,9 +20,10 @@ typedef struct shared_skeleton {
 /* How a skin lies in its skeleton. */
 typedef struct skin_fit {
     const shared_skeleton *skeleton; /* NULL for a skin that is not used. */
-    const uint32_t *joints;          /* The skeleton's joint for each of its own. */
-    const float *placement;          /* From its space to the skeleton's; NULL for none. */
-    const bool *is_mended;           /* By its own joints: the file has a placeholder. */
+    uint32_t joint_count;
+    const uint32_t *joints; /* The skeleton's joint for each of its own. */
+    const float *placement; /* From its space to the skeleton's; NULL for none. */
+    const bool *is_mended;  /* By its own joints: the file has a placeholder. */
 } skin_fit;
 
 typedef struct skeleton_set {

@@ -22,7 +22,7 @@ static void trust_weighted_joints(const mesh *item, surveyed_skin *subject, bool
         for (size_t i = 0; has_doubts && i < (size_t)shape->influence_count * shape->vertex_count;
              i++) {
             if (shape->weights[i] > 0 && shape->joints[i] < subject->tree.count) {
-                subject->is_doubtful[shape->joints[i]] = false;
+                subject->trust[shape->joints[i]] = BIND_SURE;
             }
         }
     }
@@ -32,15 +32,16 @@ static void examine(const scene *model, skin_scope scope, const uint32_t *skins_
                     surveyed_skin *subject, arena *memory) {
     const skin *rig = &model->skins[subject->index];
     subject->inverse_binds = NEW(memory, affine, rig->joint_count);
-    subject->is_doubtful = NEW(memory, bool, rig->joint_count);
+    subject->trust = NEW(memory, bind_trust, rig->joint_count);
     bool has_doubts = false;
     for (size_t j = 0; j < rig->joint_count; j++) {
         const affine matrix = affine_of(rig->inverse_binds ? rig->inverse_binds + 16 * j : NULL);
         subject->inverse_binds[j] = matrix;
-        subject->is_doubtful[j] =
+        const bool is_doubtful =
             affine_is_flat(matrix) || affines_agree(affine_of(NULL), matrix, 1, 1e-9);
         subject->reach = fmax(subject->reach, affine_shift(affine_inverse(matrix)));
-        has_doubts |= subject->is_doubtful[j];
+        subject->trust[j] = is_doubtful ? BIND_DOUBTFUL : BIND_SURE;
+        has_doubts |= is_doubtful;
     }
     for (const outfit *worn = subject->outfits; worn; worn = worn->next) {
         subject->is_copy |= skins_of_mesh[worn->mesh] > 1;

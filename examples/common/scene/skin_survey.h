@@ -15,6 +15,13 @@ typedef struct outfit {
     uint32_t mesh, skin, node;
 } outfit;
 
+/* How far an inverse bind can be relied on, from most to least. */
+typedef enum bind_trust {
+    BIND_SURE,
+    BIND_DOUBTFUL, /* It is the identity or flat, and its joint has no weight. */
+    BIND_GUESSED   /* It was that, and has been worked out from the nodes. */
+} bind_trust;
+
 typedef struct surveyed_skin {
     uint32_t index;
     joint_tree tree;
@@ -23,7 +30,7 @@ typedef struct surveyed_skin {
     bool has_weights; /* That are heeded. */
     double reach;     /* How far its vertices and joints lie from the origin of its space. */
     affine *inverse_binds;
-    bool *is_doubtful; /* The joint has no weight, and its matrix is the identity or flat. */
+    bind_trust *trust;
 } surveyed_skin;
 
 typedef struct skin_survey {

@@ -10,6 +10,7 @@ enum { BATCHES_PER_THREAD = 8, VERTEX_ALIGNMENT = 8 };
 /* What one job has to itself. */
 typedef struct batch {
     float *morphed; /* Positions, then normals, of the largest part with morph targets. */
+    float *margins; /* For the parts of one group. */
     bool failed;
     failure why;
 } batch;
@@ -25,33 +26,33 @@ static character new_pose(const character *shared, arena *memory) {
             pose.weights[n] = NEW(memory, float, model->meshes[model->nodes[n].mesh].target_count);
         }
     }
-    pose.parts = NEW(memory, part, shared->part_count);
-    for (uint32_t p = 0; p < shared->part_count; p++) {
-        part *piece = memcpy(&pose.parts[p], &shared->parts[p], sizeof *piece);
-        piece->palette =
-            NEW(memory, float, 16 * (size_t)(piece->rig ? piece->rig->joint_count : 1));
-        piece->binding.frames = NEW(memory, float, 16 * (size_t)part_frame_count(piece));
+    pose.parts = memcpy(NEW(memory, part, shared->part_count), shared->parts,
+                        shared->part_count * sizeof(part));
+    pose.groups = NEW(memory, part_group, shared->group_count);
+    for (uint32_t g = 0; g < shared->group_count; g++) {
+        pose.groups[g] = shared->groups[g];
+        allocate_group_pose(&pose.groups[g], memory);
     }
     return pose;
 }
 
 static bool prepare_parts(crowd *people, failure *why) {
     const character *shared = &people->shared;
-    people->stand_ins = NEW(&people->memory, stand_in, shared->part_count);
     people->first_vertices = NEW(&people->memory, uint32_t, shared->part_count);
     size_t morphed_count = 0;
     uint64_t matrix_count = shared->model->node_count;
     for (uint32_t p = 0; p < shared->part_count; p++) {
         const part *piece = &shared->parts[p];
         const uint32_t count = piece->shape->vertex_count;
-        deform_error error;
-        if (make_stand_in(piece, &people->stand_ins[p], &error)) {
-            return FAIL(why, "nodes[%u]: %s", piece->node, error.message);
-        }
         people->first_vertices[p] = people->slot_size;
         people->slot_size += (count + VERTEX_ALIGNMENT - 1) / VERTEX_ALIGNMENT * VERTEX_ALIGNMENT;
         morphed_count = piece->morph && count > morphed_count ? count : morphed_count;
-        matrix_count += (piece->rig ? piece->rig->joint_count : 1) + part_frame_count(piece);
+    }
+    for (uint32_t g = 0; g < shared->group_count; g++) {
+        const part_group *group = &shared->groups[g];
+        matrix_count += group->joint_count;
+        matrix_count +=
+            group->frames == group->palette ? 0 : deform_figure_frame_count(group->figure);
     }
     const uint32_t count = people->options.count;
     if ((uint64_t)count * people->slot_size > MAX_CROWD_VERTICES ||
@@ -66,6 +67,7 @@ static bool prepare_parts(crowd *people, failure *why) {
     people->batches = NEW(&people->memory, batch, people->batch_count);
     for (uint32_t b = 0; b < people->batch_count; b++) {
         people->batches[b].morphed = NEW(&people->memory, float, 6 * morphed_count);
+        people->batches[b].margins = NEW(&people->memory, float, shared->part_count);
     }
     return true;
 }
@@ -87,9 +89,6 @@ bool crowd_create(const scene *model, crowd_options options, crowd *people, fail
 }
 
 void crowd_release(crowd *people) {
-    for (uint32_t p = 0; people->stand_ins && p < people->shared.part_count; p++) {
-        deform_skin_destroy(people->stand_ins[p].skin);
-    }
     character_release(&people->shared);
     arena_release(&people->memory);
     *people = (crowd){0};
@@ -125,6 +124,21 @@ static bool run_stage(stage work, failure *why) {
     return true;
 }
 
+static bool bound_group(const character *pose, const part_group *group, float *margins,
+                        deform_box *bounds, deform_error *error) {
+    for (uint32_t i = 0; i < group->part_count; i++) {
+        const part *piece = &pose->parts[group->parts[i]];
+        margins[i] = 0;
+        if (piece->morph &&
+            deform_morph_reach(piece->morph, pose->weights[piece->node], &margins[i], error)) {
+            return false;
+        }
+    }
+    const deform_figure_bounds_job job = {sizeof job, group->palette, group->frames, margins,
+                                          bounds};
+    return deform_figure_bounds(group->figure, &job, error) == DEFORM_OK;
+}
+
 static bool animate_instance(const stage *work, uint32_t item, batch *own) {
     instance *self = &work->people->instances[item];
     const double duration = self->motion ? self->motion->duration : 0;
@@ -134,15 +148,14 @@ static bool animate_instance(const stage *work, uint32_t item, batch *own) {
         return false;
     }
     self->bounds = EMPTY_BOX;
-    for (uint32_t p = 0; p < self->pose.part_count; p++) {
-        const part *piece = &self->pose.parts[p];
-        const float *weights = self->pose.weights[piece->node];
-        float margin = 0;
+    for (uint32_t g = 0; g < self->pose.group_count; g++) {
+        const part_group *group = &self->pose.groups[g];
         deform_box box;
         deform_error error;
-        if ((piece->morph && deform_morph_reach(piece->morph, weights, &margin, &error)) ||
-            bound_part(piece, &work->people->stand_ins[p], margin, &box, &error)) {
-            return FAIL(&own->why, "nodes[%u]: %s", piece->node, error.message);
+        if (pose_group(group, &error) ||
+            !bound_group(&self->pose, group, own->margins, &box, &error)) {
+            return FAIL(&own->why, "nodes[%u]: %s", self->pose.parts[*group->parts].node,
+                        error.message);
         }
         glm_vec3_minv(self->bounds.min, box.min, self->bounds.min);
         glm_vec3_maxv(self->bounds.max, box.max, self->bounds.max);
@@ -204,15 +217,17 @@ static bool skin_instance(const stage *work, uint32_t slot, batch *own) {
     const character *pose = &people->instances[people->visible[slot]].pose;
     for (uint32_t p = 0; p < pose->part_count; p++) {
         const part *piece = &pose->parts[p];
+        const part_group *group = &pose->groups[piece->group];
         crowd_vertex *to =
             work->slots + (size_t)slot * people->slot_size + people->first_vertices[p];
         deform_skin_job job = {.size = sizeof job,
+                               .palette = group->frames,
                                .output.positions = {to->position, sizeof *to},
                                .output.normals = {to->normal, sizeof *to},
                                .normal_mode = people->options.normal_mode};
         deform_error error;
         if ((piece->morph && morph_first(pose, piece, own->morphed, &job, &error)) ||
-            skin_part(piece, job, &error)) {
+            deform_figure_evaluate(group->figure, piece->slot, &job, &error)) {
             return FAIL(&own->why, "nodes[%u]: %s", piece->node, error.message);
         }
     }

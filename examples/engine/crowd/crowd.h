@@ -2,7 +2,7 @@
 #ifndef ENGINE_CROWD_H
 #define ENGINE_CROWD_H
 
-#include "crowd/methods.h"
+#include "scene/character.h"
 
 #include <cglm/struct.h>
 
@@ -26,7 +26,7 @@ typedef struct instance {
 typedef struct crowd_options {
     uint32_t count;
     const clip *motion; /* NULL deals out all the model's clips. */
-    skinning_method method;
+    deform_figure_method method;
     deform_backend backend;
     deform_normal_mode normal_mode;
     deform_scheduler scheduler; /* Required. */
@@ -37,7 +37,6 @@ typedef struct crowd {
     arena memory;
     crowd_options options;
     character shared;         /* Bound once, and only read from then on. */
-    stand_in *stand_ins;      /* For each part. */
     uint32_t *first_vertices; /* Of each part within a slot. */
     uint32_t slot_size;       /* The vertices of one instance, with padding. */
     float height, radius;     /* Of a character and of the crowd, in the world. */

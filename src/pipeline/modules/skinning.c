@@ -28,6 +28,7 @@ static deform_status begin(const deform_module_bind_job *job, deform_binding *bi
     DFM_TRY(
         dfm_read_struct(&self->settings, sizeof self->settings, job->settings, "settings", error));
     DFM_TRY(dfm_check_limit(self->settings.joint_count, DEFORM_MAX_JOINTS, "joint_count", error));
+    DFM_TRY(dfm_check_reserved(self->settings.reserved, error));
     const size_t joint_count = self->settings.joint_count;
     const size_t adjusted_count = is_mos && self->settings.is_adjustable ? joint_count : 0;
     float *pose = dfm_rest_at_identity(job, binding, joint_count, 6 * adjusted_count);
@@ -47,7 +48,11 @@ static deform_status describe_skeleton(const deform_module_bind_job *job,
                                                 .parents = settings->parents,
                                                 .world = settings->world,
                                                 .scheduler = job->scheduler,
-                                                .allocator = job->allocator};
+                                                .allocator = job->allocator,
+                                                .roles = settings->roles,
+                                                .tips = settings->tips,
+                                                .kept = settings->kept,
+                                                .rigid_pieces = settings->rigid_pieces};
     return deform_binder_surface(job->binder, &desc->surface, error);
 }
 

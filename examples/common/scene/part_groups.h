@@ -1,0 +1,10 @@
+/* The bindings of a character's parts: a figure for each skeleton, and one for each rigid part. */
+#ifndef PART_GROUPS_H
+#define PART_GROUPS_H
+
+#include "scene/character.h"
+
+/* Given the character's parts, it sorts them into groups, and binds or loads each. */
+bool bind_groups(character *actor, failure *why);
+
+#endif
