@@ -124,8 +124,8 @@ class Choices(ArmTest):
             ("'keep' holds something that is not a name", '"automatic": true, "keep": [1]'),
             ("'pin' is not an object", '"automatic": true, "pin": ["Sleeve"]'),
         ):
-            rig = self.write("rig.json", '{"deform_rig": 1, "nodes": [{"module": "dqs", %s}]}' % node)
-            self.assert_refused(words, rig, model, command="run")
+            text = '{"deform_rig": 1, "nodes": [{"module": "dqs", %s}]}' % node
+            self.assert_refused(words, self.write("rig.json", text), model, command="run")
 
 
 if __name__ == "__main__":

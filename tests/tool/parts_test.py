@@ -6,7 +6,7 @@ from arm_harness import BENT, HALF, METHODS, ArmTest
 from arms import (ELBOW_RING, IDENTITY, LOWER, SIDES, UPPER, Arm, about_z, bent, cut, moved,
                   product, scaling, tube, two_materials, two_skins, whole)
 from gltf_maker import translation
-from harness import main
+from harness import ROOT, main, text_rows
 
 
 class Seams(ArmTest):
@@ -28,7 +28,8 @@ class Seams(ArmTest):
 
     def test_so_do_two_skins_in_spaces_of_their_own(self):
         self.assert_like_the_whole(two_skins)
-        self.assert_points(self.pose(self.file(two_skins()), *BENT), cut([*map(bent, tube())]), 5e-6)
+        expected = cut([bent(point) for point in tube()])
+        self.assert_points(self.pose(self.file(two_skins()), *BENT), expected, 5e-6)
 
     def test_a_morph_is_in_its_parts_own_space(self):
         arm = two_skins()
@@ -48,7 +49,8 @@ class Seams(ArmTest):
             arm.json["skins"][1]["skeleton"] = LOWER
             expected = cut(self.pose(self.bind(whole()), *BENT))
             self.assert_points(self.pose(self.bind(arm), *BENT), expected, 2e-3)
-            self.assertEqual([(skin["joints"], "skeleton" in skin) for skin in self.document["skins"]],
+            skins = self.document["skins"]
+            self.assertEqual([(skin["joints"], "skeleton" in skin) for skin in skins],
                              [([UPPER, LOWER], False), ([LOWER, UPPER], False)])
             self.assertRegex(self.report, r"added +2 joints")
 
@@ -82,7 +84,8 @@ class Seams(ArmTest):
     def test_a_shared_mesh_is_copied_if_its_skins_need_different_weights(self):
         expected = self.pose(self.bind(whole()), *BENT)
         self.assert_points(self.pose(self.bind(self.copied(0.5)), *BENT)[:len(expected)], expected)
-        self.assertEqual([node["mesh"] for node in self.document["nodes"] if "mesh" in node], [0, 1])
+        nodes = self.document["nodes"]
+        self.assertEqual([node["mesh"] for node in nodes if "mesh" in node], [0, 1])
 
     def test_a_mesh_without_a_skin_stays_on_its_node(self):
         arm = whole()
@@ -180,6 +183,19 @@ class Placeholders(ArmTest):
         self.assert_shut(self.pose(self.bind(arm), *BENT))
         self.assert_points([self.written_bind(0, 1)], [translation(0, -1, 0)])
 
+    def test_skins_that_are_each_sure_of_other_joints_are_one_skeleton(self):
+        """Each has placeholders for all joints but one, and the file's own pose is bent."""
+        arm = Arm()
+        arm.nodes[UPPER]["translation"] = [0, 0.25, 0]
+        arm.nodes[LOWER] |= {"translation": [0, 0.75, 0], "rotation": about_z(50)}
+        arm.binds = {UPPER: translation(0, -0.25, 0), LOWER: IDENTITY}
+        arm.show("Sleeve", arm.add_skin(), arm.piece(tube(0, ELBOW_RING)))
+        arm.binds = {UPPER: IDENTITY, LOWER: translation(0, -1, 0)}
+        arm.show("Forearm", arm.add_skin(), arm.piece(tube(ELBOW_RING)))
+        self.assert_shut(self.pose(self.bind(arm), *BENT))
+        self.assert_points([self.written_bind(0, 1), self.written_bind(1, 0)],
+                           [translation(0, -1, 0), translation(0, -0.25, 0)])
+
     def test_a_matrix_that_painted_weights_use_is_taken_at_its_word(self):
         arm = Arm()
         wrist = arm.joint("wrist", LOWER, [0, 0.6, 0], IDENTITY)
@@ -205,6 +221,16 @@ class Cooking(ArmTest):
                                  rf"records +1\n.*\n +0 +{method} figure of {part_count} ")
                 self.assertEqual(self.pose(self.file(arm), "--cooked", cooked, *BENT),
                                  self.pose(self.file(arm), "--method", method, *BENT))
+
+    def test_files_from_release_0_1_give_what_they_gave(self):
+        """Those have a record for each primitive, on its skin's own joints and placeholders."""
+        arm = two_skins()
+        wrist = arm.joint("wrist", LOWER, [0, 0.6, 0], IDENTITY)
+        arm.nodes[3]["skin"] = arm.add_skin((UPPER, LOWER, wrist))
+        for method in {"lbs", "mos"} & set(METHODS):
+            fixture = ROOT / "tests/saved/cooked" / f"arm_{method}"
+            found = self.pose(self.file(arm), "--cooked", fixture.with_suffix(".deform"), *BENT)
+            self.assert_points(found, text_rows(fixture.with_suffix(".txt")), 2e-5)
 
     def test_it_must_fit_the_model(self):
         cooked = self.cook(two_skins())

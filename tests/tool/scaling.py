@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 from typing import Callable
 
-from gltf_maker import Gltf
+from gltf_maker import Gltf, pack, translation
 from harness import BIN
 
 Files = dict[str, bytes]
@@ -58,6 +58,19 @@ def gltf_skins(count: int) -> Files:
     return {"a.glb": model.glb()}
 
 
+def gltf_rival_skins(count: int) -> Files:
+    """They all have the same two joints, each in another bind pose."""
+    model = Gltf().skin([{"children": [2]}, {}], [[(0, 1), (1, 1)]] * 3)
+    model.nodes += [{"mesh": i, "skin": i} for i in range(1, count)]
+    model.json["meshes"] *= count
+    matrices = model.view(b"".join(pack([translation(0, 1, 0), translation(1.0002 ** i, 0, 0)], "f")
+                                   for i in range(count)))
+    model.json["skins"] = [{"joints": [1, 2], "inverseBindMatrices": model.accessor(
+        [translation(0, 0, 0)] * 2, bufferView=matrices, byteOffset=128 * i)} for i in range(count)]
+    del model.json["scenes"]
+    return {"a.glb": model.glb()}
+
+
 def gltf_joints(count: int) -> Files:
     joints = [{"children": [i + 2], "translation": [1, 0, 0]} for i in range(count)] + [{}]
     return {"a.glb": Gltf().skin(joints, [[(0, 1)]] * 3).glb()}
@@ -92,6 +105,7 @@ CASES: list[tuple[Callable[[int], Files], int, str]] = [
     (gltf_chain, 10_000, "pose a.glb -o out.glb"),
     (gltf_skins, 5_000, "pose a.glb --method links -o out.obj"),
     (gltf_skins, 5_000, "bind a.glb -o out.glb"),
+    (gltf_rival_skins, 5_000, "pose a.glb --method dqs -o out.obj"),
     (gltf_joints, 5_000, "pose a.glb --method dqs -o out.obj"),
     (gltf_joints, 5_000, "bind a.glb -o out.glb"),
     (gltf_targets, 20_000, "pose a.glb -o out.obj"),
@@ -107,7 +121,8 @@ def cost(case: int, factor: int) -> tuple[float, int]:
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([sys.executable, "-B", __file__, folder, str(case), str(factor)], check=True)
         command = [str(BIN / "deform"), *line.format(seconds=count * factor // 24).split()]
-        process = subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL,
+        process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL,
+                                   stderr=subprocess.DEVNULL,
                                    env=os.environ | {"OMP_NUM_THREADS": "1"})
         _, process.returncode, usage = os.wait4(process.pid, 0)
     if process.returncode != 0:

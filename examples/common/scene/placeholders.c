@@ -17,6 +17,7 @@ typedef struct inquiry {
     uint32_t trusted_count;
     bool *is_trusted;
     bool *is_confirmed; /* A trusted child sits just where the joint's matrix has it. */
+    bool *is_refuted;   /* One would have to slide too far. */
     int32_t *below;     /* A near trusted descendant. */
 } inquiry;
 
@@ -55,6 +56,7 @@ static void gather_witnesses(const inquiry *work) {
             work->below[parent] = joint;
             work->is_confirmed[parent] |=
                 distance > same_place * subject->reach && !slides(work, joint, parent, same_place);
+            work->is_refuted[parent] |= slides(work, joint, parent, farthest_slide);
         } else if (parent != NO_INDEX && work->below[parent] == NO_INDEX) {
             work->below[parent] = work->below[joint];
         }
@@ -64,7 +66,8 @@ static void gather_witnesses(const inquiry *work) {
 static bool is_placeholder(const inquiry *work, int32_t joint, int32_t witness, bool is_above) {
     const affine own = motion_of(work, joint);
     const affine other = motion_of(work, witness);
-    if (affine_is_flat(work->subject->inverse_binds[joint])) {
+    if (work->subject->trust[joint] == BIND_GUESSED ||
+        affine_is_flat(work->subject->inverse_binds[joint])) {
         return true;
     }
     if (move_alike(work, own, other)) {
@@ -84,8 +87,9 @@ static bool is_placeholder(const inquiry *work, int32_t joint, int32_t witness, 
         return slides(work, joint, witness, same_place);
     }
     /* A root that stands at the origin of the mesh's space is real, however the body crouches. */
-    return !is_frame(work, own) && ((work->is_at_rest && work->trusted_count > 2) ||
-                                    slides(work, witness, joint, farthest_slide));
+    return !is_frame(work, own) &&
+           ((work->is_at_rest && work->trusted_count > 2) || work->is_refuted[joint] ||
+            slides(work, witness, joint, farthest_slide));
 }
 
 static void judge(const inquiry *work, int32_t any_trusted, arena *scratch) {
@@ -145,6 +149,7 @@ void mend_placeholders(const scene *model, const affine *pose, surveyed_skin *su
                     .is_at_rest = true,
                     .is_trusted = NEW(&scratch, bool, tree->count),
                     .is_confirmed = NEW(&scratch, bool, tree->count),
+                    .is_refuted = NEW(&scratch, bool, tree->count),
                     .below = NEW(&scratch, int32_t, tree->count)};
     const int32_t any_trusted = choose_trusted(&work);
     if (any_trusted != NO_INDEX) {

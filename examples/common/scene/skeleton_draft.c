@@ -45,14 +45,16 @@ static fitted_skin add_skin(skeleton_draft *draft, const surveyed_skin *subject,
             lookup_add(&draft->joint_of_node, &own.node, sizeof own.node, draft->joint_count,
                        draft->memory);
             buffer_append(&draft->joints, &own, sizeof own);
-            fit.joints[j] = draft->joint_count++;
-            continue;
+            known = &draft_joints(draft)[draft->joint_count++];
+            known->trust = BIND_GUESSED;
         }
+        fit.joints[j] = (uint32_t)(known - draft_joints(draft));
         if (own.trust < known->trust) {
             *known = own;
+            buffer_append(&draft->sure_nodes, &own.node,
+                          own.trust == BIND_SURE ? sizeof own.node : 0);
         }
         known->last_user = subject;
-        fit.joints[j] = (uint32_t)(known - draft_joints(draft));
     }
     if (subject->is_copy) {
         note_meshes(draft, subject, placement);
@@ -61,7 +63,7 @@ static fitted_skin add_skin(skeleton_draft *draft, const surveyed_skin *subject,
 }
 
 fitted_skin add_first_skin(skeleton_draft *draft, const surveyed_skin *subject) {
-    draft->joints.memory = draft->placements.memory = draft->memory;
+    draft->joints.memory = draft->sure_nodes.memory = draft->placements.memory = draft->memory;
     return add_skin(draft, subject, affine_of(NULL));
 }
 
@@ -82,19 +84,32 @@ static bool add_if_sound(skeleton_draft *draft, const surveyed_skin *subject, af
     return is_sound;
 }
 
-/* The skeleton's joint for one of the skin's, if neither side trusts it less than `least`. */
+/* The skeleton's joint for one of the skin's, if both sides trust theirs just so much. */
 static const draft_joint *common_joint(const skeleton_draft *draft, const surveyed_skin *subject,
-                                       uint32_t joint, bind_trust least) {
+                                       uint32_t joint, bind_trust trust) {
     const draft_joint *known = find_joint(draft, subject->tree.nodes[joint]);
-    return known && known->trust <= least && subject->trust[joint] <= least ? known : NULL;
+    return known && known->trust == trust && subject->trust[joint] == trust ? known : NULL;
 }
 
-/* Takes it from the first joint in common that is not flat, and returns how many those are. */
+static bool agree_on(const skeleton_draft *draft, const surveyed_skin *subject, bind_trust trust,
+                     affine placement) {
+    for (uint32_t j = 0; j < subject->tree.count; j++) {
+        const draft_joint *known = common_joint(draft, subject, j, trust);
+        if (known && !affines_agree(subject->inverse_binds[j],
+                                    affine_product(known->inverse_bind, placement), subject->reach,
+                                    subject->has_weights ? painted_tolerance : loose_tolerance)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Takes it from the first sure joint in common that is not flat, and returns how many those are. */
 static uint32_t find_placement(const skeleton_draft *draft, const surveyed_skin *subject,
-                               bind_trust least, affine *placement) {
+                               affine *placement) {
     uint32_t count = 0;
     for (uint32_t j = 0; j < subject->tree.count; j++) {
-        const draft_joint *known = common_joint(draft, subject, j, least);
+        const draft_joint *known = common_joint(draft, subject, j, BIND_SURE);
         if (known && !affine_is_flat(known->inverse_bind) &&
             !affine_is_flat(subject->inverse_binds[j]) && count++ == 0) {
             *placement =
@@ -104,62 +119,42 @@ static uint32_t find_placement(const skeleton_draft *draft, const surveyed_skin 
     return count;
 }
 
-/* One joint always fits, so it takes two sure ones to overrule the doubtful. */
-static bool add_overlapping_skin(skeleton_draft *draft, const surveyed_skin *subject,
-                                 fitted_skin *fit) {
-    affine placement = affine_of(NULL);
-    const bind_trust least = find_placement(draft, subject, BIND_SURE, &placement) > 1 ? BIND_SURE
-                             : find_placement(draft, subject, BIND_DOUBTFUL, &placement) > 0
-                                 ? BIND_DOUBTFUL
-                                 : BIND_GUESSED;
-    if (find_placement(draft, subject, least, &placement) == 0) {
-        return false;
-    }
-    for (uint32_t j = 0; j < subject->tree.count; j++) {
-        const draft_joint *known = common_joint(draft, subject, j, least);
-        if (known && !affines_agree(subject->inverse_binds[j],
-                                    affine_product(known->inverse_bind, placement), subject->reach,
-                                    subject->has_weights ? painted_tolerance : loose_tolerance)) {
-            return false;
-        }
-    }
-    return add_if_sound(draft, subject, placement, fit);
-}
-
 /* Only a matrix that scales all directions alike has scales whose product is 1 with its inverse. */
 static bool keeps_shapes(affine m) {
     return !affine_is_flat(m) && affine_scale(m) * affine_scale(affine_inverse(m)) < 1 + rounding;
 }
 
-static bool add_adjoining_skin(skeleton_draft *draft, const surveyed_skin *subject, uint32_t joint,
-                               uint32_t node_index, bool is_below, fitted_skin *fit) {
-    const affine known = find_joint(draft, node_index)->inverse_bind;
-    const affine own = subject->inverse_binds[joint];
-    const affine carrier = affine_product(draft->pose[node_index], known);
-    const affine by_nodes = affine_product(
-        affine_inverse(carrier), affine_product(draft->pose[subject->tree.nodes[joint]], own));
-    if (subject->is_copy || affine_is_flat(carrier) || !keeps_shapes(by_nodes)) {
+/* Returns false for a copy of something, or if the nodes distort the skin. */
+static bool place_by_nodes(const skeleton_draft *draft, const surveyed_skin *subject,
+                           skin_contact contact, affine *placement) {
+    const affine known = find_joint(draft, contact.node)->inverse_bind;
+    const affine own = subject->inverse_binds[contact.joint];
+    const affine carrier = affine_product(draft->pose[contact.node], known);
+    *placement =
+        affine_product(affine_inverse(carrier),
+                       affine_product(draft->pose[subject->tree.nodes[contact.joint]], own));
+    if ((subject->is_copy && !find_joint(draft, subject->tree.nodes[contact.joint])) ||
+        affine_is_flat(carrier) || !keeps_shapes(*placement)) {
         return false;
     }
     /* If the nodes only turn it about the lower joint, that is a pose, and the space is shared. */
-    const affine pivot = affine_inverse(is_below ? own : known);
+    const affine pivot = affine_inverse(contact.is_below ? own : known);
     const double near = loose_tolerance * subject->reach;
-    const bool is_posed = affine_shift(pivot) > near &&
-                          affine_gap(by_nodes, affine_of(NULL), pivot.columns[3]) < near &&
-                          fabs(affine_scale(by_nodes) - 1) < loose_tolerance;
-    return add_if_sound(draft, subject, is_posed ? affine_of(NULL) : by_nodes, fit);
-}
-
-bool draft_has_node(const skeleton_draft *draft, uint32_t node_index) {
-    return find_joint(draft, node_index) != NULL;
-}
-
-bool add_fitting_skin(skeleton_draft *draft, const surveyed_skin *subject, uint32_t joint,
-                      uint32_t node_index, bool is_below, fitted_skin *fit) {
-    for (uint32_t j = 0; j < subject->tree.count; j++) {
-        if (draft_has_node(draft, subject->tree.nodes[j])) {
-            return add_overlapping_skin(draft, subject, fit);
-        }
+    if (affine_shift(pivot) > near &&
+        affine_gap(*placement, affine_of(NULL), pivot.columns[3]) < near &&
+        fabs(affine_scale(*placement) - 1) < loose_tolerance) {
+        *placement = affine_of(NULL);
     }
-    return add_adjoining_skin(draft, subject, joint, node_index, is_below, fit);
+    return true;
+}
+
+/* A single joint always fits, so then the doubtful ones have a say too. */
+bool add_fitting_skin(skeleton_draft *draft, const surveyed_skin *subject, skin_contact contact,
+                      fitted_skin *fit) {
+    affine placement;
+    const uint32_t sure_count = find_placement(draft, subject, &placement);
+    return (sure_count > 0 || place_by_nodes(draft, subject, contact, &placement)) &&
+           agree_on(draft, subject, BIND_SURE, placement) &&
+           (sure_count != 1 || agree_on(draft, subject, BIND_DOUBTFUL, placement)) &&
+           add_if_sound(draft, subject, placement, fit);
 }

@@ -25,6 +25,7 @@ typedef struct skeleton_draft {
     uint32_t joint_count;
     byte_buffer joints;
     lookup joint_of_node;
+    byte_buffer sure_nodes; /* Those of its joints, as each became sure. */
     byte_buffer placements; /* Of the meshes that have several skins. */
     lookup placement_of_mesh;
 } skeleton_draft;
@@ -36,12 +37,15 @@ static inline draft_joint *draft_joints(const skeleton_draft *draft) {
 /* Adds the skin's joints, which gives the first skin's space to the skeleton. */
 fitted_skin add_first_skin(skeleton_draft *draft, const surveyed_skin *subject);
 
-bool draft_has_node(const skeleton_draft *draft, uint32_t node_index);
+/* One of a skin's joints, and a node of the skeleton that is the same or next to it. */
+typedef struct skin_contact {
+    uint32_t joint, node;
+    bool is_below; /* The joint is not above the node. */
+} skin_contact;
 
-/* Adds a skin whose joint `joint` is the skeleton's `node_index`, or next below or above it. One
- * with joints in common is refused if it was bound in another pose, or shows a mesh just where the
- * skeleton has it already. One with none is refused if it is a copy, or the nodes distort it. */
-bool add_fitting_skin(skeleton_draft *draft, const surveyed_skin *subject, uint32_t joint,
-                      uint32_t node_index, bool is_below, fitted_skin *fit);
+/* Places a skin by the sure joints that it has in common with the skeleton, or else by the nodes.
+ * It is refused if it was bound in another pose, or is a second copy of something. */
+bool add_fitting_skin(skeleton_draft *draft, const surveyed_skin *subject, skin_contact contact,
+                      fitted_skin *fit);
 
 #endif

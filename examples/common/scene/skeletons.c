@@ -3,23 +3,21 @@
 #include "scene/placeholders.h"
 #include "scene/skin_groups.h"
 
+#include <math.h>
+
 affine fitted_inverse_bind(const skin_fit *fit, uint32_t joint) {
     return affine_product(affine_of(fit->skeleton->inverse_binds + 16 * (size_t)joint),
                           affine_of(fit->placement));
 }
 
-static void list_joints(const skeleton_draft *draft, shared_skeleton *skeleton, arena *memory) {
-    uint32_t *nodes = NEW(memory, uint32_t, draft->joint_count);
+static void list_matrices(const skeleton_draft *draft, shared_skeleton *skeleton, arena *memory) {
     float *inverse_binds = NEW(memory, float, 16 * (size_t)draft->joint_count);
     float *world = NEW(memory, float, 16 * (size_t)draft->joint_count);
     for (size_t j = 0; j < draft->joint_count; j++) {
         const draft_joint *joint = &draft_joints(draft)[j];
-        nodes[j] = joint->node;
         affine_store(joint->inverse_bind, inverse_binds + 16 * j);
         affine_store(affine_inverse(joint->inverse_bind), world + 16 * j);
     }
-    skeleton->joint_count = draft->joint_count;
-    skeleton->nodes = nodes;
     skeleton->inverse_binds = inverse_binds;
     skeleton->world = world;
 }
@@ -61,26 +59,61 @@ static void list_outfits(const skin_group *group, shared_skeleton *skeleton, are
     skeleton->outfits = outfits;
 }
 
+/* All skins together know more joints than each did, so the guesses get better. */
+static void mend_together(const scene *model, const skin_group *group, joint_tree tree) {
+    arena scratch = {0};
+    draft_joint *joints = draft_joints(&group->draft);
+    surveyed_skin whole = *group->skins->subject;
+    whole.tree = tree;
+    whole.inverse_binds = NEW(&scratch, affine, tree.count);
+    whole.trust = NEW(&scratch, bind_trust, tree.count);
+    for (uint32_t j = 0; j < tree.count; j++) {
+        whole.inverse_binds[j] = joints[j].inverse_bind;
+        whole.trust[j] = joints[j].trust;
+        whole.reach = fmax(whole.reach, affine_shift(affine_inverse(joints[j].inverse_bind)));
+    }
+    mend_placeholders(model, group->draft.pose, &whole);
+    for (uint32_t j = 0; j < tree.count; j++) {
+        joints[j].inverse_bind = whole.inverse_binds[j];
+    }
+    arena_release(&scratch);
+}
+
+static joint_tree *link_groups(const scene *model, const skin_group *groups, uint32_t count,
+                               arena *memory) {
+    joint_tree *trees = NEW(memory, joint_tree, count);
+    for (uint32_t g = 0; g < count; g++) {
+        uint32_t *nodes = NEW(memory, uint32_t, groups[g].draft.joint_count);
+        for (uint32_t j = 0; j < groups[g].draft.joint_count; j++) {
+            nodes[j] = draft_joints(&groups[g].draft)[j].node;
+        }
+        trees[g] = (joint_tree){.count = groups[g].draft.joint_count, .nodes = nodes};
+    }
+    link_joints(model, trees, count, memory);
+    return trees;
+}
+
 static skeleton_set settle(const scene *model, const skin_group *groups, uint32_t count,
                            arena *memory) {
     const skeleton_set set = {count, NEW(memory, shared_skeleton, count),
                               NEW(memory, skin_fit, model->skin_count)};
-    joint_tree *trees = NEW(memory, joint_tree, count);
+    const joint_tree *trees = link_groups(model, groups, count, memory);
     for (uint32_t g = 0; g < count; g++) {
         shared_skeleton *skeleton = &set.skeletons[g];
-        skeleton->is_plain = groups[g].skin_count == 1;
-        list_joints(&groups[g].draft, skeleton, memory);
+        *skeleton = (shared_skeleton){.joint_count = trees[g].count,
+                                      .nodes = trees[g].nodes,
+                                      .parents = trees[g].parents,
+                                      .is_plain = groups[g].skin_count == 1};
+        if (groups[g].skin_count > 1) {
+            mend_together(model, &groups[g], trees[g]);
+        }
+        list_matrices(&groups[g].draft, skeleton, memory);
         list_outfits(&groups[g], skeleton, memory);
         for (uint32_t s = 0; s < groups[g].skin_count; s++) {
             const uint32_t index = groups[g].skins[s].subject->index;
             set.fits[index] =
                 settle_skin(&model->skins[index], &groups[g].skins[s], skeleton, memory);
         }
-        trees[g] = (joint_tree){.count = skeleton->joint_count, .nodes = skeleton->nodes};
-    }
-    link_joints(model, trees, count, memory);
-    for (uint32_t g = 0; g < count; g++) {
-        set.skeletons[g].parents = trees[g].parents;
     }
     return set;
 }

@@ -4,6 +4,15 @@
  * linear where thousands of skins share a joint and disagree. */
 enum { MOST_TRIES = 8 };
 
+/* Ways to find a group's next skin, best first: matrices say more than the nodes do, and the less
+ * of the file's pose lies between two sure joints, the better. */
+typedef enum lead { SAME_SURE_JOINT, NEXT_SURE_JOINT, ANY_JOINT, LEAD_COUNT } lead;
+
+typedef struct effort {
+    const skin_group *last_group;
+    uint32_t group_count;
+} effort;
+
 typedef struct user {
     struct user *next;
     uint32_t skin, joint;
@@ -13,12 +22,11 @@ typedef struct user {
 typedef struct joint_node {
     user *users;
     struct joint_node *parent, *child, *sibling;
-    uint32_t search_count;
+    effort searches[LEAD_COUNT], climbs[LEAD_COUNT]; /* From it, and to it from below. */
 } joint_node;
 
 typedef struct candidate {
-    const skin_group *last_tried;
-    uint32_t try_count;
+    effort tries;
     bool is_taken;
 } candidate;
 
@@ -51,47 +59,63 @@ static joint_node *link_nodes(const scene *model, skin_survey survey, arena *mem
     return nodes;
 }
 
+/* True once for each of the first few groups. */
+static bool may_spend(effort *spent, const skin_group *group) {
+    if (spent->last_group == group || spent->group_count == MOST_TRIES) {
+        return false;
+    }
+    *spent = (effort){group, spent->group_count + 1};
+    return true;
+}
+
 /* Tries the skins that use `other`, which is the group's node `own` or next to it. */
 static void try_users(const sorter *work, skin_group *group, const joint_node *own,
-                      const joint_node *other) {
+                      const joint_node *other, bind_trust least) {
     for (const user *item = other->users; item; item = item->next) {
+        const surveyed_skin *subject = &work->survey.skins[item->skin];
         candidate *state = &work->candidates[item->skin];
-        if (state->is_taken || state->last_tried == group || state->try_count == MOST_TRIES) {
+        if (state->is_taken || subject->trust[item->joint] > least ||
+            !may_spend(&state->tries, group)) {
             continue;
         }
-        const surveyed_skin *subject = &work->survey.skins[item->skin];
-        fitted_skin *fit = &group->skins[group->skin_count];
-        state->last_tried = group;
-        state->try_count++;
+        const skin_contact contact = {item->joint, (uint32_t)(own - work->nodes),
+                                      other != own->parent};
         state->is_taken =
-            add_fitting_skin(&group->draft, subject, item->joint, (uint32_t)(own - work->nodes),
-                             other != own->parent, fit);
+            add_fitting_skin(&group->draft, subject, contact, &group->skins[group->skin_count]);
         group->skin_count += state->is_taken;
     }
 }
 
-/* Skins with joints in common go first, since their matrices say more than the nodes do. */
+static void follow(const sorter *work, skin_group *group, joint_node *own, lead way) {
+    const bind_trust least = way == ANY_JOINT ? BIND_GUESSED : BIND_SURE;
+    if (!may_spend(&own->searches[way], group)) {
+        return;
+    }
+    try_users(work, group, own, own, least);
+    if (way == SAME_SURE_JOINT) {
+        return;
+    }
+    for (const joint_node *child = own->child; child; child = child->sibling) {
+        try_users(work, group, own, child, least);
+    }
+    if (own->parent && may_spend(&own->parent->climbs[way], group)) {
+        try_users(work, group, own, own->parent, least);
+    }
+}
+
 static void grow(const sorter *work, skin_group *group) {
-    for (uint32_t shared = 0, adjoined = 0; adjoined < group->draft.joint_count;) {
-        const bool is_shared = shared < group->draft.joint_count;
-        const uint32_t joint = is_shared ? shared++ : adjoined++;
-        joint_node *own = &work->nodes[draft_joints(&group->draft)[joint].node];
-        if (own->search_count == 2 * MOST_TRIES) {
-            continue;
-        }
-        own->search_count++;
-        if (is_shared) {
-            try_users(work, group, own, own);
-            continue;
-        }
-        for (const joint_node *child = own->child; child; child = child->sibling) {
-            try_users(work, group, own, child);
-        }
-        if (own->parent && own->parent->search_count < 2 * MOST_TRIES &&
-            !draft_has_node(&group->draft, (uint32_t)(own->parent - work->nodes))) {
-            own->parent->search_count++;
-            try_users(work, group, own, own->parent);
-        }
+    const skeleton_draft *draft = &group->draft;
+    size_t done[LEAD_COUNT] = {0};
+    while (done[ANY_JOINT] < draft->joint_count) {
+        const size_t sure_count = draft->sure_nodes.size / sizeof(uint32_t);
+        const lead way = done[SAME_SURE_JOINT] < sure_count   ? SAME_SURE_JOINT
+                         : done[NEXT_SURE_JOINT] < sure_count ? NEXT_SURE_JOINT
+                                                              : ANY_JOINT;
+        const size_t next = done[way]++;
+        follow(work, group,
+               &work->nodes[way == ANY_JOINT ? draft_joints(draft)[next].node
+                                             : ((const uint32_t *)draft->sure_nodes.data)[next]],
+               way);
     }
 }
 
