@@ -15,7 +15,7 @@ static float posed[PARTS][VERTICES][3];
 
 /* Length 4 and radius 1, along X. Each part is this tube, placed differently. */
 static deform_mesh make_tube(void) {
-    for (uint16_t v = 0; v < VERTICES; v++) {
+    for (int v = 0; v < VERTICES; v++) {
         const int ring = v / SIDES;
         rest[v][0] = (float)ring / 2;
         rest[v][1] = cosf(6.2831853f * (float)(v % SIDES) / SIDES);

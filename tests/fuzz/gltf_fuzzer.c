@@ -5,7 +5,8 @@
 #include "gltf/read.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    const scene_source source = {PROPS_FOLDER "/model.gltf", false, size % 7 == 0};
+    const scene_source source = {.path = PROPS_FOLDER "/model.gltf",
+                                 .ignore_weights = size % 7 == 0};
     scene model = {0};
     failure why = {{0}};
     if (gltf_read(source, (byte_span){data, size}, &model, &why)) {

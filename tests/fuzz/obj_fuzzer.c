@@ -9,8 +9,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     const uint8_t *tilde = memchr(data, '~', size);
     const size_t obj_size = tilde ? (size_t)(tilde - data) : size;
     const size_t skipped = tilde ? obj_size + 1 : size;
-    const scene_source source = {write_beside_props("input.mtl", data + skipped, size - skipped),
-                                 false, false};
+    const scene_source source = {
+        .path = write_beside_props("input.mtl", data + skipped, size - skipped)};
     scene model = {0};
     failure why = {{0}};
     if (obj_read(source, (byte_span){data, obj_size}, &model, &why)) {

@@ -22,7 +22,7 @@ static void play(const rig_description *rig) {
     static scene model;
     failure why = {{0}};
     if (!model.format) {
-        REQUIRE(scene_read((scene_source){PROPS_FOLDER "/bar.glb", false, false}, &model, &why),
+        REQUIRE(scene_read((scene_source){.path = PROPS_FOLDER "/bar.glb"}, &model, &why),
                 why.message);
     }
     rig_player player;

@@ -38,6 +38,19 @@ def skinned_bar() -> Gltf:
     return model
 
 
+def dressed_bar() -> Gltf:
+    """Three skins: one in another space and with a placeholder, and one below the others."""
+    model = skinned_bar()
+    model.nodes[2]["children"] = [model.add("nodes", {"translation": [1, 0, 0]})]
+    matrices = model.accessor([translation(-2, 1, 0), translation(0, 1, 0), translation(0, 0, 0)])
+    model.json["skins"] += [{"joints": [2, 1, 3], "inverseBindMatrices": matrices},
+                            {"joints": [3, 3]}]
+    for skin in (1, 2):
+        mesh = model.add("meshes", model.json["meshes"][0])
+        model.json["scenes"][0]["nodes"].append(model.add("nodes", {"mesh": mesh, "skin": skin}))
+    return model
+
+
 def textured_triangle() -> Gltf:
     model = Gltf()
     model.attributes["TEXCOORD_0"] = model.accessor([(0, 0), (99, 0), (0, 9)], "H", normalized=True)
@@ -63,7 +76,7 @@ def gltf_seeds() -> Iterator[bytes]:
     strips = Gltf(BAR[:5]).animate("scale", [0, 1], [(1, 1, 1), (-1, 2, 0)], "STEP")
     strips.json["meshes"][0]["primitives"] = [strips.primitive | {"mode": m} for m in range(7)]
     strips.json["bufferViews"][0]["byteStride"] = 12
-    for model in (skinned_bar(), textured_triangle(), morphing, strips):
+    for model in (skinned_bar(), dressed_bar(), textured_triangle(), morphing, strips):
         yield model.glb()
     yield skinned_bar().text("bar.bin").encode()
     yield Gltf().text().encode("utf-8-sig")
@@ -91,6 +104,8 @@ def rig_seeds() -> Iterator[bytes]:
         [{"module": "morph", "targets": keyed}, {"module": "skin"}, {"module": "smoothing"}],
         [{"module": "dqs", "automatic": True, "mask": {"part": "bar", "inverted": True}}],
         [{"module": "mos", "strategy": "rbf", "weight": keyed}],
+        [{"module": "mos", "only": ["*"], "exclude": "nodes[?]", "include": "*2]", "keep": "b*"},
+         {"module": "skin", "automatic": True, "pin": {"bar": "nodes[1]"}, "rigid": "all"}],
         [{"module": "bend", "toward": [0, 1, 0], "weights": fading} | axis,
          {"module": "twist", "mode": "hierarchical", "mask_tag": "any"} | axis],
         [{"module": "cluster", "axis": [0, 0, 1], "degrees": keyed, "scale": [1, 2, 1],

@@ -123,11 +123,14 @@ void try_characters(void) {
 
 static const deform_skinning_settings *skinning(bool reads_skeleton) {
     const uint32_t joints = body.joint_count;
-    return SETTINGS(deform_skinning_settings, FIELD(joint_count, count, joints, DEFORM_MAX_JOINTS),
-                    .is_adjustable = true,
-                    .parents =
-                        reads_skeleton ? indices("parents", body.parents, joints, joints) : NULL,
-                    .world = reads_skeleton ? matrices("world", body.world) : NULL);
+    return SETTINGS(
+        deform_skinning_settings, FIELD(joint_count, count, joints, DEFORM_MAX_JOINTS),
+        .is_adjustable = true,
+        .parents = reads_skeleton ? indices("parents", body.parents, joints, joints) : NULL,
+        .world = reads_skeleton ? matrices("world", body.world) : NULL,
+        .tips = reads_skeleton ? optional_floats("tips", body.shares, 3 * (size_t)joints) : NULL,
+        .rigid_pieces = reads_skeleton ? choice("rigid_pieces", 0) : 0,
+        FIELD(reserved, reserved, 0));
 }
 
 void try_skinning_modules(void) {

@@ -102,6 +102,38 @@ TEST(bone_links) {
     end_watch();
 }
 
+static deform_status pose_figure(const work *call) {
+    const deform_figure_pose_job pose = {
+        .size = sizeof pose, .palette = body.palette, .frames = call->output + AFTER_VERTICES};
+    deform_skin_job job = skin_job(call, pose.frames);
+    job.input.positions = body.mesh.positions;
+    TRY(deform_figure_pose(call->object, &pose, call->error));
+    return deform_figure_evaluate(call->object, 1, &job, call->error);
+}
+
+TEST(a_figure_with_a_placed_part) {
+    const deform_figure_part parts[] = {{.size = sizeof *parts, .mesh = body.cage},
+                                        {.size = sizeof *parts,
+                                         .mesh = body.mesh,
+                                         .normals = body.skin.rest.normals,
+                                         .tangents = body.skin.rest.tangents,
+                                         .placement = body.palette + 16,
+                                         .influences = body.skin.influences}};
+    const deform_figure_desc desc = {sizeof desc,
+                                     parts,
+                                     2,
+                                     JOINTS,
+                                     body.joints.parents,
+                                     body.joints.world,
+                                     .allocator = host_allocator()};
+    deform_figure *figure = NULL;
+    begin_watch();
+    assert_ok(deform_figure_create(&desc, &figure, &last_error));
+    check_work(pose_figure, figure, USES_WORKERS);
+    deform_figure_destroy(figure);
+    end_watch();
+}
+
 static deform_status pose_morph(const work *call) {
     const deform_morph_job job = {.size = sizeof job,
                                   .weights = &(float){0.5f},
@@ -183,6 +215,7 @@ int main(void) {
         cmocka_unit_test(a_refused_skin),
         cmocka_unit_test(dual_quaternions),
         cmocka_unit_test(bone_links),
+        cmocka_unit_test(a_figure_with_a_placed_part),
         cmocka_unit_test(morph_targets),
 #if defined(DEFORM_WITH_MOS)
         cmocka_unit_test(mos_with_each_strategy),
