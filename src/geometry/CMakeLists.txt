@@ -1,5 +1,8 @@
 target_sources(deform PRIVATE
     bspline.c
+    cholesky.c
+    cholesky_solve.c
+    dissection.c
     distance.c
     hierarchy.c
     level.c

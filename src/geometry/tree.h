@@ -51,9 +51,17 @@ typedef bool (*dfm_skip)(const void *context, const dfm_tree *tree, uint32_t fir
 dfm_nearest dfm_tree_nearest(const dfm_tree *tree, dfm_vec3 position, dfm_skip skip,
                              const void *context);
 
+/* Likewise, among those within `reach`. If there is none, the distance is `reach`. */
+dfm_nearest dfm_tree_nearest_within(const dfm_tree *tree, dfm_vec3 position, double reach,
+                                    dfm_skip skip, const void *context);
+
 /* Whether a triangle lies across the way between two positions. `skip` sees single slots. */
 bool dfm_tree_blocks(const dfm_tree *tree, dfm_vec3 from, dfm_vec3 to, dfm_skip skip,
                      const void *context);
+
+/* The share of that way at which it first meets a triangle, or infinity. */
+double dfm_tree_first_hit(const dfm_tree *tree, dfm_vec3 from, dfm_vec3 to, dfm_skip skip,
+                          const void *context);
 
 double dfm_box_distance_squared(const deform_box *box, dfm_vec3 position);
 

@@ -64,7 +64,12 @@ static void consider_shape(dfm_nearest *best, const dfm_shapes *shapes, uint32_t
 
 dfm_nearest dfm_tree_nearest(const dfm_tree *tree, dfm_vec3 position, dfm_skip skip,
                              const void *context) {
-    dfm_nearest best = {.item = DFM_NONE, .distance = HUGE_VAL};
+    return dfm_tree_nearest_within(tree, position, HUGE_VAL, skip, context);
+}
+
+dfm_nearest dfm_tree_nearest_within(const dfm_tree *tree, dfm_vec3 position, double reach,
+                                    dfm_skip skip, const void *context) {
+    dfm_nearest best = {.item = DFM_NONE, .distance = reach * reach};
     struct {
         const dfm_tree_node *node;
         double squared;
@@ -98,9 +103,9 @@ dfm_nearest dfm_tree_nearest(const dfm_tree *tree, dfm_vec3 position, dfm_skip s
     return best;
 }
 
-static bool way_meets_box(const deform_box *box, const double from[3], const double per_step[3]) {
+static bool way_meets_box(const deform_box *box, const double from[3], const double per_step[3],
+                          double leave) {
     double enter = 0;
-    double leave = 1;
     for (int k = 0; k < 3; k++) {
         const double a = ((double)box->min[k] - from[k]) * per_step[k];
         const double b = ((double)box->max[k] - from[k]) * per_step[k];
@@ -110,9 +115,9 @@ static bool way_meets_box(const deform_box *box, const double from[3], const dou
     return enter <= leave;
 }
 
-/* Triangles are widened a little, so that no way slips between two. */
-static bool way_meets_triangle(const dfm_shapes *shapes, uint32_t item, dfm_vec3 from,
-                               dfm_vec3 step) {
+/* The share of the step at which it meets the triangle, or infinity. Triangles are widened a
+ * little, so that no way slips between two. */
+static double meet_triangle(const dfm_shapes *shapes, uint32_t item, dfm_vec3 from, dfm_vec3 step) {
     const double slack = 1e-6;
     const dfm_vec3 origin = dfm_shape_corner(shapes, item, 0);
     const dfm_vec3 u = dfm_sub(dfm_shape_corner(shapes, item, 1), origin);
@@ -122,16 +127,18 @@ static bool way_meets_triangle(const dfm_shapes *shapes, uint32_t item, dfm_vec3
     const dfm_vec3 offset_u = dfm_cross(offset, u);
     const double volume = dfm_dot(u, step_v);
     if (volume == 0) {
-        return false;
+        return HUGE_VAL;
     }
     const double a = dfm_dot(offset, step_v) / volume;
     const double b = dfm_dot(step, offset_u) / volume;
     const double along = dfm_dot(v, offset_u) / volume;
-    return a >= -slack && b >= -slack && a + b <= 1 + slack && along >= 0 && along <= 1;
+    return a >= -slack && b >= -slack && a + b <= 1 + slack && along >= 0 && along <= 1 ? along
+                                                                                        : HUGE_VAL;
 }
 
-bool dfm_tree_blocks(const dfm_tree *tree, dfm_vec3 from, dfm_vec3 to, dfm_skip skip,
-                     const void *context) {
+DFM_INLINE double follow_way(const dfm_tree *tree, dfm_vec3 from, dfm_vec3 to, dfm_skip skip,
+                             const void *context, bool wants_first) {
+    double first = HUGE_VAL;
     const dfm_vec3 step = dfm_sub(to, from);
     const double origin[3] = {from.x, from.y, from.z};
     const double per_step[3] = {step.x != 0 ? 1 / step.x : 1e200, step.y != 0 ? 1 / step.y : 1e200,
@@ -140,7 +147,7 @@ bool dfm_tree_blocks(const dfm_tree *tree, dfm_vec3 from, dfm_vec3 to, dfm_skip 
     stack[0] = 0;
     for (size_t depth = tree->nodes ? 1 : 0; depth > 0;) {
         const dfm_tree_node *node = &tree->nodes[stack[--depth]];
-        if (!way_meets_box(&node->box, origin, per_step)) {
+        if (!way_meets_box(&node->box, origin, per_step, dfm_min(first, 1))) {
             continue;
         }
         if (node->child) {
@@ -149,11 +156,24 @@ bool dfm_tree_blocks(const dfm_tree *tree, dfm_vec3 from, dfm_vec3 to, dfm_skip 
             continue;
         }
         for (uint32_t slot = node->first; slot < node->first + node->count; slot++) {
-            if (way_meets_triangle(&tree->shapes, tree->items[slot], from, step) &&
-                !(skip && skip(context, tree, slot, 1))) {
-                return true;
+            const double share = meet_triangle(&tree->shapes, tree->items[slot], from, step);
+            if (share < first && !(skip && skip(context, tree, slot, 1))) {
+                first = share;
+            }
+            if (first <= 1 && !wants_first) {
+                return first;
             }
         }
     }
-    return false;
+    return first;
+}
+
+bool dfm_tree_blocks(const dfm_tree *tree, dfm_vec3 from, dfm_vec3 to, dfm_skip skip,
+                     const void *context) {
+    return follow_way(tree, from, to, skip, context, false) <= 1;
+}
+
+double dfm_tree_first_hit(const dfm_tree *tree, dfm_vec3 from, dfm_vec3 to, dfm_skip skip,
+                          const void *context) {
+    return follow_way(tree, from, to, skip, context, true);
 }
