@@ -1,5 +1,6 @@
 target_compile_definitions(deform PUBLIC DEFORM_WITH_MOS)
 target_sources(deform PRIVATE
+    anchors.c
     chains.c
     mos.c
     pose.c

@@ -19,20 +19,16 @@ static double span_of(const dfm_link *link) {
     return dfm_distance(link->start, link->end) / link->span_count;
 }
 
-static bool has_bones(const dfm_bones *bones, uint32_t joint) {
-    return bones->bones_of_joint.offsets[joint + 1] > bones->bones_of_joint.offsets[joint];
-}
-
 /* Children come first. Each joint leads on to the one, at the end of one of its bones, with the
  * longest and straightest run of bones beyond. `runs` starts as zeros. */
 static void join_links(dfm_link *links, const dfm_auto_binder *binder, double *runs) {
     const dfm_bones *bones = &binder->bones;
     const dfm_lists *lists = &bones->bones_of_joint;
     for (uint32_t i = binder->desc.joint_count; i-- > 0;) {
-        const uint32_t joint = binder->order[i];
+        const uint32_t joint = binder->joints.order[i];
         dfm_link *link = &links[joint];
         link->start = link->end = dfm_affine_at(binder->desc.world, joint).origin;
-        if (!has_bones(bones, joint)) {
+        if (!dfm_has_bone(bones, joint)) {
             continue;
         }
         link->end = link->next != DFM_NONE
@@ -40,7 +36,7 @@ static void join_links(dfm_link *links, const dfm_auto_binder *binder, double *r
                         : bones->ends[2 * (size_t)lists->items[lists->offsets[joint]] + 1];
         const double run = runs[joint] + dfm_distance(link->start, link->end);
         int32_t above = binder->desc.parents[joint];
-        while (above >= 0 && !has_bones(bones, (uint32_t)above)) {
+        while (above >= 0 && !dfm_has_bone(bones, (uint32_t)above)) {
             above = binder->desc.parents[above];
         }
         if (above < 0 || dfm_joint_distance(bones, (uint32_t)above, link->start) >
@@ -127,6 +123,7 @@ static void place_stations(const dfm_chains *chains, const dfm_chain *chain) {
 
 bool dfm_chains_build(dfm_chains *chains, const dfm_auto_binder *binder, double spacing) {
     const uint32_t joint_count = binder->desc.joint_count;
+    const dfm_influence_table *points = &binder->points.table;
     *chains = (dfm_chains){.links = DFM_NEW(binder->scratch, dfm_link, joint_count),
                            .chains = DFM_NEW(binder->scratch, dfm_chain, joint_count)};
     double *runs = DFM_NEW(binder->scratch, double, joint_count);
@@ -139,8 +136,8 @@ bool dfm_chains_build(dfm_chains *chains, const dfm_auto_binder *binder, double 
     }
     join_links(chains->links, binder, runs);
     measure_radii(chains->links, binder, masses);
-    for (uint32_t i = 0; i < binder->kept_points.offsets[binder->kept_points.vertex_count]; i++) {
-        runs[binder->kept_points.joints[i]] = -1; /* The host may weight a joint with no bone. */
+    for (uint32_t i = 0; i < points->offsets[points->vertex_count]; i++) {
+        chains->links[points->joints[i]].is_weighted = true;
     }
     for (uint32_t j = 0; j < joint_count; j++) {
         if (chains->links[j].next != DFM_NONE) {
@@ -148,7 +145,8 @@ bool dfm_chains_build(dfm_chains *chains, const dfm_auto_binder *binder, double 
         }
     }
     for (uint32_t j = 0; j < joint_count; j++) {
-        if ((has_bones(&binder->bones, j) || runs[j] < 0) &&
+        /* The host may have weighted a joint that has no bone. */
+        if ((dfm_has_bone(&binder->bones, j) || chains->links[j].is_weighted) &&
             chains->links[j].previous == DFM_NONE) {
             number_stations(chains, j, spacing);
         }

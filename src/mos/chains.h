@@ -3,9 +3,9 @@
 #define DFM_CHAINS_H
 
 #include "mos/mos.h"
-#include "weights/auto_weights.h"
+#include "weights/auto/binder.h"
 
-/* A joint's part of its chain. A joint with no bone has no link. */
+/* A joint's part of its chain. A joint with no bone and no weight has no link. */
 typedef struct dfm_link {
     uint32_t chain;          /* DFM_NONE for no link. */
     uint32_t previous, next; /* Joints, or DFM_NONE. */
@@ -13,6 +13,7 @@ typedef struct dfm_link {
     double radius;          /* Of the skin that the joint moves. */
     uint32_t first_station; /* Within the chain. */
     uint32_t span_count;
+    bool is_weighted;
 } dfm_link;
 
 /* Stations are places along a chain. Each has one control, or a ring of them for a cage. */

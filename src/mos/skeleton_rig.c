@@ -1,18 +1,18 @@
 /* Rigging a whole skeleton. Automatic weights share each point among chains and tell where along
  * each it belongs; a closest point alone would jump on the inside of a bent chain. The strategy
- * then weighs that place, in each chain by itself. */
+ * then weighs that place, in each chain by itself, and anchors firm up the result. */
 #include "core/status.h"
 #include "core/tasks.h"
 #include "geometry/bspline.h"
 #include "geometry/quaternion.h"
-#include "mos/chains.h"
+#include "mos/anchors.h"
 
 /* Cutting a point down to four joints leaves steps in its weights, which show as stretched edges.
  */
 enum { RING = 4, DEFAULT_JOINTS = 12, MOST_STATIONS = 8 };
 
 /* Turning blends do not collapse, so they can be wider than linear ones. */
-static const float default_softness = 1.5f;
+static const float default_softness = 1.25f;
 static const double default_spacing = 2;
 static const double least_weight = 0.005;
 
@@ -24,6 +24,7 @@ typedef struct rigger {
     dfm_auto_binder binder;
     dfm_chains chains;
     dfm_visits visits;
+    dfm_anchors anchors;
 
     uint32_t per_station;
     uint32_t control_count;
@@ -80,9 +81,16 @@ static void visit_point(rigger *work, uint32_t point) {
 }
 
 static bool place_controls(rigger *work) {
-    work->control_count = work->per_station * work->chains.station_count;
+    const uint32_t chain_control_count = work->per_station * work->chains.station_count;
+    if (!dfm_anchors_plan(&work->anchors, &work->chains, &work->binder, chain_control_count)) {
+        return false;
+    }
+    work->control_count = chain_control_count + work->anchors.control_count;
     work->controls = DFM_NEW(work->binder.scratch, deform_mos_control, work->control_count);
-    for (uint32_t c = 0; work->controls && c < work->control_count; c++) {
+    if (!work->controls) {
+        return false;
+    }
+    for (uint32_t c = 0; c < chain_control_count; c++) {
         deform_mos_control *control = &work->controls[c];
         *control = work->chains.stations[c / work->per_station];
         const double radius =
@@ -93,7 +101,8 @@ static bool place_controls(rigger *work) {
                        dfm_add(dfm_vec3_of(control->position),
                                dfm_rotate(dfm_quat_of(control->rotation), spoke)));
     }
-    return work->controls != NULL;
+    dfm_anchors_place(&work->anchors, &work->chains, work->controls);
+    return true;
 }
 
 /* A bone's tip, or the tube round it, can lie beyond both the mesh and the joints. */
@@ -185,12 +194,14 @@ static deform_status weigh_visits(rigger *work, deform_error *error) {
 static void write_vertex(const rigger *work, uint32_t point, dfm_rows *rows) {
     const dfm_influence_table *points = &work->binder.points.table;
     for (uint32_t i = points->offsets[point]; i < points->offsets[point + 1]; i++) {
-        dfm_rows_add_vertex(rows, &work->visit_rows.table,
-                            work->visits.visits[work->visits.visit_of_entry[i]].row,
-                            (double)points->weights[i]);
+        const dfm_visit *visit = &work->visits.visits[work->visits.visit_of_entry[i]];
+        const double weight = (double)points->weights[i];
+        const double anchored =
+            dfm_anchors_add(&work->anchors, &work->chains, points->joints[i],
+                            work->binder.surface->net.positions[point], weight, visit->share, rows);
+        dfm_rows_add_vertex(rows, &work->visit_rows.table, visit->row, weight - anchored);
     }
-    dfm_rows_fade(rows, MOST_STATIONS * work->per_station);
-    dfm_rows_prune(rows, 0, least_weight / work->per_station);
+    dfm_rows_prune(rows, MOST_STATIONS * work->per_station, least_weight / work->per_station);
     dfm_rows_end(rows);
 }
 

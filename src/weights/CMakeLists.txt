@@ -1,15 +1,26 @@
 target_sources(deform PRIVATE
-    auto_containment.c
-    auto_lines.c
-    auto_surface.c
-    auto_weights.c
-    bones.c
+    auto/binder.c
+    auto/bones.c
+    auto/center.c
+    auto/containment.c
+    auto/diffusion.c
+    auto/diffusion_solve.c
+    auto/flesh.c
+    auto/handles.c
+    auto/holds.c
+    auto/joints.c
+    auto/lines.c
+    auto/owners.c
+    auto/pieces.c
+    auto/probes.c
+    auto/riders.c
+    auto/rigid.c
+    auto/surface.c
     drag.c
     export.c
     falloff.c
     falloff_blend.c
     limit.c
-    owners.c
     patch.c
     patch_ratios.c
     rogues.c

@@ -1,7 +1,7 @@
 /* Containment: each joint has a capsule, and a point weighs by how deep it lies in each. A point in
  * none goes to its nearest bone. */
 #include "core/status.h"
-#include "weights/auto_weights.h"
+#include "weights/auto/binder.h"
 
 enum { BONES_CONSIDERED = 12 };
 

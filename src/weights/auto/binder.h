@@ -1,27 +1,31 @@
 /* What the steps of automatic binding share. */
-#ifndef DFM_AUTO_WEIGHTS_H
-#define DFM_AUTO_WEIGHTS_H
+#ifndef DFM_AUTO_BINDER_H
+#define DFM_AUTO_BINDER_H
 
 #include "core/rows.h"
-#include "weights/bones.h"
+#include "weights/auto/bones.h"
+
+/* What the surface method knows of a connected piece. */
+typedef struct dfm_piece {
+    dfm_vec3 low, high, center;
+    double area;            /* In the net's unit. */
+    bool has_bone;          /* Otherwise it is an island, and rides on other pieces. */
+    bool has_kept, is_kept; /* The host has weighted some of it, or all. */
+    uint32_t rigid_joint;   /* DFM_NONE if it bends. */
+} dfm_piece;
 
 typedef struct dfm_auto_binder {
     deform_weights_from_skeleton_desc desc; /* With its defaults filled in. */
     const deform_surface *surface;
     dfm_pool *scratch;
-    uint32_t *order; /* The joints, parents first. */
+    dfm_joints joints;
     dfm_bones bones;
     dfm_rows points; /* The result, by point. */
 
     /* The host's weights. A row is empty where the method decides. */
     dfm_influence_table kept_vertices, kept_points;
 
-    const int8_t *facing;
-
-    /* The surface method. */
-    dfm_vec3 *inward; /* By point: the unit normal. */
-    uint32_t *owners; /* By point: its joint, or DFM_NONE on an island, a flap or no face. */
-    bool *piece_has_owner;
+    dfm_piece *pieces; /* NULL but for the surface method. */
 } dfm_auto_binder;
 
 /* Given `desc` and `scratch`, checks the former and fills in the rest. */
@@ -29,9 +33,6 @@ deform_status dfm_auto_bind(dfm_auto_binder *binder, deform_error *error);
 
 /* Writes the descriptor's outputs, once nothing can fail any more. */
 void dfm_report_decisions(const dfm_auto_binder *binder);
-
-/* Fills in `owners` and `piece_has_owner`. */
-deform_status dfm_find_owners(dfm_auto_binder *binder, deform_error *error);
 
 /* Each method writes a row for each point. */
 deform_status dfm_bind_by_surface(dfm_auto_binder *binder, deform_error *error);

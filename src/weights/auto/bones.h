@@ -2,32 +2,26 @@
 #ifndef DFM_BONES_H
 #define DFM_BONES_H
 
-#include "geometry/surface.h"
-
-#include <deform/auto_weights.h>
+#include "weights/auto/joints.h"
 
 /* Bone b runs from ends[2 * b] to ends[2 * b + 1]. There is at least one. */
 typedef struct dfm_bones {
     uint32_t count;
     dfm_vec3 *ends;
     uint32_t *joints; /* By bone. */
+    /* By bone: the piece that it runs beside, having just missed a thin limb; else DFM_NONE. */
+    uint32_t *beside;
     dfm_lists bones_of_joint;
-    dfm_lists children; /* By joint. */
+    uint32_t *above; /* By joint: the nearest ancestor that has a bone, or DFM_NONE. */
     dfm_tree tree;
 } dfm_bones;
 
-static inline deform_joint_role dfm_given_role(const deform_weights_from_skeleton_desc *desc,
-                                               uint32_t joint) {
-    if (desc->deforms) {
-        return desc->deforms[joint] ? DEFORM_JOINT_BONE : DEFORM_JOINT_HANDLE;
-    }
-    return desc->roles ? desc->roles[joint] : DEFORM_JOINT_JUDGED;
-}
+/* Returns false when memory runs out. */
+bool dfm_bones_build(dfm_bones *bones, const dfm_joints *joints, dfm_pool *pool);
 
-/* `order` has parents first, and `facing` is from dfm_find_facing. Returns false when memory runs
- * out. */
-bool dfm_bones_build(dfm_bones *bones, const deform_weights_from_skeleton_desc *desc,
-                     const uint32_t *order, const int8_t *facing, dfm_pool *pool);
+static inline bool dfm_has_bone(const dfm_bones *bones, uint32_t joint) {
+    return bones->bones_of_joint.offsets[joint + 1] > bones->bones_of_joint.offsets[joint];
+}
 
 /* To the nearest of the joint's bones; infinite if it has none. */
 double dfm_joint_distance(const dfm_bones *bones, uint32_t joint, dfm_vec3 position);

@@ -1,4 +1,4 @@
-#include "weights/auto_weights.h"
+#include "weights/auto/binder.h"
 
 #include "core/status.h"
 #include "core/tasks.h"
@@ -81,39 +81,38 @@ static deform_status read_kept(dfm_auto_binder *binder, deform_error *error) {
     return DEFORM_OK;
 }
 
-static void report_islands(const dfm_auto_binder *binder) {
+static void report_pieces(const dfm_auto_binder *binder) {
+    const deform_weights_from_skeleton_desc *desc = &binder->desc;
     const deform_surface *surface = binder->surface;
-    const bool *has_owner = binder->piece_has_owner;
-    for (uint32_t v = 0; binder->desc.on_island && v < surface->vertex_count; v++) {
-        binder->desc.on_island[v] =
-            has_owner && !has_owner[surface->piece_of_point[surface->point_of_vertex[v]]];
-    }
-    uint32_t island_count = 0;
-    /* Pieces are numbered as their first points come. */
-    for (uint32_t p = 0, piece = 0; has_owner && p < surface->net.point_count; p++) {
-        if (surface->piece_of_point[p] == piece) {
-            island_count += !has_owner[piece++] &&
-                            surface->neighbors.offsets[p + 1] > surface->neighbors.offsets[p];
+    const dfm_piece *pieces = binder->pieces;
+    for (uint32_t v = 0; v < surface->vertex_count; v++) {
+        const uint32_t i = surface->piece_of_point[surface->point_of_vertex[v]];
+        if (desc->on_island) {
+            desc->on_island[v] = pieces && !pieces[i].has_bone && !pieces[i].is_kept;
+        }
+        if (desc->on_rigid_piece) {
+            desc->on_rigid_piece[v] = pieces && pieces[i].rigid_joint != DFM_NONE;
         }
     }
-    if (binder->desc.island_count) {
-        *binder->desc.island_count = island_count;
+    uint32_t island_count = 0;
+    uint32_t rigid_count = 0;
+    for (uint32_t i = 0; pieces && i < surface->piece_count; i++) {
+        island_count += pieces[i].area > 0 && !pieces[i].has_bone && !pieces[i].is_kept;
+        rigid_count += pieces[i].rigid_joint != DFM_NONE;
+    }
+    if (desc->island_count) {
+        *desc->island_count = island_count;
+    }
+    if (desc->rigid_piece_count) {
+        *desc->rigid_piece_count = rigid_count;
     }
 }
 
 void dfm_report_decisions(const dfm_auto_binder *binder) {
-    const deform_weights_from_skeleton_desc *desc = &binder->desc;
-    const uint32_t *bone_offsets = binder->bones.bones_of_joint.offsets;
-    report_islands(binder);
-    for (uint32_t j = 0; desc->found_roles && j < desc->joint_count; j++) {
-        desc->found_roles[j] =
-            bone_offsets[j + 1] > bone_offsets[j] ? DEFORM_JOINT_BONE : DEFORM_JOINT_HANDLE;
-    }
-    for (uint32_t v = 0; desc->on_rigid_piece && v < binder->surface->vertex_count; v++) {
-        desc->on_rigid_piece[v] = false;
-    }
-    if (desc->rigid_piece_count) {
-        *desc->rigid_piece_count = 0;
+    report_pieces(binder);
+    for (uint32_t j = 0; binder->desc.found_roles && j < binder->desc.joint_count; j++) {
+        binder->desc.found_roles[j] =
+            dfm_has_bone(&binder->bones, j) ? DEFORM_JOINT_BONE : DEFORM_JOINT_HANDLE;
     }
 }
 
@@ -121,13 +120,15 @@ deform_status dfm_auto_bind(dfm_auto_binder *binder, deform_error *error) {
     const deform_weights_from_skeleton_desc *desc = &binder->desc;
     DFM_TRY(check_desc(&binder->desc, error));
     const deform_surface *surface = binder->surface = desc->surface;
-    DFM_TRY(
-        dfm_order_joints(desc->parents, desc->joint_count, binder->scratch, &binder->order, error));
+    DFM_TRY(dfm_order_joints(desc->parents, desc->joint_count, binder->scratch,
+                             &binder->joints.order, error));
     DFM_TRY(read_kept(binder, error));
     DFM_TRY(dfm_report(&desc->progress, 0, error));
-    binder->facing = dfm_find_facing(&surface->net, binder->scratch);
-    if (!binder->facing ||
-        !dfm_bones_build(&binder->bones, desc, binder->order, binder->facing, binder->scratch) ||
+    binder->joints.desc = desc;
+    binder->joints.facing = dfm_find_facing(&surface->net, binder->scratch);
+    if (!binder->joints.facing || !dfm_survey_joints(&binder->joints, binder->scratch) ||
+        !dfm_find_handles(&binder->joints, binder->scratch) ||
+        !dfm_bones_build(&binder->bones, &binder->joints, binder->scratch) ||
         !dfm_rows_begin(&binder->points, surface->net.point_count, desc->joint_count,
                         binder->scratch)) {
         return DFM_NO_MEMORY(error);

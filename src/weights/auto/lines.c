@@ -1,6 +1,6 @@
 /* Point-to-line mapping: a point belongs to its nearest bone, which parts space along the planes
  * that halve the joints, and shares with the bones at each end as it nears their plane. */
-#include "weights/auto_weights.h"
+#include "weights/auto/binder.h"
 
 /* The share of the other bone: a half on the plane between the two. */
 static double share_beyond(dfm_vec3 joint, dfm_vec3 own_end, dfm_vec3 other_end, dfm_vec3 position,
@@ -45,8 +45,9 @@ void dfm_add_line_weights(const dfm_auto_binder *binder, dfm_vec3 position, dfm_
         add_neighbor(binder, bones->ends + 2 * nearest, (uint32_t)binder->desc.parents[joint],
                      position, rows);
     }
-    for (uint32_t i = bones->children.offsets[joint]; i < bones->children.offsets[joint + 1]; i++) {
-        add_neighbor(binder, bones->ends + 2 * nearest, bones->children.items[i], position, rows);
+    const dfm_lists *children = &binder->joints.children;
+    for (uint32_t i = children->offsets[joint]; i < children->offsets[joint + 1]; i++) {
+        add_neighbor(binder, bones->ends + 2 * nearest, children->items[i], position, rows);
     }
 }
 

@@ -1,0 +1,145 @@
+#include "weights/auto/bones.h"
+
+/* A bone that lies along the skin counts as this much farther than one squarely under it. */
+static const double slant_penalty = 0.6;
+
+static const dfm_vec3 zero = {0, 0, 0};
+
+static void add_bone(dfm_bones *bones, const dfm_joints *joints, uint32_t joint, dfm_vec3 end) {
+    bones->ends[2 * (size_t)bones->count] = dfm_joint_position(joints, joint);
+    bones->ends[2 * (size_t)bones->count + 1] = end;
+    bones->joints[bones->count++] = joint;
+}
+
+/* A joint that leads to no other gets a bone that stops short of the air ahead. */
+static dfm_vec3 guess_tip(const dfm_joints *joints, uint32_t joint) {
+    const dfm_vec3 position = dfm_joint_position(joints, joint);
+    const int32_t parent = joints->desc->parents[joint];
+    const dfm_vec3 from_parent =
+        parent < 0 ? zero : dfm_sub(position, dfm_joint_position(joints, (size_t)parent));
+    const dfm_vec3 direction =
+        dfm_unit_or(dfm_joint_aim(joints, joint), dfm_unit_or(from_parent, zero));
+    const deform_surface *surface = joints->desc->surface;
+    const double room = dfm_distance_to_air(surface, position, direction);
+    /* From the end of a toe, the ray may cross the open and meet another foot. */
+    const dfm_vec3 ahead = dfm_add(position, dfm_scale(direction, 0.3 * room));
+    const bool is_inside =
+        room > 0 && dfm_is_surrounded(surface, DFM_NONE, ahead, surface->net.unit);
+    return dfm_add(position,
+                   dfm_scale(direction, is_inside ? 0.8 * room : 0.5 * dfm_length(from_parent)));
+}
+
+/* A bone runs to the host's tip; or else to the children that the joint aims straight at, to those
+ * that it aims toward, or to all. Only the first kind may be handles. A joint whose only children
+ * are in the same place leaves that place to them. */
+static void add_joint(dfm_bones *bones, const dfm_joints *joints, uint32_t joint) {
+    const dfm_lists *children = &joints->children;
+    const dfm_vec3 position = dfm_joint_position(joints, joint);
+    const uint32_t first = bones->count;
+    bool is_covered = false;
+    if (dfm_are_apart(joints, position, dfm_joint_tip(joints, joint))) {
+        add_bone(bones, joints, joint, dfm_joint_tip(joints, joint));
+    }
+    static const double least_aims[] = {0.995, 0.7, -2};
+    for (int pass = 0; pass < 3 && bones->count == first; pass++) {
+        for (uint32_t i = children->offsets[joint]; i < children->offsets[joint + 1]; i++) {
+            const uint32_t child = children->items[i];
+            const dfm_vec3 end = dfm_joint_position(joints, child);
+            if (!dfm_are_apart(joints, position, end)) {
+                is_covered |= !joints->is_handle[child];
+            } else if (dfm_aim_toward(joints, joint, end) > least_aims[pass] &&
+                       (pass == 0 || !joints->is_handle[child])) {
+                add_bone(bones, joints, joint, end);
+            }
+        }
+    }
+    if (bones->count == first && !is_covered) {
+        add_bone(bones, joints, joint, guess_tip(joints, joint));
+    }
+}
+
+/* Bones that meet are equally near to the outside of their bend. A small gap between them settles
+ * that tie on the plane that halves the angle. */
+static void shorten_bones(const dfm_bones *bones, double unit) {
+    for (dfm_vec3 *ends = bones->ends; ends < bones->ends + 2 * (size_t)bones->count; ends += 2) {
+        const dfm_vec3 along = dfm_sub(ends[1], ends[0]);
+        const dfm_vec3 gap =
+            dfm_scale(dfm_unit_or(along, zero), dfm_min(1e-4 * unit, 0.25 * dfm_length(along)));
+        ends[0] = dfm_add(ends[0], gap);
+        ends[1] = dfm_sub(ends[1], gap);
+    }
+}
+
+static uint32_t find_piece_beside(const deform_surface *surface, const dfm_vec3 ends[2]) {
+    static const double shares[] = {0.25, 0.75, 0.5};
+    const double reach = 0.2 * dfm_distance(ends[0], ends[1]);
+    uint32_t piece = DFM_NONE;
+    int beside_count = 0;
+    for (int k = 0; k < 3; k++) {
+        const dfm_vec3 place = dfm_lerp(ends[0], ends[1], shares[k]);
+        const dfm_nearest skin =
+            dfm_tree_nearest_within(&surface->triangle_tree, place, reach, NULL, NULL);
+        if (skin.item != DFM_NONE &&
+            !dfm_is_surrounded(surface, DFM_NONE, place, surface->net.unit)) {
+            piece = dfm_piece_of_triangle(surface, skin.item);
+            beside_count++;
+        }
+    }
+    return beside_count >= 2 ? piece : DFM_NONE;
+}
+
+bool dfm_bones_build(dfm_bones *bones, const dfm_joints *joints, dfm_pool *pool) {
+    const deform_weights_from_skeleton_desc *desc = joints->desc;
+    const size_t limit = 2 * (size_t)desc->joint_count;
+    *bones = (dfm_bones){.ends = DFM_NEW(pool, dfm_vec3, 2 * limit),
+                         .joints = DFM_NEW(pool, uint32_t, limit),
+                         .beside = DFM_NEW(pool, uint32_t, limit),
+                         .above = DFM_NEW(pool, uint32_t, desc->joint_count)};
+    if (!bones->ends || !bones->joints || !bones->beside || !bones->above) {
+        return false;
+    }
+    for (uint32_t i = 0; i < desc->joint_count; i++) {
+        if (!joints->is_handle[joints->order[i]]) {
+            add_joint(bones, joints, joints->order[i]);
+        }
+    }
+    shorten_bones(bones, desc->surface->net.unit);
+    for (size_t bone = 0; bone < bones->count; bone++) {
+        bones->beside[bone] = find_piece_beside(desc->surface, bones->ends + 2 * bone);
+    }
+    if (!dfm_lists_by_key(&bones->bones_of_joint, desc->joint_count, bones->joints, bones->count,
+                          pool)) {
+        return false;
+    }
+    for (uint32_t i = 0; i < desc->joint_count; i++) {
+        const uint32_t joint = joints->order[i];
+        const uint32_t parent = (uint32_t)desc->parents[joint];
+        bones->above[joint] =
+            parent == DFM_NONE || dfm_has_bone(bones, parent) ? parent : bones->above[parent];
+    }
+    return dfm_tree_build(&bones->tree, (dfm_shapes){bones->ends, NULL, 2, bones->count}, pool);
+}
+
+double dfm_slanted_distance(dfm_vec3 position, dfm_vec3 inward, dfm_vec3 on_bone) {
+    const dfm_vec3 way = dfm_sub(on_bone, position);
+    const double distance = dfm_length(way);
+    return distance + slant_penalty * (distance * dfm_length(inward) - dfm_dot(way, inward));
+}
+
+double dfm_joint_slanted_distance(const dfm_bones *bones, uint32_t joint, dfm_vec3 position,
+                                  dfm_vec3 inward) {
+    const dfm_lists *lists = &bones->bones_of_joint;
+    double nearest = HUGE_VAL;
+    for (uint32_t i = lists->offsets[joint]; i < lists->offsets[joint + 1]; i++) {
+        const dfm_vec3 *ends = bones->ends + 2 * (size_t)lists->items[i];
+        nearest = dfm_min(
+            nearest, dfm_slanted_distance(position, inward,
+                                          dfm_lerp(ends[0], ends[1],
+                                                   dfm_segment_share(ends[0], ends[1], position))));
+    }
+    return nearest;
+}
+
+double dfm_joint_distance(const dfm_bones *bones, uint32_t joint, dfm_vec3 position) {
+    return dfm_joint_slanted_distance(bones, joint, position, zero);
+}

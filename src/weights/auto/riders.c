@@ -1,0 +1,238 @@
+/* Weights for the pieces with no bone in them, such as hair, eyes, belts and packs. Each takes
+ * those of what it touches, in rounds, so that a buckle follows the belt that follows the waist. */
+#include "core/status.h"
+#include "core/tasks.h"
+#include "weights/auto/diffusion.h"
+
+enum { MOST_ROUNDS = 8 };
+
+/* In sizes of the model: the gap that still counts as touching, and that over which a grip fades.
+ */
+static const double touching_gap = 0.006;
+static const double grip_gap = 0.004;
+
+/* A rider goes wholly to a joint that has this share of what it grips. */
+static const double hard_share = 0.8;
+
+/* In a machine it does so anyway, unless more than this is outlying, as on a jacket with sleeves.
+ */
+static const double most_outlying_share = 0.3;
+
+typedef struct rider_binder {
+    dfm_surface_binder *work;
+    uint32_t *waiting, waiting_count; /* Pieces. */
+    uint32_t *weighted_before; /* By slot of the triangles' tree: earlier ones that have weights. */
+    /* By point: the nearest place that has weights. Its distance is in the net's unit, and 0 where
+     * the point is sunk in it. */
+    dfm_nearest *seats;
+    double *gaps; /* By piece: the least distance to a seat. */
+} rider_binder;
+
+static bool have_no_weights(const void *context, const dfm_tree *tree, uint32_t first,
+                            uint32_t count) {
+    (void)tree;
+    const uint32_t *weighted_before = context;
+    return weighted_before[first + count] == weighted_before[first];
+}
+
+/* Returns how many triangles have weights. */
+static uint32_t count_weighted(const rider_binder *self) {
+    const deform_surface *surface = self->work->surface;
+    for (uint32_t slot = 0; slot < surface->net.triangle_count; slot++) {
+        const size_t triangle = surface->triangle_tree.items[slot];
+        bool is_weighted = true;
+        for (size_t k = 0; k < 3; k++) {
+            is_weighted &=
+                self->work->spots[surface->net.corners[3 * triangle + k]].row != DFM_NONE;
+        }
+        self->weighted_before[slot + 1] = self->weighted_before[slot] + is_weighted;
+    }
+    return self->weighted_before[surface->net.triangle_count];
+}
+
+static dfm_nearest find_seat(const rider_binder *self, uint32_t point) {
+    const deform_surface *surface = self->work->surface;
+    return dfm_tree_nearest(&surface->triangle_tree, surface->net.positions[point], have_no_weights,
+                            self->weighted_before);
+}
+
+static void find_seats(const void *context, deform_range range) {
+    const rider_binder *self = context;
+    const dfm_surface_binder *work = self->work;
+    const dfm_net *net = &work->surface->net;
+    for (uint32_t k = range.first; k < range.first + range.count; k++) {
+        const uint32_t piece = self->waiting[k];
+        const dfm_span points = dfm_points_of(work, piece);
+        self->gaps[piece] = HUGE_VAL;
+        for (const uint32_t *p = points.first; p < points.end; p++) {
+            dfm_nearest seat = find_seat(self, *p);
+            const bool is_sunk =
+                dfm_is_sunk(work->surface, work->facing, net->positions[*p], &seat);
+            seat.distance = is_sunk ? 0 : seat.distance / net->unit;
+            self->seats[*p] = seat;
+            self->gaps[piece] = dfm_min(self->gaps[piece], seat.distance);
+        }
+    }
+}
+
+/* It fades so fast that a rider's free end is led by its root, not by what it passes. */
+static double grip_of(const rider_binder *self, uint32_t point) {
+    const dfm_surface_binder *work = self->work;
+    const double least = grip_gap + self->gaps[work->surface->piece_of_point[point]];
+    const double gap = least + self->seats[point].distance;
+    return 10 * work->spots[point].area * (least * least) / (gap * gap * gap * gap);
+}
+
+/* Opens a row with the weights that the piece grips. A thing sits on what is larger than itself, so
+ * `by_size` makes little of smaller pieces. */
+static dfm_rows *sum_grips(const rider_binder *self, uint32_t piece, bool by_size) {
+    dfm_surface_binder *work = self->work;
+    const dfm_span points = dfm_points_of(work, piece);
+    for (const uint32_t *p = points.first; p < points.end; p++) {
+        const dfm_nearest *seat = &self->seats[*p];
+        const double area = work->pieces[dfm_piece_of_triangle(work->surface, seat->item)].area;
+        const double share = by_size ? area / (area + work->pieces[piece].area) : 1;
+        dfm_add_weights_at(work, seat, share * share * grip_of(self, *p), &work->solved);
+    }
+    return &work->solved;
+}
+
+/* DFM_NONE if the piece bends. */
+static uint32_t choose_joint(const rider_binder *self, uint32_t piece) {
+    dfm_surface_binder *work = self->work;
+    dfm_rows *grips = sum_grips(self, piece, false);
+    const uint32_t gripped = dfm_central_joint(&work->tally, grips);
+    const bool grips_one =
+        gripped != DFM_NONE && grips->sums[gripped] > hard_share * dfm_rows_sum(grips);
+    dfm_rows_discard(grips);
+    const uint32_t joint = dfm_central_joint(&work->tally, sum_grips(self, piece, true));
+    dfm_rows_discard(grips);
+    const bool is_hard = grips_one || work->binder->desc.rigid_pieces == DEFORM_RIGID_ALL ||
+                         (work->is_machine && joint != DFM_NONE &&
+                          dfm_outlying_share(work, piece, joint) < most_outlying_share);
+    return is_hard ? joint : DFM_NONE;
+}
+
+/* Binds the waiting pieces that touch a seat, or else the nearest ones. */
+static deform_status run_round(rider_binder *self, int round, dfm_pool *pool, deform_error *error) {
+    dfm_surface_binder *work = self->work;
+    uint32_t *soft = DFM_NEW(pool, uint32_t, self->waiting_count);
+    if (!soft) {
+        return DFM_NO_MEMORY(error);
+    }
+    double least = HUGE_VAL;
+    for (uint32_t k = 0; k < self->waiting_count; k++) {
+        least = dfm_min(least, self->gaps[self->waiting[k]]);
+    }
+    uint32_t soft_count = 0;
+    uint32_t left_count = 0;
+    for (uint32_t k = 0; k < self->waiting_count; k++) {
+        const uint32_t piece = self->waiting[k];
+        if (round + 1 < MOST_ROUNDS && self->gaps[piece] > 2 * least + touching_gap) {
+            self->waiting[left_count++] = piece;
+            continue;
+        }
+        const uint32_t joint = dfm_may_be_rigid(work, piece) ? choose_joint(self, piece) : DFM_NONE;
+        if (joint != DFM_NONE) {
+            dfm_make_rigid(work, piece, joint);
+        } else {
+            soft[soft_count++] = piece;
+        }
+    }
+    self->waiting_count = left_count;
+    dfm_diffusion diffusion;
+    if (!dfm_diffusion_begin(work, soft, soft_count, pool, &diffusion)) {
+        return DFM_NO_MEMORY(error);
+    }
+    for (uint32_t node = 0; node < diffusion.node_count; node++) {
+        const uint32_t point = diffusion.points[node];
+        dfm_add_weights_at(work, &self->seats[point], grip_of(self, point), &diffusion.targets);
+        dfm_diffusion_end_node(work, &diffusion);
+    }
+    return dfm_diffusion_solve(work, &diffusion, 0.8 + 0.02 * round, 0.82 + 0.02 * round, error);
+}
+
+static void end_row_of(dfm_surface_binder *work, uint32_t point) {
+    work->spots[point].row = work->solved.table.vertex_count;
+    dfm_rows_end(&work->solved);
+}
+
+/* Where no piece has a bone, as on a flat sheet, the largest takes the nearest bones. */
+static void start_from_the_largest(rider_binder *self) {
+    dfm_surface_binder *work = self->work;
+    uint32_t *largest = self->waiting;
+    for (uint32_t *piece = self->waiting; piece < self->waiting + self->waiting_count; piece++) {
+        largest = work->pieces[*piece].area > work->pieces[*largest].area ? piece : largest;
+    }
+    const uint32_t piece = *largest;
+    *largest = self->waiting[--self->waiting_count];
+    if (work->binder->desc.rigid_pieces == DEFORM_RIGID_ALL && dfm_may_be_rigid(work, piece)) {
+        const dfm_bones *bones = &work->binder->bones;
+        const dfm_nearest bone =
+            dfm_tree_nearest(&bones->tree, work->pieces[piece].center, NULL, NULL);
+        dfm_make_rigid(work, piece, bones->joints[bone.item]);
+    }
+    const dfm_span points = dfm_points_of(work, piece);
+    for (const uint32_t *p = points.first; p < points.end; p++) {
+        if (work->spots[*p].row == DFM_NONE) {
+            dfm_add_line_weights(work->binder, work->surface->net.positions[*p], &work->solved);
+            end_row_of(work, *p);
+        }
+    }
+}
+
+/* Points on flaps and on no face copy the nearest place. */
+static void weigh_leftovers(const rider_binder *self) {
+    dfm_surface_binder *work = self->work;
+    const bool has_seats = count_weighted(self) > 0;
+    for (uint32_t p = 0; p < work->surface->net.point_count; p++) {
+        if (work->spots[p].row != DFM_NONE) {
+            continue;
+        }
+        if (has_seats) {
+            const dfm_nearest seat = find_seat(self, p);
+            dfm_add_weights_at(work, &seat, 1, &work->solved);
+        } else {
+            dfm_add_line_weights(work->binder, work->surface->net.positions[p], &work->solved);
+        }
+        end_row_of(work, p);
+    }
+}
+
+static deform_status weigh(rider_binder *self, dfm_pool *pool, deform_error *error) {
+    dfm_surface_binder *work = self->work;
+    for (uint32_t i = 0; i < work->surface->piece_count; i++) {
+        const dfm_piece *piece = &work->pieces[i];
+        if (piece->area > 0 && !piece->has_bone && !piece->is_kept) {
+            self->waiting[self->waiting_count++] = i;
+        }
+    }
+    if (self->waiting_count > 0 && count_weighted(self) == 0) {
+        start_from_the_largest(self);
+    }
+    self->seats =
+        DFM_NEW(pool, dfm_nearest, self->waiting_count > 0 ? work->surface->net.point_count : 0);
+    if (!self->seats) {
+        return DFM_NO_MEMORY(error);
+    }
+    for (int round = 0; self->waiting_count > 0 && count_weighted(self) > 0; round++) {
+        dfm_for_range(&work->binder->desc.scheduler, (deform_range){0, self->waiting_count}, 1,
+                      find_seats, self);
+        dfm_pool scratch = {.allocator = pool->allocator};
+        DFM_TRY(dfm_pool_end(&scratch, run_round(self, round, &scratch, error)));
+    }
+    weigh_leftovers(self);
+    return DEFORM_OK;
+}
+
+deform_status dfm_weigh_riders(dfm_surface_binder *work, deform_error *error) {
+    const deform_surface *surface = work->surface;
+    dfm_pool pool = {.allocator = work->binder->scratch->allocator};
+    rider_binder self = {.work = work,
+                         .waiting = DFM_NEW(&pool, uint32_t, surface->piece_count),
+                         .weighted_before =
+                             DFM_NEW(&pool, uint32_t, (size_t)surface->net.triangle_count + 1),
+                         .gaps = DFM_NEW(&pool, double, surface->piece_count)};
+    const bool is_ready = self.waiting && self.weighted_before && self.gaps;
+    return dfm_pool_end(&pool, is_ready ? weigh(&self, &pool, error) : DFM_NO_MEMORY(error));
+}
