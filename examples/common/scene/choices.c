@@ -89,7 +89,11 @@ static bool find_parts(chooser *self, pattern_list patterns, failure *why) {
 
 bool begin_choosing(const scene *model, skeleton_set set, binding_choices choices, arena *memory,
                     chooser *result, failure *why) {
-    *result = (chooser){.model = model, .set = set, .choices = choices, .memory = memory};
+    *result = (chooser){.model = model,
+                        .set = set,
+                        .choices = choices,
+                        .end_nodes = find_end_nodes(model, memory),
+                        .memory = memory};
     const pattern_list pin_joints = {choices.pinned.count, choices.pin_joints,
                                      choices.pinned.source};
     return check_joints(result, choices.only, why) && check_joints(result, choices.excluded, why) &&
@@ -100,7 +104,7 @@ bool begin_choosing(const scene *model, skeleton_set set, binding_choices choice
 bool choose_joints(const chooser *self, const shared_skeleton *skeleton, deform_joint_role *roles,
                    float *tips, failure *why) {
     const binding_choices *choices = &self->choices;
-    hint_joints(self->model, skeleton, roles, tips);
+    hint_joints(self->model, self->end_nodes, skeleton, roles, tips);
     /* A list of the only joints says nothing about another character in the file. */
     bool has_only = false;
     for (size_t i = 0; i < choices->only.count; i++) {

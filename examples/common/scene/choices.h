@@ -23,6 +23,7 @@ typedef struct chooser {
     const scene *model;
     skeleton_set set;
     binding_choices choices;
+    const int32_t *end_nodes;
     lookup named_by_node; /* By mesh, skin and pattern. */
     arena *memory;
 } chooser;

@@ -1,12 +1,159 @@
 #include "scene/joint_hints.h"
 
+#include <ctype.h>
+#include <math.h>
 #include <string.h>
+#include <strings.h>
 
-void hint_joints(const scene *model, const shared_skeleton *skeleton, deform_joint_role *roles,
-                 float *tips) {
-    (void)model;
-    for (size_t j = 0; j < skeleton->joint_count; j++) {
-        roles[j] = DEFORM_JOINT_JUDGED;
-        memcpy(tips + 3 * j, skeleton->world + 16 * j + 12, 3 * sizeof *tips);
+/* What rigging tools and riggers call the joints that only steer or carry. A word that starts with
+ * a star may also end a longer one, as in "handslot" and "LEGCONTROL". */
+static const char *const handle_words[] = {
+    "ik",  "pole",     "pt",       "pv",          "*target", "effector", "ctl",     "ctrl",
+    "mch", "*control", "*tracker", "*controller", "*orient", "*slot",    "locator", NULL};
+static const char *const end_words[] = {"end", "nub", "tip", "leaf", NULL};
+
+static bool is_letter(char c) {
+    return isalpha((unsigned char)c) != 0;
+}
+
+static bool is_small(char c) {
+    return islower((unsigned char)c) != 0;
+}
+
+/* Words part at anything but a letter, and by their case, as in "kneeIK" and "IKFoot". */
+static size_t word_length(const char *word) {
+    size_t length = 1;
+    while (is_letter(word[length]) && (is_small(word[length]) || !(is_small(word[length - 1]) ||
+                                                                   is_small(word[length + 1])))) {
+        length++;
     }
+    return length;
+}
+
+static bool is_listed(const char *word, size_t length, const char *const *list) {
+    for (; *list; list++) {
+        const bool may_end_word = **list == '*';
+        const char *text = *list + may_end_word;
+        const size_t size = strlen(text);
+        if ((size == length || (may_end_word && size < length)) &&
+            strncasecmp(word + length - size, text, size) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool has_word(const char *name, const char *const *list, bool as_last) {
+    bool is_found = false;
+    while (*name) {
+        const size_t length = is_letter(*name) ? word_length(name) : 1;
+        if (is_letter(*name)) {
+            is_found = is_listed(name, length, list) || (is_found && !as_last);
+        }
+        name += length;
+    }
+    return is_found;
+}
+
+const int32_t *find_end_nodes(const scene *model, arena *memory) {
+    int32_t *end_nodes = NEW(memory, int32_t, model->node_count);
+    uint32_t *child_counts = NEW(memory, uint32_t, model->node_count);
+    for (uint32_t n = 0; n < model->node_count; n++) {
+        end_nodes[n] = NO_INDEX;
+        if (model->nodes[n].parent != NO_INDEX) {
+            child_counts[model->nodes[n].parent]++;
+        }
+    }
+    for (uint32_t n = 0; n < model->node_count; n++) {
+        const node *item = &model->nodes[n];
+        if (item->parent != NO_INDEX && item->mesh == NO_INDEX && child_counts[n] == 0 &&
+            has_word(item->name, end_words, true)) {
+            end_nodes[item->parent] = (int32_t)n;
+        }
+    }
+    return end_nodes;
+}
+
+static void place_tip(const float *world, const node *end, float tip[3]) {
+    const float *offset = end->matrix ? end->matrix + 12 : end->transform.translation;
+    float placed[3];
+    for (int k = 0; k < 3; k++) {
+        placed[k] = world[k] * offset[0] + world[4 + k] * offset[1] + world[8 + k] * offset[2] +
+                    world[12 + k];
+    }
+    if (isfinite(placed[0]) && isfinite(placed[1]) && isfinite(placed[2])) {
+        memcpy(tip, placed, sizeof placed);
+    }
+}
+
+static const char *name_of(const scene *model, const shared_skeleton *skeleton, uint32_t joint) {
+    return model->nodes[skeleton->nodes[joint]].name;
+}
+
+static uint32_t count_prefixed(const scene *model, const shared_skeleton *skeleton,
+                               const char *prefix) {
+    uint32_t count = 0;
+    for (uint32_t j = 0; j < skeleton->joint_count; j++) {
+        count += strncmp(name_of(model, skeleton, j), prefix, strlen(prefix)) == 0;
+    }
+    return count;
+}
+
+/* Rigify marks the bones that deform. Returns false for any other rig. */
+static bool hint_rigify_roles(const scene *model, const shared_skeleton *skeleton,
+                              deform_joint_role *roles) {
+    if (count_prefixed(model, skeleton, "DEF-") == 0 ||
+        count_prefixed(model, skeleton, "ORG-") + count_prefixed(model, skeleton, "MCH-") == 0) {
+        return false;
+    }
+    for (uint32_t j = 0; j < skeleton->joint_count; j++) {
+        const bool deforms = strncmp(name_of(model, skeleton, j), "DEF-", 4) == 0;
+        roles[j] = deforms ? DEFORM_JOINT_BONE : DEFORM_JOINT_HANDLE;
+    }
+    return true;
+}
+
+/* A joint that carries a bone is left to the geometry, whatever its name: a hoof may hang from
+ * "IKLeg". So are all, if such names are simply the rigger's habit. */
+static void hint_named_roles(const scene *model, const shared_skeleton *skeleton,
+                             deform_joint_role *roles) {
+    arena scratch = {0};
+    bool *is_needed = NEW(&scratch, bool, skeleton->joint_count);
+    uint32_t needed_count = 0;
+    for (uint32_t j = 0; j < skeleton->joint_count; j++) {
+        int32_t joint =
+            has_word(name_of(model, skeleton, j), handle_words, false) ? -1 : (int32_t)j;
+        for (; joint >= 0 && !is_needed[joint]; joint = skeleton->parents[joint]) {
+            is_needed[joint] = true;
+            needed_count++;
+        }
+    }
+    const bool is_habit = 4 * (uint64_t)needed_count <= skeleton->joint_count;
+    for (uint32_t j = 0; j < skeleton->joint_count; j++) {
+        roles[j] = is_needed[j] || is_habit ? DEFORM_JOINT_JUDGED : DEFORM_JOINT_HANDLE;
+    }
+    arena_release(&scratch);
+}
+
+void hint_joints(const scene *model, const int32_t *end_nodes, const shared_skeleton *skeleton,
+                 deform_joint_role *roles, float *tips) {
+    if (!hint_rigify_roles(model, skeleton, roles)) {
+        hint_named_roles(model, skeleton, roles);
+    }
+    arena scratch = {0};
+    bool *has_child = NEW(&scratch, bool, skeleton->joint_count);
+    for (uint32_t j = 0; j < skeleton->joint_count; j++) {
+        if (skeleton->parents[j] >= 0) {
+            has_child[skeleton->parents[j]] = true;
+        }
+    }
+    for (size_t j = 0; j < skeleton->joint_count; j++) {
+        const float *world = skeleton->world + 16 * j;
+        const int32_t end = end_nodes[skeleton->nodes[j]];
+        memcpy(tips + 3 * j, world + 12, 3 * sizeof *tips);
+        if (end != NO_INDEX && !has_child[j]) {
+            place_tip(world, &model->nodes[end], tips + 3 * j);
+        }
+    }
+    arena_release(&scratch);
 }
