@@ -12,7 +12,8 @@ extern "C" {
 
 /** The paths that a distance is measured along. */
 typedef enum deform_metric {
-    /** Through the faces. Exact on flat, convex meshes; elsewhere off by tenths of a percent. */
+    /** Through the faces. Exact on simple flat meshes; elsewhere the mean error is about 0.1% or
+     * less. */
     DEFORM_METRIC_SURFACE = 0,
     DEFORM_METRIC_EDGES = 1, /**< Along the polygons' sides. Exact. */
     DEFORM_METRIC_SPACE = 2  /**< In a straight line. Exact. */

@@ -4,6 +4,8 @@ target_sources(deform PRIVATE
     cholesky_solve.c
     dissection.c
     distance.c
+    envelope.c
+    front.c
     hierarchy.c
     level.c
     level_refine.c

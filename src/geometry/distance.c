@@ -1,8 +1,8 @@
 #include "geometry/distance.h"
 
 #include "core/status.h"
+#include "geometry/front.h"
 #include "geometry/surface.h"
-#include "geometry/wave.h"
 
 deform_status dfm_check_metric(deform_metric metric, deform_error *error) {
     return DFM_CHECK_CHOICE(deform_metric, metric, DEFORM_METRIC_SPACE, "metric", error);
@@ -45,27 +45,22 @@ static bool is_source_side(const dfm_distance_query *query, uint32_t side) {
 }
 
 static bool measure_across(const dfm_distance_query *query, dfm_pool *scratch, float *distances) {
-    static const float corner_shares[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
     const dfm_net *net = query->net;
-    dfm_wave wave;
-    if (!dfm_wave_init(&wave, net, scratch)) {
+    dfm_front front;
+    if (!dfm_front_init(&front, net, scratch, distances)) {
         return false;
-    }
-    for (uint32_t side = 0; query->sides_are_sources && side < 3 * net->triangle_count; side++) {
-        if (is_source_side(query, side)) {
-            dfm_wave_add_segment(&wave, side / 3, corner_shares[side % 3],
-                                 corner_shares[(side + 1) % 3],
-                                 (float[]){DFM_ANY_REACH, DFM_ANY_REACH});
-        }
     }
     for (uint32_t p = 0; p < net->point_count; p++) {
         if (query->is_source[p]) {
-            dfm_wave_add_point(&wave, p);
+            dfm_front_add_point(&front, p);
         }
     }
-    dfm_wave_spread(&wave);
-    memcpy(distances, wave.distances, net->point_count * sizeof *distances);
-    return true;
+    for (uint32_t side = 0; query->sides_are_sources && side < 3 * net->triangle_count; side++) {
+        if (is_source_side(query, side)) {
+            dfm_front_add_side(&front, side);
+        }
+    }
+    return dfm_front_spread(&front);
 }
 
 /* Lists the sources as segments, of no length for points. With no `ends` it only counts them. */

@@ -56,10 +56,33 @@ static bool is_one_ring(const dfm_net *net, uint32_t point) {
     return true;
 }
 
+/* Adds the angles by multiplying complex numbers, which takes one arc tangent in all. */
+static double sum_angles(const dfm_net *net, uint32_t point) {
+    const dfm_lists *fan = &net->corners_of_point;
+    double x = 1;
+    double y = 0;
+    uint32_t half_turns = 0;
+    for (uint32_t i = fan->offsets[point]; i < fan->offsets[point + 1]; i++) {
+        const dfm_flat_side side = net->flat_sides[fan->items[i]];
+        const double size = fabs((double)side.apex_x) + (double)side.apex_y;
+        const double cosine = size > 0 ? (double)side.apex_x / size : 1;
+        const double sine = 1 - fabs(cosine);
+        const double turned_x = x * cosine - y * sine;
+        const double turned_y = x * sine + y * cosine;
+        const bool passes_half = turned_y < 0 || (turned_y == 0 && turned_x < 0);
+        const double scale = (passes_half ? -1 : 1) / (fabs(turned_x) + fabs(turned_y));
+        half_turns += passes_half;
+        x = turned_x * scale;
+        y = fabs(turned_y * scale);
+    }
+    return half_turns * DFM_PI + atan2(y, x);
+}
+
 bool dfm_net_flatten(dfm_net *net, dfm_pool *pool) {
     net->flat_sides = DFM_NEW(pool, dfm_flat_side, 3 * (size_t)net->triangle_count);
     net->irregular = DFM_NEW(pool, bool, net->point_count);
-    if (!net->flat_sides || !net->irregular) {
+    net->excess_angles = DFM_NEW(pool, float, net->point_count);
+    if (!net->flat_sides || !net->irregular || !net->excess_angles) {
         return false;
     }
     for (uint32_t t = 0; t < net->triangle_count; t++) {
@@ -80,6 +103,7 @@ bool dfm_net_flatten(dfm_net *net, dfm_pool *pool) {
     }
     for (uint32_t p = 0; p < net->point_count; p++) {
         net->irregular[p] = !is_one_ring(net, p);
+        net->excess_angles[p] = net->irregular[p] ? 0 : (float)(sum_angles(net, p) - 2 * DFM_PI);
     }
     return true;
 }

@@ -22,6 +22,8 @@ typedef struct dfm_net {
     uint32_t *across; /* The next side in the ring on the same edge; itself on a border. */
     dfm_lists corners_of_point;
     bool *irregular; /* By point: its triangles are not one closed ring, so paths may turn at it. */
+    /* By point: its corners' angles less a full turn, so positive at a saddle. 0 if irregular. */
+    float *excess_angles;
 } dfm_net;
 
 static inline uint32_t dfm_next_corner(uint32_t corner) {

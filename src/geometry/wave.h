@@ -1,6 +1,7 @@
 /* Distance across triangles, by virtual source propagation (Trettner, Bommes and Kobbelt 2021),
  * here with segments as sources too. Each triangle keeps the one unfolded source that is nearest to
- * its centre, and offers it to its neighbours. */
+ * its centre, and offers it to its neighbours. That is quick, and suits blends over a short reach.
+ * Behind saddles it runs short, by about 1% across a whole body; front.h measures closely. */
 #ifndef DFM_WAVE_H
 #define DFM_WAVE_H
 

@@ -3,12 +3,14 @@
 #include <CGAL/Heat_method_3/Surface_mesh_geodesic_distances_3.h>
 #include <CGAL/Simple_cartesian.h>
 #include <CGAL/Surface_mesh.h>
+#include <CGAL/Surface_mesh_shortest_path.h>
 
 #include <memory>
 
 namespace {
 
-using Point = CGAL::Simple_cartesian<double>::Point_3;
+using Kernel = CGAL::Simple_cartesian<double>;
+using Point = Kernel::Point_3;
 using Mesh = CGAL::Surface_mesh<Point>;
 using Vertex = Mesh::Vertex_index;
 
@@ -68,6 +70,16 @@ void cgal_peer_solve(void *peer, uint32_t source, float *distances) {
     }
     for (const Vertex v : self.mesh.vertices()) {
         distances[v.idx()] = static_cast<float>(self.distances[v]);
+    }
+}
+
+void cgal_peer_solve_exactly(void *peer, uint32_t source, float *distances) {
+    const Mesh &mesh = static_cast<Peer *>(peer)->mesh;
+    CGAL::Surface_mesh_shortest_path<CGAL::Surface_mesh_shortest_path_traits<Kernel, Mesh>> paths(
+        mesh);
+    paths.add_source_point(Vertex(source));
+    for (const Vertex v : mesh.vertices()) {
+        distances[v.idx()] = static_cast<float>(paths.shortest_distance_to_source_points(v).first);
     }
 }
 

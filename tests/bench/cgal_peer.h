@@ -1,4 +1,4 @@
-/* CGAL's heat method, behind a C interface. */
+/* CGAL's heat method and exact distances, behind a C interface. */
 #ifndef BENCH_CGAL_PEER_H
 #define BENCH_CGAL_PEER_H
 
@@ -17,6 +17,9 @@ void *cgal_peer_create(const float *positions, uint32_t vertex_count, const uint
 /* Assembles and factors the matrices. */
 void cgal_peer_set_up(void *peer);
 void cgal_peer_solve(void *peer, uint32_t source, float *distances);
+
+/* By Surface_mesh_shortest_path, which needs no set-up. */
+void cgal_peer_solve_exactly(void *peer, uint32_t source, float *distances);
 void cgal_peer_destroy(void *peer);
 
 #ifdef __cplusplus

@@ -1,6 +1,7 @@
 /* Surface distance from one vertex, against CGAL's heat method. */
 #include "benchmarks.h"
 #include "cgal_peer.h"
+#include "distance_errors.h"
 #include "race.h"
 #include "scene/merged.h"
 
@@ -46,13 +47,9 @@ static void set_up_and_solve_cgal(void *context) {
     solve_cgal(context);
 }
 
-/* The heat method needs one connected manifold, with no split vertices. */
 static void enter_cgal(solver *solvers, contestant *contestants) {
     const primitive *shape = solvers[OURS].shape;
-    deform_surface_info info = {.size = sizeof info};
-    deform_surface_get_info(solvers[OURS].surface, &info, NULL);
-    const bool is_clean = info.piece_count == 1 && info.point_count == shape->vertex_count &&
-                          info.triangle_count == shape->triangle_count;
+    const bool is_clean = cgal_can_take(shape, solvers[OURS].surface);
     for (int s = CGAL; is_clean && s < SOLVER_COUNT; s++) {
         solvers[s].peer = cgal_peer_create(shape->positions, shape->vertex_count, shape->triangles,
                                            shape->triangle_count, s == CGAL_DIRECT);
@@ -129,18 +126,21 @@ static bool measure(const arguments *line, scene *model, failure *why) {
 }
 
 static bool run(const arguments *line, failure *why) {
-    return with_input(line, measure, why);
+    return with_input(line, option_text(line, "--sources") ? measure_distance_errors : measure,
+                      why);
 }
 
 static const option distance_options[] = {
     {"--from", "VERTEX", "the source (default 0)", false},
+    {"--sources", "N", "in place of times, give the errors from N random sources", false},
+    {"--seed", "N", "chooses those sources (default 1)", false},
     {0},
 };
 
 const command distance_benchmark = {
     "distance",
     "MESH [--json]",
-    "Times surface distance against CGAL's heat method.",
+    "Times surface distance against CGAL's heat method, or checks it against exact distances.",
     (const option *const[]){race_options, distance_options, input_options, NULL},
     run,
     READS_ONE_FILE};

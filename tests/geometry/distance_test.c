@@ -93,6 +93,133 @@ TEST(paths_bend_round_the_corner_of_a_hole) {
     assert_true(isinf(found[20 * 21 + 20]));
 }
 
+enum { SECTORS = 8, STEPS = 4, SPOKES = SECTORS * STEPS, RINGS = 12 };
+
+/* Flat sectors round vertex 0, whose creases all rise for a cone, or rise and fall for a saddle. */
+static mesh_maker pleated_mesh(double rise, bool is_saddle) {
+    mesh_maker maker = new_mesh_maker(&test_memory);
+    add_vertex(&maker, 0, 0, 0);
+    for (uint32_t i = 0; i < RINGS * SPOKES; i++) {
+        const uint32_t ring = i / SPOKES + 1;
+        double place[3] = {0};
+        for (uint32_t end = 0; end < 2; end++) {
+            const uint32_t crease = i / STEPS + end;
+            const double share = ring * (double)(end ? i % STEPS : STEPS - i % STEPS) / STEPS;
+            place[0] += share * cos(2 * PI * crease / SECTORS);
+            place[1] += share * sin(2 * PI * crease / SECTORS);
+            place[2] += share * (is_saddle && crease % 2 ? -rise : rise);
+        }
+        add_vertex(&maker, place[0], place[1], place[2]);
+        const uint32_t next = i - i % SPOKES + (i + 1) % SPOKES;
+        if (ring == 1) {
+            add_face(&maker, (uint32_t[]){0, i + 1, next + 1}, 3);
+        } else {
+            add_face(&maker, (uint32_t[]){i + 1 - SPOKES, i + 1, next + 1, next + 1 - SPOKES}, 4);
+        }
+    }
+    return maker;
+}
+
+/* The angle at vertex 0, over the surface, from one vertex round to another. */
+static double angle_round(const mesh_maker *maker, uint32_t from, uint32_t to) {
+    double sum = 0;
+    for (uint32_t spoke = (from - 1) % SPOKES; spoke != (to - 1) % SPOKES;
+         spoke = (spoke + 1) % SPOKES) {
+        const float *a = made_position(maker, 1 + spoke);
+        const float *b = made_position(maker, 1 + (spoke + 1) % SPOKES);
+        sum += acos(((double)a[0] * b[0] + (double)a[1] * b[1] + (double)a[2] * b[2]) /
+                    (length_of(a[0], a[1], a[2]) * length_of(b[0], b[1], b[2])));
+    }
+    return sum;
+}
+
+/* Beyond half a turn either way, the shortest path runs through the saddle. */
+TEST(cones_and_saddles_unroll) {
+    for (uint32_t trial = 0; trial < 24; trial++) {
+        const mesh_maker maker = pleated_mesh(0.1 * (1 + trial % 6), trial % 4 > 0);
+        const uint32_t from = 1 + random_below(&(random_source){trial}, RINGS * SPOKES);
+        const float *found = across_from(&maker, from);
+        const double start =
+            distance_between(made_position(&maker, from), made_position(&maker, 0));
+        for (uint32_t v = 1; v < maker.vertex_count; v++) {
+            const double end = distance_between(made_position(&maker, v), made_position(&maker, 0));
+            const double angle =
+                fmin(PI, fmin(angle_round(&maker, from, v), angle_round(&maker, v, from)));
+            const double exact = hypot(end * cos(angle) - start, end * sin(angle));
+            assert_near(found[v], exact, 0.005 * exact);
+        }
+    }
+}
+
+/* Each face is flat and cut in two or in eight, so both meshes are one surface. */
+static mesh_maker rough_mesh(uint64_t seed, uint32_t cells, uint32_t cuts) {
+    const float *heights =
+        random_floats(&(random_source){seed}, (size_t)(cells + 1) * (cells + 1), -0.6f, 0.6f);
+    const uint32_t row = cells * cuts + 1;
+    mesh_maker maker = new_mesh_maker(&test_memory);
+    for (uint32_t v = 0; v < row * row; v++) {
+        const uint32_t x = v % row;
+        const uint32_t y = v / row;
+        const float low = heights[y / cuts * (cells + 1) + x / cuts];
+        const float high = heights[(y + cuts - 1) / cuts * (cells + 1) + (x + cuts - 1) / cuts];
+        add_vertex(&maker, (double)x / cuts, (double)y / cuts, (low + high) / 2);
+        if (x > 0 && y > 0) {
+            add_face(&maker, (uint32_t[]){v - row - 1, v - row, v}, 3);
+            add_face(&maker, (uint32_t[]){v - row - 1, v, v - 1}, 3);
+        }
+    }
+    return maker;
+}
+
+TEST(a_rough_surface_measures_alike_from_the_other_end_of_a_path_and_cut_finer) {
+    enum { CELLS = 16, ROW = CELLS + 1 };
+    for (uint32_t seed = 0; seed < 4; seed++) {
+        const mesh_maker coarse = rough_mesh(seed, CELLS, 1);
+        const mesh_maker fine = rough_mesh(seed, CELLS, 2);
+        const uint32_t from = random_below(&(random_source){seed}, ROW * ROW);
+        const float *found = across_from(&coarse, from);
+        double sum = 0;
+        uint32_t count = 0;
+        for (uint32_t v = from % 7 + 1; v < ROW * ROW; v += 7, count++) {
+            const float *back = across_from(&fine, 2 * (v / ROW * (2 * CELLS + 1) + v % ROW));
+            const uint32_t to = 2 * (from / ROW * (2 * CELLS + 1) + from % ROW);
+            sum += fabs(back[to] / found[v] - 1.0);
+        }
+        assert_at_most(sum / count, 0.001);
+    }
+}
+
+TEST(a_tube_of_long_thin_faces_unrolls) {
+    enum { SIDES = 200 };
+    const mesh_maker maker =
+        tube_mesh((tube){.length = 300, .radius = 1, .segments = 3, .sides = SIDES});
+    const float *found = across_from(&maker, 0);
+    for (uint32_t v = 0; v < maker.vertex_count; v++) {
+        const uint32_t k = v % (SIDES + 1);
+        const double exact =
+            hypot(made_position(&maker, v)[0], 2 * sin(PI / SIDES) * fmin(k, SIDES - k));
+        assert_near(found[v], exact, 1e-4 * exact + 1e-6);
+    }
+}
+
+/* Every page sends its paths to every other, far more than one side holds. */
+TEST(many_pages_on_one_spine_are_crossed_there) {
+    enum { PAGES = 100 };
+    mesh_maker maker = new_mesh_maker(&test_memory);
+    uint32_t sources[PAGES];
+    add_vertex(&maker, 0, 0, 0);
+    add_vertex(&maker, 1, 0, 0);
+    for (uint32_t page = 0; page <= PAGES; page++) {
+        const double height = page < PAGES ? 0.05 : 1;
+        add_vertex(&maker, page < PAGES ? (page + 0.5) / PAGES : 0.4, height * cos(0.05 * page),
+                   height * sin(0.05 * page));
+        add_face(&maker, (uint32_t[]){0, 1, page + 2}, 3);
+        sources[page % PAGES] = page % PAGES + 2;
+    }
+    assert_near(distances_from(&maker, DEFORM_METRIC_SURFACE, sources, PAGES)[PAGES + 2], 1.05,
+                0.01);
+}
+
 TEST(pieces_that_touch_at_a_point_are_joined_there) {
     mesh_maker maker = grid_mesh(4, 4, 1, 1);
     add_grid(&maker, 4, 4, 2, 1);
@@ -142,8 +269,8 @@ TEST(on_any_soup_a_path_is_no_shorter_than_a_line_and_joins_what_edges_join) {
         const float *found = across_from(&maker, 0);
         for (size_t v = 0; v < maker.vertex_count; v++) {
             assert_int_equal(found[v] < INFINITY, along[v] < INFINITY);
-            assert_at_least(found[v], 0.9 * distance_between(made_position(&maker, v),
-                                                             made_position(&maker, 0)));
+            assert_at_least(found[v], 0.97 * distance_between(made_position(&maker, v),
+                                                              made_position(&maker, 0)));
         }
     }
 }
@@ -183,6 +310,10 @@ int main(void) {
         cmocka_unit_test(a_flat_mesh_is_exact_however_it_is_cut_wound_and_scaled),
         cmocka_unit_test(a_tube_unrolls),
         cmocka_unit_test(paths_bend_round_the_corner_of_a_hole),
+        cmocka_unit_test(cones_and_saddles_unroll),
+        cmocka_unit_test(a_rough_surface_measures_alike_from_the_other_end_of_a_path_and_cut_finer),
+        cmocka_unit_test(a_tube_of_long_thin_faces_unrolls),
+        cmocka_unit_test(many_pages_on_one_spine_are_crossed_there),
         cmocka_unit_test(pieces_that_touch_at_a_point_are_joined_there),
         cmocka_unit_test(each_metric_takes_the_nearest_of_many_sources),
         cmocka_unit_test(dirt_changes_no_other_vertex),

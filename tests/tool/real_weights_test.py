@@ -15,7 +15,7 @@ class RealWeights(ToolTest):
             exact = text_rows(DATA / f"expected/human_distance_from_{source}.txt")
             self.assertEqual(len(text_rows(out)), len(exact))
             errors = [abs(a / b - 1) for (a,), (b,) in zip(text_rows(out), exact) if b > 0]
-            self.assertLessEqual(statistics.mean(errors), 0.005)
+            self.assertLessEqual(statistics.mean(errors), 0.001)
 
     def test_the_default_beats_blender_and_the_other_methods(self):
         human, bound = DATA / "characters/human.glb", self.folder / "bound.glb"
