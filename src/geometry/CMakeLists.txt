@@ -26,5 +26,4 @@ target_sources(deform PRIVATE
     tree.c
     tree_search.c
     triangulate.c
-    wave.c
     weld.c)
