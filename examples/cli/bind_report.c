@@ -41,7 +41,10 @@ void print_bind_report(const scene *model, const rebind_report *report) {
         print_joints("mended binds", model, report->mended);
     }
     print_count("added", report->added_joint_count, "joint", " to skins");
-    print_count("copied", report->copied_mesh_count, "time", " a mesh that skins share");
+    if (report->copied_mesh_count > 0) {
+        printf("copied         %u shared mesh%s\n", report->copied_mesh_count,
+               report->copied_mesh_count == 1 ? "" : "es");
+    }
     if (report->island_vertex_count > 0) {
         warn("%u of %u vertices lie on %u island%s with no bone inside, or on no face; they follow "
              "what is nearest",

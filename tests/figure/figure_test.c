@@ -131,10 +131,7 @@ TEST(a_pinned_part_is_rigid_and_its_neighbour_stays_on_it) {
     for (EACH_METHOD(method)) {
         const posed_figure posed = bind_and_pose(limb_desc(&shape, parts, 2, method), palette);
         const vertex_arrays second = posed_part(posed, 1);
-        if (method != DEFORM_FIGURE_MOS) {
-            assert_moved(from_vertex(shape.rest, LIMB_MIDDLE), second, HALF_VERTICES, palette + 16,
-                         8);
-        }
+        assert_moved(from_vertex(shape.rest, LIMB_MIDDLE), second, HALF_VERTICES, palette + 16, 8);
         assert_alike(from_vertex(posed_part(posed, 0), LIMB_MIDDLE), second, LIMB_RING, 5e-6);
     }
 }

@@ -59,14 +59,11 @@ class Choices(ArmTest):
     def test_a_part_is_pinned_by_its_node_mesh_or_material(self):
         for arm, name in ((two_skins(), "Fore*m"), (two_skins(), "ForearmMesh"),
                           (two_materials(), "Skin")):
-            for points in self.chosen_poses(arm, with_mos=False, pin={name: "lower"}):
+            for points in self.chosen_poses(arm, pin={name: "lower"}):
                 self.assert_points(points[HALF:], TURNED[HALF:], 1e-5)
                 self.assert_points(points[:SIDES], REST[:SIDES], 0.05)
                 self.assert_shut(points)
             self.assertRegex(self.report, r"pinned +1 part\n")
-        for points in self.chosen_poses(two_skins(), pin={"*": "upper"}):
-            self.assert_shut(points)
-            self.assertGreater(math.dist(points[-1], TURNED[-1]), 0.5)
 
     def painted_oddly(self, share_of_sleeve):
         arm = Arm()
@@ -90,6 +87,17 @@ class Choices(ArmTest):
             self.assert_shut(self.pose(self.file(arm), "--method", "mos", "--keep", "Forearm"))
         self.assert_refused("meshes[0].primitives[0]", self.file(arm), "--keep", "Sleeve",
                             command="bind", output="out.glb")
+
+    def test_pieces_are_made_rigid_or_not(self):
+        def stretch(points):
+            return max(abs(math.dist(points[0], point) - math.dist(REST[0], rest))
+                       for point, rest in zip(points, REST))
+        for points in self.chosen_poses(two_skins(), rigid="all"):
+            self.assertLess(stretch(points), 1e-5)
+        self.assertRegex(self.report, rf"rigid +1 piece \({len(REST)} vertices\)")
+        for points in self.chosen_poses(two_skins(), rigid="none"):
+            self.assertGreater(stretch(points), 0.3)
+        self.assertRegex(self.report, r"rigid +0 pieces")
 
     def test_faults_are_named(self):
         arm = two_skins()

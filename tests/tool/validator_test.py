@@ -2,6 +2,7 @@
 
 import unittest
 
+from arms import ELBOW_RING, IDENTITY, LOWER, UPPER, Arm, tube
 from harness import DATA, ToolTest, main, needs_data
 from validator import validator_errors, validator_found
 
@@ -27,6 +28,18 @@ class Validity(ToolTest):
             self.succeed("bind", source, "--max-influences", (4, 9)[index % 2], "-o", output)
         for output, old, new in zip(outputs, validator_errors(sources), validator_errors(outputs)):
             self.assertLessEqual(set(new), set(old), output.name)
+
+    def test_extended_and_mended_skins_and_copied_meshes_have_no_error(self):
+        arm = Arm()
+        wrist = arm.joint("wrist", LOWER, [0, 0.6, 0], IDENTITY)
+        arm.show("Sleeve", arm.add_skin([UPPER]), arm.piece(tube(0, ELBOW_RING), (0, 0)))
+        arm.show("Forearm", arm.add_skin([LOWER, wrist]), arm.piece(tube(ELBOW_RING), (0, 0)))
+        arm.json["skins"][1]["skeleton"] = LOWER
+        arm.show("Spare", arm.add_skin([arm.joint("hook", 0, [3, 0, 0], IDENTITY)]), mesh=1)
+        bound = self.folder / "bound.glb"
+        report = self.succeed("bind", self.write("arm.glb", arm.glb()), "-o", bound).stdout
+        self.assertRegex(report, r"mended binds .*\nadded .*\ncopied ")
+        self.assertEqual(validator_errors([bound]), [[]])
 
     def test_the_generated_character_has_no_error(self):
         self.succeed(self.folder, program="deform-demo")

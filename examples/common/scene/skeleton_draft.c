@@ -21,12 +21,14 @@ static void note_meshes(skeleton_draft *draft, const surveyed_skin *subject, aff
     }
 }
 
+/* Whether the skeleton has one of the skin's meshes already: there, or with NULL anywhere. */
 static bool repeats_a_mesh(const skeleton_draft *draft, const surveyed_skin *subject,
-                           affine placement) {
+                           const affine *placement) {
     for (const outfit *worn = subject->outfits; worn; worn = worn->next) {
         const size_t index = lookup_find(&draft->placement_of_mesh, &worn->mesh, sizeof worn->mesh);
-        if (index != SIZE_MAX && affines_agree(((const affine *)draft->placements.data)[index],
-                                               placement, subject->reach, loose_tolerance)) {
+        if (index != SIZE_MAX &&
+            (!placement || affines_agree(((const affine *)draft->placements.data)[index],
+                                         *placement, subject->reach, loose_tolerance))) {
             return true;
         }
     }
@@ -73,7 +75,7 @@ static bool add_if_sound(skeleton_draft *draft, const surveyed_skin *subject, af
         placement = affine_of(NULL);
     }
     bool is_sound = affine_fits_floats(placement) && !affine_is_flat(placement) &&
-                    !repeats_a_mesh(draft, subject, placement);
+                    !repeats_a_mesh(draft, subject, &placement);
     const affine unplacing = affine_inverse(placement);
     for (uint32_t j = 0; is_sound && j < subject->tree.count; j++) {
         is_sound = affine_fits_floats(affine_product(subject->inverse_binds[j], unplacing));
@@ -133,8 +135,8 @@ static bool place_by_nodes(const skeleton_draft *draft, const surveyed_skin *sub
     *placement =
         affine_product(affine_inverse(carrier),
                        affine_product(draft->pose[subject->tree.nodes[contact.joint]], own));
-    if ((subject->is_copy && !find_joint(draft, subject->tree.nodes[contact.joint])) ||
-        affine_is_flat(carrier) || !keeps_shapes(*placement)) {
+    if (repeats_a_mesh(draft, subject, NULL) || affine_is_flat(carrier) ||
+        !keeps_shapes(*placement)) {
         return false;
     }
     /* If the nodes only turn it about the lower joint, that is a pose, and the space is shared. */
