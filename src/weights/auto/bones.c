@@ -5,8 +5,8 @@ static const double slant_penalty = 0.6;
 
 static const dfm_vec3 zero = {0, 0, 0};
 
-static void add_bone(dfm_bones *bones, const dfm_joints *joints, uint32_t joint, dfm_vec3 end) {
-    bones->ends[2 * (size_t)bones->count] = dfm_joint_position(joints, joint);
+static void add_bone(dfm_bones *bones, uint32_t joint, dfm_vec3 start, dfm_vec3 end) {
+    bones->ends[2 * (size_t)bones->count] = start;
     bones->ends[2 * (size_t)bones->count + 1] = end;
     bones->joints[bones->count++] = joint;
 }
@@ -29,6 +29,29 @@ static dfm_vec3 guess_tip(const dfm_joints *joints, uint32_t joint) {
                    dfm_scale(direction, is_inside ? 0.8 * room : 0.5 * dfm_length(from_parent)));
 }
 
+/* A limb that starts off to the side of the spine, with no bone leading to it, would take the trunk
+ * in between. So the trunk's joint gets a bone that reaches halfway there. */
+static void add_collar_bones(dfm_bones *bones, const dfm_joints *joints, uint32_t joint,
+                             size_t first) {
+    const dfm_lists *children = &joints->children;
+    const dfm_vec3 *spine = bones->ends + 2 * first;
+    const size_t end = bones->count;
+    /* The joint's bones so far follow the order of its children. */
+    size_t next = first;
+    for (uint32_t i = children->offsets[joint]; i < children->offsets[joint + 1]; i++) {
+        const uint32_t child = children->items[i];
+        const dfm_vec3 limb = dfm_joint_position(joints, child);
+        const dfm_vec3 from =
+            dfm_lerp(spine[0], spine[1], dfm_segment_share(spine[0], spine[1], limb));
+        if (next < end && !dfm_are_apart(joints, bones->ends[2 * next + 1], limb)) {
+            next++;
+        } else if (!joints->is_handle[child] && dfm_child_count(joints, child) > 0 &&
+                   dfm_are_apart(joints, from, limb)) {
+            add_bone(bones, joint, from, dfm_lerp(from, limb, 0.5));
+        }
+    }
+}
+
 /* A bone runs to the host's tip; or else to the children that the joint aims straight at, to those
  * that it aims toward, or to all. Only the first kind may be handles. A joint whose only children
  * are in the same place leaves that place to them. */
@@ -38,7 +61,7 @@ static void add_joint(dfm_bones *bones, const dfm_joints *joints, uint32_t joint
     const uint32_t first = bones->count;
     bool is_covered = false;
     if (dfm_are_apart(joints, position, dfm_joint_tip(joints, joint))) {
-        add_bone(bones, joints, joint, dfm_joint_tip(joints, joint));
+        add_bone(bones, joint, position, dfm_joint_tip(joints, joint));
     }
     static const double least_aims[] = {0.995, 0.7, -2};
     for (int pass = 0; pass < 3 && bones->count == first; pass++) {
@@ -49,12 +72,15 @@ static void add_joint(dfm_bones *bones, const dfm_joints *joints, uint32_t joint
                 is_covered |= !joints->is_handle[child];
             } else if (dfm_aim_toward(joints, joint, end) > least_aims[pass] &&
                        (pass == 0 || !joints->is_handle[child])) {
-                add_bone(bones, joints, joint, end);
+                add_bone(bones, joint, position, end);
             }
         }
     }
+    if (bones->count > first) {
+        add_collar_bones(bones, joints, joint, first);
+    }
     if (bones->count == first && !is_covered) {
-        add_bone(bones, joints, joint, guess_tip(joints, joint));
+        add_bone(bones, joint, position, guess_tip(joints, joint));
     }
 }
 
@@ -71,7 +97,7 @@ static void shorten_bones(const dfm_bones *bones, double unit) {
 }
 
 static uint32_t find_piece_beside(const deform_surface *surface, const dfm_vec3 ends[2]) {
-    static const double shares[] = {0.25, 0.75, 0.5};
+    static const double shares[] = {0.25, 0.8, 0.5};
     const double reach = 0.2 * dfm_distance(ends[0], ends[1]);
     uint32_t piece = DFM_NONE;
     int beside_count = 0;
@@ -82,7 +108,8 @@ static uint32_t find_piece_beside(const deform_surface *surface, const dfm_vec3 
         if (skin.item != DFM_NONE &&
             !dfm_is_surrounded(surface, DFM_NONE, place, surface->net.unit)) {
             piece = dfm_piece_of_triangle(surface, skin.item);
-            beside_count++;
+            /* Once is enough where it lies in a sheet, such as a fin or a cape. */
+            beside_count += skin.distance < 0.25 * reach ? 2 : 1;
         }
     }
     return beside_count >= 2 ? piece : DFM_NONE;

@@ -9,7 +9,8 @@ typedef struct dfm_bones {
     uint32_t count;
     dfm_vec3 *ends;
     uint32_t *joints; /* By bone. */
-    /* By bone: the piece that it runs beside, having just missed a thin limb; else DFM_NONE. */
+    /* By bone: the piece that it runs beside, having missed a thin limb or a sheet; else DFM_NONE.
+     */
     uint32_t *beside;
     dfm_lists bones_of_joint;
     uint32_t *above; /* By joint: the nearest ancestor that has a bone, or DFM_NONE. */

@@ -84,7 +84,7 @@ static void find_owner(const dfm_surface_binder *work, uint32_t point, bool need
         if (bone.item == DFM_NONE) {
             break;
         }
-        const bool must_see = needs_sight && bones->beside[bone.item] == DFM_NONE;
+        const bool must_see = needs_sight && bones->beside[bone.item] != view.piece;
         const double distance = must_see
                                     ? dfm_slanted_distance(position, spot->inward, bone.position)
                                     : unseen_penalty * bone.distance;

@@ -97,9 +97,32 @@ static dfm_rows *sum_grips(const rider_binder *self, uint32_t piece, bool by_siz
     return &work->solved;
 }
 
+/* A pupil or a disc that is centred on the last joint of a chain was made for it. Else DFM_NONE. */
+static uint32_t find_own_joint(const dfm_surface_binder *work, const dfm_piece *piece) {
+    const dfm_bones *bones = &work->binder->bones;
+    const dfm_joints *joints = &work->binder->joints;
+    const double reach = 0.1 * dfm_distance(piece->low, piece->high);
+    const dfm_nearest bone =
+        dfm_tree_nearest_within(&bones->tree, piece->center, reach, NULL, NULL);
+    if (bone.item == DFM_NONE) {
+        return DFM_NONE;
+    }
+    const uint32_t joint = bones->joints[bone.item];
+    const bool is_centred = dfm_distance(dfm_joint_position(joints, joint), piece->center) < reach;
+    return is_centred && dfm_child_count(joints, joint) == 0 ? joint : DFM_NONE;
+}
+
+static bool is_compact(const dfm_surface_binder *work, uint32_t piece, uint32_t joint) {
+    return joint != DFM_NONE && dfm_outlying_share(work, piece, joint) < most_outlying_share;
+}
+
 /* DFM_NONE if the piece bends. */
 static uint32_t choose_joint(const rider_binder *self, uint32_t piece) {
     dfm_surface_binder *work = self->work;
+    const uint32_t own = find_own_joint(work, &work->pieces[piece]);
+    if (own != DFM_NONE) {
+        return own;
+    }
     dfm_rows *grips = sum_grips(self, piece, false);
     const uint32_t gripped = dfm_central_joint(&work->tally, grips);
     const bool grips_one =
@@ -107,9 +130,9 @@ static uint32_t choose_joint(const rider_binder *self, uint32_t piece) {
     dfm_rows_discard(grips);
     const uint32_t joint = dfm_central_joint(&work->tally, sum_grips(self, piece, true));
     dfm_rows_discard(grips);
-    const bool is_hard = grips_one || work->binder->desc.rigid_pieces == DEFORM_RIGID_ALL ||
-                         (work->is_machine && joint != DFM_NONE &&
-                          dfm_outlying_share(work, piece, joint) < most_outlying_share);
+    const bool is_hard =
+        grips_one || work->binder->desc.rigid_pieces == DEFORM_RIGID_ALL ||
+        (work->is_machine && (is_compact(work, piece, joint) || is_compact(work, piece, gripped)));
     return is_hard ? joint : DFM_NONE;
 }
 

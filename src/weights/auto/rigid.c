@@ -7,7 +7,7 @@ static const double most_outlying_share = 0.1;
 
 /* A machine has so many homes, and so little of its skeleton in pieces that bend. */
 enum { FEWEST_MACHINE_PARTS = 7 };
-static const double most_machine_flesh = 0.3;
+static const double most_machine_flesh = 0.4;
 
 typedef struct joint_home {
     uint32_t piece;
@@ -157,7 +157,8 @@ static bool is_lump(const dfm_surface_binder *work, const joint_home *homes, uin
         volumes[spot->owner == joint] +=
             spot->area * dfm_joint_distance(bones, spot->owner, work->surface->net.positions[*p]);
     }
-    return areas[1] > areas[0] && volumes[0] * areas[1] >= 0.85 * volumes[1] * areas[0] &&
+    return areas[0] > 0 && areas[1] > areas[0] &&
+           volumes[0] * areas[1] >= 0.85 * volumes[1] * areas[0] &&
            dfm_outlying_share(work, piece, joint) < 0.02;
 }
 
@@ -172,8 +173,10 @@ static uint32_t choose_joint(dfm_surface_binder *work, const joint_home *homes, 
         return dfm_outlying_share(work, piece, joint) < most_outlying_share ? joint : DFM_NONE;
     }
     const uint32_t joint = dfm_central_joint(&work->tally, owners);
+    /* Even a thin stalk along another bone is where the piece is attached, and must bend. */
     const bool has_one_owner = owners->sums[joint] > 0.95 * work->pieces[piece].area &&
-                               !is_home_of_others(owners, homes, piece, joint, joint);
+                               !is_home_of_others(owners, homes, piece, joint, joint) &&
+                               dfm_outlying_share(work, piece, joint) < 0.005;
     return has_one_owner || is_lump(work, homes, piece, joint) ? joint : DFM_NONE;
 }
 
