@@ -39,6 +39,7 @@ typedef struct part_call {
     dfm_call whole;
     uint32_t first_block;
     const dfm_placement *placement;
+    const dfm_kernels *kernels;
 } part_call;
 
 static void run_part(const void *arguments, const dfm_streams *streams, uint32_t first_block,
@@ -46,6 +47,22 @@ static void run_part(const void *arguments, const dfm_streams *streams, uint32_t
     const part_call *call = arguments;
     call->whole.kernel(&call->whole.arguments, streams, call->first_block + first_block,
                        block_count);
+}
+
+/* On whole blocks. Any stride goes through the same kernel, and so gives the same bits. */
+static void place_input(const part_call *call, size_t attribute, deform_view input, uint32_t count,
+                        float *placed) {
+    const size_t size = 3 * sizeof(float);
+    if (attribute == DFM_TANGENT) {
+        dfm_place(call->placement, attribute, input, count, placed);
+        return;
+    }
+    const bool is_packed = input.stride == size && (uintptr_t)input.data % sizeof(float) == 0;
+    for (size_t v = 0; !is_packed && v < count; v++) {
+        memcpy(placed + 3 * v, dfm_view_at(input, v), size);
+    }
+    call->kernels->transform(call->placement->matrices[attribute], is_packed ? input.data : placed,
+                             placed, count);
 }
 
 static void run_placed_part(const void *arguments, const dfm_streams *streams, uint32_t first_block,
@@ -66,8 +83,8 @@ static void run_placed_part(const void *arguments, const dfm_streams *streams, u
             piece.output[a] =
                 (deform_buffer){output.data ? dfm_buffer_at(output, done) : NULL, output.stride};
             if (input.data) {
-                dfm_place(call->placement, a, (deform_view){dfm_view_at(input, done), input.stride},
-                          count, placed);
+                place_input(call, a, (deform_view){dfm_view_at(input, done), input.stride}, count,
+                            placed);
             }
         }
         run_part(call, &piece, first_block + done / lanes, count / lanes);
@@ -103,7 +120,8 @@ deform_status deform_figure_evaluate(const deform_figure *figure, uint32_t part,
         rest.attributes[a] = kept->has[a] ? rest.attributes[a] : NULL;
     }
     const part_call call = {dfm_figure_call(figure, own.palette, own.normal_mode),
-                            figure->layout.ranges[part].first / rest.lanes, &kept->placement};
+                            figure->layout.ranges[part].first / rest.lanes, &kept->placement,
+                            figure->kernels};
     const bool places =
         !kept->placement.is_identity &&
         (own.input.positions.data || own.input.normals.data || own.input.tangents.data);
