@@ -150,16 +150,18 @@ static size_t count_escapes(const scene *model, int method, int bounded_as, uint
 
 TEST(bounds_hold_under_every_method_where_the_linear_ones_do_not) {
     const scale_range scales[] = {{1, 1}, {0.5f, 0.5f}, {0.3f, 2}, {-2, 2}};
+    size_t linear_escapes[METHOD_COUNT] = {0};
     for (size_t i = 0; i < 2 * COUNT_OF(scales); i++) {
         scene model = make_thrashing_limb(scales[i / 2], i % 2 ? 5.0f : 0.0f);
         assert_done(cook_character(&model, true, &why));
         for (int method = 0; method < METHOD_COUNT; method++) {
             assert_int_equal(count_escapes(&model, method, method, 200), 0);
-            if (i == 0 && (method == DEFORM_FIGURE_DQS || method == DEFORM_FIGURE_MOS)) {
-                assert_true(count_escapes(&model, method, DEFORM_FIGURE_LINEAR, 200) > 0);
-            }
+            linear_escapes[method] += count_escapes(&model, method, DEFORM_FIGURE_LINEAR, 200);
         }
         scene_release(&model);
+    }
+    for (int method = DEFORM_FIGURE_DQS; method < METHOD_COUNT; method++) {
+        assert_true(method == DEFORM_FIGURE_LINKS || linear_escapes[method] > 0);
     }
 }
 
