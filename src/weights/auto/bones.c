@@ -47,6 +47,7 @@ static void add_collar_bones(dfm_bones *bones, const dfm_joints *joints, uint32_
             next++;
         } else if (!joints->is_handle[child] && dfm_child_count(joints, child) > 0 &&
                    dfm_are_apart(joints, from, limb)) {
+            bones->is_collar[bones->count] = true;
             add_bone(bones, joint, from, dfm_lerp(from, limb, 0.5));
         }
     }
@@ -120,9 +121,10 @@ bool dfm_bones_build(dfm_bones *bones, const dfm_joints *joints, dfm_pool *pool)
     const size_t limit = 2 * (size_t)desc->joint_count;
     *bones = (dfm_bones){.ends = DFM_NEW(pool, dfm_vec3, 2 * limit),
                          .joints = DFM_NEW(pool, uint32_t, limit),
+                         .is_collar = DFM_NEW(pool, bool, limit),
                          .beside = DFM_NEW(pool, uint32_t, limit),
                          .above = DFM_NEW(pool, uint32_t, desc->joint_count)};
-    if (!bones->ends || !bones->joints || !bones->beside || !bones->above) {
+    if (!bones->ends || !bones->joints || !bones->is_collar || !bones->beside || !bones->above) {
         return false;
     }
     for (uint32_t i = 0; i < desc->joint_count; i++) {

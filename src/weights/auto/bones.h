@@ -12,6 +12,7 @@ typedef struct dfm_bones {
     /* By bone: the piece that it runs beside, having missed a thin limb or a sheet; else DFM_NONE.
      */
     uint32_t *beside;
+    bool *is_collar; /* By bone: it only guards the trunk, and is never its joint's first. */
     dfm_lists bones_of_joint;
     uint32_t *above; /* By joint: the nearest ancestor that has a bone, or DFM_NONE. */
     dfm_tree tree;

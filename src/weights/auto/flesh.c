@@ -6,7 +6,7 @@
 /* Strengths are for each square of the limb's radius. This heat blends over about two radii to each
  * side of a border. */
 static const double heat = 2.1;
-static const double tie_strength = 10;
+static const double tie_strength = 20;
 static const double firm_tie_strength = 100;
 
 /* In radii of the limb. */
@@ -80,6 +80,17 @@ static uint32_t nearest_corner(const dfm_net *net, const dfm_nearest *place) {
     return net->corners[3 * (size_t)place->item + corner];
 }
 
+/* From 1 for two layers that face the same way, to 0 for faces that oppose each other. A limb that
+ * is stuck into a trunk turns in it freely, so there only a hem that lies along the limb counts. */
+static double alignment_of(const dfm_surface_binder *work, uint32_t a, uint32_t b) {
+    const uint32_t *pieces = work->surface->piece_of_point;
+    const bool is_socket = dfm_handicap_of(work, pieces[a], work->spots[b].owner) > 2 ||
+                           dfm_handicap_of(work, pieces[b], work->spots[a].owner) > 2;
+    const double least_cosine = is_socket ? 0.7 : -0.5;
+    const double cosine = dfm_dot(work->spots[a].inward, work->spots[b].inward);
+    return dfm_max(0, (cosine - least_cosine) / (1 - least_cosine));
+}
+
 /* A sleeve is tied to the arm in it, and a boot to its trouser leg, but not to the other boot. A
  * limb that hangs from no bone is tied to whatever it is plugged into. */
 static double find_tie(const flesh *self, uint32_t point, const dfm_nearest *place, double reach) {
@@ -91,7 +102,8 @@ static double find_tie(const flesh *self, uint32_t point, const dfm_nearest *pla
     if (are_next_of_kin(bones, owner, work->spots[other].owner)) {
         const double closeness = 1 - place->distance / reach;
         const bool is_kept = dfm_influence_count(&work->binder->kept_points, other) > 0;
-        return closeness * closeness * (is_kept ? firm_tie_strength : tie_strength);
+        return closeness * closeness * alignment_of(work, point, other) *
+               (is_kept ? firm_tie_strength : tie_strength);
     }
     const bool is_plugged = bones->above[owner] == DFM_NONE &&
                             dfm_is_sunk(work->surface, work->facing, net->positions[point], place);

@@ -3,6 +3,8 @@
 #include "core/sort.h"
 #include "weights/auto/surface.h"
 
+static const double most_handicap = 9;
+
 /* Narrows the shares of a segment to those within a slab. */
 static void clip(double from, double to, double low, double high, double shares[2]) {
     if (from == to) {
@@ -96,6 +98,16 @@ uint32_t dfm_find_hold(const dfm_surface_binder *work, uint32_t piece, uint32_t 
     return low < high && holds->items[low] == bone ? low : DFM_NONE;
 }
 
+static uint32_t find_first_hold(const dfm_surface_binder *work, uint32_t piece, uint32_t joint) {
+    const dfm_lists *lists = &work->binder->bones.bones_of_joint;
+    return dfm_find_hold(work, piece, lists->items[lists->offsets[joint]]);
+}
+
+double dfm_handicap_of(const dfm_surface_binder *work, uint32_t piece, uint32_t joint) {
+    const uint32_t hold = find_first_hold(work, piece, joint);
+    return hold == DFM_NONE ? 1 : work->handicaps[hold];
+}
+
 /* How a piece lies round a bone. */
 typedef struct fit {
     double girth; /* Infinite if it only holds the far end. */
@@ -130,24 +142,29 @@ static double looseness_of(const fitter *self, uint32_t hold) {
 }
 
 /* An arm that is a piece of its own starts inside the trunk, and may be nearer to its side than the
- * spine is. The trunk is loose round it, with no sleeve for it. A skirt is as loose round a leg,
- * but covers its length, and must follow it. */
+ * spine is. The trunk is loose round it, with no sleeve for it. A skirt or a hem is as loose round
+ * a leg, but covers its length or lets it out through an opening, and must follow it. */
 static double find_handicap(const fitter *self, uint32_t piece, uint32_t hold) {
     const dfm_surface_binder *work = self->work;
     const dfm_bones *bones = &work->binder->bones;
-    const dfm_lists *lists = &bones->bones_of_joint;
-    const uint32_t above = bones->above[bones->joints[work->bones_of_piece.items[hold]]];
-    const uint32_t trunk = above == DFM_NONE
-                               ? DFM_NONE
-                               : dfm_find_hold(work, piece, lists->items[lists->offsets[above]]);
+    const uint32_t bone = work->bones_of_piece.items[hold];
+    if (bones->is_collar[bone]) {
+        /* It is not to take the end of the limb's own piece. */
+        const uint32_t spine = find_first_hold(work, piece, bones->joints[bone]);
+        return spine == DFM_NONE ? most_handicap : work->handicaps[spine];
+    }
+    const uint32_t above = bones->above[bones->joints[bone]];
+    const uint32_t trunk = above == DFM_NONE ? DFM_NONE : find_first_hold(work, piece, above);
     if (trunk == DFM_NONE) {
         return 1;
     }
     const fit own = self->fits[hold];
     const bool is_stub = dfm_child_count(&work->binder->joints, above) > 1 && own.reach < 0.75 &&
-                         own.girth < HUGE_VAL && own.girth > 0.5 * self->fits[trunk].girth;
+                         own.girth < HUGE_VAL && own.girth > 0.5 * self->fits[trunk].girth &&
+                         dfm_pierces(work->surface, piece, bones->ends[2 * (size_t)bone],
+                                     bones->ends[2 * (size_t)bone + 1]);
     const double excess = is_stub ? looseness_of(self, hold) / looseness_of(self, trunk) : 1;
-    return dfm_min(work->handicaps[trunk] * dfm_max(1, excess * excess), 9);
+    return dfm_min(work->handicaps[trunk] * dfm_max(1, excess * excess), most_handicap);
 }
 
 static bool find_handicaps(dfm_surface_binder *work) {

@@ -33,6 +33,11 @@ bool dfm_is_surrounded(const deform_surface *surface, uint32_t piece, dfm_vec3 p
     return hits >= SURROUNDING_RAYS;
 }
 
+bool dfm_pierces(const deform_surface *surface, uint32_t piece, dfm_vec3 from, dfm_vec3 to) {
+    const one_piece wanted = {surface, piece};
+    return dfm_tree_blocks(&surface->triangle_tree, from, to, is_other_piece, &wanted);
+}
+
 typedef struct crossing_count {
     const dfm_net *net;
     const int8_t *facing;

@@ -12,6 +12,8 @@ bool dfm_is_surrounded(const deform_surface *surface, uint32_t piece, dfm_vec3 p
 /* Whether most rays leave more pieces than they enter. `facing` is from dfm_find_facing. */
 bool dfm_is_in_solid(const deform_surface *surface, const int8_t *facing, dfm_vec3 position);
 
+bool dfm_pierces(const deform_surface *surface, uint32_t piece, dfm_vec3 from, dfm_vec3 to);
+
 /* How far a ray runs before it comes out of the mesh, or 0 if it meets no face. */
 double dfm_distance_to_air(const deform_surface *surface, dfm_vec3 from, dfm_vec3 direction);
 

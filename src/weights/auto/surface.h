@@ -49,6 +49,9 @@ static inline dfm_span dfm_points_of(const dfm_surface_binder *work, uint32_t pi
 /* DFM_NONE if the piece does not hold the bone. */
 uint32_t dfm_find_hold(const dfm_surface_binder *work, uint32_t piece, uint32_t bone);
 
+/* That of the joint's first bone in the piece; 1 if the piece does not hold it. */
+double dfm_handicap_of(const dfm_surface_binder *work, uint32_t piece, uint32_t joint);
+
 /* The share of a piece's area that lies far out from a joint, along other bones. It would be left
  * behind if the piece went wholly to that joint. */
 double dfm_outlying_share(const dfm_surface_binder *work, uint32_t piece, uint32_t joint);
