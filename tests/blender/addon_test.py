@@ -14,6 +14,7 @@ import launcher
 
 # Kept between runs. Unoptimised, it builds in a fraction of the time.
 BUILD = Path(os.environ.get("DEFORM_BIN", launcher.ROOT / "build/bin")).parent / "blender-test"
+CHECKS = "weight_checks deformer_checks editing_checks figure_checks choice_checks"
 
 
 def run(profile, *arguments):
@@ -46,7 +47,7 @@ def main(patterns):
         sys.exit(77)
     with tempfile.TemporaryDirectory() as folder:
         install(folder, BUILD, "-DCMAKE_SHARED_LINKER_FLAGS=")
-        run(folder, "stage", folder, "weight_checks deformer_checks editing_checks", *patterns)
+        run(folder, "stage", folder, CHECKS, *patterns)
         if not patterns:
             run(folder, "stage", folder, "reopen_checks", "WithMos")
             install_without_mos(folder)

@@ -6,7 +6,8 @@ from mathutils import Matrix
 
 import stage
 from stage import (POSES, SQUAT, Check, arm, bent, caged_arm, coordinates, distances, duplicate,
-                   go_to, human, in_world, moved, named, run, select, shown, state_of, tube)
+                   go_to, human, in_world, moved, named, run, select, shown, silhouettes, state_of,
+                   tube)
 
 SKEW = Matrix.Rotation(0.7, 4, "X") @ Matrix.Diagonal((-100, 30, 5, 1))
 
@@ -169,15 +170,6 @@ class Arm(Check):
 
 
 class Renders(Check):
-    def silhouettes(self, frames):
-        """Of an animation, which Blender renders from a graph of its own."""
-        scene = bpy.context.scene
-        scene.frame_start, scene.frame_end, scene.frame_step = frames[0], frames[-1], frames.step
-        scene.render.filepath = str(stage.folder / "frame#")
-        bpy.ops.render.render(animation=True)
-        images = [bpy.data.images.load(str(stage.folder / f"frame{frame}.png")) for frame in frames]
-        return numpy.array([image.pixels[:] for image in images])[:, 3::4] > 0.5
-
     def test_a_chain_from_hidden_drivers(self):
         limb, rig = arm()
         cage = tube("cage", 0.25, 11, 8)
@@ -191,23 +183,18 @@ class Renders(Check):
         for item in (cage, rig):
             item.hide_viewport, item.hide_render = False, True
 
-        scene = bpy.context.scene
-        bpy.ops.object.camera_add(location=(5, -0.4, 1), rotation=(numpy.pi / 2, 0, numpy.pi / 2))
-        scene.camera = bpy.context.active_object
-        scene.render.engine, scene.render.film_transparent = "CYCLES", True
-        scene.render.resolution_x = scene.render.resolution_y = 64
-        scene.cycles.samples, scene.cycles.use_denoising = 1, False
+        stage.add_camera((5, -0.4, 1))
         for is_persistent in (False, True):
             go_to(0)
-            scene.render.use_persistent_data = is_persistent
-            found = self.silhouettes(frames)
+            bpy.context.scene.render.use_persistent_data = is_persistent
+            found = silhouettes(frames)
             self.assertGreater((found[0] != found[1]).sum(), 50)
             still = tube("still", 0.15)
             limb.hide_render = True
             for frame, pose, picture in zip(frames, poses, found):
                 still.data.vertices.foreach_set("co", pose.ravel())
                 still.data.update()
-                self.assertEqual((self.silhouettes(range(frame, frame + 1)) != picture).sum(), 0)
+                self.assertEqual((silhouettes(range(frame, frame + 1)) != picture).sum(), 0)
             bpy.data.objects.remove(still)
             limb.hide_render = False
         select(limb)

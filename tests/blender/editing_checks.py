@@ -129,11 +129,7 @@ class Editing(Check):
         go_to(0)
         bpy.ops.wm.save_as_mainfile(filepath=path)
         for is_linked in (False, True):
-            stage.clear()
-            with bpy.data.libraries.load(path, link=is_linked) as (_, wanted):
-                wanted.objects = ["limb", "cage", "rig"]
-            for item in wanted.objects:
-                bpy.context.scene.collection.objects.link(item)
+            stage.load(path, ["limb", "cage", "rig"], is_linked)
             self.assert_near(shown(named("limb"), 10), posed, 0)
         self.assert_refused("linked from another file", "unbind", named("limb"))
         limb = named("limb").override_hierarchy_create(bpy.context.scene, bpy.context.view_layer)
@@ -142,12 +138,11 @@ class Editing(Check):
 
     def test_damage_is_reported(self):
         limb, _, _ = wrapped_arm()
-        tree, path = limb.modifiers[0].node_group, str(stage.folder / "damaged.blend")
+        tree = limb.modifiers[0].node_group
         damaged = bytearray(tree["libdeform_binding"])
         damaged[len(damaged) // 2] ^= 1
         tree["libdeform_binding"] = bytes(damaged)
-        bpy.ops.wm.save_as_mainfile(filepath=path)
-        bpy.ops.wm.open_mainfile(filepath=path)
+        self.reopen()
         self.assert_passes_through(named("limb"), "damaged")
         tree = named("limb").modifiers[0].node_group
         tree.nodes.remove(tree.nodes["Carrier"])

@@ -1,5 +1,7 @@
 """In Blender: scenes and measurements for the checks, with none of the add-on's code."""
 
+import contextlib
+import io
 import sys
 import time
 import unittest
@@ -7,6 +9,7 @@ from pathlib import Path
 
 import bpy
 import numpy
+from mathutils import Matrix
 
 from launcher import DATA
 
@@ -14,6 +17,8 @@ from launcher import DATA
 numpy.__dict__.setdefault("bool", bool)
 
 SQUAT, ARMS_UP, TWISTS = POSES = (24, 48, 72)
+SKINNINGS = ("automatic_weights", "bind_mos")
+ODD_PLACE = Matrix.Translation((3, -2, 1)) @ Matrix.Rotation(1, 4, (1, 2, 3))
 folder = None
 
 
@@ -50,9 +55,20 @@ def select(*items):
 
 
 def run(name, *items, **options):
-    """As a click does, with a step of undo."""
+    """As a click does, with a step of undo. Returns what it reported."""
     select(*items)
-    assert getattr(bpy.ops.libdeform, name)("EXEC_DEFAULT", True, **options) == {"FINISHED"}
+    with contextlib.redirect_stdout(io.StringIO()) as reports:
+        assert getattr(bpy.ops.libdeform, name)("EXEC_DEFAULT", True, **options) == {"FINISHED"}
+    return reports.getvalue()
+
+
+def load(path, names, is_linked):
+    """Appends or links objects into an empty scene."""
+    clear()
+    with bpy.data.libraries.load(path, link=is_linked) as (_, wanted):
+        wanted.objects = names
+    for item in wanted.objects:
+        bpy.context.scene.collection.objects.link(item)
 
 
 def duplicate(*items, **options):
@@ -156,6 +172,26 @@ def state_of(item):
             bpy.context.scene.render.use_lock_interface)
 
 
+def add_camera(place):
+    """It looks back along the x axis, for small and quick renders."""
+    scene = bpy.context.scene
+    bpy.ops.object.camera_add(location=place, rotation=(numpy.pi / 2, 0, numpy.pi / 2))
+    scene.camera = bpy.context.active_object
+    scene.render.engine, scene.render.film_transparent = "CYCLES", True
+    scene.render.resolution_x = scene.render.resolution_y = 64
+    scene.cycles.samples, scene.cycles.use_denoising = 1, False
+
+
+def silhouettes(frames):
+    """Of an animation, which Blender renders from a graph of its own."""
+    scene = bpy.context.scene
+    scene.frame_start, scene.frame_end, scene.frame_step = frames[0], frames[-1], frames.step
+    scene.render.filepath = str(folder / "frame#")
+    bpy.ops.render.render(animation=True)
+    images = [bpy.data.images.load(str(folder / f"frame{frame}.png")) for frame in frames]
+    return numpy.array([image.pixels[:] for image in images])[:, 3::4] > 0.5
+
+
 def step(name):
     with bpy.context.temp_override(window=bpy.context.window_manager.windows[0]):
         getattr(bpy.ops.ed, name)()
@@ -167,6 +203,13 @@ class Check(unittest.TestCase):
         super().run(result)
         if faults == len(result.errors + result.failures):
             print(f"ok {self.id()} ({time.perf_counter() - start:.1f} s)", flush=True)
+
+    def reopen(self):
+        """Returns the file's path. Objects must be found again by name afterwards."""
+        path = str(folder / "reopened.blend")
+        bpy.ops.wm.save_as_mainfile(filepath=path)
+        bpy.ops.wm.open_mainfile(filepath=path)
+        return path
 
     def assert_near(self, found, expected, tolerance=1e-5):
         self.assertEqual(numpy.shape(found), numpy.shape(expected))

@@ -6,10 +6,8 @@ import numpy
 from mathutils import Matrix
 
 from launcher import DATA
-from stage import (POSES, Check, arm, clear, coordinates, distances, human, named, new_mesh, run,
-                   select, shown, step, tube, weights)
-
-ODD_PLACE = Matrix.Translation((3, -2, 1)) @ Matrix.Rotation(1, 4, (1, 2, 3))
+from stage import (ODD_PLACE, POSES, Check, arm, clear, coordinates, distances, human, named,
+                   new_mesh, run, select, shown, step, tube, weights)
 
 
 def paint(item, name, column, locked=False):
@@ -113,10 +111,15 @@ class Falloff(Check):
         mark(body, distances(points, places[881]) < 1e-5)
         self.assert_undone("body", "falloff_weights", body, radius=0.3, shaping="LINEAR")
         found = weights(named("body"))["Falloff"]
-        errors = [abs(found[distances(points, place).argmin()] - max(1 - distance / 0.3, 0))
-                  for place, distance in zip(places[::23], exact[::23]) if distance < 0.4]
-        self.assertGreater(len(errors), 100)
-        self.assertLess(numpy.mean(errors), 0.02)
+        near = numpy.flatnonzero(exact < 0.4)[::23]
+        found = found[[distances(points, place).argmin() for place in places[near]]]
+        self.assertGreater(len(near), 100)
+        self.assertGreater(found[exact[near] < 0.299].min(), 0)
+        self.assertEqual(found[exact[near] > 0.301].max(), 0)
+        # It fades toward the nearest vertex outside, which is at the radius or beyond it.
+        excess = found - (1 - exact[near] / 0.3).clip(0)
+        self.assertGreater(excess.min(), -1e-3)
+        self.assertLess(excess.mean(), 0.03)
 
     def test_in_edit_mode_with_a_radius_in_world_units(self):
         item, points = grid()

@@ -2,7 +2,8 @@
 
 import bpy
 
-from . import attachment, bind_operators, panel, playback, weight_operators
+from . import (attachment, automatic_weights, bind_operators, choices, panel, playback,
+               weight_operators)
 
 bl_info = {
     "name": "libdeform",
@@ -16,7 +17,9 @@ bl_info = {
 CLASSES = (
     attachment.MutedModifier,
     attachment.Settings,
-    weight_operators.AutomaticWeights,
+    choices.RigChoices,
+    choices.PartChoices,
+    automatic_weights.AutomaticWeights,
     weight_operators.FalloffWeights,
     weight_operators.TransferWeights,
     bind_operators.BindMos,
@@ -24,18 +27,23 @@ CLASSES = (
     bind_operators.Unbind,
     bind_operators.CheckBindings,
     panel.Sidebar,
+    panel.Choices,
 )
+OBJECT_PROPERTIES = {"libdeform": attachment.Settings, "libdeform_rig": choices.RigChoices,
+                     "libdeform_part": choices.PartChoices}
 
 
 def register() -> None:
     for item in CLASSES:
         bpy.utils.register_class(item)
-    bpy.types.Object.libdeform = bpy.props.PointerProperty(type=attachment.Settings)
+    for name, group in OBJECT_PROPERTIES.items():
+        setattr(bpy.types.Object, name, bpy.props.PointerProperty(type=group))
     playback.start()
 
 
 def unregister() -> None:
     playback.stop()
-    del bpy.types.Object.libdeform
+    for name in OBJECT_PROPERTIES:
+        delattr(bpy.types.Object, name)
     for item in reversed(CLASSES):
         bpy.utils.unregister_class(item)

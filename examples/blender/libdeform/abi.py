@@ -9,6 +9,10 @@ from typing import Any
 
 DEFORM_VERSION = 100
 DEFORM_AUTO_SURFACE, DEFORM_AUTO_CONTAINMENT, DEFORM_AUTO_POINT_TO_LINE = range(3)
+DEFORM_JOINT_JUDGED, DEFORM_JOINT_BONE, DEFORM_JOINT_HANDLE = range(3)
+DEFORM_RIGID_JUDGED, DEFORM_RIGID_NONE, DEFORM_RIGID_ALL = range(3)
+DEFORM_WEIGHTING_PINNED = 2
+DEFORM_FIGURE_MOS = 3
 DEFORM_METRIC_SURFACE, DEFORM_METRIC_EDGES, DEFORM_METRIC_SPACE = range(3)
 DEFORM_SHAPING_LINEAR, DEFORM_SHAPING_CUBIC, DEFORM_SHAPING_BSPLINE = range(3)
 DEFORM_SCHEME_CATMULL_CLARK, DEFORM_SCHEME_LOOP = range(2)
@@ -85,13 +89,6 @@ class deform_load_desc(Sized):
     _fields_ = [("saved", deform_bytes), ("backend", c_int), ("allocator", deform_allocator)]
 
 
-class deform_saved_info(Sized):
-    _fields_ = [("kind", c_int), ("version", c_uint32), ("following_count", c_uint32),
-                ("vertex_count", c_uint32), ("joint_count", c_uint32), ("control_count", c_uint32),
-                ("has_normals", c_bool), ("has_tangents", c_bool), ("kind_name", Data),
-                ("name", Data), ("byte_count", c_size_t)]
-
-
 class deform_surface_desc(Sized):
     _fields_ = [("mesh", deform_mesh), ("weld_tolerance", c_float),
                 ("allocator", deform_allocator)]
@@ -146,15 +143,37 @@ class deform_mos_strategy(Structure):
     _fields_ = [("weigh", c_void_p), ("settings", c_void_p), ("wants_cage", c_bool)]
 
 
-class deform_mos_from_skeleton_desc(Sized):
-    _fields_ = [("weights", POINTER(deform_weights_from_skeleton_desc)),
-                ("rest", deform_vertex_views), ("spacing", c_float), ("form", c_int),
-                ("backend", c_int), ("strategy", deform_mos_strategy)]
+class deform_figure_part(Sized):
+    _fields_ = [("name", Data), ("mesh", deform_mesh), ("normals", deform_view),
+                ("tangents", deform_view), ("placement", Data), ("weighting", c_int),
+                ("pinned_joint", c_uint32), ("influences", deform_influences), ("joint_map", Data),
+                ("joint_map_count", c_uint32), ("reserved", c_uint32),
+                ("linear_shares", deform_view)]
 
 
-class deform_mos_pose_job(Sized):
-    _fields_ = [("palette", Data), ("frames", Data), ("direct", Data), ("adjustments", Data),
-                ("joint_twists", Data)]
+class deform_figure_desc(Sized):
+    _fields_ = [("parts", POINTER(deform_figure_part)), ("part_count", c_uint32),
+                ("joint_count", c_uint32), ("parents", Data), ("world", Data), ("method", c_int),
+                ("weld_tolerance", c_float),
+                ("automatic", POINTER(deform_weights_from_skeleton_desc)), ("link_count", c_uint32),
+                ("spacing", c_float), ("strategy", deform_mos_strategy), ("form", c_int),
+                ("backend", c_int), ("scheduler", deform_scheduler), ("progress", deform_progress),
+                ("allocator", deform_allocator)]
+
+
+class deform_figure_pose_job(Sized):
+    _fields_ = [("palette", Data), ("frames", Data), ("adjustments", Data), ("joint_twists", Data)]
+
+
+class deform_range(Structure):
+    _fields_ = [("first", c_uint32), ("count", c_uint32)]
+
+
+class deform_figure_info(Sized):
+    _fields_ = [("method", c_int), ("part_count", c_uint32), ("joint_count", c_uint32),
+                ("vertex_count", c_uint32), ("max_influences", c_uint32),
+                ("unweighted_vertex_count", c_uint32), ("ranges", POINTER(deform_range)),
+                ("skin", c_void_p), ("mos", c_void_p)]
 
 
 class deform_skin_job(Sized):
@@ -215,7 +234,6 @@ _Object, _NewObject = c_void_p, POINTER(c_void_p)
 # The result, then the parameters.
 FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "deform_version": (c_uint32,),
-    "deform_saved_get_info": _fallible(deform_bytes, deform_saved_info),
     "deform_surface_create": _fallible(deform_surface_desc, _NewObject),
     "deform_surface_destroy": (None, _Object),
     "deform_surface_distance": _fallible(_Object, deform_surface_distance_job),
@@ -223,17 +241,18 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "deform_falloff_destroy": (None, _Object),
     "deform_falloff_get_info": _fallible(_Object, deform_falloff_info),
     "deform_weights_create": _fallible(deform_weights_desc, _NewObject),
-    "deform_weights_from_skeleton": _fallible(deform_weights_from_skeleton_desc, _NewObject),
     "deform_weights_transfer": _fallible(deform_weights_transfer_desc, _NewObject),
     "deform_weights_destroy": (None, _Object),
     "deform_weights_get_info": _fallible(_Object, deform_weights_info),
-    "deform_mos_from_skeleton": _fallible(deform_mos_from_skeleton_desc, _NewObject),
-    "deform_mos_save": _fallible(_Object, deform_save_job),
-    "deform_mos_load": _fallible(deform_load_desc, _NewObject),
-    "deform_mos_destroy": (None, _Object),
-    "deform_mos_frame_count": (c_uint32, _Object),
-    "deform_mos_pose": _fallible(_Object, deform_mos_pose_job),
-    "deform_mos_evaluate": _fallible(_Object, deform_skin_job),
+    "deform_figure_weights": _fallible(deform_figure_desc, _NewObject),
+    "deform_figure_create": _fallible(deform_figure_desc, _NewObject),
+    "deform_figure_save": _fallible(_Object, deform_save_job),
+    "deform_figure_load": _fallible(deform_load_desc, _NewObject),
+    "deform_figure_destroy": (None, _Object),
+    "deform_figure_get_info": _fallible(_Object, deform_figure_info),
+    "deform_figure_frame_count": (c_uint32, _Object),
+    "deform_figure_pose": _fallible(_Object, deform_figure_pose_job),
+    "deform_figure_evaluate": _fallible(_Object, c_uint32, deform_skin_job),
     "deform_wrap_module": (deform_module, POINTER(deform_wrap_settings)),
     "deform_rig_create": _fallible(deform_rig_desc, _NewObject),
     "deform_rig_destroy": (None, _Object),

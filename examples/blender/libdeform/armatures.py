@@ -1,13 +1,15 @@
 """Armatures as the library's skeletons and palettes."""
 
-from typing import Any, Collection, Sequence
+import collections
+from typing import Any, Sequence
 
 import bpy
 import numpy
+from numpy.typing import NDArray
 
+from .figures import Skeleton
 from .library import DeformError, Matrices
-from .meshes import read_array
-from .weights import Skeleton
+from .meshes import read_array, transformed
 
 
 def _matrices(collection: Any, name: str) -> Matrices:
@@ -18,27 +20,26 @@ def rest_matrices(armature: bpy.types.Object) -> Matrices:
     return _matrices(armature.data.bones, "matrix_local")
 
 
+def has_guessed_tails(armature: bpy.types.Object) -> bool:
+    """An importer connects no bones, and its tails may mostly miss an only child."""
+    bones = armature.data.bones
+    if any(bone.use_connect for bone in bones):
+        return False
+    child_counts = collections.Counter(bone.parent for bone in bones)
+    misses = [(bone.parent.tail_local - bone.head_local).length > 0.1 * bone.parent.length
+              for bone in bones if bone.parent and child_counts[bone.parent] == 1]
+    return 2 * misses.count(True) > len(misses)
+
+
 def skeleton_of(armature: bpy.types.Object, space: Matrices, uses_tails: bool,
-                left_out: Collection[str] = ()) -> Skeleton:
-    """Joint i is bone i. With tails, as many joints follow, which only mark where bones end."""
+                roles: NDArray[numpy.intc]) -> Skeleton:
+    """Joint i is bone i."""
     bones = armature.data.bones
     index_of = {name: index for index, name in enumerate(bones.keys())}
     parents = numpy.array([index_of[bone.parent.name] if bone.parent else -1 for bone in bones],
                           numpy.int32)
-    deforms = numpy.array([bone.use_deform and bone.name not in left_out for bone in bones], bool)
-    if not deforms.any():
-        raise DeformError(f"'{armature.name}' has no bone that deforms"
-                          + (" and whose vertex group is unlocked" if left_out else ""))
-    heads = rest_matrices(armature)
-    if not uses_tails:
-        # An imported rig marks no bones. The library then finds the handles by itself.
-        return Skeleton(parents, space @ heads, None if deforms.all() else deforms)
-    tails = heads.copy()
-    tails[:, :3, 3] = read_array(bones, "tail_local", numpy.float32, 3)
-    own = numpy.arange(len(bones), dtype=numpy.int32)
-    return Skeleton(numpy.append(numpy.where(parents < 0, parents, parents + len(bones)), own),
-                    space @ numpy.concatenate([heads, tails]),
-                    numpy.append(deforms, numpy.zeros_like(deforms)))
+    tails = transformed(space, read_array(bones, "tail_local", numpy.float32, 3))
+    return Skeleton(parents, space @ rest_matrices(armature), tails if uses_tails else None, roles)
 
 
 def find_bones(armature: bpy.types.Object, names: Sequence[str], rests: Matrices) -> list[int]:

@@ -1,7 +1,8 @@
 """Putting a binding on an object, and taking it off.
 
 The modifier's node group keeps the binding, so it is saved, appended, undone and purged with the
-object.
+object. Those of a figure's meshes all point to one more, empty group, which keeps the figure's
+record for as long as any of them needs it.
 """
 
 import uuid
@@ -13,6 +14,7 @@ from . import carrier, nodes, stack
 
 NAME = "libdeform"
 BINDING, IDENTITY = "libdeform_binding", "libdeform_identity"
+FIGURE, RECORD = "libdeform_figure", "libdeform_record"
 LOCKED_INTERFACE = "libdeform_locked_interface"
 
 
@@ -41,8 +43,28 @@ def is_bound(item: bpy.types.Object) -> bool:
     return bool(item.libdeform.driver or item.libdeform.muted or modifier_of(item))
 
 
+def new_figure(record: bytes) -> bpy.types.NodeTree:
+    figure: bpy.types.NodeTree = bpy.data.node_groups.new(".libdeform figure", "GeometryNodeTree")
+    figure[RECORD], figure[IDENTITY] = record, uuid.uuid4().hex
+    return figure
+
+
+def _figure_of(item: bpy.types.Object) -> Optional[bpy.types.NodeTree]:
+    modifier = modifier_of(item)
+    return modifier.node_group.get(FIGURE) if modifier else None
+
+
+def companions_of(items: Sequence[bpy.types.Object]) -> list[bpy.types.Object]:
+    """The other meshes that were bound together with these, and follow the same armature."""
+    figures = {(figure, item.libdeform.driver) for item in items if (figure := _figure_of(item))}
+    return [other for other in (bpy.context.scene.objects if figures else ())
+            if other not in items and (figure := _figure_of(other))
+            and (figure, other.libdeform.driver) in figures]
+
+
 def attach(item: bpy.types.Object, driver: bpy.types.Object, binding: bytes,
-           replaced: Sequence[bpy.types.Modifier]) -> None:
+           replaced: Sequence[bpy.types.Modifier],
+           figure: Optional[bpy.types.NodeTree] = None) -> None:
     """Replaces any earlier binding. The `replaced` modifiers are switched off until `detach`."""
     detach(item)
     place = stack.place_for(item, replaced)
@@ -58,6 +80,8 @@ def attach(item: bpy.types.Object, driver: bpy.types.Object, binding: bytes,
         bpy.ops.object.modifier_move_to_index(modifier=modifier.name, index=place)
     carrier.build_tree(modifier.node_group)
     modifier.node_group[BINDING], modifier.node_group[IDENTITY] = binding, uuid.uuid4().hex
+    if figure:
+        modifier.node_group[FIGURE] = figure
 
     # A render runs the handlers on its own thread, beside the viewport unless that is locked.
     scene = bpy.context.scene
@@ -67,10 +91,12 @@ def attach(item: bpy.types.Object, driver: bpy.types.Object, binding: bytes,
 
 def detach(item: bpy.types.Object) -> None:
     if modifier := modifier_of(item):
-        tree = modifier.node_group
+        tree, figure = modifier.node_group, _figure_of(item)
         item.modifiers.remove(modifier)
         if tree.users == 0:
             carrier.remove_tree(tree)
+        if figure and figure.users == 0:
+            bpy.data.node_groups.remove(figure)
     # One that was renamed is taken to be the first that is off and not otherwise accounted for.
     settings = item.libdeform
     renamed = (other for other in item.modifiers

@@ -5,7 +5,7 @@ from typing import Iterator
 
 import bpy
 
-from . import attachment, bindings, library, operators, playback, stack
+from . import attachment, bindings, characters, choices, library, operators, playback, stack
 from .library import DeformError
 from .operators import choice, constant
 
@@ -27,13 +27,13 @@ def _report_problems(operator: operators.Operator, context: bpy.types.Context, l
     return len(playback.problems)
 
 
-class BindMos(operators.Operator):
-    """Skin the selected meshes to the selected armature by multipoint offset skinning"""
+class BindMos(characters.CharacterOperator):
+    """Skin the selected meshes, as one, to the selected armature by multipoint offset skinning"""
 
     bl_idname = "libdeform.bind_mos"
     bl_label = "MOS Skinning"
     __annotations__ = {
-        "bones": operators.BONES,
+        **choices.OPERATOR_PROPERTIES,
         "spacing": bpy.props.FloatProperty(
             name="Spacing", description="Between controls, in limb radii",
             default=2, min=0.1, max=10),
@@ -43,14 +43,23 @@ class BindMos(operators.Operator):
 
     def run(self, context: bpy.types.Context) -> str:
         library.require_mos()
-        armature, items = operators.driver_and_meshes(context, "ARMATURE", "the armature", False)
+        armature, items = self.character(context)
         _check_bindable(items, armature)
-        made = [bindings.make_mos(item, armature, self.bones == "TAILS", self.spacing,
-                                  self.softness, operators.scheduler(context)) for item in items]
-        for item, binding in zip(items, made):
-            attachment.attach(item, armature, binding, stack.armature_modifiers(item, [armature]))
+        parts = [characters.part_of(item, armature) for item in items]
+        record, decisions = self.figure(context, armature, parts).bind_mos(self.spacing)
+        made = [bindings.make_mos(item, armature, part, index)
+                for index, (item, part) in enumerate(zip(items, parts))]
+        if others := operators.listed(other.name for other in attachment.companions_of(items)):
+            self.report({"WARNING"}, f"No longer bound together with {others}, so they may come "
+                        "apart: select them all and bind again")
+        with playback.paused():
+            figure = attachment.new_figure(record.tobytes())
+            for item, binding in zip(items, made):
+                attachment.attach(item, armature, binding,
+                                  stack.armature_modifiers(item, [armature]), figure)
         _report_problems(self, context, "WARNING")
-        return f"Bound {operators.names_of(items)} to '{armature.name}'"
+        return (f"Bound {operators.names_of(items)} to '{armature.name}'. "
+                + self.summary(armature, decisions))
 
 
 @contextlib.contextmanager

@@ -1,38 +1,40 @@
 """A binding, with what it must know of Blender's objects, as the bytes that a .blend keeps.
 
-The library works in a *space*: the mesh's own, after any uneven scale of its object.
+The library works in a *space*. A wrap's is the mesh's own, after any uneven scale of its object.
+That of MOS is its figure's, whose record is kept apart, once for all its meshes.
 """
 
 import io
 import zipfile
-from typing import Any, Union
+from typing import Any, Callable, Union
 
 import bpy
 import numpy
 from numpy.typing import NDArray
 
 from . import abi, armatures, deformers, meshes, stack
-from .library import DeformError, Floats, Matrices, Polygons, column_major
+from .figures import Part
+from .library import DeformError, Floats, Handle, Matrices, Polygons, column_major
 
-FORMAT = 1
+# In the first format, MOS has a record of its own, for a mesh that is already in the space.
+FIRST_FORMAT, FIGURE_FORMAT = 1, 2
+
+# Bones' motions in one evaluation of the scene, by armature and by the bones that were bound.
+KnownMotions = dict[tuple[bpy.types.Object, bytes], Matrices]
 
 
 def _pack(item: bpy.types.Object, incoming: Polygons, **arrays: Any) -> bytes:
     stream = io.BytesIO()
-    numpy.savez(stream, format=FORMAT, topology=meshes.topology_of(meshes.polygons_of(item.data)),
+    numpy.savez(stream, topology=meshes.topology_of(meshes.polygons_of(item.data)),
                 shape=meshes.shape_of(incoming), reach=numpy.abs(incoming.positions).max() or 1,
                 generators=stack.generators(stack.leading_mirrors(item), False), **arrays)
     return stream.getvalue()
 
 
-def make_mos(item: bpy.types.Object, armature: bpy.types.Object, uses_tails: bool, spacing: float,
-             softness: float, scheduler: abi.deform_scheduler) -> bytes:
-    incoming, space = stack.incoming_mesh(item), meshes.stretch_of(meshes.world_of(item))
-    skeleton = armatures.skeleton_of(armature, space @ meshes.between(armature, item), uses_tails)
-    record = deformers.bind_mos(meshes.placed(space, incoming), skeleton, spacing, softness,
-                                scheduler)
-    return _pack(item, incoming, kind="MOS", space=space, record=record, uses_tails=uses_tails,
-                 bones=armature.data.bones.keys(), rests=armatures.rest_matrices(armature))
+def make_mos(item: bpy.types.Object, armature: bpy.types.Object, part: Part, index: int) -> bytes:
+    return _pack(item, part.mesh, format=FIGURE_FORMAT, kind="MOS", space=part.placement,
+                 part=index, bones=armature.data.bones.keys(),
+                 rests=armatures.rest_matrices(armature))
 
 
 def make_wrap(item: bpy.types.Object, cage: bpy.types.Object, scheme: int, level: int,
@@ -45,29 +47,31 @@ def make_wrap(item: bpy.types.Object, cage: bpy.types.Object, scheme: int, level
         raise DeformError(f"The cage '{cage.name}' has no faces")
     points = meshes.transformed(space, incoming.positions)
     record = deformers.Wrap(points, reference, scheme, level, scheduler=scheduler).save()
-    return _pack(item, incoming, kind="WRAP", space=space, record=record, points=points,
-                 scheme=scheme, level=level, cage_space=cage_space, **reference._asdict(),
-                 cage_topology=meshes.topology_of(meshes.polygons_of(cage.data)))
+    return _pack(item, incoming, format=FIRST_FORMAT, kind="WRAP", space=space, record=record,
+                 points=points, scheme=scheme, level=level, cage_space=cage_space,
+                 cage_topology=meshes.topology_of(meshes.polygons_of(cage.data)),
+                 **reference._asdict())
 
 
 class Binding:
-    def __init__(self, packed: bytes) -> None:
+    def __init__(self, packed: bytes, load_figure: Callable[[], Handle]) -> None:
         self._deformer: Union[deformers.Mos, deformers.Wrap]
         try:
             self._data: dict[str, NDArray[Any]] = dict(numpy.load(io.BytesIO(packed)))
-            if self._data["format"] > FORMAT:
+            if self._data["format"] > FIGURE_FORMAT:
                 raise DeformError("The binding needs a later version of the add-on")
-            self._load()
+            self._load(load_figure)
         except (zipfile.BadZipFile, EOFError, KeyError, OSError, TypeError, ValueError) as error:
             raise DeformError(f"The binding is damaged ({error}): bind again") from error
 
-    def _load(self) -> None:
+    def _load(self, load_figure: Callable[[], Handle]) -> None:
         data = self._data
         self.is_wrap = str(data["kind"]) == "WRAP"
         self.topology, self.shape = str(data["topology"]), str(data["shape"])
         self.generators, self._reach = str(data["generators"]), float(data["reach"])
         self._space: Matrices = data["space"]
         self._to_mesh = numpy.linalg.inv(self._space)
+        self._to_input = self._space
         if self.is_wrap:
             self.cage_topology = str(data["cage_topology"])
             cage = Polygons(*(data[name] for name in Polygons._fields))
@@ -75,12 +79,16 @@ class Binding:
             self._deformer = deformers.Wrap(
                 numpy.ascontiguousarray(data["points"], numpy.float32).reshape(-1, 3), cage,
                 int(data["scheme"]), int(data["level"]), data["record"])
+        elif data["format"] == FIRST_FORMAT:
+            self._deformer = deformers.Mos(deformers.load_mos(data["record"]), 0)
         else:
-            self._deformer = deformers.Mos(data["record"])
+            self._deformer = deformers.Mos(load_figure(), int(data["part"]))
+            self._to_input = numpy.identity(4)
 
-    def read_pose(self, item: bpy.types.Object, driver: bpy.types.Object) -> Floats:
-        """From evaluated objects."""
-        return self._read_cage(driver) if self.is_wrap else self._read_palette(item, driver)
+    def read_pose(self, item: bpy.types.Object, driver: bpy.types.Object,
+                  known: KnownMotions) -> Floats:
+        """From evaluated objects. The meshes of a figure share what is `known`."""
+        return self._read_cage(driver) if self.is_wrap else self._read_palette(item, driver, known)
 
     def _read_cage(self, cage: bpy.types.Object) -> Floats:
         with meshes.evaluated_mesh(cage) as mesh:
@@ -90,15 +98,19 @@ class Binding:
                               f"bound with {len(self._data['positions'])}: bind again")
         return meshes.transformed(self._data["cage_space"], positions)
 
-    def _read_palette(self, item: bpy.types.Object, armature: bpy.types.Object) -> Floats:
-        names = self._data["bones"].tolist()
-        bones = armatures.find_bones(armature, names, self._data["rests"])
-        motions: Matrices = armatures.motions_of(armature)[bones]
+    def _read_palette(self, item: bpy.types.Object, armature: bpy.types.Object,
+                      known: KnownMotions) -> Floats:
+        names, rests = self._data["bones"], self._data["rests"]
+        key = armature, names.tobytes() + rests.tobytes()
+        if key not in known:
+            bones = armatures.find_bones(armature, names.tolist(), rests)
+            known[key] = armatures.motions_of(armature)[bones]
         # Like the Armature modifier, from where the two objects are now.
         to_space = self._space @ meshes.between(armature, item)
         from_space: Matrices = numpy.linalg.inv(to_space)
-        palette = column_major(to_space @ motions @ from_space)
-        return numpy.concatenate([palette, palette]) if self._data["uses_tails"] else palette
+        palette = column_major(to_space @ known[key] @ from_space)
+        # The first format may have a second joint at each bone's tail.
+        return numpy.concatenate([palette, palette]) if self._data.get("uses_tails") else palette
 
     def positions(self, pose: Floats) -> list[Floats]:
         """Where the vertices go, if they arrive as they were bound."""
@@ -109,7 +121,7 @@ class Binding:
         """Each vertex's motion, wherever it arrives: an origin and three axes. Both methods are
         affine in that position, so four evaluations tell all."""
         self._deformer.pose(pose)
-        probes = numpy.vstack([numpy.zeros(3), self._reach * self._space[:3, :3].T])
+        probes = numpy.vstack([numpy.zeros(3), self._reach * self._to_input[:3, :3].T])
         origin, *ends = (
             meshes.transformed(self._to_mesh, self._deformer.evaluate(
                 numpy.tile(probe, (self._deformer.vertex_count, 1))))

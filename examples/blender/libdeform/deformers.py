@@ -4,55 +4,43 @@ import ctypes
 from typing import Optional
 
 import numpy
-from numpy.typing import NDArray
 
 from . import abi, library
-from .library import DeformError, Floats, Handle, Polygons, borrow, call, view
-from .weights import Skeleton
-
-Record = NDArray[numpy.uint8]
-
-
-def _save(name: str, *arguments: object) -> Record:
-    count = ctypes.c_size_t()
-    job = abi.deform_save_job(byte_count=ctypes.pointer(count))
-    call(name, *arguments, job)
-    record = numpy.empty(count.value, numpy.uint8)
-    job.data, job.capacity = borrow(record), count
-    call(name, *arguments, job)
-    return record
+from .library import DeformError, Floats, Handle, Polygons, Record, borrow, call, view
 
 
 def _bytes_of(record: Record) -> abi.deform_bytes:
     return abi.deform_bytes(borrow(record), record.nbytes)
 
 
-def bind_mos(mesh: Polygons, skeleton: Skeleton, spacing: float, softness: float,
-             scheduler: abi.deform_scheduler) -> Record:
+def load_mos(record: Record) -> Handle:
+    """A figure. The record of a lone MOS binding gives one of a single part.
+    A bad record raises a ValueError."""
     library.require_mos()
-    surface = mesh.surface()
-    weighting = skeleton.describe(surface, softness=softness, scheduler=scheduler)
-    desc = abi.deform_mos_from_skeleton_desc(
-        weights=ctypes.pointer(weighting), rest=abi.deform_vertex_views(view(mesh.positions)),
-        spacing=spacing)
-    return _save("deform_mos_save", Handle("deform_mos_from_skeleton", desc))
+    try:
+        return Handle("deform_figure_load", abi.deform_load_desc(saved=_bytes_of(record)))
+    except DeformError as error:
+        raise ValueError(error) from error
 
 
 class Mos:
-    def __init__(self, record: Record) -> None:
-        library.require_mos()
-        self._mos = Handle("deform_mos_load", abi.deform_load_desc(saved=_bytes_of(record)))
-        self._info = abi.deform_saved_info()
-        call("deform_saved_get_info", _bytes_of(record), self._info)
-        self.vertex_count: int = self._info.vertex_count
-        frame_count = library.load().deform_mos_frame_count(self._mos)
+    """One part of a figure. It has its own pose, as its object may move apart from the others."""
+
+    def __init__(self, figure: Handle, part: int) -> None:
+        info = abi.deform_figure_info()
+        call("deform_figure_get_info", figure, info)
+        if not 0 <= part < info.part_count:
+            raise ValueError(f"it is part {part} of {info.part_count}")
+        self._figure, self._part, self._joint_count = figure, part, info.joint_count
+        self.vertex_count: int = info.ranges[part].count
+        frame_count = library.load().deform_figure_frame_count(figure)
         self._frames = numpy.empty((frame_count, 16), numpy.float32)
 
     def pose(self, palette: Floats) -> None:
-        if palette.size != 16 * self._info.joint_count:
+        if palette.size != 16 * self._joint_count:
             raise DeformError("The binding was made for other bones")
-        call("deform_mos_pose", self._mos,
-             abi.deform_mos_pose_job(palette=borrow(palette), frames=borrow(self._frames)))
+        call("deform_figure_pose", self._figure,
+             abi.deform_figure_pose_job(palette=borrow(palette), frames=borrow(self._frames)))
 
     def evaluate(self, inputs: Optional[Floats] = None) -> Floats:
         """Poses the vertices as they were bound, or these in their place."""
@@ -61,7 +49,7 @@ class Mos:
         job.output.positions.data = borrow(result)
         if inputs is not None:
             job.input.positions = view(inputs)
-        call("deform_mos_evaluate", self._mos, job)
+        call("deform_figure_evaluate", self._figure, self._part, job)
         return result
 
 
@@ -84,7 +72,7 @@ class Wrap:
             saved=None if record is None else ctypes.pointer(_bytes_of(record))), needs=rig)
 
     def save(self) -> Record:
-        return _save("deform_character_save", self._character, 0)
+        return library.save("deform_character_save", self._character, 0)
 
     def pose(self, cage: Floats) -> None:
         call("deform_character_set_pose", self._character, 0, borrow(cage), cage.size)

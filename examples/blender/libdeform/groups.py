@@ -12,8 +12,14 @@ GROUPS_PER_READ = 12
 DIGITS, DIGIT_BITS = 4, 4
 
 
-def read(item: bpy.types.Object, names: Sequence[str]) -> Entries:
-    """The positive weights, with groups numbered as in `names`.
+def is_locked(item: bpy.types.Object, name: str) -> bool:
+    return name in item.vertex_groups and bool(item.vertex_groups[name].lock_weight)
+
+
+def read(item: bpy.types.Object, names: Sequence[str], modifier_count: int = 0,
+         vertex_count: int = 0) -> Entries:
+    """The positive weights, with groups numbered as in `names`: of the mesh itself, or of the
+    `vertex_count` vertices that its first modifiers give.
 
     Geometry Nodes copy some groups at a time into float attributes, which do have such a call.
     """
@@ -21,10 +27,10 @@ def read(item: bpy.types.Object, names: Sequence[str]) -> Entries:
     parts = [Entries(empty, empty, numpy.empty(0, numpy.float32))]
     if not names:
         return parts[0]
-    with meshes.stand_in(item, 0) as copy:
+    with meshes.stand_in(item, modifier_count) as copy:
         builder = nodes.Builder(nodes.new_modifier(copy, "libdeform reader").node_group)
         try:
-            readers = _add_readers(builder, len(item.data.vertices),
+            readers = _add_readers(builder, vertex_count or len(item.data.vertices),
                                    min(len(names), GROUPS_PER_READ))
             for first in range(0, len(names), GROUPS_PER_READ):
                 batch = names[first:first + GROUPS_PER_READ]
@@ -87,3 +93,11 @@ def write(item: bpy.types.Object, names: Sequence[str], entries: Entries) -> Non
         for key, start, end in zip(distinct.tolist(), bounds, bounds[1:]):
             groups[key // (2 * one)].add(vertices[start:end], key % (2 * one) / one, "ADD")
     item.data.update()
+
+
+def write_only(item: bpy.types.Object, names: Sequence[str], wanted: Sequence[bool],
+               entries: Entries) -> None:
+    kept = entries.take(numpy.array(wanted, bool)[entries.groups])
+    numbers = (numpy.cumsum(wanted) - 1).astype(numpy.uint32)
+    write(item, [name for name, is_wanted in zip(names, wanted) if is_wanted],
+          kept._replace(groups=numbers[kept.groups]))

@@ -16,6 +16,7 @@ from . import abi
 Floats = NDArray[numpy.float32]
 Indices = NDArray[numpy.uint32]
 Matrices = NDArray[numpy.float64]
+Record = NDArray[numpy.uint8]
 
 
 class DeformError(Exception):
@@ -29,12 +30,12 @@ def load() -> ctypes.CDLL:
         library = ctypes.CDLL(str(Path(__file__).with_name(f"libdeform.{suffix}")))
     except OSError as error:
         raise DeformError(f"The add-on was not packaged for this system: {error}") from error
-    for name, (result, *parameters) in abi.FUNCTIONS.items():
-        if hasattr(library, name):
-            getattr(library, name).restype = result
-            getattr(library, name).argtypes = parameters
-    if library.deform_version() < abi.DEFORM_VERSION:
+    if (not all(hasattr(library, name) for name in abi.FUNCTIONS)
+            or library.deform_version() < abi.DEFORM_VERSION):
         raise DeformError("The library is older than the add-on: restart Blender after an upgrade")
+    for name, (result, *parameters) in abi.FUNCTIONS.items():
+        getattr(library, name).restype = result
+        getattr(library, name).argtypes = parameters
     return library
 
 
@@ -55,13 +56,13 @@ def call(name: str, *arguments: object) -> None:
 
 
 class Handle:
-    """An object from `deform_KIND_*`, which is destroyed with its last reference.
-    What it `needs` outlives it."""
+    """An object from `deform_KIND_*`, or of another `kind`, which is destroyed with its last
+    reference. What it `needs` outlives it."""
 
-    def __init__(self, name: str, *arguments: object, needs: object = None) -> None:
+    def __init__(self, name: str, *arguments: object, needs: object = None, kind: str = "") -> None:
         self.address = self._as_parameter_ = ctypes.c_void_p()
         call(name, *arguments, ctypes.byref(self.address))
-        destroy = getattr(load(), f"deform_{name.split('_')[1]}_destroy")
+        destroy = getattr(load(), f"deform_{kind or name.split('_')[1]}_destroy")
         ending = weakref.finalize(self, lambda address, _: destroy(address), self.address, needs)
         ending.atexit = False
 
@@ -73,6 +74,16 @@ def borrow(array: NDArray[Any]) -> "ctypes.Array[ctypes.c_char]":
 
 def view(array: NDArray[Any]) -> abi.deform_view:
     return abi.deform_view(borrow(array))
+
+
+def save(name: str, *arguments: object) -> Record:
+    count = ctypes.c_size_t()
+    job = abi.deform_save_job(byte_count=ctypes.pointer(count))
+    call(name, *arguments, job)
+    record = numpy.empty(count.value, numpy.uint8)
+    job.data, job.capacity = borrow(record), count
+    call(name, *arguments, job)
+    return record
 
 
 def copy_out(data: Any, count: int, dtype: type[numpy.generic]) -> NDArray[Any]:

@@ -1,6 +1,6 @@
 """What the operators share: undo, reports, and which objects they act on."""
 
-from typing import Any
+from typing import Any, Iterable
 
 import bpy
 
@@ -15,13 +15,6 @@ def choice(name: str, *items: tuple[str, str, str], **options: Any) -> Any:
 def constant(prefix: str, identifier: str) -> int:
     value: int = getattr(abi, f"DEFORM_{prefix}_{identifier}")
     return value
-
-
-BONES = choice(
-    "Bones",
-    ("TAILS", "Head to Tail", "Each bone is as it is drawn"),
-    ("JOINTS", "Joint to Joint", "Bones run to their children: for imported rigs, whose tails "
-     "are guesses"))
 
 
 class Operator(bpy.types.Operator):
@@ -78,3 +71,7 @@ def driver_and_meshes(context: bpy.types.Context, kind: str, role: str,
 
 def names_of(items: list[bpy.types.Object]) -> str:
     return f"'{items[0].name}'" if len(items) == 1 else f"{len(items)} meshes"
+
+
+def listed(names: Iterable[str]) -> str:
+    return ", ".join(f"'{name}'" for name in names)

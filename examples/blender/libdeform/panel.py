@@ -1,10 +1,11 @@
 """The Deform tab of the 3D Viewport's sidebar."""
 
 import textwrap
+from typing import Optional
 
 import bpy
 
-from . import attachment, library, playback
+from . import attachment, choices, library, playback, stack
 from .library import DeformError
 
 
@@ -14,12 +15,15 @@ def _warn(layout: bpy.types.UILayout, text: str) -> None:
         column.label(text=line, icon="BLANK1" if index else "ERROR")
 
 
-class Sidebar(bpy.types.Panel):
-    bl_idname = "LIBDEFORM_PT_sidebar"
-    bl_label = "libdeform"
+class InTab:
     bl_space_type = "VIEW_3D"
     bl_region_type = "UI"
     bl_category = "Deform"
+
+
+class Sidebar(InTab, bpy.types.Panel):
+    bl_idname = "LIBDEFORM_PT_sidebar"
+    bl_label = "libdeform"
 
     def draw(self, context: bpy.types.Context) -> None:
         layout = self.layout
@@ -45,8 +49,38 @@ class Sidebar(bpy.types.Panel):
         if item and attachment.modifier_of(item):
             if item.libdeform.driver:
                 layout.label(text=f"Follows {item.libdeform.driver.name}", icon="LINKED")
+            if others := attachment.companions_of([item]):
+                layout.label(text=f"Bound with {len(others)} more mesh(es)", icon="GROUP")
             if not context.scene.render.use_lock_interface:
                 _warn(layout, "A render may crash unless the interface is locked")
                 layout.prop(context.scene.render, "use_lock_interface")
         for name, problem in list(playback.problems.items()):
             _warn(layout, f"'{name}' is not deformed. {problem}")
+
+
+def _armature_in(context: bpy.types.Context) -> Optional[bpy.types.Object]:
+    """A selected one, or else one that a selected mesh follows."""
+    selected: list[bpy.types.Object] = context.selected_objects
+    followed = [source for item in selected for source in (*stack.sources_of(item), item.parent)]
+    return next((item for item in selected + followed if item and item.type == "ARMATURE"), None)
+
+
+class Choices(InTab, bpy.types.Panel):
+    """For Automatic Weights and MOS Skinning: the armature's choices, then each selected mesh's."""
+
+    bl_idname = "LIBDEFORM_PT_choices"
+    bl_label = "Bones and Parts"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, armature = self.layout, _armature_in(context)
+        layout.use_property_split, layout.use_property_decorate = True, False
+        layout.label(text=armature.name if armature else "Select an armature", icon="ARMATURE_DATA")
+        if armature:
+            for name in choices.OPERATOR_PROPERTIES:
+                layout.prop(armature.libdeform_rig, name)
+        for item in context.selected_objects:
+            if item.type == "MESH":
+                column, chosen = layout.column(align=True), item.libdeform_part
+                column.prop(chosen, "weighting", text=item.name, translate=False)
+                if chosen.weighting == "PINNED" and armature:
+                    column.prop_search(chosen, "bone", armature.data, "bones")

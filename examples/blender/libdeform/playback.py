@@ -4,28 +4,45 @@ Blender calls the handlers with the graph that it has just evaluated, and evalua
 whatever they change.
 """
 
+import contextlib
 import threading
-from typing import Any, Optional, Union
+import weakref
+from typing import Any, Iterator, MutableMapping, Optional, Union
 
 import bpy
+import numpy
 
-from . import attachment, carrier, meshes, stack
-from .bindings import Binding
-from .library import DeformError
+from . import attachment, carrier, deformers, meshes, stack
+from .bindings import Binding, KnownMotions
+from .library import DeformError, Handle
 
 # Why an object was last left undeformed, by its full name. A handler has nowhere to report to.
 problems: dict[str, str] = {}
 
 _bindings: dict[str, Union[Binding, str]] = {}
+_figures: MutableMapping[str, Handle] = weakref.WeakValueDictionary()
 _digests: dict[int, tuple[str, str]] = {}
 _running = threading.Lock()
+
+
+def _load_figure(tree: bpy.types.NodeTree) -> Handle:
+    """Once for all its meshes."""
+    keeper = tree.get(attachment.FIGURE)
+    if not keeper:
+        raise DeformError("The node group that kept its figure is gone: bind again")
+    identity = keeper[attachment.IDENTITY]
+    figure = _figures.get(identity)
+    if not figure:
+        record = numpy.frombuffer(bytearray(keeper[attachment.RECORD]), numpy.uint8)
+        figure = _figures[identity] = deformers.load_mos(record)
+    return figure
 
 
 def _binding_of(tree: bpy.types.NodeTree) -> Binding:
     identity = tree.get(attachment.IDENTITY)
     if identity not in _bindings:
         try:
-            _bindings[identity] = Binding(tree[attachment.BINDING])
+            _bindings[identity] = Binding(tree[attachment.BINDING], lambda: _load_figure(tree))
         except DeformError as error:
             _bindings[identity] = str(error)
     binding = _bindings[identity]
@@ -62,7 +79,8 @@ def _is_hidden(item: bpy.types.Object, scene: bpy.types.Scene) -> bool:
     return item.hide_viewport or not all(shows(view.layer_collection) for view in scene.view_layers)
 
 
-def _deform(item: bpy.types.Object, output: carrier.Output, graph: bpy.types.Depsgraph) -> bool:
+def _deform(item: bpy.types.Object, output: carrier.Output, graph: bpy.types.Depsgraph,
+            known: KnownMotions) -> bool:
     """Returns whether it changed."""
     in_render = graph.mode == "RENDER"
     evaluated = item.evaluated_get(graph)
@@ -78,7 +96,7 @@ def _deform(item: bpy.types.Object, output: carrier.Output, graph: bpy.types.Dep
         raise DeformError(f"The modifiers above '{own.name}' now give other vertices: bind again")
     arrives_as_bound = (shape == binding.shape and not item.data.shape_keys
                         and not any(stack.is_on(other, in_render) for other in before))
-    pose = binding.read_pose(evaluated, driver.evaluated_get(graph))
+    pose = binding.read_pose(evaluated, driver.evaluated_get(graph), known)
     stamp = str(hash((arrives_as_bound, pose.tobytes())))
     if output.holds(stamp):
         return False
@@ -120,12 +138,14 @@ def _refresh(outputs: dict[bpy.types.Object, carrier.Output], graph: bpy.types.D
     upstream = {item: stack.upstream_of(item) for item in outputs
                 if item.evaluated_get(graph).is_evaluated}
     changed: set[bpy.types.Object] = set()
+    known: KnownMotions = {}
     for item in sorted(upstream, key=lambda item: len(upstream[item])):
         if changed & upstream[item]:
             graph.update()
             changed.clear()
+            known.clear()
         try:
-            if _deform(item, outputs[item], graph):
+            if _deform(item, outputs[item], graph, known):
                 changed.add(item)
             problems.pop(item.name_full, None)
         except DeformError as error:
@@ -147,6 +167,13 @@ def refresh(_: Optional[bpy.types.Scene], graph: bpy.types.Depsgraph) -> None:
             _running.release()
 
 
+@contextlib.contextmanager
+def paused() -> Iterator[None]:
+    """While many meshes are attached, or each would have all the earlier ones posed again."""
+    with _running:
+        yield
+
+
 @bpy.app.handlers.persistent
 def _before_frame(scene: bpy.types.Scene, *_: Any, in_render: bool = False) -> None:
     """A driver that is first depended on after a change of frame misses its animation."""
@@ -164,6 +191,7 @@ def _before_render(scene: bpy.types.Scene, *_: Any) -> None:
 def _forget(*_: Any) -> None:
     problems.clear()
     _bindings.clear()
+    _figures.clear()
     _digests.clear()
 
 

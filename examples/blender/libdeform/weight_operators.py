@@ -1,4 +1,4 @@
-"""The operators that write vertex groups."""
+"""The operators that make vertex groups from another mesh or from a selection."""
 
 import contextlib
 from typing import Any, Iterator
@@ -6,82 +6,9 @@ from typing import Any, Iterator
 import bpy
 import numpy
 
-from . import armatures, groups, meshes, operators, weights
+from . import groups, meshes, operators, weights
 from .library import DeformError
 from .operators import choice, constant
-from .weights import Entries
-
-
-def _is_locked(item: bpy.types.Object, name: str) -> bool:
-    return name in item.vertex_groups and bool(item.vertex_groups[name].lock_weight)
-
-
-def _write_only(item: bpy.types.Object, names: list[str], wanted: list[bool],
-                entries: Entries) -> None:
-    kept = entries.take(numpy.array(wanted, bool)[entries.groups])
-    numbers = (numpy.cumsum(wanted) - 1).astype(numpy.uint32)
-    groups.write(item, [name for name, is_wanted in zip(names, wanted) if is_wanted],
-                 kept._replace(groups=numbers[kept.groups]))
-
-
-class AutomaticWeights(operators.Operator):
-    """Weigh the selected meshes to the selected armature's bones. Locked groups stay as they are"""
-
-    bl_idname = "libdeform.automatic_weights"
-    bl_label = "Automatic Weights"
-    __annotations__ = {
-        "method": choice(
-            "Method",
-            ("SURFACE", "Surface", "The nearest bone seen from inside, blended across the surface"),
-            ("CONTAINMENT", "Containment", "Depth in a capsule around each bone"),
-            ("POINT_TO_LINE", "Nearest Bone", "The nearest bone through space")),
-        "bones": operators.BONES,
-        "max_influences": bpy.props.IntProperty(
-            name="Bones per Vertex", default=4, min=1, soft_max=12),
-        "softness": bpy.props.FloatProperty(
-            name="Softness", description="The width of blends", default=1, min=0.01, max=16),
-        "attach": bpy.props.BoolProperty(
-            name="Attach", default=True,
-            description="Add an Armature modifier and a parent, where the mesh has none"),
-    }
-
-    def run(self, context: bpy.types.Context) -> str:
-        armature, items = operators.driver_and_meshes(context, "ARMATURE", "the armature", True)
-        results = [self.weigh(context, item, armature) for item in items]
-        bones = armature.data.bones
-        for item, entries in zip(items, results):
-            wanted = [bone.use_deform and not _is_locked(item, bone.name) for bone in bones]
-            _write_only(item, bones.keys(), wanted, entries)
-            if self.attach:
-                _attach(item, armature)
-        return f"Weighted {operators.names_of(items)}"
-
-    def weigh(self, context: bpy.types.Context, item: bpy.types.Object,
-              armature: bpy.types.Object) -> Entries:
-        locked = [bone.name for bone in armature.data.bones
-                  if bone.use_deform and _is_locked(item, bone.name)]
-        space = meshes.stretch_of(meshes.world_of(item))
-        skeleton = armatures.skeleton_of(armature, space @ meshes.between(armature, item),
-                                         self.bones == "TAILS", locked)
-        entries, islands = weights.automatic(
-            meshes.placed(space, meshes.polygons_of(item.data)), skeleton,
-            method=constant("AUTO", self.method), max_influences=self.max_influences,
-            softness=self.softness, scheduler=operators.scheduler(context))
-        if islands:
-            self.report({"WARNING"}, f"'{item.name}': {islands} loose part(s) with no bone inside "
-                        "took the weights of the nearest surface")
-        taken = groups.read(item, locked).sums(len(item.data.vertices))
-        return entries.scaled((1 - taken).clip(0, 1))
-
-
-def _attach(item: bpy.types.Object, armature: bpy.types.Object) -> None:
-    if item.libdeform.driver != armature and not any(
-            modifier.type == "ARMATURE" and modifier.object == armature
-            for modifier in item.modifiers):
-        item.modifiers.new("Armature", "ARMATURE").object = armature
-    if not item.parent and armature not in item.children_recursive:
-        item.parent = armature
-        item.matrix_parent_inverse = armature.matrix_world.inverted()
 
 
 class TransferWeights(operators.Operator):
@@ -113,7 +40,8 @@ class TransferWeights(operators.Operator):
         results = [weights.transfer(mesh, entries, len(names), positions,
                                     operators.scheduler(context)) for positions in places]
         for item, found in zip(items, results):
-            _write_only(item, names, [not _is_locked(item, name) for name in names], found)
+            unlocked = [not groups.is_locked(item, name) for name in names]
+            groups.write_only(item, names, unlocked, found)
         return f"Transferred {len(names)} group(s) to {operators.names_of(items)}"
 
     def names(self, source: bpy.types.Object) -> list[str]:

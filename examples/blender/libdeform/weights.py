@@ -1,14 +1,12 @@
 """The library's ways to make weights, over arrays."""
 
-import ctypes
 from typing import Any, NamedTuple, Optional
 
 import numpy
 from numpy.typing import NDArray
 
 from . import abi
-from .library import (Floats, Handle, Indices, Matrices, Polygons, borrow, call, column_major,
-                      copy_out, view)
+from .library import Floats, Handle, Indices, Polygons, borrow, call, copy_out, view
 
 
 class Entries(NamedTuple):
@@ -27,20 +25,19 @@ class Entries(NamedTuple):
     def scaled(self, by_vertex: NDArray[Any]) -> "Entries":
         return self._replace(weights=self.weights * by_vertex[self.vertices].astype(numpy.float32))
 
+    def of_vertices(self, first: int, end: int) -> "Entries":
+        """Those from `first` up to `end`, numbered from 0."""
+        inside = self.take((self.vertices >= first) & (self.vertices < end))
+        return inside._replace(vertices=inside.vertices - numpy.uint32(first))
 
-class Skeleton(NamedTuple):
-    parents: NDArray[numpy.int32]
-    world: Matrices
-    deforms: Optional[NDArray[numpy.bool_]]
-
-    def describe(self, surface: Handle, **options: Any) -> abi.deform_weights_from_skeleton_desc:
-        return abi.deform_weights_from_skeleton_desc(
-            surface=surface.address, joint_count=len(self.parents), parents=borrow(self.parents),
-            world=borrow(column_major(self.world)),
-            deforms=None if self.deforms is None else borrow(self.deforms), **options)
+    def describe(self, vertex_count: int) -> abi.deform_influences:
+        ordered = self.take(numpy.argsort(self.vertices, kind="stable"))
+        offsets = numpy.searchsorted(ordered.vertices, numpy.arange(vertex_count + 1))
+        return abi.deform_influences(offsets=borrow(offsets.astype(numpy.uint32)),
+                                     joints=view(ordered.groups), weights=view(ordered.weights))
 
 
-def _entries_of(table: Handle) -> Entries:
+def entries_of(table: Handle) -> Entries:
     info = abi.deform_weights_info()
     call("deform_weights_get_info", table, info)
     offsets = copy_out(info.influences.offsets, info.vertex_count + 1, numpy.uint32)
@@ -48,13 +45,6 @@ def _entries_of(table: Handle) -> Entries:
     return Entries(numpy.arange(info.vertex_count, dtype=numpy.uint32).repeat(numpy.diff(offsets)),
                    copy_out(info.influences.joints.data, count, numpy.uint32),
                    copy_out(info.influences.weights.data, count, numpy.float32))
-
-
-def automatic(mesh: Polygons, skeleton: Skeleton, **options: Any) -> tuple[Entries, int]:
-    """Also returns the number of islands. The options are deform_weights_from_skeleton_desc's."""
-    surface, islands = mesh.surface(), ctypes.c_uint32()
-    desc = skeleton.describe(surface, island_count=ctypes.pointer(islands), **options)
-    return _entries_of(Handle("deform_weights_from_skeleton", desc)), islands.value
 
 
 def falloff(mesh: Polygons, marked: Indices, radius: Optional[float], metric: int,
@@ -88,13 +78,10 @@ def transfer(source: Polygons, entries: Entries, group_count: int, positions: Fl
     padded = Entries(numpy.append(entries.vertices, numpy.arange(count, dtype=numpy.uint32)),
                      numpy.append(entries.groups, numpy.full(count, group_count, numpy.uint32)),
                      numpy.append(entries.weights, (total - sums).astype(numpy.float32)))
-    padded = padded.take(numpy.argsort(padded.vertices, kind="stable"))
-    offsets = numpy.searchsorted(padded.vertices, numpy.arange(count + 1)).astype(numpy.uint32)
     table = Handle("deform_weights_create", abi.deform_weights_desc(
-        vertex_count=count, joint_count=group_count + 1, influences=abi.deform_influences(
-            offsets=borrow(offsets), joints=view(padded.groups), weights=view(padded.weights))))
+        vertex_count=count, joint_count=group_count + 1, influences=padded.describe(count)))
     surface = source.surface()
-    found = _entries_of(Handle("deform_weights_transfer", abi.deform_weights_transfer_desc(
+    found = entries_of(Handle("deform_weights_transfer", abi.deform_weights_transfer_desc(
         source=table.address, surface=surface.address, vertex_count=len(positions),
         positions=view(positions), scheduler=scheduler)))
     return found.take(found.groups < group_count).scaled(numpy.full(len(positions), total))
