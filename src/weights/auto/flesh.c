@@ -43,6 +43,28 @@ static double find_crossing(const dfm_surface_binder *work, uint32_t from, uint3
     return (bounds[0] + bounds[1]) / 2;
 }
 
+/* A crease that looks squarely at its bone, such as a crotch, is a narrow part of the trunk between
+ * limbs. They would flood it, so it pulls harder, by the square of its curvature. */
+static double crease_factor(const dfm_surface_binder *work, uint32_t point) {
+    const dfm_net *net = &work->surface->net;
+    const dfm_lists *neighbors = &work->surface->neighbors;
+    const dfm_spot *spot = &work->spots[point];
+    if (dfm_child_count(&work->binder->joints, spot->owner) == 0) {
+        return 1;
+    }
+    double curvature = 0;
+    for (uint32_t i = neighbors->offsets[point]; i < neighbors->offsets[point + 1]; i++) {
+        const dfm_vec3 edge = dfm_scale(
+            dfm_sub(net->positions[neighbors->items[i]], net->positions[point]), 1 / net->unit);
+        const dfm_vec3 turn = dfm_sub(work->spots[neighbors->items[i]].inward, spot->inward);
+        curvature = dfm_max(curvature, dfm_dot(turn, edge) / dfm_max(dfm_dot(edge, edge), 1e-30));
+    }
+    const double distance =
+        dfm_joint_distance(&work->binder->bones, spot->owner, net->positions[point]) / net->unit;
+    const double sharpness = curvature * spot->depth * pow(distance / spot->depth, 4);
+    return dfm_min(1 + 0.1 * sharpness * sharpness, 20);
+}
+
 /* A border that passes near a point gives some of its area to the joint beyond. */
 static void pull_toward_owner(flesh *self, uint32_t point, double pull) {
     const dfm_surface_binder *work = self->work;
@@ -86,7 +108,7 @@ static double alignment_of(const dfm_surface_binder *work, uint32_t a, uint32_t 
     const uint32_t *pieces = work->surface->piece_of_point;
     const bool is_socket = dfm_handicap_of(work, pieces[a], work->spots[b].owner) > 2 ||
                            dfm_handicap_of(work, pieces[b], work->spots[a].owner) > 2;
-    const double least_cosine = is_socket ? 0.7 : -0.5;
+    const double least_cosine = is_socket ? 0.5 : -0.5;
     const double cosine = dfm_dot(work->spots[a].inward, work->spots[b].inward);
     return dfm_max(0, (cosine - least_cosine) / (1 - least_cosine));
 }
@@ -169,7 +191,9 @@ static deform_status weigh(flesh *self, dfm_pool *pool, deform_error *error) {
         const uint32_t point = self->diffusion.points[node];
         const double width = (double)work->binder->desc.softness * work->spots[point].depth;
         if (width > 0) {
-            pull_toward_owner(self, point, heat * work->spots[point].area / (width * width));
+            pull_toward_owner(self, point,
+                              heat * crease_factor(work, point) * work->spots[point].area /
+                                  (width * width));
         }
         if (piece_count > 1) {
             tie_to_next_piece(self, node);
