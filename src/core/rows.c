@@ -57,7 +57,8 @@ void dfm_rows_prune(dfm_rows *rows, uint32_t limit, double min_share) {
     cut_to(rows, kept);
 }
 
-void dfm_rows_fade(dfm_rows *rows, uint32_t limit) {
+/* A joint keeps `slope` times its lead over the heaviest dropped one, up to all that it had. */
+static void cut_smoothly(dfm_rows *rows, uint32_t limit, double slope) {
     if (limit == 0 || rows->count <= limit) {
         return;
     }
@@ -66,8 +67,17 @@ void dfm_rows_fade(dfm_rows *rows, uint32_t limit) {
     const double dropped = rows->sums[rows->joints[limit]] * 0.999;
     cut_to(rows, limit);
     for (uint32_t k = 0; k < limit; k++) {
-        rows->sums[rows->joints[k]] -= dropped;
+        double *sum = &rows->sums[rows->joints[k]];
+        *sum = slope * (*sum - dropped) < *sum ? slope * (*sum - dropped) : *sum;
     }
+}
+
+void dfm_rows_fade(dfm_rows *rows, uint32_t limit) {
+    cut_smoothly(rows, limit, 1);
+}
+
+void dfm_rows_taper(dfm_rows *rows, uint32_t limit) {
+    cut_smoothly(rows, limit, 4);
 }
 
 void dfm_rows_discard(dfm_rows *rows) {

@@ -51,6 +51,9 @@ void dfm_rows_prune(dfm_rows *rows, uint32_t limit, double min_share);
  * nothing where another takes its place, and leaves no step in the skin. */
 void dfm_rows_fade(dfm_rows *rows, uint32_t limit);
 
+/* Like fading, but only joints that are little heavier than the dropped one lose weight. */
+void dfm_rows_taper(dfm_rows *rows, uint32_t limit);
+
 void dfm_rows_discard(dfm_rows *rows);
 
 /* Ends the open row, scaled to a sum of 1, or as it is. */

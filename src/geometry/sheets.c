@@ -8,6 +8,7 @@ typedef struct sheet_finder {
     uint32_t *visited; /* The triangles, sheet after sheet. */
     uint32_t visited_count;
     uint32_t *sheet_sizes; /* By triangle. */
+    dfm_vec3 middle;
 } sheet_finder;
 
 static void flood(sheet_finder *finder, uint32_t start) {
@@ -29,7 +30,8 @@ static void flood(sheet_finder *finder, uint32_t start) {
     }
 }
 
-/* A sheet that wraps a volume faces away from it. A flatter one keeps the winding of most of it. */
+/* A sheet that wraps a volume faces away from it. A flatter one faces away from the
+ * model's middle, or if that lies in it, keeps the winding of most of it. */
 static void turn_outward(const sheet_finder *finder, const uint32_t *triangles, uint32_t count) {
     const dfm_net *net = finder->net;
     dfm_vec3 center = {0, 0, 0};
@@ -40,6 +42,8 @@ static void turn_outward(const sheet_finder *finder, const uint32_t *triangles, 
     double volume = 0;
     double most_volume = 0;
     double as_wound = 0;
+    double away = 0;
+    double most_away = 0;
     for (uint32_t i = 0; i < count; i++) {
         const dfm_vec3 area =
             dfm_scale(dfm_net_area_vector(net, triangles[i]), finder->facing[triangles[i]]);
@@ -47,12 +51,15 @@ static void turn_outward(const sheet_finder *finder, const uint32_t *triangles, 
             dfm_sub(net->positions[net->corners[3 * (size_t)triangles[i]]], center);
         volume += dfm_dot(area, outward);
         most_volume += dfm_length(area) * dfm_length(outward);
+        away += dfm_dot(area, dfm_sub(center, finder->middle));
+        most_away += dfm_length(area) * net->unit;
         as_wound += dfm_length(area) * finder->facing[triangles[i]];
     }
     const bool is_flat = fabs(volume) <= 0.02 * most_volume;
+    const double if_flat = fabs(away) > 1e-4 * most_away ? away : as_wound;
     for (uint32_t i = 0; i < count; i++) {
         finder->sheet_sizes[triangles[i]] = count;
-        if ((is_flat ? as_wound : volume) < 0) {
+        if ((is_flat ? if_flat : volume) < 0) {
             finder->facing[triangles[i]] = (int8_t)-finder->facing[triangles[i]];
         }
     }
@@ -75,11 +82,19 @@ static bool stands_on_larger_sheet(const sheet_finder *finder, const uint32_t *t
 }
 
 int8_t *dfm_find_facing(const dfm_net *net, dfm_pool *pool) {
-    sheet_finder finder = {net, DFM_NEW(pool, int8_t, net->triangle_count),
-                           DFM_NEW(pool, uint32_t, net->triangle_count), 0,
-                           DFM_NEW(pool, uint32_t, net->triangle_count)};
+    sheet_finder finder = {net,
+                           DFM_NEW(pool, int8_t, net->triangle_count),
+                           DFM_NEW(pool, uint32_t, net->triangle_count),
+                           0,
+                           DFM_NEW(pool, uint32_t, net->triangle_count),
+                           {0, 0, 0}};
     if (!finder.facing || !finder.visited || !finder.sheet_sizes) {
         return NULL;
+    }
+    for (size_t corner = 0; corner < 3 * (size_t)net->triangle_count; corner++) {
+        const dfm_vec3 position = net->positions[net->corners[corner]];
+        finder.middle =
+            dfm_add(finder.middle, dfm_scale(position, 1 / (3.0 * net->triangle_count)));
     }
     for (uint32_t t = 0; t < net->triangle_count; t++) {
         if (finder.facing[t] == 0) {

@@ -46,7 +46,8 @@ static void join_links(dfm_link *links, const dfm_auto_binder *binder, double *r
         const dfm_link toward = {.start = dfm_affine_at(binder->desc.world, (size_t)above).origin,
                                  .end = link->start};
         const double score = run * (0.5 + 0.5 * dfm_dot(direction_of(&toward), direction_of(link)));
-        if (score > runs[above] && dfm_distance(toward.start, toward.end) > 0) {
+        /* Rounding is not to choose between a left and a right limb. */
+        if (score > 1.001 * runs[above] && dfm_distance(toward.start, toward.end) > 0) {
             runs[above] = score;
             links[above].next = joint;
         }
@@ -83,8 +84,9 @@ static void number_stations(dfm_chains *chains, uint32_t first_joint, double spa
             link->radius > 0 ? dfm_distance(link->start, link->end) / (spacing * link->radius) : 1;
         link->chain = chains->count;
         link->first_station = chain->station_count - 1;
-        link->span_count =
-            (uint32_t)dfm_max(1, dfm_min(is_alone ? floor(spans / 2) : round(spans), MAX_SPANS));
+        /* The steps avoid round numbers, where a tidy model's count would hang on rounding. */
+        const double count = floor(is_alone ? spans / 2 + 0.013 : spans + 0.487);
+        link->span_count = (uint32_t)dfm_max(1, dfm_min(count, MAX_SPANS));
         chain->station_count += link->span_count;
     }
     chains->station_count += chain->station_count;

@@ -201,7 +201,8 @@ static void write_vertex(const rigger *work, uint32_t point, dfm_rows *rows) {
                             work->binder.surface->net.positions[point], weight, visit->share, rows);
         dfm_rows_add_vertex(rows, &work->visit_rows.table, visit->row, weight - anchored);
     }
-    dfm_rows_prune(rows, MOST_STATIONS * work->per_station, least_weight / work->per_station);
+    dfm_rows_taper(rows, MOST_STATIONS * work->per_station);
+    dfm_rows_prune(rows, 0, least_weight / work->per_station);
     dfm_rows_end(rows);
 }
 

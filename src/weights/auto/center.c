@@ -23,7 +23,9 @@ uint32_t dfm_central_joint(dfm_tally *tally, const dfm_rows *rows) {
     uint32_t heaviest = DFM_NONE;
     uint32_t median = DFM_NONE;
     for (const uint32_t *joint = rows->joints; joint < rows->joints + rows->count; joint++) {
-        if (heaviest == DFM_NONE || rows->sums[*joint] > rows->sums[heaviest]) {
+        /* The lower joint wins a near tie. */
+        if (heaviest == DFM_NONE ||
+            rows->sums[*joint] > rows->sums[heaviest] * (*joint < heaviest ? 0.999 : 1.001)) {
             heaviest = *joint;
         }
         add_weight(tally, *joint, rows->sums[*joint]);

@@ -22,7 +22,8 @@ bool dfm_diffusion_begin(dfm_surface_binder *work, const uint32_t *pieces, uint3
             }
         }
     }
-    diffusion->conductors = DFM_NEW(pool, dfm_conductor, corner_count + diffusion->node_count);
+    diffusion->conductors =
+        DFM_NEW(pool, dfm_conductor, corner_count + 3 * (size_t)diffusion->node_count);
     return diffusion->points && diffusion->conductors &&
            dfm_rows_begin(&diffusion->targets, diffusion->node_count,
                           work->binder->desc.joint_count, pool);

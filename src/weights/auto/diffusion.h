@@ -16,7 +16,7 @@ typedef struct dfm_diffusion {
 } dfm_diffusion;
 
 /* Makes nodes of the listed pieces' points that have faces and no weights yet. For each in turn the
- * caller then adds targets, and up to one conductor, and ends it. False when memory runs out. */
+ * caller then adds targets, and up to three conductors, and ends it. False when memory runs out. */
 bool dfm_diffusion_begin(dfm_surface_binder *work, const uint32_t *pieces, uint32_t piece_count,
                          dfm_pool *pool, dfm_diffusion *diffusion);
 

@@ -3,6 +3,8 @@
 #include "core/status.h"
 #include "weights/auto/diffusion.h"
 
+enum { MOST_RIVALS = 6 };
+
 /* Strengths are for each square of the limb's radius. This heat blends over about two radii to each
  * side of a border. */
 static const double heat = 2.1;
@@ -25,6 +27,7 @@ static double find_crossing(const dfm_surface_binder *work, uint32_t from, uint3
     const dfm_bones *bones = &work->binder->bones;
     const dfm_net *net = &work->surface->net;
     const dfm_spot *spots[2] = {&work->spots[from], &work->spots[to]};
+    const double tie = 2 * DFM_TIE * net->unit;
     double bounds[2] = {0, 1};
     for (int step = -2; step < 10; step++) {
         const double share = step < 0 ? bounds[step + 2] : (bounds[0] + bounds[1]) / 2;
@@ -33,7 +36,7 @@ static double find_crossing(const dfm_surface_binder *work, uint32_t from, uint3
             dfm_unit_or(dfm_lerp(spots[0]->inward, spots[1]->inward, share), spots[0]->inward);
         const double lead = dfm_joint_slanted_distance(bones, spots[1]->owner, at, inward) -
                             dfm_joint_slanted_distance(bones, spots[0]->owner, at, inward);
-        if ((step == -2 && lead < -1e-12 * net->unit) || (step == -1 && lead > 1e-12 * net->unit)) {
+        if ((step == -2 && lead < -tie) || (step == -1 && lead > tie)) {
             return 0.5;
         }
         if (step >= 0) {
@@ -70,18 +73,31 @@ static void pull_toward_owner(flesh *self, uint32_t point, double pull) {
     const dfm_surface_binder *work = self->work;
     const dfm_lists *neighbors = &work->surface->neighbors;
     const uint32_t owner = work->spots[point].owner;
-    uint32_t rival = owner;
-    double nearest = 0.5;
+    uint32_t rivals[MOST_RIVALS];
+    double claims[MOST_RIVALS] = {0};
+    int count = 0;
     for (uint32_t i = neighbors->offsets[point]; i < neighbors->offsets[point + 1]; i++) {
         const dfm_spot *other = &work->spots[neighbors->items[i]];
-        if (other->depth > 0 && other->owner != owner) {
-            const double crossing = find_crossing(work, point, neighbors->items[i]);
-            rival = crossing < nearest ? other->owner : rival;
-            nearest = dfm_min(crossing, nearest);
+        int k = 0;
+        while (k < count && rivals[k] != other->owner) {
+            k++;
+        }
+        if (other->depth > 0 && other->owner != owner && k < MOST_RIVALS) {
+            count += k == count;
+            rivals[k] = other->owner;
+            claims[k] = dfm_max(claims[k], 0.5 - find_crossing(work, point, neighbors->items[i]));
         }
     }
-    dfm_rows_add(&self->diffusion.targets, owner, pull * (0.5 + nearest));
-    dfm_rows_add(&self->diffusion.targets, rival, pull * (0.5 - nearest));
+    double most = 0;
+    double sum = 0;
+    for (int k = 0; k < count; k++) {
+        most = dfm_max(most, claims[k]);
+        sum += claims[k];
+    }
+    dfm_rows_add(&self->diffusion.targets, owner, pull * (1 - most));
+    for (int k = 0; k < count && sum > 0; k++) {
+        dfm_rows_add(&self->diffusion.targets, rivals[k], pull * most * claims[k] / sum);
+    }
 }
 
 static bool is_own_or_boneless(const void *context, const dfm_tree *tree, uint32_t first,
@@ -94,12 +110,6 @@ static bool is_own_or_boneless(const void *context, const dfm_tree *tree, uint32
 
 static bool are_next_of_kin(const dfm_bones *bones, uint32_t a, uint32_t b) {
     return a == b || bones->above[a] == b || bones->above[b] == a;
-}
-
-static uint32_t nearest_corner(const dfm_net *net, const dfm_nearest *place) {
-    size_t corner = place->shares[1] > place->shares[0] ? 1 : 0;
-    corner = place->shares[2] > place->shares[corner] ? 2 : corner;
-    return net->corners[3 * (size_t)place->item + corner];
 }
 
 /* From 1 for two layers that face the same way, to 0 for faces that oppose each other. A limb that
@@ -115,20 +125,20 @@ static double alignment_of(const dfm_surface_binder *work, uint32_t a, uint32_t 
 
 /* A sleeve is tied to the arm in it, and a boot to its trouser leg, but not to the other boot. A
  * limb that hangs from no bone is tied to whatever it is plugged into. */
-static double find_tie(const flesh *self, uint32_t point, const dfm_nearest *place, double reach) {
+static double find_tie(const flesh *self, uint32_t point, uint32_t other, const dfm_nearest *place,
+                       double reach) {
     const dfm_surface_binder *work = self->work;
     const dfm_bones *bones = &work->binder->bones;
     const dfm_net *net = &work->surface->net;
     const uint32_t owner = work->spots[point].owner;
-    const uint32_t other = nearest_corner(net, place);
     if (are_next_of_kin(bones, owner, work->spots[other].owner)) {
         const double closeness = 1 - place->distance / reach;
         const bool is_kept = dfm_influence_count(&work->binder->kept_points, other) > 0;
         return closeness * closeness * alignment_of(work, point, other) *
                (is_kept ? firm_tie_strength : tie_strength);
     }
-    const bool is_plugged = bones->above[owner] == DFM_NONE &&
-                            dfm_is_sunk(work->surface, work->facing, net->positions[point], place);
+    const bool is_plugged =
+        bones->above[owner] == DFM_NONE && dfm_is_sunk(work, net->positions[point], place);
     return is_plugged ? firm_tie_strength : 0;
 }
 
@@ -145,16 +155,17 @@ static void tie_to_next_piece(flesh *self, uint32_t node) {
     self->piece = work->surface->piece_of_point[point];
     const dfm_nearest place = dfm_tree_nearest_within(
         &work->surface->triangle_tree, net->positions[point], reach, is_own_or_boneless, self);
-    if (place.item == DFM_NONE) {
-        return;
-    }
-    const double strength = find_tie(self, point, &place, reach) * spot->area / (radius * radius);
-    const uint32_t other = nearest_corner(net, &place);
-    if (work->spots[other].row != DFM_NONE) {
-        dfm_add_weights_at(work, &place, strength, &diffusion->targets);
-    } else if (work->node_of_point[other] != DFM_NONE && strength > 1e-6) {
-        diffusion->conductors[diffusion->conductor_count++] =
-            (dfm_conductor){{node, work->node_of_point[other]}, (float)dfm_min(strength, 1e4)};
+    for (size_t k = 0; k < 3 && place.item != DFM_NONE; k++) {
+        const uint32_t other = net->corners[3 * (size_t)place.item + k];
+        const double strength = place.shares[k] * find_tie(self, point, other, &place, reach) *
+                                spot->area / (radius * radius);
+        if (work->spots[other].row != DFM_NONE) {
+            dfm_rows_add_vertex(&diffusion->targets, &work->solved.table, work->spots[other].row,
+                                strength);
+        } else if (work->node_of_point[other] != DFM_NONE && strength > 1e-6) {
+            diffusion->conductors[diffusion->conductor_count++] =
+                (dfm_conductor){{node, work->node_of_point[other]}, (float)dfm_min(strength, 1e4)};
+        }
     }
 }
 

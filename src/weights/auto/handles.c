@@ -29,13 +29,14 @@ static bool runs_inside(const judge *work, dfm_vec3 from, dfm_vec3 to) {
            dfm_is_in_solid(work->surface, work->joints->facing, dfm_lerp(from, to, 0.5));
 }
 
-/* Any axis may point up. */
+/* Any axis may point up or down. */
 static bool is_on_the_floor(const judge *work, dfm_vec3 position) {
     const deform_box *box = &work->surface->point_tree.nodes[0].box;
     const double values[3] = {position.x, position.y, position.z};
     for (int k = 0; k < 3; k++) {
         const double low = (double)box->min[k];
-        if (values[k] - low < 0.03 * ((double)box->max[k] - low)) {
+        const double high = (double)box->max[k];
+        if (dfm_min(values[k] - low, high - values[k]) < 0.03 * (high - low)) {
             return true;
         }
     }
@@ -43,7 +44,7 @@ static bool is_on_the_floor(const judge *work, dfm_vec3 position) {
 }
 
 /* A carrier reaches the body from outside. Under a long robe it may be inside too, but it then
- * stands on the floor at the origin, and aims at no child. */
+ * stands on the floor, and aims at no child. */
 static bool is_carrier(const judge *work, uint32_t joint) {
     const dfm_joints *joints = work->joints;
     const dfm_lists *children = &joints->children;
@@ -58,8 +59,7 @@ static bool is_carrier(const judge *work, uint32_t joint) {
     if (!runs_inside(work, position, work->positions[body])) {
         return is_on_the_floor(work, position) || !is_surrounded(work, position);
     }
-    return !aims && !dfm_are_apart(joints, position, (dfm_vec3){0, 0, 0}) &&
-           is_on_the_floor(work, position);
+    return !aims && is_on_the_floor(work, position);
 }
 
 /* Returns the largest branch. */

@@ -25,9 +25,10 @@ static bool holds_bone(const dfm_surface_binder *work, uint32_t index, size_t bo
     if (work->binder->bones.beside[bone] == index) {
         return true;
     }
-    clip(ends[0].x, ends[1].x, piece->low.x, piece->high.x, shares);
-    clip(ends[0].y, ends[1].y, piece->low.y, piece->high.y, shares);
-    clip(ends[0].z, ends[1].z, piece->low.z, piece->high.z, shares);
+    const double tie = DFM_TIE * work->surface->net.unit;
+    clip(ends[0].x, ends[1].x, piece->low.x - tie, piece->high.x + tie, shares);
+    clip(ends[0].y, ends[1].y, piece->low.y - tie, piece->high.y + tie, shares);
+    clip(ends[0].z, ends[1].z, piece->low.z - tie, piece->high.z + tie, shares);
     for (size_t k = 0; shares[0] <= shares[1] && k < sizeof samples / sizeof *samples; k++) {
         const double share = shares[0] + samples[k] * (shares[1] - shares[0]);
         if (dfm_is_surrounded(work->surface, index, dfm_lerp(ends[0], ends[1], share),

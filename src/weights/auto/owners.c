@@ -77,14 +77,16 @@ static void find_owner(const dfm_surface_binder *work, uint32_t point, bool need
         return;
     }
     const dfm_vec3 eye = find_eye(work, point);
+    const double tie = DFM_TIE * surface->net.unit;
     double least = HUGE_VAL;
     while (view.tried_count < BONES_TRIED) {
         const dfm_nearest bone =
-            dfm_tree_nearest_within(&bones->tree, position, least, is_ruled_out, &view);
+            dfm_tree_nearest_within(&bones->tree, position, least + tie, is_ruled_out, &view);
         if (bone.item == DFM_NONE) {
             break;
         }
-        const bool must_see = needs_sight && bones->beside[bone.item] != view.piece;
+        const bool must_see =
+            needs_sight && dfm_length(spot->inward) > 0 && bones->beside[bone.item] != view.piece;
         const double distance = must_see
                                     ? dfm_slanted_distance(position, spot->inward, bone.position)
                                     : unseen_penalty * bone.distance;
@@ -93,8 +95,10 @@ static void find_owner(const dfm_surface_binder *work, uint32_t point, bool need
         if (view.tried_count == 0) {
             least = farthest_ratio * depth;
         }
-        if (depth < least && !(must_see && dfm_tree_blocks(&surface->triangle_tree, eye,
-                                                           bone.position, is_transparent, &view))) {
+        const bool wins_tie = bones->joints[bone.item] < spot->owner;
+        if (depth < (wins_tie ? least + tie : least - tie) &&
+            !(must_see && dfm_tree_blocks(&surface->triangle_tree, eye, bone.position,
+                                          is_transparent, &view))) {
             least = depth;
             spot->depth = depth / surface->net.unit;
             spot->owner = bones->joints[bone.item];

@@ -27,6 +27,7 @@ static void measure_piece(const dfm_surface_binder *work, uint32_t index) {
     const dfm_vec3 start = positions[*points.first];
     dfm_piece *piece = &work->pieces[index];
     *piece = (dfm_piece){.low = start, .high = start, .rigid_joint = DFM_NONE};
+    dfm_vec3 inward_sum = {0, 0, 0};
     uint32_t kept_count = 0;
     for (const uint32_t *p = points.first; p < points.end; p++) {
         const uint32_t point = *p;
@@ -36,9 +37,16 @@ static void measure_piece(const dfm_surface_binder *work, uint32_t index) {
         piece->area += work->spots[point].area;
         piece->center =
             dfm_add(piece->center, dfm_scale(positions[point], work->spots[point].area));
+        inward_sum =
+            dfm_add(inward_sum, dfm_scale(work->spots[point].inward, work->spots[point].area));
         kept_count += dfm_influence_count(&work->binder->kept_points, point) > 0;
     }
     piece->center = piece->area > 0 ? dfm_scale(piece->center, 1 / piece->area) : start;
+    /* A flat piece has no inside, however it is wound. */
+    const bool is_flat = dfm_length(inward_sum) > 0.98 * piece->area;
+    for (const uint32_t *p = points.first; p < points.end && is_flat; p++) {
+        work->spots[*p].inward = (dfm_vec3){0, 0, 0};
+    }
     piece->has_kept = kept_count > 0;
     piece->is_kept = kept_count == points.end - points.first;
 }
@@ -53,4 +61,15 @@ bool dfm_survey_pieces(dfm_surface_binder *work) {
         measure_piece(work, i);
     }
     return true;
+}
+
+bool dfm_is_sunk(const dfm_surface_binder *work, dfm_vec3 position, const dfm_nearest *place) {
+    const uint32_t *corners = work->surface->net.corners + 3 * (size_t)place->item;
+    dfm_vec3 inward = {0, 0, 0};
+    for (int k = 0; k < 3; k++) {
+        inward = dfm_add(inward, dfm_scale(work->spots[corners[k]].inward, place->shares[k]));
+    }
+    /* A position beyond an open edge is beside the faces rather than behind them. */
+    return dfm_dot(dfm_unit_or(inward, inward), dfm_sub(position, place->position)) >
+           0.6 * place->distance - DFM_TIE * work->surface->net.unit;
 }

@@ -1,6 +1,6 @@
 #include "weights/auto/probes.h"
 
-enum { RAYS = 20, SURROUNDING_RAYS = 12, ENCLOSING_RAYS = 14, MOST_LAYERS = 6 };
+enum { RAYS = 24, SURROUNDING_RAYS = 16, ENCLOSING_RAYS = 17, MOST_LAYERS = 6 };
 
 typedef struct one_piece {
     const deform_surface *surface;
@@ -14,11 +14,15 @@ static bool is_other_piece(const void *context, const dfm_tree *tree, uint32_t s
     return dfm_piece_of_triangle(wanted->surface, tree->items[slot]) != wanted->piece;
 }
 
-/* A golden spiral covers the sphere evenly. */
+/* The rays cover the sphere about evenly, miss the axes and diagonals that models are built on, and
+ * are their own mirror image, so that a mirrored model gets the same answers. */
 static dfm_vec3 ray_number(int i, double length) {
-    const double height = 1 - (2.0 * i + 1) / RAYS;
-    const double ring = sqrt(1 - height * height);
-    return dfm_scale((dfm_vec3){ring * cos(2.4 * i), height, ring * sin(2.4 * i)}, length);
+    static const double parts[] = {0.8361, 0.5013, 0.2228};
+    const int turn = i / 8;
+    const dfm_vec3 ray = {i & 1 ? -parts[turn] : parts[turn],
+                          i & 2 ? -parts[(turn + 1) % 3] : parts[(turn + 1) % 3],
+                          i & 4 ? -parts[(turn + 2) % 3] : parts[(turn + 2) % 3]};
+    return dfm_scale(ray, length);
 }
 
 bool dfm_is_surrounded(const deform_surface *surface, uint32_t piece, dfm_vec3 position,
@@ -26,9 +30,11 @@ bool dfm_is_surrounded(const deform_surface *surface, uint32_t piece, dfm_vec3 p
     const one_piece wanted = {surface, piece};
     int hits = 0;
     for (int i = 0; hits < SURROUNDING_RAYS && hits + RAYS - i >= SURROUNDING_RAYS; i++) {
-        hits += dfm_tree_blocks(&surface->triangle_tree, position,
-                                dfm_add(position, ray_number(i, reach)),
-                                piece == DFM_NONE ? NULL : is_other_piece, &wanted);
+        /* From just off the position, in case that lies on a face. */
+        const dfm_vec3 start = dfm_add(position, ray_number(i, 10 * DFM_TIE * surface->net.unit));
+        hits +=
+            dfm_tree_blocks(&surface->triangle_tree, start, dfm_add(position, ray_number(i, reach)),
+                            piece == DFM_NONE ? NULL : is_other_piece, &wanted);
     }
     return hits >= SURROUNDING_RAYS;
 }
@@ -80,13 +86,13 @@ static double distance_to_face(const deform_surface *surface, uint32_t piece, df
 
 double dfm_girth_at(const deform_surface *surface, uint32_t piece, dfm_vec3 position,
                     dfm_vec3 axis) {
-    enum { SPOKES = 7 };
+    enum { SPOKES = 8 };
     const dfm_vec3 side = dfm_perpendicular(axis);
     const dfm_vec3 up = dfm_cross(dfm_unit_or(axis, dfm_perpendicular(side)), side);
     double sum = 0;
     int hits = 0;
     for (int i = 0; i < SPOKES; i++) {
-        const double angle = 2 * DFM_PI * (i + 0.3) / SPOKES;
+        const double angle = 2 * DFM_PI * (i + 0.5) / SPOKES;
         const dfm_vec3 spoke = dfm_add(dfm_scale(side, cos(angle)), dfm_scale(up, sin(angle)));
         const dfm_vec3 afar = dfm_add(position, dfm_scale(spoke, surface->net.unit));
         const double inward = distance_to_face(surface, piece, afar, dfm_scale(spoke, -1));
@@ -100,6 +106,7 @@ double dfm_girth_at(const deform_surface *surface, uint32_t piece, dfm_vec3 posi
 
 double dfm_distance_to_air(const deform_surface *surface, dfm_vec3 from, dfm_vec3 direction) {
     const double hair = 2e-3 * surface->net.unit;
+    from = dfm_add(from, dfm_scale(direction, 10 * DFM_TIE * surface->net.unit));
     double distance = distance_to_face(surface, DFM_NONE, from, direction);
     for (int layer = 1; distance > 0 && layer < MOST_LAYERS; layer++) {
         const dfm_vec3 beyond = dfm_add(from, dfm_scale(direction, distance + hair));
@@ -112,13 +119,4 @@ double dfm_distance_to_air(const deform_surface *surface, dfm_vec3 from, dfm_vec
         distance += hair + further;
     }
     return distance;
-}
-
-bool dfm_is_sunk(const deform_surface *surface, const int8_t *facing, dfm_vec3 position,
-                 const dfm_nearest *nearest) {
-    const dfm_vec3 normal =
-        dfm_unit_or(dfm_net_area_vector(&surface->net, nearest->item), (dfm_vec3){0, 0, 0});
-    /* A position beyond the face's edge is beside it rather than behind it. */
-    return facing[nearest->item] * dfm_dot(normal, dfm_sub(position, nearest->position)) <
-           -0.7 * nearest->distance;
 }

@@ -66,8 +66,7 @@ static void find_seats(const void *context, deform_range range) {
         self->gaps[piece] = HUGE_VAL;
         for (const uint32_t *p = points.first; p < points.end; p++) {
             dfm_nearest seat = find_seat(self, *p);
-            const bool is_sunk =
-                dfm_is_sunk(work->surface, work->facing, net->positions[*p], &seat);
+            const bool is_sunk = dfm_is_sunk(work, net->positions[*p], &seat);
             seat.distance = is_sunk ? 0 : seat.distance / net->unit;
             self->seats[*p] = seat;
             self->gaps[piece] = dfm_min(self->gaps[piece], seat.distance);

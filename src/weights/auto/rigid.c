@@ -58,7 +58,7 @@ static void find_homes(dfm_surface_binder *work, joint_home *homes) {
         dfm_rows *owners = sum_owners(work, piece);
         for (const uint32_t *joint = owners->joints; joint < owners->joints + owners->count;
              joint++) {
-            if (owners->sums[*joint] > homes[*joint].area) {
+            if (owners->sums[*joint] > 1.001 * homes[*joint].area) {
                 homes[*joint] = (joint_home){piece, owners->sums[*joint], false};
             }
         }
@@ -118,7 +118,7 @@ static uint32_t joint_through_middle(const dfm_surface_binder *work, uint32_t pi
         const dfm_vec3 *ends = bones->ends + 2 * (size_t)holds->items[hold];
         const double distance = dfm_segment_distance(ends[0], dfm_lerp(ends[0], ends[1], 0.8),
                                                      work->pieces[piece].center);
-        if (distance < least) {
+        if (distance < least - DFM_TIE * work->surface->net.unit) {
             least = distance;
             best = holds->items[hold];
         }

@@ -6,7 +6,7 @@
 
 /* What is known of a point. Lengths are in the net's unit. */
 typedef struct dfm_spot {
-    dfm_vec3 inward; /* The unit normal. */
+    dfm_vec3 inward; /* The unit normal; zero on a flat piece. */
     double area;     /* 0 on a flap or no face. */
     double depth;    /* How far its owner counts as; 0 if it has only a neighbour's owner. */
     uint32_t owner;  /* The joint that it belongs to; DFM_NONE on a piece with no bone. */
@@ -45,6 +45,9 @@ static inline dfm_span dfm_points_of(const dfm_surface_binder *work, uint32_t pi
     return (dfm_span){lists->items + lists->offsets[piece],
                       lists->items + lists->offsets[piece + 1]};
 }
+
+/* Whether a position lies behind the place on the faces that is nearest to it. */
+bool dfm_is_sunk(const dfm_surface_binder *work, dfm_vec3 position, const dfm_nearest *place);
 
 /* DFM_NONE if the piece does not hold the bone. */
 uint32_t dfm_find_hold(const dfm_surface_binder *work, uint32_t piece, uint32_t bone);
