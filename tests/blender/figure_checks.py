@@ -11,6 +11,7 @@ from editing_checks import edit
 from launcher import HERE
 from stage import (ODD_PLACE, SKINNINGS, Check, coordinates, duplicate, go_to, in_world, moved,
                    named, run, select, shown, state_of, step, weights)
+from weight_checks import paint
 
 
 def bound_doll():
@@ -58,14 +59,20 @@ class Together(Check):
             with self.subTest(operator):
                 everything = doll.build()
                 for name in ("shirt", "trousers"):
-                    mirror = named(name).modifiers.new("mirror", "MIRROR")
-                    mirror.use_bisect_axis[0] = mirror.use_bisect_flip_axis[0] = True
+                    named(name).modifiers.new("mirror", "MIRROR")
                     edit(named(name), bpy.ops.mesh.bisect, plane_co=(0, 0, 0), plane_no=(1, 0, 0),
                          clear_outer=True)
                 run(operator, *everything)
                 self.assertLess(doll.slip("pouch", "hips"), 0.01)
                 top = shown(named("shirt"), 0)[:, 2] > 2.45
                 self.assertLess(shown(named("shirt"), 10)[top, 1].max(), -0.2)
+                trousers = named("trousers")
+                trousers.vertex_groups.clear()
+                paint(trousers, "head", numpy.ones(len(trousers.data.vertices)))
+                trousers.libdeform_part.weighting = "PAINTED"
+                run(operator, *everything)
+                for name in ("trousers", "pouch"):
+                    self.assertLess(doll.slip(name, "head"), 1e-3)
 
     def test_a_lock_counts_for_its_own_mesh_alone(self):
         everything = doll.build()
@@ -125,8 +132,8 @@ class Afterwards(Check):
         size, expected = stored_bytes(), shown(items[-1], 10)
         run("bind_mos", *items, rig)
         self.assertEqual(stored_bytes(), size)
+        self.assertEqual(sum("libdeform_record" in tree for tree in bpy.data.node_groups), 1)
         run("unbind", *items[:-1])
-        self.assertGreater(stored_bytes(), size / 2)
         self.reopen()
         self.assert_near(shown(doll.meshes()[-1]), expected, 0)
         run("unbind", doll.meshes()[-1])

@@ -50,7 +50,7 @@ class Sidebar(InTab, bpy.types.Panel):
             if item.libdeform.driver:
                 layout.label(text=f"Follows {item.libdeform.driver.name}", icon="LINKED")
             if others := attachment.companions_of([item]):
-                layout.label(text=f"Bound with {len(others)} more mesh(es)", icon="GROUP")
+                layout.label(text=f"Bound with {len(others)} more", icon="GROUP")
             if not context.scene.render.use_lock_interface:
                 _warn(layout, "A render may crash unless the interface is locked")
                 layout.prop(context.scene.render, "use_lock_interface")
@@ -78,6 +78,7 @@ class Choices(InTab, bpy.types.Panel):
         if armature:
             for name in choices.OPERATOR_PROPERTIES:
                 layout.prop(armature.libdeform_rig, name)
+        layout.label(text="Selected meshes", icon="MESH_DATA")
         for item in context.selected_objects:
             if item.type == "MESH":
                 column, chosen = layout.column(align=True), item.libdeform_part
