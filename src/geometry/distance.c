@@ -26,12 +26,14 @@ bool dfm_walk_edges(const dfm_net *net, const dfm_lists *neighbors, dfm_pool *sc
             const float distance =
                 distances[point] +
                 (float)(dfm_distance(net->positions[point], net->positions[next]) / net->unit);
+            /* Between paths that differ only by rounding, the lower label wins. */
+            if (labels &&
+                distance * (labels[point] < labels[next] ? 0.9999f : 1.0001f) < distances[next]) {
+                labels[next] = labels[point];
+            }
             if (distance < distances[next]) {
                 distances[next] = distance;
                 dfm_heap_push(&queue, next, distance);
-                if (labels) {
-                    labels[next] = labels[point];
-                }
             }
         }
     }
