@@ -77,7 +77,7 @@ void dfm_rows_fade(dfm_rows *rows, uint32_t limit) {
 }
 
 void dfm_rows_taper(dfm_rows *rows, uint32_t limit) {
-    cut_smoothly(rows, limit, 4);
+    cut_smoothly(rows, limit, 16);
 }
 
 void dfm_rows_discard(dfm_rows *rows) {

@@ -12,7 +12,7 @@
 enum { RING = 4, DEFAULT_JOINTS = 12, MOST_STATIONS = 8 };
 
 /* Turning blends do not collapse, so they can be wider than linear ones. */
-static const float default_softness = 1.35f;
+static const float default_softness = 1.3f;
 static const double default_spacing = 2;
 static const double least_weight = 0.005;
 

@@ -2,7 +2,7 @@ add_library(deform_test_support STATIC
     check.c
     fences.c
     host.c
-    limbs.c
+    limbs.c puppets.c
     random_rig.c
     rigs.c
     surfaces.c)

@@ -75,6 +75,21 @@ TEST(softness_widens_the_blend) {
     }
 }
 
+/* On a cylinder, heat has a closed form: it falls off exponentially from a border. */
+TEST(a_blend_halves_every_half_radius_along_a_fine_tube) {
+    enum { FINE = 64, PER_RADIUS = 20 };
+    const mesh_maker maker = tube_mesh((tube){
+        .length = 12, .radius = 1, .segments = 12 * PER_RADIUS, .sides = FINE, .capped = true});
+    const deform_weights_from_skeleton_desc desc = limb_desc(&maker);
+    float(*weights)[FINE + 1][JOINTS] = (void *)bound_weights(&desc);
+    for (size_t step = 0; step <= 28; step++) {
+        for (size_t k = 0; k < FINE; k++) {
+            assert_near(weights[(size_t)8 * PER_RADIUS + step][k][1],
+                        0.5 * exp(-sqrt(2.1) * (double)step / PER_RADIUS), 2e-3);
+        }
+    }
+}
+
 TEST(seams_winding_and_dirt_change_nothing) {
     mesh_maker maker = tube_mesh(limb);
     deform_weights_from_skeleton_desc desc = limb_desc(&maker);
@@ -240,6 +255,25 @@ TEST(ten_times_the_mesh_takes_at_most_twelve_times_the_memory) {
                     12 * counters[0].peak_bytes);
 }
 
+/* No narrow cut parts it, so a whole factor would take the square of its size. */
+TEST(a_tangle_of_faces_binds_in_little_memory) {
+    enum { POINTS = 4000 };
+    random_source source = {5};
+    mesh_maker maker = new_mesh_maker(&test_memory);
+    for (uint32_t v = 0; v < POINTS; v++) {
+        const float *at = random_floats(&source, 3, -1e-3f, 1e-3f);
+        add_vertex(&maker, v * 0.003, sin(v) + at[1], cos(v) + at[2]);
+    }
+    for (uint32_t v = 0; v < POINTS; v++) {
+        const uint32_t other = random_below(&source, POINTS);
+        add_face(&maker, (uint32_t[]){v, other, random_below(&source, POINTS)}, 3);
+    }
+    memory_counter counter = {0};
+    const deform_weights_from_skeleton_desc desc = limb_desc(&maker);
+    assert_ok(bind_with(counting_allocator(&counter), &desc));
+    assert_at_most((double)counter.peak_bytes, 2000.0 * POINTS);
+}
+
 TEST(bad_skeletons_and_lack_of_memory_are_reported) {
     mesh_maker maker =
         tube_mesh((tube){.length = 12, .radius = 3, .segments = 6, .sides = 6, .capped = true});
@@ -265,6 +299,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_method_hands_a_limb_smoothly_from_bone_to_bone),
         cmocka_unit_test(softness_widens_the_blend),
+        cmocka_unit_test(a_blend_halves_every_half_radius_along_a_fine_tube),
         cmocka_unit_test(seams_winding_and_dirt_change_nothing),
         cmocka_unit_test(the_same_rig_at_any_scale_gets_the_same_weights),
         cmocka_unit_test(no_weight_crosses_between_tubes_that_almost_touch),
@@ -273,6 +308,7 @@ int main(void) {
         cmocka_unit_test(no_soup_and_no_skeleton_makes_it_fail),
         cmocka_unit_test(a_scheduler_changes_no_bit_and_progress_can_cancel),
         cmocka_unit_test(ten_times_the_mesh_takes_at_most_twelve_times_the_memory),
+        cmocka_unit_test(a_tangle_of_faces_binds_in_little_memory),
         cmocka_unit_test(bad_skeletons_and_lack_of_memory_are_reported),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -65,7 +65,8 @@ static void add_joint(dfm_bones *bones, const dfm_joints *joints, uint32_t joint
         add_bone(bones, joint, position, dfm_joint_tip(joints, joint));
     }
     static const double least_aims[] = {0.995, 0.7, -2};
-    for (int pass = 0; pass < 3 && bones->count == first; pass++) {
+    int pass = 0;
+    for (; pass < 3 && bones->count == first; pass++) {
         for (uint32_t i = children->offsets[joint]; i < children->offsets[joint + 1]; i++) {
             const uint32_t child = children->items[i];
             const dfm_vec3 end = dfm_joint_position(joints, child);
@@ -80,7 +81,12 @@ static void add_joint(dfm_bones *bones, const dfm_joints *joints, uint32_t joint
     if (bones->count > first) {
         add_collar_bones(bones, joints, joint, first);
     }
-    if (bones->count == first && !is_covered) {
+    /* A head's only children may be its ears, which leave the skull without a bone. The top of a
+     * branch is spared, as its axis tends to be the world's. */
+    const int32_t parent = joints->desc->parents[joint];
+    const bool aims_past_all = pass == 3 && dfm_length(dfm_joint_aim(joints, joint)) > 0 &&
+                               parent >= 0 && !joints->is_handle[parent];
+    if ((bones->count == first || aims_past_all) && !is_covered) {
         add_bone(bones, joint, position, guess_tip(joints, joint));
     }
 }

@@ -29,7 +29,7 @@ static double find_crossing(const dfm_surface_binder *work, uint32_t from, uint3
     const dfm_spot *spots[2] = {&work->spots[from], &work->spots[to]};
     const double tie = 2 * DFM_TIE * net->unit;
     double bounds[2] = {0, 1};
-    for (int step = -2; step < 10; step++) {
+    for (int step = -2; step < 14; step++) {
         const double share = step < 0 ? bounds[step + 2] : (bounds[0] + bounds[1]) / 2;
         const dfm_vec3 at = dfm_lerp(net->positions[from], net->positions[to], share);
         const dfm_vec3 inward =
@@ -57,6 +57,9 @@ static double crease_factor(const dfm_surface_binder *work, uint32_t point) {
     }
     double curvature = 0;
     for (uint32_t i = neighbors->offsets[point]; i < neighbors->offsets[point + 1]; i++) {
+        if (work->spots[neighbors->items[i]].area == 0) {
+            continue;
+        }
         const dfm_vec3 edge = dfm_scale(
             dfm_sub(net->positions[neighbors->items[i]], net->positions[point]), 1 / net->unit);
         const dfm_vec3 turn = dfm_sub(work->spots[neighbors->items[i]].inward, spot->inward);
@@ -116,8 +119,8 @@ static bool are_next_of_kin(const dfm_bones *bones, uint32_t a, uint32_t b) {
  * is stuck into a trunk turns in it freely, so there only a hem that lies along the limb counts. */
 static double alignment_of(const dfm_surface_binder *work, uint32_t a, uint32_t b) {
     const uint32_t *pieces = work->surface->piece_of_point;
-    const bool is_socket = dfm_handicap_of(work, pieces[a], work->spots[b].owner) > 2 ||
-                           dfm_handicap_of(work, pieces[b], work->spots[a].owner) > 2;
+    const bool is_socket = dfm_has_stub(work, pieces[a], work->spots[b].owner) ||
+                           dfm_has_stub(work, pieces[b], work->spots[a].owner);
     const double least_cosine = is_socket ? 0.5 : -0.5;
     const double cosine = dfm_dot(work->spots[a].inward, work->spots[b].inward);
     return dfm_max(0, (cosine - least_cosine) / (1 - least_cosine));
@@ -153,8 +156,9 @@ static void tie_to_next_piece(flesh *self, uint32_t node) {
         1e-5);
     const double reach = tie_reach * radius * net->unit;
     self->piece = work->surface->piece_of_point[point];
-    const dfm_nearest place = dfm_tree_nearest_within(
-        &work->surface->triangle_tree, net->positions[point], reach, is_own_or_boneless, self);
+    const dfm_nearest place = dfm_tree_nearest_within(&work->surface->triangle_tree,
+                                                      dfm_add(net->positions[point], work->nudge),
+                                                      reach, is_own_or_boneless, self);
     for (size_t k = 0; k < 3 && place.item != DFM_NONE; k++) {
         const uint32_t other = net->corners[3 * (size_t)place.item + k];
         const double strength = place.shares[k] * find_tie(self, point, other, &place, reach) *

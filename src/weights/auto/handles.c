@@ -146,7 +146,7 @@ static bool adjoins(const judge *work, uint32_t joint, uint32_t other) {
     const dfm_vec3 position = work->positions[joint];
     return dfm_distance(position, work->positions[other]) < adjoining * work->surface->net.unit ||
            dfm_length(dfm_joint_aim(joints, other)) == 0 ||
-           (dfm_child_count(joints, other) == 0 && dfm_aim_toward(joints, other, position) > 0.95);
+           (dfm_child_count(joints, other) == 0 && dfm_aim_toward(joints, other, position) > 0.8);
 }
 
 /* Such as an eye or a prop: no other joint is nearer to the middle of the piece beside it. */

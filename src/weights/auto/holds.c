@@ -3,8 +3,6 @@
 #include "core/sort.h"
 #include "weights/auto/surface.h"
 
-static const double most_handicap = 9;
-
 /* Narrows the shares of a segment to those within a slab. */
 static void clip(double from, double to, double low, double high, double shares[2]) {
     if (from == to) {
@@ -104,9 +102,9 @@ static uint32_t find_first_hold(const dfm_surface_binder *work, uint32_t piece, 
     return dfm_find_hold(work, piece, lists->items[lists->offsets[joint]]);
 }
 
-double dfm_handicap_of(const dfm_surface_binder *work, uint32_t piece, uint32_t joint) {
+bool dfm_has_stub(const dfm_surface_binder *work, uint32_t piece, uint32_t joint) {
     const uint32_t hold = find_first_hold(work, piece, joint);
-    return hold == DFM_NONE ? 1 : work->handicaps[hold];
+    return hold != DFM_NONE && work->is_stub[hold];
 }
 
 /* How a piece lies round a bone. */
@@ -145,37 +143,36 @@ static double looseness_of(const fitter *self, uint32_t hold) {
 /* An arm that is a piece of its own starts inside the trunk, and may be nearer to its side than the
  * spine is. The trunk is loose round it, with no sleeve for it. A skirt or a hem is as loose round
  * a leg, but covers its length or lets it out through an opening, and must follow it. */
-static double find_handicap(const fitter *self, uint32_t piece, uint32_t hold) {
+static bool is_stub(const fitter *self, uint32_t piece, uint32_t hold) {
     const dfm_surface_binder *work = self->work;
     const dfm_bones *bones = &work->binder->bones;
-    const uint32_t bone = work->bones_of_piece.items[hold];
+    const size_t bone = work->bones_of_piece.items[hold];
     if (bones->is_collar[bone]) {
         /* It is not to take the end of the limb's own piece. */
         const uint32_t spine = find_first_hold(work, piece, bones->joints[bone]);
-        return spine == DFM_NONE ? most_handicap : work->handicaps[spine];
+        return spine == DFM_NONE || work->is_stub[spine];
     }
     const uint32_t above = bones->above[bones->joints[bone]];
     const uint32_t trunk = above == DFM_NONE ? DFM_NONE : find_first_hold(work, piece, above);
     if (trunk == DFM_NONE) {
-        return 1;
+        return false;
     }
     const fit own = self->fits[hold];
-    const bool is_stub = dfm_child_count(&work->binder->joints, above) > 1 && own.reach < 0.75 &&
-                         own.girth < HUGE_VAL && own.girth > 0.5 * self->fits[trunk].girth &&
-                         dfm_pierces(work->surface, piece, bones->ends[2 * (size_t)bone],
-                                     bones->ends[2 * (size_t)bone + 1]);
-    const double excess = is_stub ? looseness_of(self, hold) / looseness_of(self, trunk) : 1;
-    return dfm_min(work->handicaps[trunk] * dfm_max(1, excess * excess), most_handicap);
+    return work->is_stub[trunk] ||
+           (dfm_child_count(&work->binder->joints, above) > 1 && own.reach < 0.75 &&
+            own.girth < HUGE_VAL && own.girth > 0.5 * self->fits[trunk].girth &&
+            looseness_of(self, hold) > 1.45 * looseness_of(self, trunk) &&
+            dfm_pierces(work->surface, piece, bones->ends[2 * bone], bones->ends[2 * bone + 1]));
 }
 
-static bool find_handicaps(dfm_surface_binder *work) {
+static bool find_stubs(dfm_surface_binder *work) {
     const dfm_lists *holds = &work->bones_of_piece;
     const uint32_t bone_count = work->binder->bones.count;
     dfm_pool *pool = work->binder->scratch;
     const fitter self = {work, DFM_NEW(pool, fit, holds->offsets[holds->count]),
                          DFM_NEW(pool, double, bone_count)};
-    work->handicaps = DFM_NEW(pool, double, holds->offsets[holds->count]);
-    if (!self.fits || !self.tightest || !work->handicaps) {
+    work->is_stub = DFM_NEW(pool, bool, holds->offsets[holds->count]);
+    if (!self.fits || !self.tightest || !work->is_stub) {
         return false;
     }
     for (uint32_t bone = 0; bone < bone_count; bone++) {
@@ -190,15 +187,15 @@ static bool find_handicaps(dfm_surface_binder *work) {
             }
         }
     }
-    /* Bones are numbered parents first, so a limb's handicap passes down it. */
+    /* Bones are numbered parents first, so what follows a stub is one too. */
     for (uint32_t piece = 0; piece < holds->count; piece++) {
         for (uint32_t hold = holds->offsets[piece]; hold < holds->offsets[piece + 1]; hold++) {
-            work->handicaps[hold] = find_handicap(&self, piece, hold);
+            work->is_stub[hold] = is_stub(&self, piece, hold);
         }
     }
     return true;
 }
 
 bool dfm_find_holds(dfm_surface_binder *work) {
-    return list_bones(work) && find_handicaps(work);
+    return list_bones(work) && find_stubs(work);
 }

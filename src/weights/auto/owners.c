@@ -25,8 +25,12 @@ typedef struct sight {
 static bool is_ruled_out(const void *context, const dfm_tree *tree, uint32_t first,
                          uint32_t count) {
     const sight *view = context;
-    return count == 1 && (dfm_is_listed(view->tried, view->tried_count, tree->items[first]) ||
-                          dfm_find_hold(view->work, view->piece, tree->items[first]) == DFM_NONE);
+    if (count != 1) {
+        return false;
+    }
+    const uint32_t hold = dfm_find_hold(view->work, view->piece, tree->items[first]);
+    return hold == DFM_NONE || view->work->is_stub[hold] ||
+           dfm_is_listed(view->tried, view->tried_count, tree->items[first]);
 }
 
 /* Only a point's own piece hides a bone, so that clothes see through the body. */
@@ -65,6 +69,12 @@ static dfm_vec3 find_eye(const dfm_surface_binder *work, uint32_t point) {
     return dfm_add(position, dfm_scale(step, 0.01 * shortest));
 }
 
+/* The way stops just short, since a bone that passes through a face is nearest on that face. */
+static bool sees(const sight *view, dfm_vec3 eye, dfm_vec3 on_bone) {
+    return !dfm_tree_blocks(&view->work->surface->triangle_tree, eye, dfm_lerp(eye, on_bone, 0.98),
+                            is_transparent, view);
+}
+
 static void find_owner(const dfm_surface_binder *work, uint32_t point, bool needs_sight) {
     const deform_surface *surface = work->surface;
     const dfm_bones *bones = &work->binder->bones;
@@ -90,15 +100,13 @@ static void find_owner(const dfm_surface_binder *work, uint32_t point, bool need
         const double distance = must_see
                                     ? dfm_slanted_distance(position, spot->inward, bone.position)
                                     : unseen_penalty * bone.distance;
-        const double depth = dfm_max(
-            distance * work->handicaps[dfm_find_hold(work, view.piece, bone.item)], least_depth);
+        const double depth = dfm_max(distance, least_depth);
         if (view.tried_count == 0) {
             least = farthest_ratio * depth;
         }
         const bool wins_tie = bones->joints[bone.item] < spot->owner;
         if (depth < (wins_tie ? least + tie : least - tie) &&
-            !(must_see && dfm_tree_blocks(&surface->triangle_tree, eye, bone.position,
-                                          is_transparent, &view))) {
+            (!must_see || sees(&view, eye, bone.position))) {
             least = depth;
             spot->depth = depth / surface->net.unit;
             spot->owner = bones->joints[bone.item];

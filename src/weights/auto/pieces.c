@@ -71,5 +71,5 @@ bool dfm_is_sunk(const dfm_surface_binder *work, dfm_vec3 position, const dfm_ne
     }
     /* A position beyond an open edge is beside the faces rather than behind them. */
     return dfm_dot(dfm_unit_or(inward, inward), dfm_sub(position, place->position)) >
-           0.6 * place->distance - DFM_TIE * work->surface->net.unit;
+           0.6 * place->distance - 4 * DFM_TIE * work->surface->net.unit;
 }

@@ -52,8 +52,9 @@ static uint32_t count_weighted(const rider_binder *self) {
 
 static dfm_nearest find_seat(const rider_binder *self, uint32_t point) {
     const deform_surface *surface = self->work->surface;
-    return dfm_tree_nearest(&surface->triangle_tree, surface->net.positions[point], have_no_weights,
-                            self->weighted_before);
+    return dfm_tree_nearest(&surface->triangle_tree,
+                            dfm_add(surface->net.positions[point], self->work->nudge),
+                            have_no_weights, self->weighted_before);
 }
 
 static void find_seats(const void *context, deform_range range) {
@@ -96,19 +97,25 @@ static dfm_rows *sum_grips(const rider_binder *self, uint32_t piece, bool by_siz
     return &work->solved;
 }
 
+static bool leads_on(const void *context, const dfm_tree *tree, uint32_t first, uint32_t count) {
+    const dfm_auto_binder *binder = context;
+    return count == 1 &&
+           dfm_child_count(&binder->joints, binder->bones.joints[tree->items[first]]) > 0;
+}
+
 /* A pupil or a disc that is centred on the last joint of a chain was made for it. Else DFM_NONE. */
 static uint32_t find_own_joint(const dfm_surface_binder *work, const dfm_piece *piece) {
     const dfm_bones *bones = &work->binder->bones;
     const dfm_joints *joints = &work->binder->joints;
     const double reach = 0.1 * dfm_distance(piece->low, piece->high);
     const dfm_nearest bone =
-        dfm_tree_nearest_within(&bones->tree, piece->center, reach, NULL, NULL);
+        dfm_tree_nearest_within(&bones->tree, piece->center, reach, leads_on, work->binder);
     if (bone.item == DFM_NONE) {
         return DFM_NONE;
     }
     const uint32_t joint = bones->joints[bone.item];
-    const bool is_centred = dfm_distance(dfm_joint_position(joints, joint), piece->center) < reach;
-    return is_centred && dfm_child_count(joints, joint) == 0 ? joint : DFM_NONE;
+    return dfm_distance(dfm_joint_position(joints, joint), piece->center) < reach ? joint
+                                                                                  : DFM_NONE;
 }
 
 static bool is_compact(const dfm_surface_binder *work, uint32_t piece, uint32_t joint) {

@@ -157,9 +157,25 @@ static bool is_lump(const dfm_surface_binder *work, const joint_home *homes, uin
         volumes[spot->owner == joint] +=
             spot->area * dfm_joint_distance(bones, spot->owner, work->surface->net.positions[*p]);
     }
-    return areas[0] > 0 && areas[1] > areas[0] &&
-           volumes[0] * areas[1] >= 0.85 * volumes[1] * areas[0] &&
-           dfm_outlying_share(work, piece, joint) < 0.02;
+    if (areas[0] == 0 || areas[1] <= areas[0]) {
+        return false;
+    }
+    const double radius = volumes[1] / areas[1];
+    double protruding = 0;
+    double rounded = 0;
+    for (const uint32_t *p = points.first; p < points.end; p++) {
+        const dfm_spot *spot = &work->spots[*p];
+        const dfm_vec3 position = work->surface->net.positions[*p];
+        const dfm_vec3 to_center = dfm_sub(work->pieces[piece].center, position);
+        if (spot->owner != joint) {
+            protruding +=
+                dfm_joint_distance(bones, joint, position) > 1.5 * radius ? spot->area : 0;
+            rounded += spot->area * dfm_dot(spot->inward, dfm_unit_or(to_center, to_center));
+        }
+    }
+    /* The rest is as thick as the head, or curves round its middle, as a neck does not. */
+    return protruding < 0.02 * work->pieces[piece].area &&
+           (volumes[0] > 0.85 * radius * areas[0] || rounded > 0.8 * areas[0]);
 }
 
 /* DFM_NONE if the piece bends. The open row holds its owners. */

@@ -33,6 +33,9 @@ deform_status dfm_bind_by_surface(dfm_auto_binder *binder, deform_error *error) 
         return DFM_NO_MEMORY(error);
     }
     binder->pieces = work.pieces;
+    const dfm_vec3 slant =
+        dfm_turn(dfm_affine_at(binder->desc.world, 0), (dfm_vec3){0.7, 0.55, 0.45});
+    work.nudge = dfm_scale(dfm_unit_or(slant, slant), 2 * DFM_TIE * surface->net.unit);
     place_kept_points(&work);
     DFM_TRY(dfm_find_owners(&work, error));
     if (!dfm_find_hard_pieces(&work)) {

@@ -20,11 +20,14 @@ typedef struct dfm_surface_binder {
     dfm_piece *pieces;
     dfm_lists points_of_piece;
     dfm_lists bones_of_piece; /* Those that it holds, ascending. An item is a *hold*. */
-    double *handicaps;        /* By hold: how many times as far the bone counts, at least 1. */
-    bool is_machine;          /* Its limbs are hard parts that meet at the joints. */
-    dfm_spot *spots;          /* By point. */
-    uint32_t *node_of_point;  /* During a diffusion; otherwise DFM_NONE. */
-    dfm_rows solved;          /* Its open row also serves for sums that are then discarded. */
+    bool *is_stub;   /* By hold: the bone only starts in the piece, and belongs to another. */
+    bool is_machine; /* Its limbs are hard parts that meet at the joints. */
+    /* A search for the nearest piece starts this far off, so that rounding does not choose between
+     * a left and a right one. It is in a joint's axes, and so is mirrored with the model. */
+    dfm_vec3 nudge;
+    dfm_spot *spots;         /* By point. */
+    uint32_t *node_of_point; /* During a diffusion; otherwise DFM_NONE. */
+    dfm_rows solved;         /* Its open row also serves for sums that are then discarded. */
     dfm_tally tally;
 } dfm_surface_binder;
 
@@ -52,8 +55,8 @@ bool dfm_is_sunk(const dfm_surface_binder *work, dfm_vec3 position, const dfm_ne
 /* DFM_NONE if the piece does not hold the bone. */
 uint32_t dfm_find_hold(const dfm_surface_binder *work, uint32_t piece, uint32_t bone);
 
-/* That of the joint's first bone in the piece; 1 if the piece does not hold it. */
-double dfm_handicap_of(const dfm_surface_binder *work, uint32_t piece, uint32_t joint);
+/* Whether the joint's first bone is a stub in the piece. */
+bool dfm_has_stub(const dfm_surface_binder *work, uint32_t piece, uint32_t joint);
 
 /* The share of a piece's area that lies far out from a joint, along other bones. It would be left
  * behind if the piece went wholly to that joint. */
