@@ -59,8 +59,8 @@ void dfm_anchors_place(const dfm_anchors *anchors, const dfm_chains *chains,
 double dfm_anchors_add(const dfm_anchors *anchors, const dfm_chains *chains, uint32_t joint,
                        dfm_vec3 position, double weight, double chain_weight, dfm_rows *rows) {
     const dfm_link *link = &chains->links[joint];
-    /* Anchors come in from a third of the chain's weight. */
-    const double lead = dfm_smoothstep(1.5 * weight / chain_weight - 0.5);
+    /* Anchors come in from a quarter of the chain's weight. */
+    const double lead = dfm_smoothstep((weight / chain_weight - 0.25) / 0.75);
     const double anchored = weight * lead * (anchors->is_firm[joint] ? 1 : limb_share);
     const double along = dfm_segment_share(link->start, link->end, position);
     dfm_rows_add(rows, anchors->first_controls[joint], anchored * (1 - along));
