@@ -45,7 +45,8 @@ void print_bind_report(const scene *model, const rebind_report *report) {
         printf("copied         %u shared mesh%s\n", report->copied_mesh_count,
                report->copied_mesh_count == 1 ? "" : "es");
     }
-    if (report->island_vertex_count > 0) {
+    /* Hair, eyes and buckles are islands. If nearly all is, the skeleton has missed the mesh. */
+    if (report->island_vertex_count > 0.9 * report->vertex_count) {
         warn("%u of %u vertices lie on %u island%s with no bone inside, or on no face; they follow "
              "what is nearest",
              report->island_vertex_count, report->vertex_count, report->island_count,

@@ -99,6 +99,16 @@ class Choices(ArmTest):
             self.assertGreater(stretch(points), 0.3)
         self.assertRegex(self.report, r"rigid +0 pieces")
 
+    def test_islands_are_listed_and_warn_only_if_the_skeleton_misses_the_mesh(self):
+        def beside(points):
+            return [(x + 3, y, z) for x, y, z in points]
+        for body, island_count, warns in ((tube(), 1, False), (beside(tube(4)), 2, True)):
+            arm = Arm()
+            arm.show("Arm", arm.add_skin(), arm.piece(body), arm.piece(beside(tube(0, 2))))
+            result = self.succeed("bind", self.file(arm), "-o", self.folder / "bound.glb")
+            self.assertRegex(result.stdout, rf"islands +{island_count} ")
+            self.assertEqual("with no bone inside" in result.stderr, warns)
+
     def test_faults_are_named(self):
         arm = two_skins()
         bare = arm.piece(tube(0, 1))
@@ -108,7 +118,8 @@ class Choices(ArmTest):
             ("--exclude: 'wing*' matches no joint", "--exclude", "lower", "--exclude", "wing*"),
             ("--only: 'Lower' matches no joint", "--only", "Lower"),
             ("--include: 'rig' matches no joint", "--include", "rig"),
-            ("--exclude: no joint is left", "--exclude", "*"),
+            ("--exclude: no joint is left to take weight in the skeleton of 'upper'",
+             "--exclude", "*"),
             ("--keep: 'Hat' matches the node, mesh or material of no", "--keep", "Hat"),
             ("--keep: 'Bare' matches a part of meshes[2] that has no weights", "--keep", "Bare"),
             ("--pin: 'Hat' matches the node", "--pin", "Hat=upper"),

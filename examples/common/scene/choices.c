@@ -111,8 +111,8 @@ bool choose_joints(const chooser *self, const shared_skeleton *skeleton, deform_
         has_only |= next_named(self, skeleton, choices->only.items[i], 0) < skeleton->joint_count;
     }
     bool any_is_left = false;
+    joint_label room;
     for (uint32_t j = 0; j < skeleton->joint_count; j++) {
-        joint_label room;
         const char *name = joint_name(self->model, skeleton->nodes[j], &room);
         if (has_only) {
             roles[j] = matches_any(choices->only, name) ? DEFORM_JOINT_BONE : DEFORM_JOINT_HANDLE;
@@ -122,7 +122,8 @@ bool choose_joints(const chooser *self, const shared_skeleton *skeleton, deform_
         any_is_left |= roles[j] != DEFORM_JOINT_HANDLE;
     }
     return any_is_left || choices->excluded.count == 0 ||
-           FAIL(why, "%s: no joint is left to take weight", choices->excluded.source);
+           FAIL(why, "%s: no joint is left to take weight in the skeleton of '%s'",
+                choices->excluded.source, joint_name(self->model, skeleton->nodes[0], &room));
 }
 
 static bool find_pin_joint(const chooser *self, size_t pin, const shared_skeleton *skeleton,
