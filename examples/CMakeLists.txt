@@ -53,6 +53,7 @@ add_library(deform_common STATIC
     common/rig/skeletons.c
     common/scene/affine.c
     common/scene/animation.c
+    common/scene/blanks.c
     common/scene/character.c
     common/scene/choices.c
     common/scene/cooked.c

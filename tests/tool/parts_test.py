@@ -196,6 +196,48 @@ class Placeholders(ArmTest):
         self.assert_points([self.written_bind(0, 1), self.written_bind(1, 0)],
                            [translation(0, -1, 0), translation(0, -0.25, 0)])
 
+    def quantized(self, arm, *skins):
+        """As gltfpack does it, to real matrices and placeholders alike."""
+        placement = product(translation(-0.25, -1, -0.25), scaling(*[2 ** -13] * 3))
+        for joints, points in skins:
+            piece = arm.piece(points)
+            steps = [[round(2 ** 13 * x) for x in moved(translation(0.25, 1, 0.25), point)]
+                     for point in points]
+            piece["attributes"]["POSITION"] = arm.accessor(steps, "H")
+            arm.show("Part", arm.add_skin(joints, placement), piece)
+        return arm
+
+    def test_quantising_does_not_hide_one(self):
+        for lift, angle in ((0, 0), (0.25, 0), (0.25, 30)):
+            def make(is_sound):
+                arm = Arm()
+                arm.nodes[0]["scale"] = [3, 3, 3]
+                arm.nodes[UPPER] |= {"translation": [0, lift, 0], "rotation": about_z(angle)}
+                arm.nodes[LOWER]["translation"] = [0, 1 - lift, 0]
+                arm.binds[UPPER] = translation(0, -lift, 0)
+                wrist = arm.joint("wrist", LOWER, [0, 0.6, 0], translation(0, -1.6 * is_sound, 0))
+                palm = arm.joint("palm", wrist, [0, 0.2, 0], translation(0, -1.8 * is_sound, 0))
+                # In a pose, only the second skin's two equal matrices give it away.
+                skins = [((UPPER, LOWER, wrist), tube(0, ELBOW_RING)),
+                         ((UPPER, LOWER, wrist, palm)[:4 if angle else 3], tube(ELBOW_RING))]
+                return self.quantized(arm, *skins)
+            expected = dict(self.automatic_poses(make(True), *BENT))
+            self.assertNotIn("mended", self.report)
+            for way, points in self.automatic_poses(make(False), *BENT):
+                with self.subTest(way, lift=lift, angle=angle):
+                    self.assert_points(points, expected[way], 5e-3)
+
+    def test_nor_does_it_change_what_counts_as_far(self):
+        """The arm's steps count from its corner, which would double its reach."""
+        arm = Arm()
+        arm.nodes[UPPER]["translation"] = [0, -1, 0]
+        arm.nodes[LOWER] |= {"translation": [0, 0.5, 0], "rotation": about_z(30)}
+        arm.binds = {UPPER: translation(0, 1, 0), LOWER: translation(0, 0.5, 0)}
+        poles = [arm.joint("pole", 0, [x, 0, 0], IDENTITY) for x in (-0.4, 0.4)]
+        self.bind(self.quantized(arm, ((UPPER, LOWER, *poles),
+                                       [(x, y - 1, z) for x, y, z in tube()])))
+        self.assertRegex(self.report, r"mended binds +2 joints")
+
     def test_a_matrix_that_painted_weights_use_is_taken_at_its_word(self):
         arm = Arm()
         wrist = arm.joint("wrist", LOWER, [0, 0.6, 0], IDENTITY)

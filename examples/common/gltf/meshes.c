@@ -197,6 +197,12 @@ static void refuse_draco(gltf_reader *reader, json_t *object, json_t *attributes
     }
 }
 
+static bool holds_integers(const gltf_reader *reader, gltf_values values) {
+    json_t *accessors = json_object_get(reader->model->document, "accessors");
+    json_t *type = json_object_get(json_array_get(accessors, values.accessor), "componentType");
+    return json_number_value(type) != GLTF_FLOAT;
+}
+
 static void read_primitive(gltf_reader *reader, json_t *object, uint32_t target_count,
                            primitive *shape) {
     json_t *attributes = gltf_object(reader, object, "attributes");
@@ -212,6 +218,7 @@ static void read_primitive(gltf_reader *reader, json_t *object, uint32_t target_
     }
     shape->vertex_count = shape->file_vertex_count = positions.count;
     shape->positions = positions.floats;
+    shape->is_quantized = holds_integers(reader, positions);
     shape->normals = read_attribute(reader, attributes, "NORMAL", 3, shape).floats;
     /* The specification ignores tangents that come without normals. */
     shape->tangents =

@@ -3,6 +3,8 @@
  * the pose slides it. */
 #include "scene/placeholders.h"
 
+#include "scene/blanks.h"
+
 #include <math.h>
 
 /* Shares of the skin's reach. No pose slides a limb as far from its parent as the second. */
@@ -12,8 +14,8 @@ static const double farthest_slide = 0.25;
 typedef struct inquiry {
     const affine *pose;
     surveyed_skin *subject;
-    affine frames[3]; /* Where a mesh's space commonly lies in the world. */
-    bool is_at_rest;  /* All trusted joints have one motion. */
+    affine frames[FRAME_COUNT];
+    bool is_at_rest; /* All trusted joints have one motion. */
     uint32_t trusted_count;
     bool *is_trusted;
     bool *is_confirmed; /* A trusted child sits just where the joint's matrix has it. */
@@ -52,7 +54,7 @@ static void gather_witnesses(const inquiry *work) {
         const int32_t joint = (int32_t)subject->tree.order[i];
         const int32_t parent = subject->tree.parents[joint];
         if (parent != NO_INDEX && work->is_trusted[joint]) {
-            const double distance = affine_shift(affine_inverse(subject->inverse_binds[joint]));
+            const double distance = distance_from_origin(subject, subject->inverse_binds[joint]);
             work->below[parent] = joint;
             work->is_confirmed[parent] |=
                 distance > same_place * subject->reach && !slides(work, joint, parent, same_place);
@@ -141,16 +143,14 @@ static int32_t choose_trusted(inquiry *work) {
 void mend_placeholders(const scene *model, const affine *pose, surveyed_skin *subject) {
     arena scratch = {0};
     const joint_tree *tree = &subject->tree;
-    const int32_t carrier = model->nodes[tree->nodes[tree->order[0]]].parent;
     inquiry work = {.pose = pose,
                     .subject = subject,
-                    .frames = {affine_of(NULL), pose[subject->outfits->node],
-                               carrier == NO_INDEX ? affine_of(NULL) : pose[carrier]},
                     .is_at_rest = true,
                     .is_trusted = NEW(&scratch, bool, tree->count),
                     .is_confirmed = NEW(&scratch, bool, tree->count),
                     .is_refuted = NEW(&scratch, bool, tree->count),
                     .below = NEW(&scratch, int32_t, tree->count)};
+    list_frames(model, pose, subject, work.frames);
     const int32_t any_trusted = choose_trusted(&work);
     if (any_trusted != NO_INDEX) {
         gather_witnesses(&work);

@@ -48,6 +48,7 @@ typedef struct primitive {
     const float *tangents;
     const float *uvs;    /* The set that the material uses, with v pointing down. */
     const float *colors; /* Linear RGBA. */
+    bool is_quantized;   /* The file has the positions as integers. */
 
     uint32_t influence_count; /* For each vertex; 0 if not skinned. */
     const uint32_t *joints;

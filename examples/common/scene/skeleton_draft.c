@@ -1,5 +1,7 @@
 #include "scene/skeleton_draft.h"
 
+#include "scene/blanks.h"
+
 #include <math.h>
 
 /* Shares of a skin's reach. Painted weights must give what the file says; automatic ones gain more
@@ -140,9 +142,10 @@ static bool place_by_nodes(const skeleton_draft *draft, const surveyed_skin *sub
         return false;
     }
     /* If the nodes only turn it about the lower joint, that is a pose, and the space is shared. */
-    const affine pivot = affine_inverse(contact.is_below ? own : known);
+    const affine lower = contact.is_below ? own : known;
+    const affine pivot = affine_inverse(lower);
     const double near = loose_tolerance * subject->reach;
-    if (affine_shift(pivot) > near &&
+    if (distance_from_origin(subject, lower) > near &&
         affine_gap(*placement, affine_of(NULL), pivot.columns[3]) < near &&
         fabs(affine_scale(*placement) - 1) < loose_tolerance) {
         *placement = affine_of(NULL);

@@ -1,5 +1,6 @@
 #include "scene/skeletons.h"
 
+#include "scene/blanks.h"
 #include "scene/placeholders.h"
 #include "scene/skin_groups.h"
 
@@ -70,7 +71,7 @@ static void mend_together(const scene *model, const skin_group *group, joint_tre
     for (uint32_t j = 0; j < tree.count; j++) {
         whole.inverse_binds[j] = joints[j].inverse_bind;
         whole.trust[j] = joints[j].trust;
-        whole.reach = fmax(whole.reach, affine_shift(affine_inverse(joints[j].inverse_bind)));
+        whole.reach = fmax(whole.reach, distance_from_origin(&whole, joints[j].inverse_bind));
     }
     mend_placeholders(model, group->draft.pose, &whole);
     for (uint32_t j = 0; j < tree.count; j++) {
@@ -124,7 +125,7 @@ skeleton_set find_skeletons(const scene *model, skin_scope scope, arena *memory)
     }
     arena scratch = {0};
     const affine *pose = own_pose(model, &scratch);
-    const skin_survey survey = survey_skins(model, scope, &scratch);
+    const skin_survey survey = survey_skins(model, pose, scope, &scratch);
     for (uint32_t s = 0; s < survey.count; s++) {
         mend_placeholders(model, pose, &survey.skins[s]);
     }
@@ -137,7 +138,8 @@ skeleton_set find_skeletons(const scene *model, skin_scope scope, arena *memory)
 
 skeleton_set skeletons_of_skins(const scene *model, arena *memory) {
     arena scratch = {0};
-    const skin_survey survey = survey_skins(model, (skin_scope){0}, &scratch);
+    const skin_survey survey =
+        survey_skins(model, own_pose(model, &scratch), (skin_scope){0}, &scratch);
     skin_group *groups = NEW(&scratch, skin_group, survey.count);
     for (uint32_t s = 0; s < survey.count; s++) {
         groups[s] = (skin_group){{.memory = &scratch}, 1, NEW(&scratch, fitted_skin, 1)};

@@ -18,7 +18,7 @@ typedef struct outfit {
 /* How far an inverse bind can be relied on, from most to least. */
 typedef enum bind_trust {
     BIND_SURE,
-    BIND_DOUBTFUL, /* It is the identity or flat, and its joint has no weight. */
+    BIND_DOUBTFUL, /* It is the blank or flat, and its joint has no weight. */
     BIND_GUESSED   /* It was that, and has been worked out from the nodes. */
 } bind_trust;
 
@@ -28,7 +28,8 @@ typedef struct surveyed_skin {
     outfit *outfits;
     bool is_copy;     /* One of its meshes has another skin too. */
     bool has_weights; /* That are heeded. */
-    double reach;     /* How far its vertices and joints lie from the origin of its space. */
+    double reach;     /* How far its vertices and joints lie from the origin of its blank. */
+    affine blank;     /* The identity, or what quantising has made of it. */
     affine *inverse_binds;
     bind_trust *trust;
 } surveyed_skin;
@@ -38,6 +39,7 @@ typedef struct skin_survey {
     surveyed_skin *skins; /* Those that are used, as nodes first use them; shown nodes go first. */
 } skin_survey;
 
-skin_survey survey_skins(const scene *model, skin_scope scope, arena *memory);
+/* `pose` is the file's own. */
+skin_survey survey_skins(const scene *model, const affine *pose, skin_scope scope, arena *memory);
 
 #endif
