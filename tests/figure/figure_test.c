@@ -169,6 +169,7 @@ TEST(reports_count_the_parts_vertices_in_turn) {
         const deform_weights_from_skeleton_desc automatic = {
             .size = sizeof automatic,
             .roles = (deform_joint_role[]){DEFORM_JOINT_BONE, DEFORM_JOINT_HANDLE},
+            .tips = (float[]){4, 0, 0, 8, 0, 0},
             .on_island = fenced_copy(ARRAY(bool, total), total, true),
             .island_count = &island_count,
             .found_roles = found};
@@ -216,7 +217,9 @@ TEST(bounds_hold_every_part_and_its_morphs) {
             assert_ok(deform_figure_bounds(posed.figure, &job, &last_error));
             assert_holds(box, posed_part(posed, 0).positions, HALF_VERTICES);
             assert_holds(box, skin_part(posed, 1, morph).positions, HALF_VERTICES);
-            assert_true(trial % 6 > 0 || distance_between(box.min, box.max) < 50);
+            /* A scale or a mirror loosens the box no more than it enlarges the limb. */
+            const float growth = trial % 3 == 2 ? 3 : fabsf(scale);
+            assert_true(job.margins || distance_between(box.min, box.max) < 50 * growth);
         }
     }
 }
