@@ -2,6 +2,9 @@
  * A whole character as one binding. Hand over its parts as you hold them, with their skeleton; pose
  * once for each instance and frame; and evaluate each part into its own buffer. Vertices that
  * coincide across parts stay together under every method, unless their painted weights differ.
+ *
+ * The calls are deform_figure_create, once; then for each pose deform_figure_pose, perhaps
+ * deform_figure_bounds, and deform_figure_evaluate for each part. examples/figure.c shows them.
  */
 #ifndef DEFORM_FIGURE_H
 #define DEFORM_FIGURE_H
@@ -34,13 +37,13 @@ typedef enum deform_weighting {
 typedef struct deform_figure_part {
     size_t size;
     const char *name; /**< For messages; may be NULL. */
-    deform_mesh
-        mesh; /**< In the part's own space. Only automatic weights and MOS read the faces. */
+    /** In the part's own space. Only automatic weights and MOS read the faces. */
+    deform_mesh mesh;
     deform_view normals;  /**< 3 floats each; may be absent. */
     deform_view tangents; /**< 4 floats each; may be absent. */
     /** A matrix, not flat, from the part's space to that of the figure's `world`; NULL for none.
-     * For a skin with inverse binds of its own, it is any joint's `world` times its inverse bind.
-     */
+     * For a part with inverse binds of its own, it is any joint's `world` times that joint's
+     * inverse bind, so the part needs no palette of its own. */
     const float *placement;
     deform_weighting weighting;
     uint32_t pinned_joint; /**< One of the figure's joints. */
@@ -85,10 +88,9 @@ typedef struct deform_figure_desc {
 /** One pose of one instance. */
 typedef struct deform_figure_pose_job {
     size_t size;
-    /** A finite matrix for each joint: its present world matrix times the inverse of its `world`.
-     */
+    /** A finite matrix for each joint: its world matrix now, times the inverse of `world`. */
     const float *palette;
-    /** Receives deform_figure_frame_count matrices' worth of floats. For a linear figure it may be
+    /** Receives 16 floats for each of deform_figure_frame_count. For a linear figure it may be
      * the palette itself, which saves a copy; otherwise the two must not overlap. */
     float *frames;
     const deform_mos_adjustment *adjustments; /**< MOS: as in deform_mos_pose_job; may be NULL. */
@@ -147,16 +149,16 @@ DEFORM_API void deform_figure_destroy(deform_figure *figure);
 DEFORM_API deform_status deform_figure_get_info(const deform_figure *figure,
                                                 deform_figure_info *info, deform_error *error);
 
-/** How many matrices' worth of floats an instance needs for its frames; 0 for NULL. */
+/** How many frames, of 16 floats each, an instance needs; 0 for NULL. */
 DEFORM_API uint32_t deform_figure_frame_count(const deform_figure *figure);
 
 /** Turns a palette into frames, once for each pose and for all parts. */
 DEFORM_API deform_status deform_figure_pose(const deform_figure *figure,
                                             const deform_figure_pose_job *job, deform_error *error);
 
-/** Poses the vertices of one part; the job's views and range count from its vertex 0. `palette` is
- * the frames, which are not checked, and `input` is in the part's own space. The output is never
- * read. With DQS and MOS, the normal mode cannot be HEAVIEST_JOINT. */
+/** Poses the vertices of one part; the job's views and range count from its vertex 0. As `palette`,
+ * give the frames from deform_figure_pose, which are not checked. `input` is in the part's own
+ * space. The output is never read. With DQS and MOS, the normal mode cannot be HEAVIEST_JOINT. */
 DEFORM_API deform_status deform_figure_evaluate(const deform_figure *figure, uint32_t part,
                                                 const deform_skin_job *job, deform_error *error);
 

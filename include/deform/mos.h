@@ -78,7 +78,7 @@ typedef struct deform_mos_adjustment {
     float bulge;
     float slide;    /**< A distance along its x axis, at rest scale. */
     float scale[3]; /**< Factors along its axes. */
-    float twist;    /**< Radians about its x axis, of any size. */
+    float twist;    /**< Radians about its x axis, of any size. A mirroring palette mirrors it. */
 } deform_mos_adjustment;
 
 /** Initialises a deform_mos_adjustment that changes nothing. */
