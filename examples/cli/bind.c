@@ -29,7 +29,9 @@ static bool read_settings(const arguments *line, arena *memory, rebind_options *
     settings->method = (deform_auto_method)method;
     settings->softness = (float)softness;
     settings->scheduler.parallel_for = parallel_for;
-    return read_choices(line, memory, &settings->choices, why);
+    return read_choices(line, memory, &settings->choices, why) &&
+           (method == DEFORM_AUTO_SURFACE || settings->choices.rigid != DEFORM_RIGID_ALL ||
+            FAIL(why, "--rigid all needs --method surface"));
 }
 
 static bool draw(const arguments *line, scene *model, failure *why) {

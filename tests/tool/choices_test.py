@@ -131,6 +131,8 @@ class Choices(ArmTest):
             self.assert_refused(words, model, *flags, command="bind", output="out.glb")
             if WITH_MOS:
                 self.assert_refused(words, model, "--method", "mos", *flags)
+        self.assert_refused("--rigid all needs --method surface", model, "--rigid", "all",
+                            "--method", "containment", command="bind", output="out.glb")
         self.assert_refused("--keep needs --method mos", model, "--keep", "Sleeve")
         self.assert_refused("'wing' matches no joint", model, "--only", "wing", command="compare",
                             output="out.png")
