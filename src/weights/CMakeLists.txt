@@ -15,6 +15,7 @@ target_sources(deform PRIVATE
     auto/probes.c
     auto/riders.c
     auto/rigid.c
+    auto/seating.c
     auto/surface.c
     drag.c
     export.c

@@ -3,6 +3,7 @@
 #include "core/status.h"
 #include "core/tasks.h"
 #include "weights/auto/diffusion.h"
+#include "weights/auto/seating.h"
 
 enum { MOST_ROUNDS = 8 };
 
@@ -21,41 +22,12 @@ static const double most_outlying_share = 0.3;
 typedef struct rider_binder {
     dfm_surface_binder *work;
     uint32_t *waiting, waiting_count; /* Pieces. */
-    uint32_t *weighted_before; /* By slot of the triangles' tree: earlier ones that have weights. */
+    dfm_seating seating;
     /* By point: the nearest place that has weights. Its distance is in the net's unit, and 0 where
      * the point is sunk in it. */
     dfm_nearest *seats;
     double *gaps; /* By piece: the least distance to a seat. */
 } rider_binder;
-
-static bool have_no_weights(const void *context, const dfm_tree *tree, uint32_t first,
-                            uint32_t count) {
-    (void)tree;
-    const uint32_t *weighted_before = context;
-    return weighted_before[first + count] == weighted_before[first];
-}
-
-/* Returns how many triangles have weights. */
-static uint32_t count_weighted(const rider_binder *self) {
-    const deform_surface *surface = self->work->surface;
-    for (uint32_t slot = 0; slot < surface->net.triangle_count; slot++) {
-        const size_t triangle = surface->triangle_tree.items[slot];
-        bool is_weighted = true;
-        for (size_t k = 0; k < 3; k++) {
-            is_weighted &=
-                self->work->spots[surface->net.corners[3 * triangle + k]].row != DFM_NONE;
-        }
-        self->weighted_before[slot + 1] = self->weighted_before[slot] + is_weighted;
-    }
-    return self->weighted_before[surface->net.triangle_count];
-}
-
-static dfm_nearest find_seat(const rider_binder *self, uint32_t point) {
-    const deform_surface *surface = self->work->surface;
-    return dfm_tree_nearest(&surface->triangle_tree,
-                            dfm_add(surface->net.positions[point], self->work->nudge),
-                            have_no_weights, self->weighted_before);
-}
 
 static void find_seats(const void *context, deform_range range) {
     const rider_binder *self = context;
@@ -66,7 +38,8 @@ static void find_seats(const void *context, deform_range range) {
         const dfm_span points = dfm_points_of(work, piece);
         self->gaps[piece] = HUGE_VAL;
         for (const uint32_t *p = points.first; p < points.end; p++) {
-            dfm_nearest seat = find_seat(self, *p);
+            dfm_nearest seat = self->seats[*p];
+            dfm_find_seat(&self->seating, dfm_add(net->positions[*p], work->nudge), &seat);
             const bool is_sunk = dfm_is_sunk(work, net->positions[*p], &seat);
             seat.distance = is_sunk ? 0 : seat.distance / net->unit;
             self->seats[*p] = seat;
@@ -146,9 +119,11 @@ static uint32_t choose_joint(const rider_binder *self, uint32_t piece) {
 static deform_status run_round(rider_binder *self, int round, dfm_pool *pool, deform_error *error) {
     dfm_surface_binder *work = self->work;
     uint32_t *soft = DFM_NEW(pool, uint32_t, self->waiting_count);
-    if (!soft) {
+    if (!soft || !dfm_offer_seats(&self->seating, pool)) {
         return DFM_NO_MEMORY(error);
     }
+    dfm_for_range(&work->binder->desc.scheduler, (deform_range){0, self->waiting_count}, 1,
+                  find_seats, self);
     double least = HUGE_VAL;
     for (uint32_t k = 0; k < self->waiting_count; k++) {
         least = dfm_min(least, self->gaps[self->waiting[k]]);
@@ -210,22 +185,47 @@ static void start_from_the_largest(rider_binder *self) {
     }
 }
 
-/* Points on flaps and on no face copy the nearest place. */
-static void weigh_leftovers(const rider_binder *self) {
-    dfm_surface_binder *work = self->work;
-    const bool has_seats = count_weighted(self) > 0;
-    for (uint32_t p = 0; p < work->surface->net.point_count; p++) {
+/* Points on flaps and on no face copy the nearest place. False when memory runs out. */
+static bool weigh_leftovers(dfm_surface_binder *work, dfm_pool *pool) {
+    const dfm_net *net = &work->surface->net;
+    dfm_seating seating = {0};
+    for (uint32_t p = 0; p < net->point_count; p++) {
         if (work->spots[p].row != DFM_NONE) {
             continue;
         }
-        if (has_seats) {
-            const dfm_nearest seat = find_seat(self, p);
+        if (!seating.is_offered &&
+            !(dfm_seating_init(&seating, work, pool) && dfm_offer_seats(&seating, pool))) {
+            return false;
+        }
+        dfm_nearest seat = {.item = DFM_NONE};
+        dfm_find_seat(&seating, dfm_add(net->positions[p], work->nudge), &seat);
+        if (seat.item != DFM_NONE) {
             dfm_add_weights_at(work, &seat, 1, &work->solved);
         } else {
-            dfm_add_line_weights(work->binder, work->surface->net.positions[p], &work->solved);
+            dfm_add_line_weights(work->binder, net->positions[p], &work->solved);
         }
         end_row_of(work, p);
     }
+    return true;
+}
+
+static deform_status weigh_in_rounds(rider_binder *self, dfm_pool *pool, deform_error *error) {
+    dfm_surface_binder *work = self->work;
+    self->seats = DFM_NEW(pool, dfm_nearest, work->surface->net.point_count);
+    if (!self->seats || !dfm_seating_init(&self->seating, work, pool)) {
+        return DFM_NO_MEMORY(error);
+    }
+    for (uint32_t p = 0; p < work->surface->net.point_count; p++) {
+        self->seats[p].item = DFM_NONE;
+    }
+    if (!dfm_has_seats(&self->seating)) {
+        start_from_the_largest(self);
+    }
+    for (int round = 0; self->waiting_count > 0; round++) {
+        dfm_pool scratch = {.allocator = pool->allocator};
+        DFM_TRY(dfm_pool_end(&scratch, run_round(self, round, &scratch, error)));
+    }
+    return DEFORM_OK;
 }
 
 static deform_status weigh(rider_binder *self, dfm_pool *pool, deform_error *error) {
@@ -236,22 +236,10 @@ static deform_status weigh(rider_binder *self, dfm_pool *pool, deform_error *err
             self->waiting[self->waiting_count++] = i;
         }
     }
-    if (self->waiting_count > 0 && count_weighted(self) == 0) {
-        start_from_the_largest(self);
+    if (self->waiting_count > 0) {
+        DFM_TRY(weigh_in_rounds(self, pool, error));
     }
-    self->seats =
-        DFM_NEW(pool, dfm_nearest, self->waiting_count > 0 ? work->surface->net.point_count : 0);
-    if (!self->seats) {
-        return DFM_NO_MEMORY(error);
-    }
-    for (int round = 0; self->waiting_count > 0 && count_weighted(self) > 0; round++) {
-        dfm_for_range(&work->binder->desc.scheduler, (deform_range){0, self->waiting_count}, 1,
-                      find_seats, self);
-        dfm_pool scratch = {.allocator = pool->allocator};
-        DFM_TRY(dfm_pool_end(&scratch, run_round(self, round, &scratch, error)));
-    }
-    weigh_leftovers(self);
-    return DEFORM_OK;
+    return weigh_leftovers(work, pool) ? DEFORM_OK : DFM_NO_MEMORY(error);
 }
 
 deform_status dfm_weigh_riders(dfm_surface_binder *work, deform_error *error) {
@@ -259,9 +247,7 @@ deform_status dfm_weigh_riders(dfm_surface_binder *work, deform_error *error) {
     dfm_pool pool = {.allocator = work->binder->scratch->allocator};
     rider_binder self = {.work = work,
                          .waiting = DFM_NEW(&pool, uint32_t, surface->piece_count),
-                         .weighted_before =
-                             DFM_NEW(&pool, uint32_t, (size_t)surface->net.triangle_count + 1),
                          .gaps = DFM_NEW(&pool, double, surface->piece_count)};
-    const bool is_ready = self.waiting && self.weighted_before && self.gaps;
+    const bool is_ready = self.waiting && self.gaps;
     return dfm_pool_end(&pool, is_ready ? weigh(&self, &pool, error) : DFM_NO_MEMORY(error));
 }
