@@ -12,8 +12,9 @@ extern "C" {
 
 /** How vertices are shared among bones. */
 typedef enum deform_auto_method {
-    /** Each point goes to the nearest bone that it can see from inside the mesh, and the borders
-     * between bones are blended by distance across the surface. */
+    /** Each point is drawn to the nearest bone that it can see inside its own piece, and the
+     * weights diffuse across the surface. Hard pieces go to one joint, and pieces with no bone
+     * follow what they sit on. */
     DEFORM_AUTO_SURFACE = 0,
     /** By depth in a capsule around each bone. Needs no faces. */
     DEFORM_AUTO_CONTAINMENT = 1,
@@ -52,7 +53,7 @@ typedef struct deform_weights_from_skeleton_desc {
     uint32_t max_influences; /**< By default 4. */
     float softness;          /**< Scales the width of blends: up to 16, by default 1. */
     /** SURFACE only; may be NULL. Receives for each vertex whether it is on an *island*: a piece
-     * with no bone inside, which takes the weights of the nearest piece that has one. */
+     * with no bone inside, such as hair or a buckle, which follows what it sits on. */
     bool *on_island;
     uint32_t *island_count; /**< Receives how many islands have faces; may be NULL. */
     deform_scheduler scheduler;
@@ -79,8 +80,8 @@ typedef struct deform_weights_from_skeleton_desc {
 } deform_weights_from_skeleton_desc;
 
 /** Stores in `*weights` a new table in which every vertex has weights that sum to 1. No mesh makes
- * it fail. Time and memory follow the number of vertices, times the joints within a limb's width of
- * each. */
+ * it fail. Time and memory grow a little faster than the number of vertices, times the joints
+ * within a limb's width of each; a million vertices take about 1.5 GB. */
 DEFORM_API deform_status deform_weights_from_skeleton(const deform_weights_from_skeleton_desc *desc,
                                                       deform_weights **weights,
                                                       deform_error *error);

@@ -181,86 +181,37 @@ static inline double dot(const double *a, const double *b, size_t count) {
     return (sums[0] + sums[2]) + (sums[1] + sums[3]);
 }
 
-/* The products of two rows with two others. Each load serves twice. */
-static inline void dot_pairs(const double *const rows[2], const double *const others[2],
-                             size_t count, double products[2][2]) {
-    double sums[2][2][2] = {{{0}}};
-    size_t i = 0;
-    for (; i + 2 <= count; i += 2) {
-        for (size_t k = 0; k < 2; k++) {
-            sums[0][0][k] += rows[0][i + k] * others[0][i + k];
-            sums[0][1][k] += rows[0][i + k] * others[1][i + k];
-            sums[1][0][k] += rows[1][i + k] * others[0][i + k];
-            sums[1][1][k] += rows[1][i + k] * others[1][i + k];
-        }
-    }
-    for (size_t a = 0; a < 2; a++) {
-        for (size_t b = 0; b < 2; b++) {
-            products[a][b] =
-                sums[a][b][0] + sums[a][b][1] + (i < count ? rows[a][i] * others[b][i] : 0);
-        }
-    }
-}
-
 static void factor_panel(const dfm_panel *panel) {
-    enum { ROWS_AT_ONCE = 16 };
-    const size_t height = (size_t)panel->width + panel->border_count;
-    /* A few rows stay in the cache while the earlier ones stream by. */
-    for (size_t first = 0; first < height; first += ROWS_AT_ONCE) {
-        const size_t end = first + ROWS_AT_ONCE < height ? first + ROWS_AT_ONCE : height;
-        for (size_t k = 0; k < end && k < panel->width; k++) {
-            double *pivot = row_of(panel, k);
-            if (k >= first) {
-                pivot[k] = 1 / sqrt(pivot[k] - dot(pivot, pivot, k));
-            }
-            for (size_t i = k < first ? first : k + 1; i < end; i++) {
-                double *row = row_of(panel, i);
-                row[k] = (row[k] - dot(row, pivot, k)) * pivot[k];
-            }
-        }
-    }
-}
-
-/* Border places from `first` up to `end` are columns of `later`. `targets` has its row for each
- * border place from `first` on. What lands above a diagonal is never read. */
-static void update_panel(const dfm_panel *panel, const uint32_t *border, size_t first, size_t end,
-                         const dfm_panel *later, const uint32_t *targets) {
-    for (size_t i = first; i < panel->border_count; i += 2) {
-        const size_t row_count = i + 1 < panel->border_count ? 2 : 1;
-        const double *const rows[2] = {row_of(panel, panel->width + i),
-                                       row_of(panel, panel->width + i + row_count - 1)};
-        for (size_t k = first; k < end && k <= i; k += 2) {
-            const size_t column_count = k + 1 < end ? 2 : 1;
-            const double *const others[2] = {row_of(panel, panel->width + k),
-                                             row_of(panel, panel->width + k + column_count - 1)};
-            double products[2][2];
-            dot_pairs(rows, others, panel->width, products);
-            for (size_t a = 0; a < row_count; a++) {
-                for (size_t b = 0; b < column_count; b++) {
-                    row_of(later, targets[i + a])[border[k + b] - later->first] -= products[a][b];
-                }
-            }
+    for (size_t k = 0; k < panel->width; k++) {
+        double *pivot = row_of(panel, k);
+        pivot[k] = 1 / sqrt(pivot[k] - dot(pivot, pivot, k));
+        for (size_t i = k + 1; i < (size_t)panel->width + panel->border_count; i++) {
+            double *row = row_of(panel, i);
+            row[k] = (row[k] - dot(row, pivot, k)) * pivot[k];
         }
     }
 }
 
 /* Takes the products of the border's rows from the later panels that they fall in. */
-static void update_later_panels(const factorer *work, const dfm_panel *panel) {
-    const dfm_cholesky *factor = work->factor;
+static void update_later_panels(const dfm_cholesky *factor, const dfm_panel *panel) {
     const uint32_t *border = factor->borders + panel->border_start;
-    for (uint32_t first = 0, end = 0; first < panel->border_count; first = end) {
+    for (size_t first = 0, end = 0; first < panel->border_count; first = end) {
         const dfm_panel *later = &factor->panels[factor->panel_of_place[border[first]]];
         const uint32_t *later_border = factor->borders + later->border_start;
-        for (; end < panel->border_count && border[end] < later->first + later->width; end++) {
-            work->spare[end] = border[end] - later->first;
+        while (end < panel->border_count && border[end] < later->first + later->width) {
+            end++;
         }
-        for (uint32_t i = end, found = 0; i < panel->border_count; i++) {
-            while (later_border[found] != border[i]) {
+        for (size_t i = first, found = 0; i < panel->border_count; i++) {
+            while (i >= end && later_border[found] != border[i]) {
                 found++;
             }
-            work->spare[i] = later->width + found;
+            double *to = row_of(later, i < end ? border[i] - later->first : later->width + found);
+            const double *row = row_of(panel, panel->width + i);
+            for (size_t k = first; k < end && k <= i; k++) {
+                to[border[k] - later->first] -=
+                    dot(row, row_of(panel, panel->width + k), panel->width);
+            }
         }
-        update_panel(panel, border, first, end, later, work->spare);
     }
 }
 
@@ -276,7 +227,7 @@ static bool factor_with(factorer *work) {
     for (uint32_t p = 0; p < work->factor->panel_count; p++) {
         add_own_entries(work, &work->factor->panels[p]);
         factor_panel(&work->factor->panels[p]);
-        update_later_panels(work, &work->factor->panels[p]);
+        update_later_panels(work->factor, &work->factor->panels[p]);
     }
     return true;
 }

@@ -169,7 +169,6 @@ TEST(reports_count_the_parts_vertices_in_turn) {
         const deform_weights_from_skeleton_desc automatic = {
             .size = sizeof automatic,
             .roles = (deform_joint_role[]){DEFORM_JOINT_BONE, DEFORM_JOINT_HANDLE},
-            .tips = (float[]){4, 0, 0, 8, 0, 0},
             .on_island = fenced_copy(ARRAY(bool, total), total, true),
             .island_count = &island_count,
             .found_roles = found};

@@ -53,40 +53,58 @@ static void add_collar_bones(dfm_bones *bones, const dfm_joints *joints, uint32_
     }
 }
 
-/* A bone runs to the host's tip; or else to the children that the joint aims straight at, to those
- * that it aims toward, or to all. Only the first kind may be handles. A joint whose only children
- * are in the same place leaves that place to them. */
-static void add_joint(dfm_bones *bones, const dfm_joints *joints, uint32_t joint) {
+/* Adds a bone to each child that the joint aims toward by more than a cosine. False if none. */
+static bool add_children(dfm_bones *bones, const dfm_joints *joints, uint32_t joint,
+                         double least_aim, bool with_handles) {
     const dfm_lists *children = &joints->children;
     const dfm_vec3 position = dfm_joint_position(joints, joint);
     const uint32_t first = bones->count;
-    bool is_covered = false;
-    if (dfm_are_apart(joints, position, dfm_joint_tip(joints, joint))) {
-        add_bone(bones, joint, position, dfm_joint_tip(joints, joint));
-    }
-    static const double least_aims[] = {0.995, 0.7, -2};
-    int pass = 0;
-    for (; pass < 3 && bones->count == first; pass++) {
-        for (uint32_t i = children->offsets[joint]; i < children->offsets[joint + 1]; i++) {
-            const uint32_t child = children->items[i];
-            const dfm_vec3 end = dfm_joint_position(joints, child);
-            if (!dfm_are_apart(joints, position, end)) {
-                is_covered |= !joints->is_handle[child];
-            } else if (dfm_aim_toward(joints, joint, end) > least_aims[pass] &&
-                       (pass == 0 || !joints->is_handle[child])) {
-                add_bone(bones, joint, position, end);
-            }
+    for (uint32_t i = children->offsets[joint]; i < children->offsets[joint + 1]; i++) {
+        const dfm_vec3 end = dfm_joint_position(joints, children->items[i]);
+        if (dfm_are_apart(joints, position, end) &&
+            dfm_aim_toward(joints, joint, end) > least_aim &&
+            (with_handles || !joints->is_handle[children->items[i]])) {
+            add_bone(bones, joint, position, end);
         }
     }
-    if (bones->count > first) {
-        add_collar_bones(bones, joints, joint, first);
+    return bones->count > first;
+}
+
+/* A joint leaves its place to a child that is there too. */
+static bool is_covered(const dfm_joints *joints, uint32_t joint) {
+    const dfm_lists *children = &joints->children;
+    for (uint32_t i = children->offsets[joint]; i < children->offsets[joint + 1]; i++) {
+        const uint32_t child = children->items[i];
+        if (!joints->is_handle[child] && !dfm_are_apart(joints, dfm_joint_position(joints, joint),
+                                                        dfm_joint_position(joints, child))) {
+            return true;
+        }
     }
+    return false;
+}
+
+static void add_joint(dfm_bones *bones, const dfm_joints *joints, uint32_t joint) {
+    const double any_aim = -2;
+    const dfm_vec3 position = dfm_joint_position(joints, joint);
+    const dfm_vec3 tip = dfm_joint_tip(joints, joint);
+    const uint32_t first = bones->count;
+    if (dfm_are_apart(joints, position, tip)) {
+        add_bone(bones, joint, position, tip);
+    }
+    if (bones->count > first || add_children(bones, joints, joint, 0.995, true) ||
+        add_children(bones, joints, joint, 0.7, false)) {
+        add_collar_bones(bones, joints, joint, first);
+        return;
+    }
+    /* With no axis to go by, even a handle shows where a bone leads. */
+    const bool has_aim = dfm_length(dfm_joint_aim(joints, joint)) > 0;
+    const bool leads_on = add_children(bones, joints, joint, any_aim, false) ||
+                          (!has_aim && add_children(bones, joints, joint, any_aim, true));
     /* A head's only children may be its ears, which leave the skull without a bone. The top of a
      * branch is spared, as its axis tends to be the world's. */
     const int32_t parent = joints->desc->parents[joint];
-    const bool aims_past_all = pass == 3 && dfm_length(dfm_joint_aim(joints, joint)) > 0 &&
-                               parent >= 0 && !joints->is_handle[parent];
-    if ((bones->count == first || aims_past_all) && !is_covered) {
+    const bool aims_past_all = has_aim && parent >= 0 && !joints->is_handle[parent];
+    if ((!leads_on || aims_past_all) && !is_covered(joints, joint)) {
         add_bone(bones, joint, position, guess_tip(joints, joint));
     }
 }
