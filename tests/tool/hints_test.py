@@ -40,7 +40,7 @@ class Hints(ArmTest):
         self.assertEqual(self.left_out(arm), "ORG-hand, palm")
 
     def test_an_end_node_tells_where_a_last_bone_runs(self):
-        """This forearm's bone runs back beside the upper one, and so takes the skin on that side."""
+        """This bone runs back beside the upper one, and so takes the skin on that side."""
         rest = tube()
         vertex = min(range(len(rest)), key=lambda v: abs(rest[v][1] - 0.375) - rest[v][0])
         for name, share in ("lower_end", 1), ("LowerNub", 1), ("endpoint_light", 0):
