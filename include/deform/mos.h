@@ -63,7 +63,7 @@ typedef struct deform_mos_desc {
 typedef struct deform_mos_from_skeleton_desc {
     size_t size;
     /** The surface, the skeleton and the allocator. These weights share vertices among chains;
-     * here `softness` is 1.3 by default, and `max_influences` 12. */
+     * here `softness` is 1.2 by default, and `max_influences` 12. */
     const deform_weights_from_skeleton_desc *weights;
     deform_vertex_views rest; /**< Finite, for the surface's vertices. Positions are required. */
     float spacing;            /**< Between controls, in limb radii: from 0.1 to 10, by default 2. */

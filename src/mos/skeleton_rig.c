@@ -9,10 +9,13 @@
 
 /* Cutting a point down to four joints leaves steps in its weights, which show as stretched edges.
  */
-enum { RING = 4, DEFAULT_JOINTS = 12, MOST_STATIONS = 8 };
+enum { RING = 4, DEFAULT_JOINTS = 12 };
+
+/* For each vertex. A hip needs more than the 8 that a shader takes, or its skin shows a ridge. */
+enum { MOST_STATIONS = 12, MOST_LITERAL_STATIONS = 8 };
 
 /* Turning blends do not collapse, so they can be wider than linear ones. */
-static const float default_softness = 1.3f;
+static const float default_softness = 1.2f;
 static const double default_spacing = 2;
 static const double least_weight = 0.005;
 
@@ -201,7 +204,8 @@ static void write_vertex(const rigger *work, uint32_t point, dfm_rows *rows) {
                             work->binder.surface->net.positions[point], weight, visit->share, rows);
         dfm_rows_add_vertex(rows, &work->visit_rows.table, visit->row, weight - anchored);
     }
-    dfm_rows_taper(rows, MOST_STATIONS * work->per_station);
+    const bool is_literal = work->desc.form == DEFORM_MOS_LITERAL;
+    dfm_rows_taper(rows, (is_literal ? MOST_LITERAL_STATIONS : MOST_STATIONS) * work->per_station);
     dfm_rows_prune(rows, 0, least_weight / work->per_station);
     dfm_rows_end(rows);
 }

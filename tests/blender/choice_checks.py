@@ -67,7 +67,7 @@ class Bones(Check):
                 self.assertIn("left out: 'root', 'target'.", run(operator, *everything))
                 self.assertEqual([moves_skin("target"), moves_skin("head")], [False, True])
                 named("rig").data.bones["head"].use_deform = False
-                self.assertIn("left out: none", run(operator, *everything, deform_flag="TRUSTED"))
+                self.assertIn("left out: none", run(operator, *everything, flag_means="TRUSTED"))
                 self.assertEqual([moves_skin("target"), moves_skin("head")], [True, False])
 
     def test_a_rig_that_marks_its_controls_is_trusted(self):
@@ -77,7 +77,7 @@ class Bones(Check):
                 control = bones.new("control")
                 control.head, control.tail, control.use_deform = (index, 2, 0), (index, 2, 1), False
         for flag, is_bone in (("AUTO", True), ("JUDGED", False)):
-            run("automatic_weights", *everything, deform_flag=flag)
+            run("automatic_weights", *everything, flag_means=flag)
             self.assertEqual(moves_skin("target"), is_bone)
 
     def test_a_pole_is_known_by_its_constraint(self):
@@ -85,7 +85,7 @@ class Bones(Check):
         solver = named("rig").pose.bones["arm[1]"].constraints.new("IK")
         solver.pole_target, solver.pole_subtarget, solver.chain_count = named("rig"), "head", 2
         self.assertRegex(run("automatic_weights", *everything), "left out: [^.]*'head'")
-        report = run("automatic_weights", *everything, deform_flag="TRUSTED")
+        report = run("automatic_weights", *everything, flag_means="TRUSTED")
         self.assertIn("left out: none", report)
 
     def test_leaving_out_and_naming_the_only_ones(self):

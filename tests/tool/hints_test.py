@@ -39,6 +39,13 @@ class Hints(ArmTest):
         arm = arm_with("ORG-hand", "palm", renamed=("DEF-upper", "DEF-lower"))
         self.assertEqual(self.left_out(arm), "ORG-hand, palm")
 
+    def test_a_root_is_left_out_if_a_clip_slides_the_body_off_it(self):
+        for name, height, expected in ("Root", 1.5, "Root"), ("Root", 1.001, ""), ("hips", 1.5, ""):
+            arm = arm_with(renamed=(name, "lower"))
+            arm.animate("translation", [0, 1], [(0, 1, 0), (0, height, 0)])
+            arm.json["animations"][-1]["channels"][-1]["target"]["node"] = LOWER
+            self.assertEqual(self.left_out(arm), expected, (name, height))
+
     def test_an_end_node_tells_where_a_last_bone_runs(self):
         """This bone runs back beside the upper one, and so takes the skin on that side."""
         rest = tube()

@@ -1,6 +1,7 @@
-"""Surface distance and automatic weights on the real human."""
+"""Surface distance and automatic weights on real characters."""
 
 import math
+import os
 import statistics
 
 from harness import DATA, ToolTest, main, needs_data, obj_vectors, text_rows
@@ -33,6 +34,20 @@ class RealWeights(ToolTest):
         for other in ((0.00167, 0.027), error_of("containment"), error_of("point-to-line")):
             self.assertLess(mean, other[0])
             self.assertLess(high, other[1])
+
+    def test_dressed_and_mechanical_characters_stay_near_their_painted_poses(self):
+        bound = self.folder / "bound.glb"
+        for name in "formal", "drone", "mage", "robot", "spider":
+            path, at = DATA / f"cast/{name}.glb", ("--clip", 0, "--time", 0.6)
+            rest, expected = self.pose(path), self.pose(path, *at)
+            size = math.dist(map(min, zip(*rest)), map(max, zip(*rest)))
+            self.succeed("bind", path, "-o", bound)
+            poses = [self.pose(bound, *at)]
+            if os.environ.get("DEFORM_WITH_MOS", "1") == "1":
+                poses.append(self.pose(path, *at, "--method", "mos"))
+            for found in poses:
+                errors = sorted(map(math.dist, found, expected))
+                self.assertLess(errors[len(errors) * 99 // 100], 0.03 * size, name)
 
     def test_binding_keeps_vertices_and_normals_at_rest(self):
         human, bound = DATA / "characters/human.glb", self.folder / "bound.glb"

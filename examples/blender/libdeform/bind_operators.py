@@ -38,7 +38,7 @@ class BindMos(characters.CharacterOperator):
             name="Spacing", description="Between controls, in limb radii",
             default=2, min=0.1, max=10),
         "softness": bpy.props.FloatProperty(
-            name="Softness", description="The width of blends", default=1.3, min=0.01, max=16),
+            name="Softness", description="The width of blends", default=1.2, min=0.01, max=16),
     }
 
     def run(self, context: bpy.types.Context) -> str:

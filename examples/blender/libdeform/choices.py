@@ -24,7 +24,7 @@ def rig_properties(**options: Any) -> dict[str, Any]:
              "tails are guesses"),
             ("AUTO", "Auto", "Head to Tail, unless the tails are plainly an importer's guesses"),
             default="AUTO", **options),
-        "deform_flag": choice(
+        "flag_means": choice(
             "Deform On",
             ("AUTO", "Auto", "Find Handles, unless the rigger has turned most bones' Deform off"),
             ("JUDGED", "Find Handles", "Roots, IK targets and poles take no weight, even if their "
@@ -103,7 +103,7 @@ def roles_of(armature: bpy.types.Object, chosen: bpy.types.Operator,
         raise DeformError(f"'{armature.name}' has no bone that deforms")
     # Such a rig, as Rigify's, hangs its bones from its controls, where they look like handles.
     is_marked = 2 * len(allowed) < len(armature.data.bones)
-    is_judged = not only and {"AUTO": not is_marked, "JUDGED": True}.get(chosen.deform_flag, False)
+    is_judged = not only and {"AUTO": not is_marked, "JUDGED": True}.get(chosen.flag_means, False)
     allowed = (only & allowed if only else allowed) - left_out
     if not allowed:
         raise DeformError(f"Leave Out leaves '{armature.name}' no bone that deforms")

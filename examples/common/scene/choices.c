@@ -1,7 +1,5 @@
 #include "scene/choices.h"
 
-#include "scene/joint_hints.h"
-
 #include <stdio.h>
 
 const char *joint_name(const scene *model, uint32_t node_index, joint_label *room) {
@@ -92,7 +90,7 @@ bool begin_choosing(const scene *model, skeleton_set set, binding_choices choice
     *result = (chooser){.model = model,
                         .set = set,
                         .choices = choices,
-                        .end_nodes = find_end_nodes(model, memory),
+                        .hints = hint_nodes(model, memory),
                         .memory = memory};
     const pattern_list pin_joints = {choices.pinned.count, choices.pin_joints,
                                      choices.pinned.source};
@@ -104,7 +102,7 @@ bool begin_choosing(const scene *model, skeleton_set set, binding_choices choice
 bool choose_joints(const chooser *self, const shared_skeleton *skeleton, deform_joint_role *roles,
                    float *tips, failure *why) {
     const binding_choices *choices = &self->choices;
-    hint_joints(self->model, self->end_nodes, skeleton, roles, tips);
+    hint_joints(self->model, self->hints, skeleton, roles, tips);
     /* A list of the only joints says nothing about another character in the file. */
     bool has_only = false;
     for (size_t i = 0; i < choices->only.count; i++) {

@@ -3,7 +3,7 @@
 #define CHOICES_H
 
 #include "base/lookup.h"
-#include "scene/skeletons.h"
+#include "scene/joint_hints.h"
 
 typedef struct binding_choices {
     pattern_list only, excluded, included; /* Joints. Each list overrides those before it. */
@@ -23,7 +23,7 @@ typedef struct chooser {
     const scene *model;
     skeleton_set set;
     binding_choices choices;
-    const int32_t *end_nodes;
+    const node_hint *hints;
     lookup named_by_node; /* By mesh, skin and pattern. */
     arena *memory;
 } chooser;

@@ -10,6 +10,7 @@
 static const char *const handle_words[] = {
     "ik",  "pole",     "pt",       "pv",          "*target", "effector", "ctl",     "ctrl",
     "mch", "*control", "*tracker", "*controller", "*orient", "*slot",    "locator", NULL};
+static const char *const root_words[] = {"root", "master", "armature", NULL};
 static const char *const end_words[] = {"end", "nub", "tip", "leaf", NULL};
 
 static bool is_letter(char c) {
@@ -55,11 +56,26 @@ static bool has_word(const char *name, const char *const *list, bool as_last) {
     return is_found;
 }
 
-const int32_t *find_end_nodes(const scene *model, arena *memory) {
-    int32_t *end_nodes = NEW(memory, int32_t, model->node_count);
+/* By more than a twentieth of its greatest offset, which exporters' noise is not. */
+static bool slides(const channel *track) {
+    const size_t stride = track->interpolation == INTERPOLATE_CUBIC ? 9 : 3;
+    const float *first = track->values + (track->interpolation == INTERPOLATE_CUBIC ? 3 : 0);
+    double offset = 0;
+    double change = 0;
+    for (size_t key = 0; key < track->key_count; key++) {
+        for (size_t k = 0; k < 3; k++) {
+            offset = fmax(offset, fabs((double)first[key * stride + k]));
+            change = fmax(change, fabs((double)first[key * stride + k] - first[k]));
+        }
+    }
+    return change > offset / 20;
+}
+
+const node_hint *hint_nodes(const scene *model, arena *memory) {
+    node_hint *hints = NEW(memory, node_hint, model->node_count);
     uint32_t *child_counts = NEW(memory, uint32_t, model->node_count);
     for (uint32_t n = 0; n < model->node_count; n++) {
-        end_nodes[n] = NO_INDEX;
+        hints[n].end = NO_INDEX;
         if (model->nodes[n].parent != NO_INDEX) {
             child_counts[model->nodes[n].parent]++;
         }
@@ -68,10 +84,17 @@ const int32_t *find_end_nodes(const scene *model, arena *memory) {
         const node *item = &model->nodes[n];
         if (item->parent != NO_INDEX && item->mesh == NO_INDEX && child_counts[n] == 0 &&
             has_word(item->name, end_words, true)) {
-            end_nodes[item->parent] = (int32_t)n;
+            hints[item->parent].end = (int32_t)n;
         }
     }
-    return end_nodes;
+    for (const clip *motion = model->clips; motion < model->clips + model->clip_count; motion++) {
+        for (uint32_t c = 0; c < motion->channel_count; c++) {
+            const channel *track = &motion->channels[c];
+            node_hint *hint = &hints[track->node];
+            hint->slides = hint->slides || (track->path == PATH_TRANSLATION && slides(track));
+        }
+    }
+    return hints;
 }
 
 static void place_tip(const float *world, const node *end, float tip[3]) {
@@ -135,23 +158,38 @@ static void hint_named_roles(const scene *model, const shared_skeleton *skeleton
     arena_release(&scratch);
 }
 
-void hint_joints(const scene *model, const int32_t *end_nodes, const shared_skeleton *skeleton,
-                 deform_joint_role *roles, float *tips) {
-    if (!hint_rigify_roles(model, skeleton, roles)) {
-        hint_named_roles(model, skeleton, roles);
+/* A root may lie deep in a fish or a blob, and look like any bone. Its name gives it away, together
+ * with clips that slide all that it carries off it. */
+static void hint_roots(const scene *model, const node_hint *hints, const shared_skeleton *skeleton,
+                       const uint32_t *child_counts, deform_joint_role *roles) {
+    for (uint32_t j = 0; j < skeleton->joint_count; j++) {
+        const int32_t parent = skeleton->parents[j];
+        if (parent >= 0 && skeleton->parents[parent] < 0 && child_counts[parent] == 1 &&
+            roles[j] != DEFORM_JOINT_HANDLE && hints[skeleton->nodes[j]].slides &&
+            has_word(name_of(model, skeleton, (uint32_t)parent), root_words, false)) {
+            roles[parent] = DEFORM_JOINT_HANDLE;
+        }
     }
+}
+
+void hint_joints(const scene *model, const node_hint *hints, const shared_skeleton *skeleton,
+                 deform_joint_role *roles, float *tips) {
     arena scratch = {0};
-    bool *has_child = NEW(&scratch, bool, skeleton->joint_count);
+    uint32_t *child_counts = NEW(&scratch, uint32_t, skeleton->joint_count);
     for (uint32_t j = 0; j < skeleton->joint_count; j++) {
         if (skeleton->parents[j] >= 0) {
-            has_child[skeleton->parents[j]] = true;
+            child_counts[skeleton->parents[j]]++;
         }
+    }
+    if (!hint_rigify_roles(model, skeleton, roles)) {
+        hint_named_roles(model, skeleton, roles);
+        hint_roots(model, hints, skeleton, child_counts, roles);
     }
     for (size_t j = 0; j < skeleton->joint_count; j++) {
         const float *world = skeleton->world + 16 * j;
-        const int32_t end = end_nodes[skeleton->nodes[j]];
+        const int32_t end = hints[skeleton->nodes[j]].end;
         memcpy(tips + 3 * j, world + 12, 3 * sizeof *tips);
-        if (end != NO_INDEX && !has_child[j]) {
+        if (end != NO_INDEX && child_counts[j] == 0) {
             place_tip(world, &model->nodes[end], tips + 3 * j);
         }
     }
