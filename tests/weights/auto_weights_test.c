@@ -77,14 +77,16 @@ TEST(softness_widens_the_blend) {
 
 /* On a cylinder, heat has a closed form: it falls off exponentially from a border. */
 TEST(a_blend_halves_every_half_radius_along_a_fine_tube) {
-    enum { FINE = 64, PER_RADIUS = 20 };
+    /* The last joint is solved apart from the first four. */
+    enum { FINE = 48, PER_RADIUS = 20, LINKS = 5 };
     const mesh_maker maker = tube_mesh((tube){
-        .length = 12, .radius = 1, .segments = 12 * PER_RADIUS, .sides = FINE, .capped = true});
-    const deform_weights_from_skeleton_desc desc = limb_desc(&maker);
-    float(*weights)[FINE + 1][JOINTS] = (void *)bound_weights(&desc);
+        .length = 20, .radius = 1, .segments = 20 * PER_RADIUS, .sides = FINE, .capped = true});
+    const deform_weights_from_skeleton_desc desc =
+        desc_of(&maker, make_chain(LINKS, 4, &test_memory), LINKS);
+    float(*weights)[FINE + 1][LINKS] = (void *)bound_weights(&desc);
     for (size_t step = 0; step <= 28; step++) {
         for (size_t k = 0; k < FINE; k++) {
-            assert_near(weights[(size_t)8 * PER_RADIUS + step][k][1],
+            assert_near(weights[(size_t)16 * PER_RADIUS - step][k][4],
                         0.5 * exp(-sqrt(2.1) * (double)step / PER_RADIUS), 2e-3);
         }
     }
@@ -264,14 +266,14 @@ TEST(a_tangle_of_faces_binds_in_little_memory) {
         const float *at = random_floats(&source, 3, -1e-3f, 1e-3f);
         add_vertex(&maker, v * 0.003, sin(v) + at[1], cos(v) + at[2]);
     }
-    for (uint32_t v = 0; v < POINTS; v++) {
+    for (uint32_t f = 0; f < 2 * POINTS; f++) {
         const uint32_t other = random_below(&source, POINTS);
-        add_face(&maker, (uint32_t[]){v, other, random_below(&source, POINTS)}, 3);
+        add_face(&maker, (uint32_t[]){f / 2, other, random_below(&source, POINTS)}, 3);
     }
     memory_counter counter = {0};
     const deform_weights_from_skeleton_desc desc = limb_desc(&maker);
     assert_ok(bind_with(counting_allocator(&counter), &desc));
-    assert_at_most((double)counter.peak_bytes, 2000.0 * POINTS);
+    assert_at_most((double)counter.peak_bytes, 1500.0 * POINTS);
 }
 
 TEST(bad_skeletons_and_lack_of_memory_are_reported) {

@@ -59,6 +59,41 @@ TEST(a_yoke_on_both_arms_goes_to_the_chest_between_them) {
     assert_follows(weigh_puppet(made.body, &desc), yoke, made.chest);
 }
 
+TEST(a_shell_sits_on_the_larger_of_two_pieces) {
+    const doll made = make_doll();
+    const int32_t knob = add_joint(made.body, made.chest, (place){0, 13, 4.7}, (place){0, 13, 9});
+    add_joint(made.body, knob, (place){0, 13, 5.2}, (place){0, 13, 9});
+    add_rod(made.body, (place){0, 13, 4}, (place){0, 13, 5.3}, 0.5);
+    /* More of it lies in the knob than in the trunk. */
+    const deform_range shell = add_sleeve(made.body, (place){0, 13, 2.4}, (place){0, 13, 4.6}, 0.4);
+    deform_weights_from_skeleton_desc desc = puppet_desc(made.body);
+    desc.rigid_pieces = DEFORM_RIGID_ALL;
+    const puppet_weights weights = weigh_puppet(made.body, &desc);
+    assert_near(least_weight(weights, shell, made.spine) + least_weight(weights, shell, made.chest),
+                1, 1e-6);
+}
+
+TEST(a_skull_is_the_heads_though_its_only_children_are_ears) {
+    const doll made = make_doll();
+    add_joint(made.body, made.head, (place){2.6, 20.3, 0}, (place){9, 23, 0});
+    add_joint(made.body, made.head, (place){-2.6, 20.3, 0}, (place){-9, 23, 0});
+    const deform_range crown = vertex_near(made.body, made.skull, (place){0, 23, 0});
+    assert_at_least(least_weight(weigh_puppet(made.body, NULL), crown, made.head), 0.9);
+}
+
+TEST(a_limb_that_hangs_from_the_root_stays_plugged_into_the_body) {
+    puppet *body = new_puppet();
+    const int32_t root = add_joint(body, -1, (place){0, -9, 0}, (place){0, 9, 0});
+    const int32_t trunk = add_joint(body, root, (place){0, 0, 0}, (place){0, 9, 0});
+    const int32_t leg = add_joint(body, root, (place){6, 0, 0}, (place){99, 0, 0});
+    const int32_t shin = add_joint(body, leg, (place){9, 0, 0}, (place){99, 0, 0});
+    add_joint(body, shin, (place){12, 0, 0}, (place){99, 0, 0});
+    add_ball(body, (place){0, 0, 0}, 3);
+    const deform_range limb = add_rod(body, (place){2.6, 0, 0}, (place){13, 0, 0}, 0.6);
+    const deform_range plug = vertex_near(body, limb, (place){2.6, 0.6, 0});
+    assert_at_least(least_weight(weigh_puppet(body, NULL), plug, trunk), 0.7);
+}
+
 TEST(a_pupil_goes_to_the_joint_that_it_is_centred_on) {
     const doll made = make_doll();
     const int32_t eye = add_joint(made.body, made.head, (place){0, 19, 3.3}, (place){0, 19, 9});
@@ -277,6 +312,9 @@ int main(void) {
         cmocka_unit_test(hair_follows_the_head_and_not_the_arm_that_it_hangs_by),
         cmocka_unit_test(a_rivet_or_a_strap_moves_with_the_skin_that_it_sits_on),
         cmocka_unit_test(a_yoke_on_both_arms_goes_to_the_chest_between_them),
+        cmocka_unit_test(a_shell_sits_on_the_larger_of_two_pieces),
+        cmocka_unit_test(a_skull_is_the_heads_though_its_only_children_are_ears),
+        cmocka_unit_test(a_limb_that_hangs_from_the_root_stays_plugged_into_the_body),
         cmocka_unit_test(a_pupil_goes_to_the_joint_that_it_is_centred_on),
         cmocka_unit_test(a_large_head_is_rigid_and_a_wide_trunk_is_not_the_arms),
         cmocka_unit_test(the_trunk_keeps_what_lies_between_the_spine_and_a_limb),

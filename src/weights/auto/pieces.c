@@ -12,11 +12,10 @@ static void survey_point(const dfm_surface_binder *work, uint32_t point) {
         const dfm_flat_side side = net->flat_sides[corner];
         const double angle = atan2((double)side.apex_y, (double)side.apex_x);
         const dfm_vec3 normal = dfm_unit_or(dfm_net_area_vector(net, corner / 3), zero);
-        spot->inward = dfm_sub(spot->inward, dfm_scale(normal, work->facing[corner / 3] * angle));
+        const int facing = (int)work->facing[corner / 3];
+        spot->inward = dfm_sub(spot->inward, dfm_scale(normal, facing * angle));
         /* Shared by angle, a quad's area goes to its corners alike along either diagonal. */
-        spot->area += work->facing[corner / 3]
-                          ? (double)side.length * (double)side.apex_y * angle / (2 * DFM_PI)
-                          : 0;
+        spot->area += facing ? (double)side.length * (double)side.apex_y * angle / (2 * DFM_PI) : 0;
     }
     spot->inward = dfm_unit_or(spot->inward, zero);
 }
