@@ -24,13 +24,11 @@
 
 #if defined(__GNUC__)
 #define DFM_NOINLINE __attribute__((noinline))
-#define DFM_PREFETCH_ONCE(address) __builtin_prefetch(address, 0, 0)
 #define DFM_PREFETCH(address) __builtin_prefetch(address)
 #define DFM_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define DFM_PRINTF(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
 #else
 #define DFM_NOINLINE __declspec(noinline)
-#define DFM_PREFETCH_ONCE(address) ((void)(address))
 #define DFM_PREFETCH(address) ((void)(address))
 #define DFM_LIKELY(condition) (condition)
 #define DFM_PRINTF(format_index)

@@ -230,7 +230,7 @@ DFM_INLINE attribute_stream as_skipping_cache(attribute_stream stream) {
 
 DFM_INLINE void prefetch_vectors(const float *first, size_t count) {
     for (size_t i = 0; i < count * WIDE_LANES; i += LINE_FLOATS) {
-        DFM_PREFETCH_ONCE(first + i);
+        DFM_PREFETCH(first + i);
     }
 }
 
