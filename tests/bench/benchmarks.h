@@ -14,5 +14,6 @@ extern const command distance_benchmark;
 extern const command wrap_benchmark;
 extern const command warp_benchmark;
 extern const command pipeline_benchmark;
+extern const command frame_benchmark;
 
 #endif

@@ -15,6 +15,7 @@ int main(int argc, char **argv) {
 
         &wrap_benchmark,
         &pipeline_benchmark,
+        &frame_benchmark,
 #if defined(DEFORM_WITH_WARP)
         &warp_benchmark,
 #endif

@@ -36,11 +36,7 @@ double quantile(double *values, size_t count, double share) {
     return values[(size_t)(share * (double)count)];
 }
 
-bool race(const arguments *line, contestant *contestants, size_t count, failure *why) {
-    double duration = 2;
-    if (!option_number(line, "--seconds", 0, 600, &duration, why)) {
-        return false;
-    }
+void race_for(double duration, contestant *contestants, size_t count) {
     arena memory = {0};
     double *times = NEW(&memory, double, count *MAX_TURNS);
     const double deadline = seconds_now() + duration;
@@ -54,6 +50,14 @@ bool race(const arguments *line, contestant *contestants, size_t count, failure 
         contestants[c].seconds = quantile(times + c * MAX_TURNS, turns, 0.5);
     }
     arena_release(&memory);
+}
+
+bool race(const arguments *line, contestant *contestants, size_t count, failure *why) {
+    double duration = 2;
+    if (!option_number(line, "--seconds", 0, 600, &duration, why)) {
+        return false;
+    }
+    race_for(duration, contestants, count);
     return true;
 }
 

@@ -15,6 +15,7 @@ extern const option race_options[];
 
 /* Each turn is a warm-up call and then a timed burst. Runs for --seconds, and at least 5 turns. */
 bool race(const arguments *line, contestant *contestants, size_t count, failure *why);
+void race_for(double duration, contestant *contestants, size_t count);
 
 /* Sorts the values, and returns the one that has `share` of them below it. */
 double quantile(double *values, size_t count, double share);
