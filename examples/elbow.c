@@ -42,7 +42,7 @@ static deform_status pose_arm(const deform_mos *mos, deform_error *error) {
     const deform_mos_pose_job controls = {
         .size = sizeof controls, .palette = palette, .frames = frames};
     const deform_skin_job vertices = {
-        .size = sizeof vertices, .palette = frames, .output.positions.data = posed};
+        .size = sizeof vertices, .frames = frames, .output.positions.data = posed};
     const bool failed =
         deform_mos_pose(mos, &controls, error) || deform_mos_evaluate(mos, &vertices, error);
     free(frames);

@@ -41,7 +41,7 @@ static bool bend(const deform_figure *figure, deform_error *error) {
     bool failed = deform_figure_pose(figure, &pose, error);
     for (uint32_t part = 0; part < PARTS && !failed; part++) {
         const deform_skin_job job = {
-            .size = sizeof job, .palette = frames, .output.positions.data = posed[part]};
+            .size = sizeof job, .frames = frames, .output.positions.data = posed[part]};
         failed = deform_figure_evaluate(figure, part, &job, error);
     }
     free(frames);

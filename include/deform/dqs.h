@@ -44,8 +44,7 @@ DEFORM_API uint32_t deform_dqs_frame_count(const deform_dqs *dqs);
 DEFORM_API deform_status deform_dqs_pose(const deform_dqs *dqs, const deform_frames_job *job,
                                          deform_error *error);
 
-/** Poses vertices. The job's `palette` is the frames, which are not checked; its normal mode cannot
- * be HEAVIEST_JOINT. */
+/** Poses vertices from the job's `frames`; its normal mode cannot be HEAVIEST_JOINT. */
 DEFORM_API deform_status deform_dqs_evaluate(const deform_dqs *dqs, const deform_skin_job *job,
                                              deform_error *error);
 

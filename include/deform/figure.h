@@ -156,9 +156,9 @@ DEFORM_API uint32_t deform_figure_frame_count(const deform_figure *figure);
 DEFORM_API deform_status deform_figure_pose(const deform_figure *figure,
                                             const deform_figure_pose_job *job, deform_error *error);
 
-/** Poses the vertices of one part; the job's views and range count from its vertex 0. As `palette`,
- * give the frames from deform_figure_pose, which are not checked. `input` is in the part's own
- * space. The output is never read. With DQS and MOS, the normal mode cannot be HEAVIEST_JOINT. */
+/** Poses the vertices of one part from the job's `frames`, which deform_figure_pose wrote. Its
+ * views and range count from the part's vertex 0, and `input` is in the part's own space. The
+ * output is never read. With DQS and MOS, the normal mode cannot be HEAVIEST_JOINT. */
 DEFORM_API deform_status deform_figure_evaluate(const deform_figure *figure, uint32_t part,
                                                 const deform_skin_job *job, deform_error *error);
 

@@ -46,7 +46,12 @@ DEFORM_API uint32_t deform_links_frame_count(const deform_links *links);
 DEFORM_API deform_status deform_links_pose(const deform_links *links, const deform_frames_job *job,
                                            deform_error *error);
 
-/** The skin to evaluate, or to bound, with the frames as its palette. It belongs to `links`. */
+/** Poses vertices from the job's `frames`. */
+DEFORM_API deform_status deform_links_evaluate(const deform_links *links,
+                                               const deform_skin_job *job, deform_error *error);
+
+/** The linear skin inside, whose joints are the frames. It belongs to `links`, and like them it
+ * takes only frames from deform_links_pose. */
 DEFORM_API const deform_skin *deform_links_skin(const deform_links *links);
 
 #ifdef __cplusplus

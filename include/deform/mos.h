@@ -147,8 +147,7 @@ DEFORM_API uint32_t deform_mos_frame_count(const deform_mos *mos);
 DEFORM_API deform_status deform_mos_pose(const deform_mos *mos, const deform_mos_pose_job *job,
                                          deform_error *error);
 
-/** Poses vertices. The job's `palette` is the frames, which are not checked; its normal mode cannot
- * be HEAVIEST_JOINT. */
+/** Poses vertices from the job's `frames`; its normal mode cannot be HEAVIEST_JOINT. */
 DEFORM_API deform_status deform_mos_evaluate(const deform_mos *mos, const deform_skin_job *job,
                                              deform_error *error);
 

@@ -29,7 +29,8 @@ typedef struct deform_skin_desc {
 /** One evaluation of a skin. */
 typedef struct deform_skin_job {
     size_t size;
-    const float *palette; /**< A finite matrix for each of the skin's joints. */
+    /** For a linear skin, a finite matrix for each of its joints. Others take `frames`. */
+    const float *palette;
     /** Receives the attributes that are set. Each must be in the skin's rest pose or in `input`. */
     deform_vertex_buffers output;
     /** Attributes to skin in place of the rest pose's, such as morphed ones; they are not checked.
@@ -38,14 +39,19 @@ typedef struct deform_skin_job {
     deform_normal_mode normal_mode;
     const deform_range *range; /**< NULL for all vertices. */
     deform_scheduler scheduler;
+    /** For the other methods and for figures: what the binding's `_pose` call wrote, or a copy.
+     * With this, `palette` is not read; without it, the frames are looked for there. A palette in
+     * their place, or the frames of another method or count, is refused after its first matrix. */
+    const float *frames;
 } deform_skin_job;
 
 /** One query for the bounds of a pose. */
 typedef struct deform_skin_bounds_job {
     size_t size;
-    const float *palette; /**< A finite matrix for each of the skin's joints. */
+    const float *palette; /**< As in deform_skin_job. */
     float margin; /**< How far `input` positions may lie from the rest pose: deform_morph_reach. */
-    deform_box *bounds; /**< Receives the result, which is empty for a skin with no vertices. */
+    deform_box *bounds;  /**< Receives the result, which is empty for a skin with no vertices. */
+    const float *frames; /**< As in deform_skin_job. */
 } deform_skin_bounds_job;
 
 /** For the methods that turn a palette into frames of their own before skinning. Each instance

@@ -116,10 +116,10 @@ deform_status deform_figure_bounds(const deform_figure *figure, const deform_fig
     DFM_TRY(dfm_require(own.bounds, "bounds", error));
     DFM_TRY(
         dfm_check_matrices(figure->kernels, own.palette, figure->joint_count, "palette", error));
-    DFM_TRY(dfm_check_figure_frames(figure, own.frames, "frames", error));
+    DFM_TRY(dfm_choose_figure_frames(figure, &(const float *){NULL}, own.frames, error));
     DFM_TRY(widest_margin(&figure->layout, own.margins, &margin, error));
     if (dfm_figure_skin(figure)) {
-        const deform_skin_bounds_job linear = {sizeof linear, own.frames, margin, own.bounds};
+        const deform_skin_bounds_job linear = {sizeof linear, NULL, margin, own.bounds, own.frames};
         return deform_skin_bounds(dfm_figure_skin(figure), &linear, error);
     }
     if (figure->layout.vertex_count == 0) {

@@ -105,7 +105,7 @@ static deform_status read_job(const deform_figure *figure, uint32_t part,
         return DFM_INVALID(error, "normal_mode: %d, but this method has SCALE_CORRECT and BLENDED",
                            (int)own->normal_mode);
     }
-    return dfm_check_figure_frames(figure, own->palette, "palette", error);
+    return dfm_choose_figure_frames(figure, &own->palette, own->frames, error);
 }
 
 deform_status deform_figure_evaluate(const deform_figure *figure, uint32_t part,

@@ -37,13 +37,15 @@ dfm_call dfm_figure_call(const deform_figure *figure, const float *frames,
                        : dfm_skin_call(dfm_figure_skin(figure), frames, mode);
 }
 
-deform_status dfm_check_figure_frames(const deform_figure *figure, const float *frames,
-                                      const char *name, deform_error *error) {
-    DFM_TRY(dfm_require_array(frames, deform_figure_frame_count(figure), name, error));
-    const float squarings = figure->mos ? frames[dfm_mos_header(figure->mos) + DFM_SQUARINGS] : 0;
-    return squarings >= 0 && squarings < 31
-               ? DEFORM_OK
-               : DFM_INVALID(error, "%s: not frames from deform_figure_pose", name);
+deform_status dfm_choose_figure_frames(const deform_figure *figure, const float **palette,
+                                       const float *frames, deform_error *error) {
+    const uint32_t count = deform_figure_frame_count(figure);
+    const dfm_frame_kind kind = figure->mos                   ? DFM_FRAMES_MOS
+                                : figure->dqs                 ? DFM_FRAMES_DQS
+                                : count > figure->joint_count ? DFM_FRAMES_LINKS
+                                                              : DFM_FRAMES_PALETTE;
+    DFM_TRY(dfm_choose_frames(palette, frames, (dfm_stamp){kind, count}, error));
+    return dfm_require_array(*palette, count, "frames", error);
 }
 
 static void count_influences(deform_figure *figure, const dfm_weight_blocks *weights) {

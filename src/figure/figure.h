@@ -58,9 +58,9 @@ const deform_skin *dfm_figure_skin(const deform_figure *figure);
 
 dfm_call dfm_figure_call(const deform_figure *figure, const float *frames, deform_normal_mode mode);
 
-/* Refuses frames that would make a kernel run wild. */
-deform_status dfm_check_figure_frames(const deform_figure *figure, const float *frames,
-                                      const char *name, deform_error *error);
+/* As dfm_choose_frames. */
+deform_status dfm_choose_figure_frames(const deform_figure *figure, const float **palette,
+                                       const float *frames, deform_error *error);
 
 /* bounds.c: fills in `boxes` and `reach`, given `rest` and `max_influences`. */
 deform_status dfm_prepare_figure_bounds(deform_figure *figure, const dfm_weight_blocks *weights,

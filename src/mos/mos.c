@@ -164,11 +164,12 @@ deform_status deform_mos_get_info(const deform_mos *mos, deform_mos_info *info,
 }
 
 uint32_t deform_mos_frame_count(const deform_mos *mos) {
-    return mos ? 2 * mos->control_count + 1 + mos->joint_count : 0;
+    return mos ? dfm_mos_stamp(mos).frame_count : 0;
 }
 
 dfm_call dfm_mos_call(const deform_mos *mos, const float *frames, deform_normal_mode mode) {
     const float *header = frames + dfm_mos_header(mos);
+    const float squarings = header[DFM_SQUARINGS]; /* Frames that were written over may hold any. */
     const bool is_literal = mos->form == DEFORM_MOS_LITERAL;
     const dfm_mos_arguments arguments = {
         .rest = &mos->rest,
@@ -180,7 +181,7 @@ dfm_call dfm_mos_call(const deform_mos *mos, const float *frames, deform_normal_
                                                    : NULL,
         .scale = header[DFM_COMMON_SCALE],
         .twists = header[DFM_HAS_TWIST] != 0,
-        .squarings = (unsigned)header[DFM_SQUARINGS],
+        .squarings = squarings >= 0 && squarings < 31 ? (unsigned)squarings : 0,
         .normal_mode = mode,
     };
     return (dfm_call){mos->kernels->mos, mos->kernels->lanes, {.mos = arguments}};
@@ -192,11 +193,8 @@ deform_status deform_mos_evaluate(const deform_mos *mos, const deform_skin_job *
     deform_range range;
     dfm_streams streams;
     DFM_TRY(dfm_require(mos, "mos", error));
-    DFM_TRY(dfm_read_framed_job(job, &mos->rest, &own, &range, &streams, error));
-    const float squarings = own.palette[dfm_mos_header(mos) + DFM_SQUARINGS];
-    if (!(squarings >= 0 && squarings < 31)) {
-        return DFM_INVALID(error, "palette: not frames from deform_mos_pose");
-    }
+    DFM_TRY(
+        dfm_read_framed_job(job, dfm_mos_stamp(mos), &mos->rest, &own, &range, &streams, error));
     const dfm_call call = dfm_mos_call(mos, own.palette, own.normal_mode);
     dfm_run_call(&call, &streams, range, &own.scheduler);
     return DEFORM_OK;

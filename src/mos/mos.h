@@ -6,6 +6,7 @@
 #include "geometry/vec3.h"
 #include "kernel/dispatch.h"
 #include "skin/bonds.h"
+#include "skin/stamp.h"
 
 #include <deform/mos.h>
 
@@ -43,6 +44,10 @@ static inline size_t dfm_mos_motions(const deform_mos *mos) {
 
 static inline size_t dfm_mos_stretches(const deform_mos *mos) {
     return dfm_mos_motions(mos) + (size_t)DFM_FRAME_FLOATS * mos->joint_count;
+}
+
+static inline dfm_stamp dfm_mos_stamp(const deform_mos *mos) {
+    return (dfm_stamp){DFM_FRAMES_MOS, 2 * mos->control_count + 1 + mos->joint_count};
 }
 
 /* Makes the binding from checked controls and a row of weights for each vertex. */

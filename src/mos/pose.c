@@ -329,5 +329,6 @@ deform_status deform_mos_pose(const deform_mos *mos, const deform_mos_pose_job *
     header[DFM_COMMON_SCALE] = has_stretch || is_literal ? 1 : work.summary.scale;
     header[DFM_HAS_TWIST] = summary.largest_twist > 0 ? 1.0f : 0.0f;
     header[DFM_SQUARINGS] = (float)dfm_squarings_for(summary.largest_twist);
+    dfm_stamp_frames(work.job.frames, dfm_mos_stamp(mos));
     return DEFORM_OK;
 }

@@ -10,4 +10,5 @@ target_sources(deform PRIVATE
     sections.c
     skeleton.c
     skin.c
+    stamp.c
     vertex_order.c)

@@ -175,6 +175,10 @@ uint32_t deform_dqs_frame_count(const deform_dqs *dqs) {
     return dqs ? 1 + (dqs->linear_shares ? 3 : 2) * dqs->joint_count : 0;
 }
 
+static dfm_stamp stamp_of(const deform_dqs *dqs) {
+    return (dfm_stamp){DFM_FRAMES_DQS, deform_dqs_frame_count(dqs)};
+}
+
 static size_t table_start(const deform_dqs *dqs, size_t table) {
     return DFM_FRAME_FLOATS * (1 + table * dqs->joint_count);
 }
@@ -212,6 +216,7 @@ deform_status deform_dqs_pose(const deform_dqs *dqs, const deform_frames_job *jo
     own.frames[SIGNS_AGREE] = dfm_signs_agree(&dqs->bonds, motions) ? 1.0f : 0.0f;
     own.frames[SCALE] = summary.scale;
     own.frames[HANDS] = (float)summary.hands;
+    dfm_stamp_frames(own.frames, stamp_of(dqs));
     for (size_t j = 0; summary.is_strained && j < dqs->joint_count; j++) {
         (dqs->pivots ? store_stretch : store_turned_axes)(dqs, &own, j);
     }
@@ -247,7 +252,7 @@ deform_status deform_dqs_evaluate(const deform_dqs *dqs, const deform_skin_job *
     deform_range range;
     dfm_streams streams;
     DFM_TRY(dfm_require(dqs, "dqs", error));
-    DFM_TRY(dfm_read_framed_job(job, &dqs->rest, &own, &range, &streams, error));
+    DFM_TRY(dfm_read_framed_job(job, stamp_of(dqs), &dqs->rest, &own, &range, &streams, error));
     const dfm_call call = dfm_dqs_call(dqs, own.palette, own.normal_mode);
     dfm_run_call(&call, &streams, range, &own.scheduler);
     return DEFORM_OK;

@@ -3,15 +3,15 @@
 #include "core/status.h"
 #include "core/view.h"
 
-deform_status dfm_read_framed_job(const deform_skin_job *job, const dfm_rest_blocks *rest,
-                                  deform_skin_job *own, deform_range *range, dfm_streams *streams,
-                                  deform_error *error) {
+deform_status dfm_read_framed_job(const deform_skin_job *job, dfm_stamp stamp,
+                                  const dfm_rest_blocks *rest, deform_skin_job *own,
+                                  deform_range *range, dfm_streams *streams, deform_error *error) {
     DFM_TRY(dfm_read_struct(own, sizeof *own, job, "job", error));
     if ((unsigned)own->normal_mode > DEFORM_NORMALS_BLENDED) {
         return DFM_INVALID(error, "normal_mode: %d, but this method has SCALE_CORRECT and BLENDED",
                            (int)own->normal_mode);
     }
-    DFM_TRY(dfm_require(own->palette, "palette", error));
+    DFM_TRY(dfm_choose_frames(&own->palette, own->frames, stamp, error));
     DFM_TRY(dfm_resolve_range(own->range, rest->vertex_count, range, error));
 
     return dfm_streams_resolve(rest, &own->input, &own->output, streams, error);

@@ -3,16 +3,20 @@
 #define DFM_JOBS_H
 
 #include "kernel/dispatch.h"
+#include "skin/stamp.h"
 
 #include <deform/skin.h>
 
-/* Also finds the range and the streams. */
-deform_status dfm_read_framed_job(const deform_skin_job *job, const dfm_rest_blocks *rest,
-                                  deform_skin_job *own, deform_range *range, dfm_streams *streams,
-                                  deform_error *error);
+/* Leaves the frames in `own->palette`, and finds the range and the streams. */
+deform_status dfm_read_framed_job(const deform_skin_job *job, dfm_stamp stamp,
+                                  const dfm_rest_blocks *rest, deform_skin_job *own,
+                                  deform_range *range, dfm_streams *streams, deform_error *error);
 
 deform_status dfm_read_frames_job(const deform_frames_job *job, const dfm_kernels *kernels,
                                   uint32_t joint_count, deform_frames_job *own,
                                   deform_error *error);
+
+/* Makes a skin refuse matrices that lack the stamp. */
+void dfm_skin_expect_stamp(deform_skin *skin, dfm_stamp stamp);
 
 #endif

@@ -33,6 +33,12 @@ typedef struct linker {
     double *partners;         /* By joint: the weight on its parent and children there. */
 } linker;
 
+/* With no hinge, the frames are the palette, and either will do. */
+static dfm_stamp stamp_of(const deform_links *links) {
+    return (dfm_stamp){links->hinge_count > 0 ? DFM_FRAMES_LINKS : DFM_FRAMES_PALETTE,
+                       deform_links_frame_count(links)};
+}
+
 static void load_vertex(const linker *work, uint32_t vertex, bool clear) {
     const dfm_influence_table *table = &work->table;
     for (uint32_t i = table->offsets[vertex]; i < table->offsets[vertex + 1]; i++) {
@@ -128,6 +134,7 @@ static deform_status build(const deform_links_desc *desc, deform_skin_desc *skin
     skin->size = sizeof *skin;
     skin->influences = dfm_influences_of(&rows.table);
     DFM_TRY(deform_skin_create(skin, &links->skin, error));
+    dfm_skin_expect_stamp(links->skin, stamp_of(links));
     *result = links;
     return DEFORM_OK;
 }
@@ -214,6 +221,7 @@ static deform_status load(dfm_loader *loader, deform_links **result, deform_erro
     links->is_legacy = dfm_is_legacy_record(&loader->record);
     DFM_TRY(load_hinges(loader, links, error));
     DFM_TRY(dfm_load_skin(loader, deform_links_frame_count(links), &links->skin, error));
+    dfm_skin_expect_stamp(links->skin, stamp_of(links));
     *result = links;
     return DEFORM_OK;
 }
@@ -279,5 +287,12 @@ deform_status deform_links_pose(const deform_links *links, const deform_frames_j
     if (links->joint_count > 0) {
         memcpy(own.frames, own.palette, sizeof(float) * 16 * links->joint_count);
     }
+    dfm_stamp_frames(own.frames, stamp_of(links));
     return DEFORM_OK;
+}
+
+deform_status deform_links_evaluate(const deform_links *links, const deform_skin_job *job,
+                                    deform_error *error) {
+    DFM_TRY(dfm_require(links, "links", error));
+    return deform_skin_evaluate(links->skin, job, error);
 }

@@ -6,6 +6,7 @@
 #include "core/view.h"
 #include "kernel/dispatch.h"
 #include "skin/bounds.h"
+#include "skin/jobs.h"
 #include "skin/sections.h"
 
 #include <float.h>
@@ -20,6 +21,7 @@ struct deform_skin {
     dfm_rest_blocks rest;
     dfm_weight_blocks weights;
     dfm_joint_boxes boxes;
+    dfm_stamp stamp;
 };
 
 static void count_influences(deform_skin *skin, const dfm_influence_table *table) {
@@ -120,6 +122,20 @@ dfm_call dfm_skin_call(const deform_skin *skin, const float *palette, deform_nor
                       {.skin = {&skin->rest, &skin->weights, palette, skin->joint_count, mode}}};
 }
 
+void dfm_skin_expect_stamp(deform_skin *skin, dfm_stamp stamp) {
+    skin->stamp = stamp;
+}
+
+/* A program built before jobs had `frames` may fill in the matrices of links by itself. */
+static deform_status choose_matrices(const deform_skin *skin, bool job_has_frames,
+                                     const float **palette, const float *frames,
+                                     deform_error *error) {
+    DFM_TRY(job_has_frames ? dfm_choose_frames(palette, frames, skin->stamp, error) : DEFORM_OK);
+    /* One NaN would spread, through weights of 0, to vertices that the joint does not move. */
+    return dfm_check_matrices(skin->kernels, *palette, skin->joint_count,
+                              frames ? "frames" : "palette", error);
+}
+
 deform_status deform_skin_evaluate(const deform_skin *skin, const deform_skin_job *job,
                                    deform_error *error) {
     deform_skin_job own;
@@ -129,8 +145,8 @@ deform_status deform_skin_evaluate(const deform_skin *skin, const deform_skin_jo
     DFM_TRY(DFM_CHECK_CHOICE(deform_normal_mode, own.normal_mode, DEFORM_NORMALS_HEAVIEST_JOINT,
                              "normal_mode", error));
     DFM_TRY(dfm_resolve_range(own.range, skin->rest.vertex_count, &range, error));
-    /* One NaN would spread, through weights of 0, to vertices that the joint does not move. */
-    DFM_TRY(dfm_check_matrices(skin->kernels, own.palette, skin->joint_count, "palette", error));
+    DFM_TRY(choose_matrices(skin, own.size > offsetof(deform_skin_job, frames), &own.palette,
+                            own.frames, error));
     const dfm_call call = dfm_skin_call(skin, own.palette, own.normal_mode);
     dfm_streams streams;
     DFM_TRY(dfm_streams_resolve(&skin->rest, &own.input, &own.output, &streams, error));
@@ -144,7 +160,8 @@ deform_status deform_skin_bounds(const deform_skin *skin, const deform_skin_boun
     DFM_TRY(dfm_require(skin, "skin", error));
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
     DFM_TRY(dfm_require(own.bounds, "bounds", error));
-    DFM_TRY(dfm_check_matrices(skin->kernels, own.palette, skin->joint_count, "palette", error));
+    DFM_TRY(choose_matrices(skin, own.size > offsetof(deform_skin_bounds_job, frames), &own.palette,
+                            own.frames, error));
     DFM_TRY(dfm_check_between(own.margin, 0, FLT_MAX, "margin", error));
     *own.bounds = dfm_joint_boxes_pose(&skin->boxes, own.palette, own.margin);
     return DEFORM_OK;

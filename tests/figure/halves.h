@@ -144,7 +144,7 @@ static inline deform_figure_info figure_info(const deform_figure *figure) {
 static inline vertex_arrays skin_part(posed_figure posed, uint32_t part, deform_skin_job job) {
     const vertex_arrays result = new_vertices(figure_info(posed.figure).ranges[part].count);
     job.size = sizeof job;
-    job.palette = posed.frames;
+    job.frames = posed.frames;
     job.output = buffers_of(result);
     assert_ok(deform_figure_evaluate(posed.figure, part, &job, &last_error));
     return result;

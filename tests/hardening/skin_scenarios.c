@@ -49,7 +49,7 @@ void try_skins(void) {
     CALL(deform_skin_optimize_order, skin_desc("desc", false), output("remap", body.vertex_count));
     CALL(deform_skin_create, skin_desc("desc", true), RESULT(skin));
     CALL(deform_skin_get_info, NEEDED(skin), INFO(deform_skin_info));
-    CALL(deform_skin_evaluate, NEEDED(skin), skin_job(matrices("palette", body.palette)));
+    CALL(deform_skin_evaluate, NEEDED(skin), skin_job(matrices("palette", body.palette), NULL));
     CALL(deform_skin_bounds, NEEDED(skin),
          JOB(deform_skin_bounds_job, FIELD(palette, matrices, body.palette),
              FIELD(margin, number, 1), FIELD(bounds, output, 6)));
@@ -75,7 +75,7 @@ void try_dual_quaternions(void) {
                 FIELD(linear_shares, optional_view, body.shares, 1, body.vertex_count)),
          RESULT(dqs));
     CALL(deform_dqs_pose, NEEDED(dqs), frames_job(deform_dqs_frame_count(dqs), &frames));
-    CALL(deform_dqs_evaluate, NEEDED(dqs), skin_job(object("palette", frames)));
+    CALL(deform_dqs_evaluate, NEEDED(dqs), skin_job(NULL, object("frames", frames)));
     CALL(deform_dqs_save, NEEDED(dqs), save_job(&record));
     deform_dqs_destroy(dqs);
     dqs = NULL;
@@ -94,7 +94,8 @@ void try_bone_links(void) {
                 FIELD(world, matrices, body.world)),
          RESULT(links));
     CALL(deform_links_pose, NEEDED(links), frames_job(deform_links_frame_count(links), &frames));
-    CALL(deform_skin_evaluate, deform_links_skin(links), skin_job(frames));
+    CALL(deform_links_evaluate, NEEDED(links), skin_job(NULL, object("frames", frames)));
+    CALL(deform_skin_evaluate, deform_links_skin(links), skin_job(frames, NULL));
     CALL(deform_links_save, NEEDED(links), save_job(&record));
     deform_links_destroy(links);
     links = NULL;

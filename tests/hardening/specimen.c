@@ -115,8 +115,8 @@ body_skeleton(const char *name, const deform_surface *surface, deform_auto_metho
                   .rigid_piece_count = watched_copy(NULL, sizeof(uint32_t)));
 }
 
-const deform_skin_job *skin_job(const float *palette) {
-    return JOB(deform_skin_job, .palette = palette, .output = body_output(),
+const deform_skin_job *skin_job(const float *palette, const float *frames) {
+    return JOB(deform_skin_job, .palette = palette, .frames = frames, .output = body_output(),
                FIELD(input.positions, unchecked_view, false, body.positions, 3, body.vertex_count),
                FIELD(normal_mode, choice, DEFORM_NORMALS_SCALE_CORRECT),
                FIELD(range, range_within, body.vertex_count));

@@ -31,8 +31,9 @@ TEST(skeleton_and_bind_pose) {
 
 static deform_status pose_skin(const work *call) {
     const deform_skin_job job = skin_job(call, body.palette);
-    const deform_skin_bounds_job bounds = {sizeof bounds, body.palette, 0,
-                                           (deform_box *)(call->output + AFTER_VERTICES)};
+    const deform_skin_bounds_job bounds = {.size = sizeof bounds,
+                                           .palette = body.palette,
+                                           .bounds = (deform_box *)(call->output + AFTER_VERTICES)};
     TRY(deform_skin_bounds(call->object, &bounds, call->error));
     return deform_skin_evaluate(call->object, &job, call->error);
 }

@@ -63,7 +63,7 @@ static void assert_same_skin(const deform_skin *found, const deform_skin *expect
     deform_skin_info infos[2] = {{.size = sizeof *infos}, {.size = sizeof *infos}};
     deform_box boxes[2];
     for (int k = 0; k < 2; k++) {
-        const deform_skin_bounds_job job = {sizeof job, palette, 0.5f, &boxes[k]};
+        const deform_skin_bounds_job job = {sizeof job, palette, 0.5f, &boxes[k], NULL};
         assert_ok(deform_skin_get_info(k ? found : expected, &infos[k], &last_error));
         assert_ok(deform_skin_bounds(k ? found : expected, &job, &last_error));
     }

@@ -179,7 +179,7 @@ class deform_figure_info(Sized):
 class deform_skin_job(Sized):
     _fields_ = [("palette", Data), ("output", deform_vertex_buffers),
                 ("input", deform_vertex_views), ("normal_mode", c_int), ("range", c_void_p),
-                ("scheduler", deform_scheduler)]
+                ("scheduler", deform_scheduler), ("frames", Data)]
 
 
 class deform_part(Sized):

@@ -45,7 +45,7 @@ class Mos:
     def evaluate(self, inputs: Optional[Floats] = None) -> Floats:
         """Poses the vertices as they were bound, or these in their place."""
         result = numpy.empty((self.vertex_count, 3), numpy.float32)
-        job = abi.deform_skin_job(palette=borrow(self._frames))
+        job = abi.deform_skin_job(frames=borrow(self._frames))
         job.output.positions.data = borrow(result)
         if inputs is not None:
             job.input.positions = view(inputs)

@@ -270,7 +270,7 @@ static deform_status pose_part(const character *actor, const part *piece, deform
     float *normals = piece->shape->normals ? piece->normals : NULL;
     deform_skin_job job = {
         .size = sizeof job,
-        .palette = group->frames,
+        .frames = group->frames,
         .output = {{piece->positions, 0}, {normals, 0}, {piece->tangents, 0}},
         .normal_mode = actor->options.normal_mode,
         .scheduler = actor->options.scheduler,

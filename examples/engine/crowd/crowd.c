@@ -221,7 +221,7 @@ static bool skin_instance(const stage *work, uint32_t slot, batch *own) {
         crowd_vertex *to =
             work->slots + (size_t)slot * people->slot_size + people->first_vertices[p];
         deform_skin_job job = {.size = sizeof job,
-                               .palette = group->frames,
+                               .frames = group->frames,
                                .output.positions = {to->position, sizeof *to},
                                .output.normals = {to->normal, sizeof *to},
                                .normal_mode = people->options.normal_mode};
