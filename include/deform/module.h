@@ -48,6 +48,14 @@ typedef struct deform_binding {
     /** 3 floats for each point: the place on a cage or curve that it hangs from. May be NULL. */
     const float *sites;
     const float *site_weights; /**< One for each point, or NULL for 1. */
+    /** `prepare` leaves `state` and `sites` as they are, and writes only to its work and history.
+     * Instances can then share the binding, as they can any whose module has no `prepare`. */
+    bool is_shared;
+    /** Bytes that are lent from `prepare` to the last chunk. They arrive with any content. */
+    size_t work_size;
+    /** Bytes that each instance keeps between frames. They have any content whenever `reset` is
+     * true, as it is on the first call. */
+    size_t history_size;
 } deform_binding;
 
 /** What a module gets, on the calling thread, before its chunks. */
@@ -58,6 +66,8 @@ typedef struct deform_module_prepare_job {
     float time_step;    /**< TIMED: seconds since the last call; may be 0. */
     bool reset;         /**< TIMED: forget the past, as on the first call. */
     deform_scheduler scheduler;
+    void *work;    /**< `work_size` bytes, on a 64-byte boundary. */
+    void *history; /**< `history_size` bytes, likewise. */
 } deform_module_prepare_job;
 
 /** Consecutive points. Each array starts at the first of them, and no output overlaps an input. */
@@ -72,12 +82,27 @@ typedef struct deform_chunk {
     uint8_t *tags;          /**< ATTRIBUTES only: a deform_tag each, to read and change. */
     /** A float each, for each of the rig's channels. Only ATTRIBUTES may change them. */
     float *channels[DEFORM_MAX_CHANNELS];
+    const void *work;    /**< As `prepare` left it; it starts at its first byte. */
+    const void *history; /**< Likewise. */
 } deform_chunk;
+
+/** Where a module writes its derivative. The arrays are padded and start as a chunk's do. */
+typedef struct deform_slopes {
+    size_t size;
+    /** 3 floats each: how the output changes with the input's x, y and z. */
+    float *axes[3];
+    /** 3 floats each: where the module takes the point's site. NULL if it has no sites. */
+    float *sites;
+    /** The pipeline's own differences reach this far to either side. A module whose derivative
+     * jumps may blend it over the same distance. */
+    float step;
+    uint32_t reserved;
+} deform_slopes;
 
 /** What a module does. */
 typedef enum deform_module_kind {
-    /** Moves each position by itself. The pipeline may try nearby positions too, to see how the
-     * frame turns, so `deform` must not change its state. */
+    /** Moves each position by itself. Without `derive`, the pipeline may try nearby positions too,
+     * to see how the frame turns, so `deform` must not change its state. */
     DEFORM_MODULE_SPACE = 0,
     /** Adds an offset to each point and leaves its frame. In hierarchical mode the offset turns
      * with that frame. */
@@ -101,6 +126,10 @@ typedef struct deform_module_type {
     /** Called from any threads at once. */
     void (*deform)(const void *state, const float *pose, const deform_chunk *chunk);
     size_t pose_count; /**< Without `bind`. They start as zeros. */
+    /** SPACE only; may be NULL. Where frames are needed, it is called in place of seven calls of
+     * `deform`, and writes the same output and its slopes. */
+    void (*derive)(const void *state, const float *pose, const deform_chunk *chunk,
+                   const deform_slopes *slopes);
 } deform_module_type;
 
 /** A type with its settings. Both must outlive the rig, which binds from them again and again. */

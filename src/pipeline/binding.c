@@ -65,7 +65,9 @@ static deform_status bind_layer(const dfm_node *node, const deform_module_bind_j
     }
     DFM_TRY(dfm_check_limit(layer->binding.pose_count, DEFORM_MAX_ENTRIES, "pose_count", error));
     layer->pose = DFM_NEW(&job->binder->memory, float, layer->binding.pose_count);
-    if (!layer->pose) {
+    layer->work = DFM_NEW(&job->binder->memory, char, layer->binding.work_size);
+    layer->history = DFM_NEW(&job->binder->memory, char, layer->binding.history_size);
+    if (!layer->pose || !layer->work || !layer->history) {
         return DFM_NO_MEMORY(error);
     }
     const float *pose = job->pose && former_count == layer->binding.pose_count

@@ -29,6 +29,7 @@ typedef struct dfm_layer {
     dfm_tracker *memory;
     deform_binding binding;
     float *pose;
+    void *work, *history;
     float *weights;  /* Point times site weights; NULL for 1. */
     bool *is_masked; /* NULL for none. */
     float weight;
@@ -124,7 +125,10 @@ void dfm_apply_layer(const dfm_body *body, uint32_t node, dfm_chunk *chunk);
 /* Whether a node's result is its module's output and nothing else changes. */
 bool dfm_is_plain(const dfm_body *body, uint32_t node);
 
-/* Runs a node's module on `input`. `stream` and the two arrays start at the range. */
+/* What a node's module is given. `stream` and the two arrays start at the range. */
+deform_chunk dfm_module_chunk(const dfm_body *body, uint32_t node, const dfm_stream *stream,
+                              deform_range range, const float *input, float *output);
+
 void dfm_call_module(const dfm_body *body, uint32_t node, const dfm_stream *stream,
                      deform_range range, const float *input, float *output);
 
@@ -137,9 +141,10 @@ static inline dfm_affine dfm_frame_in(const dfm_stream *stream, size_t point) {
     return frame;
 }
 
-/* frames.c: turns `moved` from D(O) into a hierarchical node's target, and moves the frames on. */
+/* frames.c: runs the module into the mix's output, makes that a hierarchical node's target, and
+ * moves the frames on. */
 void dfm_follow_frames(const dfm_body *body, uint32_t node, dfm_chunk *chunk,
-                       const dfm_mix_arguments *mix, float *moved);
+                       const dfm_mix_arguments *mix);
 
 /* evaluation.c: writes a range of the stream, as it is before a step of a run, to the start of
  * `to`. */

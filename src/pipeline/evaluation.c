@@ -47,11 +47,8 @@ static void pass_chunk(const pass *work, dfm_chunk *chunk, float *direct) {
     const dfm_body *body = work->body;
     chunk->stream = dfm_stream_from(source_of(work), chunk->first);
     chunk->originals = dfm_originals(body) + 3 * (size_t)chunk->first;
-    /* Kernels compute the padding too, so it must hold numbers even if a module leaves it. */
-    const size_t spare = 3 * sizeof(float) * (dfm_padded(chunk->count) - chunk->count);
-    for (size_t k = 0; spare > 0 && k < 6; k++) {
-        memset((k < 2 ? chunk->positions[k] : chunk->frames[k - 2]) + 3 * (size_t)chunk->count, 0,
-               spare);
+    for (size_t k = 0; k < 2; k++) {
+        dfm_clear_padding(chunk->positions[k], chunk->count % DFM_CHUNK);
     }
     for (uint32_t step = work->start; step < work->end - (direct != NULL);) {
         dfm_apply_layer(body, body->rig->runs[work->run].nodes[step], chunk);
@@ -107,7 +104,8 @@ static deform_status prepare_node(const dfm_body *body, uint32_t node,
         own->desc.mode, &body->runs[body->rig->runs[own->run].source].result, dfm_originals(body));
     const deform_module_prepare_job prepare = {
         sizeof prepare, layer->pose,      dfm_needs_whole_input(own) ? input : NULL,
-        job->time_step, !layer->has_past, job->scheduler};
+        job->time_step, !layer->has_past, job->scheduler,
+        layer->work,    layer->history};
     deform_error cause = {DEFORM_OK, "failed"};
     cause.status = own->type.prepare(layer->binding.state, &prepare, &cause);
     layer->missed_a_step = false;

@@ -3,14 +3,16 @@
 
 #include <string.h>
 
-void dfm_call_module(const dfm_body *body, uint32_t node, const dfm_stream *stream,
-                     deform_range range, const float *input, float *output) {
+deform_chunk dfm_module_chunk(const dfm_body *body, uint32_t node, const dfm_stream *stream,
+                              deform_range range, const float *input, float *output) {
     const dfm_layer *layer = &body->layers[node];
     deform_chunk chunk = {.size = sizeof chunk,
                           .first = range.first,
                           .count = range.count,
                           .input = input,
-                          .originals = dfm_originals(body) + 3 * (size_t)range.first};
+                          .originals = dfm_originals(body) + 3 * (size_t)range.first,
+                          .work = layer->work,
+                          .history = layer->history};
     chunk.output = output;
     chunk.tags = output ? NULL : stream->planes[DFM_TAGS];
     chunk.is_bound_input =
@@ -18,6 +20,13 @@ void dfm_call_module(const dfm_body *body, uint32_t node, const dfm_stream *stre
     for (size_t c = 0; c < body->rig->channel_count; c++) {
         chunk.channels[c] = stream->planes[DFM_CHANNELS + c];
     }
+    return chunk;
+}
+
+void dfm_call_module(const dfm_body *body, uint32_t node, const dfm_stream *stream,
+                     deform_range range, const float *input, float *output) {
+    const dfm_layer *layer = &body->layers[node];
+    const deform_chunk chunk = dfm_module_chunk(body, node, stream, range, input, output);
     body->rig->nodes[node].type.deform(layer->binding.state, layer->pose, &chunk);
 }
 
@@ -75,8 +84,11 @@ void dfm_apply_layer(const dfm_body *body, uint32_t node, dfm_chunk *chunk) {
         return;
     }
     float *moved = chunk->positions[incoming == chunk->positions[0]];
-    dfm_call_module(body, node, &chunk->stream, range,
-                    dfm_input_of(own->desc.mode, &chunk->stream, chunk->originals), moved);
+    const bool has_frames = own->writes_frames || own->desc.mode == DEFORM_MODE_HIERARCHICAL;
+    if (!has_frames) {
+        dfm_call_module(body, node, &chunk->stream, range,
+                        dfm_input_of(own->desc.mode, &chunk->stream, chunk->originals), moved);
+    }
     if (!dfm_is_plain(body, node)) {
         float gated[DFM_CHUNK];
         dfm_mix_arguments mix = {moved,
@@ -92,8 +104,8 @@ void dfm_apply_layer(const dfm_body *body, uint32_t node, dfm_chunk *chunk) {
             mix.weights = gated;
             mix.weight = 1;
         }
-        if (own->writes_frames || own->desc.mode == DEFORM_MODE_HIERARCHICAL) {
-            dfm_follow_frames(body, node, chunk, &mix, moved);
+        if (has_frames) {
+            dfm_follow_frames(body, node, chunk, &mix);
         }
         body->kernels->mix(&mix);
     }

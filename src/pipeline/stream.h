@@ -3,11 +3,8 @@
 #define DFM_STREAM_H
 
 #include "core/compiler.h"
+#include "pipeline/points.h"
 #include "pipeline/rig.h"
-
-/* Points in a chunk: few enough that a chunk's whole stream is on the stack and in the first cache.
- */
-enum { DFM_CHUNK = 128, DFM_POINTS_PER_TASK = 32 * DFM_CHUNK };
 
 /* The first five have 3 floats for each point, the tags a byte, and the others one float. */
 enum {
@@ -27,10 +24,6 @@ typedef struct dfm_stream {
 
 static inline size_t dfm_plane_stride(size_t plane) {
     return plane < DFM_BUDGETS ? 3 * sizeof(float) : plane < DFM_TAGS ? sizeof(float) : 1;
-}
-
-static inline size_t dfm_padded(size_t count) {
-    return (count + DEFORM_CHUNK_PADDING - 1) / DEFORM_CHUNK_PADDING * DEFORM_CHUNK_PADDING;
 }
 
 /* Returns false when memory runs out. */

@@ -247,8 +247,8 @@ static void never_runs(const void *state, const float *pose, const deform_chunk 
 }
 
 void try_own_modules(void) {
-    const deform_module_type type = {sizeof type, DEFORM_MODULE_SPACE, try_binder,
-                                     NULL,        never_runs,          0};
+    const deform_module_type type = {
+        sizeof type, DEFORM_MODULE_SPACE, try_binder, NULL, never_runs, 0, NULL};
     const deform_part plain = {.size = sizeof plain, .mesh = body.mesh};
     actor made;
     assert_ok(bind_node((deform_node){.module.type = &type}, &plain, NULL, &made, &last_error));

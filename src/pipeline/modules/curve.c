@@ -149,7 +149,7 @@ static deform_status bind_curve(const deform_module_bind_job *job, deform_bindin
 }
 
 deform_module deform_curve_module(const deform_curve_settings *settings) {
-    static const deform_module_type type = {sizeof type,   DEFORM_MODULE_SPACE, bind_curve,
-                                            prepare_curve, dfm_proxy_deform,    0};
+    static const deform_module_type type = {
+        sizeof type, DEFORM_MODULE_SPACE, bind_curve, prepare_curve, dfm_proxy_deform, 0, NULL};
     return (deform_module){&type, settings};
 }

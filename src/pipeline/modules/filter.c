@@ -38,6 +38,6 @@ static void tag_points(const void *state, const float *pose, const deform_chunk 
 
 deform_module deform_filter_module(const deform_filter_settings *settings) {
     static const deform_module_type type = {
-        sizeof type, DEFORM_MODULE_ATTRIBUTES, bind_filter, NULL, tag_points, 0};
+        sizeof type, DEFORM_MODULE_ATTRIBUTES, bind_filter, NULL, tag_points, 0, NULL};
     return (deform_module){&type, settings};
 }

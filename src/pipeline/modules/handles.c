@@ -82,19 +82,19 @@ static void deform_coil(const void *state, const float *pose, const deform_chunk
 }
 
 deform_module deform_cluster_module(void) {
-    static const deform_module_type type = {sizeof type, DEFORM_MODULE_SPACE, bind_cluster,
-                                            NULL,        deform_cluster,      0};
+    static const deform_module_type type = {
+        sizeof type, DEFORM_MODULE_SPACE, bind_cluster, NULL, deform_cluster, 0, NULL};
     return (deform_module){&type, NULL};
 }
 
 deform_module deform_bend_module(const deform_axis_settings *settings) {
-    static const deform_module_type type = {sizeof type,  DEFORM_MODULE_SPACE, bind_bend,
-                                            prepare_coil, deform_coil,         0};
+    static const deform_module_type type = {
+        sizeof type, DEFORM_MODULE_SPACE, bind_bend, prepare_coil, deform_coil, 0, NULL};
     return (deform_module){&type, settings};
 }
 
 deform_module deform_twist_module(const deform_axis_settings *settings) {
-    static const deform_module_type type = {sizeof type,  DEFORM_MODULE_SPACE, bind_twist,
-                                            prepare_coil, deform_coil,         0};
+    static const deform_module_type type = {
+        sizeof type, DEFORM_MODULE_SPACE, bind_twist, prepare_coil, deform_coil, 0, NULL};
     return (deform_module){&type, settings};
 }

@@ -108,7 +108,7 @@ static void deform_lattice(const void *state, const float *pose, const deform_ch
 }
 
 deform_module deform_lattice_module(const deform_lattice_settings *settings) {
-    static const deform_module_type type = {sizeof type,     DEFORM_MODULE_SPACE, bind_lattice,
-                                            prepare_lattice, deform_lattice,      0};
+    static const deform_module_type type = {
+        sizeof type, DEFORM_MODULE_SPACE, bind_lattice, prepare_lattice, deform_lattice, 0, NULL};
     return (deform_module){&type, settings};
 }

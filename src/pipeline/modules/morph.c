@@ -100,7 +100,7 @@ static void deform_morphed(const void *state, const float *pose, const deform_ch
 }
 
 deform_module deform_morph_module(void) {
-    static const deform_module_type type = {sizeof type,   DEFORM_MODULE_OFFSETS, bind_morph,
-                                            prepare_morph, deform_morphed,        0};
+    static const deform_module_type type = {
+        sizeof type, DEFORM_MODULE_OFFSETS, bind_morph, prepare_morph, deform_morphed, 0, NULL};
     return (deform_module){&type, NULL};
 }

@@ -99,6 +99,6 @@ static void add_lags(const void *state, const float *pose, const deform_chunk *c
 
 deform_module deform_relaxer_module(void) {
     static const deform_module_type type = {
-        sizeof type, DEFORM_MODULE_TIMED, bind_relaxer, prepare_relaxer, add_lags, 0};
+        sizeof type, DEFORM_MODULE_TIMED, bind_relaxer, prepare_relaxer, add_lags, 0, NULL};
     return (deform_module){&type, NULL};
 }

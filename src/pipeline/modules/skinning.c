@@ -205,19 +205,19 @@ static deform_status bind_mos(const deform_module_bind_job *job, deform_binding 
 #endif
 
 deform_module deform_skin_module(const deform_skinning_settings *settings) {
-    static const deform_module_type type = {sizeof type,      DEFORM_MODULE_SPACE, bind_linear,
-                                            prepare_weighted, deform_skinned,      0};
+    static const deform_module_type type = {
+        sizeof type, DEFORM_MODULE_SPACE, bind_linear, prepare_weighted, deform_skinned, 0, NULL};
     return (deform_module){&type, settings};
 }
 
 deform_module deform_dqs_module(const deform_skinning_settings *settings) {
-    static const deform_module_type type = {sizeof type,      DEFORM_MODULE_SPACE, bind_dual,
-                                            prepare_weighted, deform_skinned,      0};
+    static const deform_module_type type = {
+        sizeof type, DEFORM_MODULE_SPACE, bind_dual, prepare_weighted, deform_skinned, 0, NULL};
     return (deform_module){&type, settings};
 }
 
 deform_module deform_mos_module(const deform_skinning_settings *settings) {
-    static const deform_module_type type = {sizeof type, DEFORM_MODULE_SPACE, bind_mos,
-                                            prepare_mos, deform_skinned,      0};
+    static const deform_module_type type = {
+        sizeof type, DEFORM_MODULE_SPACE, bind_mos, prepare_mos, deform_skinned, 0, NULL};
     return (deform_module){&type, settings};
 }

@@ -151,7 +151,8 @@ static void restore_detail(const void *state, const float *pose, const deform_ch
 }
 
 deform_module deform_smoothing_module(const deform_smoothing_settings *settings) {
-    static const deform_module_type type = {sizeof type,       DEFORM_MODULE_WHOLE, bind_smoothing,
-                                            prepare_smoothing, restore_detail,      0};
+    static const deform_module_type type = {
+        sizeof type, DEFORM_MODULE_WHOLE, bind_smoothing, prepare_smoothing, restore_detail, 0,
+        NULL};
     return (deform_module){&type, settings};
 }

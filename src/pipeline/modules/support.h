@@ -5,6 +5,7 @@
 #include "core/status.h"
 #include "core/view.h"
 #include "kernel/dispatch.h"
+#include "pipeline/points.h"
 
 #include <deform/module.h>
 
@@ -39,6 +40,26 @@ static inline deform_range dfm_deform_by_call(const dfm_call *call, const dfm_re
     dfm_prefetch_floats(rest->attributes[DFM_POSITION], block_floats * ahead.first,
                         block_floats * (ahead.first + ahead.count));
     return ahead;
+}
+
+typedef void dfm_deformer(const void *state, const float *pose, const deform_chunk *chunk);
+
+/* The output and the slopes' axes of a module that moves each point by a matrix of its own. A step
+ * of any length is exact then, so a long one keeps rounding small. */
+static inline void dfm_derive_affine(dfm_deformer *deform, const void *state, const float *pose,
+                                     const deform_chunk *chunk, const deform_slopes *slopes) {
+    const float distance = DFM_STEPS_IN_MODEL * slopes->step;
+    float shifted[3 * DFM_CHUNK];
+    deform_chunk probe = *chunk;
+    probe.is_bound_input = false;
+    probe.input = shifted;
+    deform(state, pose, chunk);
+    for (size_t axis = 0; axis < 3; axis++) {
+        dfm_shift_points(shifted, chunk->input, chunk->count, axis, distance);
+        probe.output = slopes->axes[axis];
+        deform(state, pose, &probe);
+        dfm_divide_change(probe.output, chunk->output, chunk->count, distance);
+    }
 }
 
 /* Gives the binding a rest pose that starts with identity matrices. NULL when memory runs out. */

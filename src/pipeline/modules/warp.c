@@ -59,7 +59,7 @@ static void pass_on(const void *state, const float *pose, const deform_chunk *ch
 }
 
 static const deform_module_type warp_type = {
-    sizeof warp_type, DEFORM_MODULE_TIMED, bind_warp, solve_warp, pass_on, 0};
+    sizeof warp_type, DEFORM_MODULE_TIMED, bind_warp, solve_warp, pass_on, 0, NULL};
 
 deform_module deform_warp_module(const deform_warp_settings *settings) {
     return (deform_module){&warp_type, settings};

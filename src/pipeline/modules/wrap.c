@@ -291,7 +291,7 @@ static deform_status bind_wrap(const deform_module_bind_job *job, deform_binding
 }
 
 deform_module deform_wrap_module(const deform_wrap_settings *settings) {
-    static const deform_module_type type = {sizeof type,  DEFORM_MODULE_SPACE, bind_wrap,
-                                            prepare_wrap, dfm_proxy_deform,    0};
+    static const deform_module_type type = {
+        sizeof type, DEFORM_MODULE_SPACE, bind_wrap, prepare_wrap, dfm_proxy_deform, 0, NULL};
     return (deform_module){&type, settings};
 }
