@@ -18,7 +18,7 @@ typedef enum deform_backend {
     DEFORM_BACKEND_AUTO = 0, /**< The fastest one available. */
     DEFORM_BACKEND_SCALAR = 1,
     DEFORM_BACKEND_SSE2 = 2,
-    DEFORM_BACKEND_AVX2 = 3, /**< With FMA. */
+    DEFORM_BACKEND_AVX2 = 3, /**< With FMA and F16C. */
     DEFORM_BACKEND_AVX512 = 4,
     DEFORM_BACKEND_NEON = 5, /**< AArch64. */
     DEFORM_BACKEND_WASM = 6  /**< WebAssembly with 128-bit SIMD. */

@@ -40,10 +40,10 @@ static bool has_all(uint32_t bits, uint32_t wanted) {
 }
 
 deform_backend dfm_x86_best_backend(void) {
-    enum { FMA = 1 << 12, OSXSAVE = 1 << 27, AVX = 1 << 28 };
+    enum { FMA = 1 << 12, OSXSAVE = 1 << 27, AVX = 1 << 28, F16C = 1 << 29 };
     enum { AVX2 = 1 << 5, AVX512F = 1 << 16 };
     enum { YMM_STATE = 0x06, ZMM_STATE = 0xe6 };
-    if (query(0).eax < 7 || !has_all(query(1).ecx, FMA | OSXSAVE | AVX)) {
+    if (query(0).eax < 7 || !has_all(query(1).ecx, FMA | OSXSAVE | AVX | F16C)) {
         return DEFORM_BACKEND_SSE2;
     }
     const uint32_t features = query(7).ebx;

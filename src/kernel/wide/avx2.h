@@ -1,4 +1,4 @@
-/* The wide-float layer for AVX2 with FMA; scalar.h specifies it. */
+/* The wide-float layer for AVX2 with FMA and F16C; scalar.h specifies it. */
 #ifndef DFM_WIDE_AVX2_H
 #define DFM_WIDE_AVX2_H
 
@@ -98,6 +98,36 @@ DFM_INLINE void wide_transpose(wide rows[WIDE_LANES]) {
 DFM_INLINE wide wide_pick(wide values, const uint8_t places[WIDE_LANES]) {
     return _mm256_permutevar8x32_ps(values,
                                     _mm256_cvtepu8_epi32(_mm_loadl_epi64((const void *)places)));
+}
+
+typedef __m256i wide_bits;
+
+DFM_INLINE wide_bits wide_bits_set(uint32_t value) {
+    return _mm256_set1_epi32((int)value);
+}
+DFM_INLINE wide_bits wide_to_bits(wide a) {
+    return _mm256_castps_si256(a);
+}
+DFM_INLINE wide wide_from_bits(wide_bits a) {
+    return _mm256_castsi256_ps(a);
+}
+DFM_INLINE wide_bits wide_bits_xor(wide_bits a, wide_bits b) {
+    return _mm256_xor_si256(a, b);
+}
+DFM_INLINE wide_bits wide_bits_and(wide_bits a, wide_bits b) {
+    return _mm256_and_si256(a, b);
+}
+DFM_INLINE wide_bits wide_bits_add(wide_bits a, wide_bits b) {
+    return _mm256_add_epi32(a, b);
+}
+DFM_INLINE wide_bits wide_bits_left(wide_bits a, int count) {
+    return _mm256_slli_epi32(a, count);
+}
+DFM_INLINE wide_bits wide_bits_right(wide_bits a, int count) {
+    return _mm256_srli_epi32(a, count);
+}
+DFM_INLINE wide_bits wide_to_halves(wide a) {
+    return _mm256_cvtepu16_epi32(_mm256_cvtps_ph(a, _MM_FROUND_TO_NEAREST_INT));
 }
 
 DFM_INLINE void wide_stream(void *to, wide value) {

@@ -105,6 +105,36 @@ DFM_INLINE wide wide_pick(wide values, const uint8_t places[WIDE_LANES]) {
                                  values);
 }
 
+typedef __m512i wide_bits;
+
+DFM_INLINE wide_bits wide_bits_set(uint32_t value) {
+    return _mm512_set1_epi32((int)value);
+}
+DFM_INLINE wide_bits wide_to_bits(wide a) {
+    return _mm512_castps_si512(a);
+}
+DFM_INLINE wide wide_from_bits(wide_bits a) {
+    return _mm512_castsi512_ps(a);
+}
+DFM_INLINE wide_bits wide_bits_xor(wide_bits a, wide_bits b) {
+    return _mm512_xor_si512(a, b);
+}
+DFM_INLINE wide_bits wide_bits_and(wide_bits a, wide_bits b) {
+    return _mm512_and_si512(a, b);
+}
+DFM_INLINE wide_bits wide_bits_add(wide_bits a, wide_bits b) {
+    return _mm512_add_epi32(a, b);
+}
+DFM_INLINE wide_bits wide_bits_left(wide_bits a, int count) {
+    return _mm512_slli_epi32(a, (uint8_t)count);
+}
+DFM_INLINE wide_bits wide_bits_right(wide_bits a, int count) {
+    return _mm512_srli_epi32(a, (uint8_t)count);
+}
+DFM_INLINE wide_bits wide_to_halves(wide a) {
+    return _mm512_cvtepu16_epi32(_mm512_maskz_cvtps_ph(0xffff, a, _MM_FROUND_TO_NEAREST_INT));
+}
+
 DFM_INLINE void wide_stream(void *to, wide value) {
     _mm512_stream_ps(to, value);
 }

@@ -81,6 +81,36 @@ DFM_INLINE void wide_transpose(wide rows[WIDE_LANES]) {
 
 #include "kernel/wide/plain_pick.h"
 
+typedef uint32x4_t wide_bits;
+
+DFM_INLINE wide_bits wide_bits_set(uint32_t value) {
+    return vdupq_n_u32(value);
+}
+DFM_INLINE wide_bits wide_to_bits(wide a) {
+    return vreinterpretq_u32_f32(a);
+}
+DFM_INLINE wide wide_from_bits(wide_bits a) {
+    return vreinterpretq_f32_u32(a);
+}
+DFM_INLINE wide_bits wide_bits_xor(wide_bits a, wide_bits b) {
+    return veorq_u32(a, b);
+}
+DFM_INLINE wide_bits wide_bits_and(wide_bits a, wide_bits b) {
+    return vandq_u32(a, b);
+}
+DFM_INLINE wide_bits wide_bits_add(wide_bits a, wide_bits b) {
+    return vaddq_u32(a, b);
+}
+DFM_INLINE wide_bits wide_bits_left(wide_bits a, int count) {
+    return vshlq_u32(a, vdupq_n_s32(count));
+}
+DFM_INLINE wide_bits wide_bits_right(wide_bits a, int count) {
+    return vshlq_u32(a, vdupq_n_s32(-count));
+}
+DFM_INLINE wide_bits wide_to_halves(wide a) {
+    return vmovl_u16(vreinterpret_u16_f16(vcvt_f16_f32(a)));
+}
+
 DFM_INLINE void wide_stream(void *to, wide value) {
     wide_store(to, value);
 }

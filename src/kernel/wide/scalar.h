@@ -86,6 +86,39 @@ DFM_INLINE wide wide_pick(wide values, const uint8_t places[WIDE_LANES]) {
     return values;
 }
 
+/* An unsigned 32-bit integer in each lane. To and from floats, the bits stay as they are. */
+typedef uint32_t wide_bits;
+
+DFM_INLINE wide_bits wide_bits_set(uint32_t value) {
+    return value;
+}
+DFM_INLINE wide_bits wide_to_bits(wide a) {
+    wide_bits bits;
+    memcpy(&bits, &a, sizeof bits);
+    return bits;
+}
+DFM_INLINE wide wide_from_bits(wide_bits a) {
+    return wide_load(&a);
+}
+DFM_INLINE wide_bits wide_bits_xor(wide_bits a, wide_bits b) {
+    return a ^ b;
+}
+DFM_INLINE wide_bits wide_bits_and(wide_bits a, wide_bits b) {
+    return a & b;
+}
+DFM_INLINE wide_bits wide_bits_add(wide_bits a, wide_bits b) {
+    return a + b;
+}
+DFM_INLINE wide_bits wide_bits_left(wide_bits a, int count) {
+    return a << count;
+}
+DFM_INLINE wide_bits wide_bits_right(wide_bits a, int count) {
+    return a >> count;
+}
+
+/* wide_to_halves(a): the nearest half float, in the low 16 bits. Backends differ on ties. */
+#include "kernel/wide/plain_halves.h"
+
 /* A store to a multiple of the vector's size that may bypass the cache. Other threads are sure to
  * see it only after wide_end_streaming. */
 DFM_INLINE void wide_stream(void *to, wide value) {

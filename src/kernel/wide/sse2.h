@@ -6,6 +6,7 @@
 
 #include <emmintrin.h>
 #include <stdbool.h>
+#include <stdint.h>
 
 enum { WIDE_LANES = 4, WIDE_REGISTERS = 16 };
 typedef __m128 wide;
@@ -69,6 +70,35 @@ DFM_INLINE void wide_transpose(wide rows[WIDE_LANES]) {
 }
 
 #include "kernel/wide/plain_pick.h"
+
+typedef __m128i wide_bits;
+
+DFM_INLINE wide_bits wide_bits_set(uint32_t value) {
+    return _mm_set1_epi32((int)value);
+}
+DFM_INLINE wide_bits wide_to_bits(wide a) {
+    return _mm_castps_si128(a);
+}
+DFM_INLINE wide wide_from_bits(wide_bits a) {
+    return _mm_castsi128_ps(a);
+}
+DFM_INLINE wide_bits wide_bits_xor(wide_bits a, wide_bits b) {
+    return _mm_xor_si128(a, b);
+}
+DFM_INLINE wide_bits wide_bits_and(wide_bits a, wide_bits b) {
+    return _mm_and_si128(a, b);
+}
+DFM_INLINE wide_bits wide_bits_add(wide_bits a, wide_bits b) {
+    return _mm_add_epi32(a, b);
+}
+DFM_INLINE wide_bits wide_bits_left(wide_bits a, int count) {
+    return _mm_slli_epi32(a, count);
+}
+DFM_INLINE wide_bits wide_bits_right(wide_bits a, int count) {
+    return _mm_srli_epi32(a, count);
+}
+
+#include "kernel/wide/plain_halves.h"
 
 DFM_INLINE void wide_stream(void *to, wide value) {
     _mm_stream_ps(to, value);

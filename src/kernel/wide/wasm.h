@@ -81,6 +81,35 @@ DFM_INLINE void wide_transpose(wide rows[WIDE_LANES]) {
 
 #include "kernel/wide/plain_pick.h"
 
+typedef v128_t wide_bits;
+
+DFM_INLINE wide_bits wide_bits_set(uint32_t value) {
+    return wasm_i32x4_splat((int32_t)value);
+}
+DFM_INLINE wide_bits wide_to_bits(wide a) {
+    return a;
+}
+DFM_INLINE wide wide_from_bits(wide_bits a) {
+    return a;
+}
+DFM_INLINE wide_bits wide_bits_xor(wide_bits a, wide_bits b) {
+    return wasm_v128_xor(a, b);
+}
+DFM_INLINE wide_bits wide_bits_and(wide_bits a, wide_bits b) {
+    return wasm_v128_and(a, b);
+}
+DFM_INLINE wide_bits wide_bits_add(wide_bits a, wide_bits b) {
+    return wasm_i32x4_add(a, b);
+}
+DFM_INLINE wide_bits wide_bits_left(wide_bits a, int count) {
+    return wasm_i32x4_shl(a, (uint32_t)count);
+}
+DFM_INLINE wide_bits wide_bits_right(wide_bits a, int count) {
+    return wasm_u32x4_shr(a, (uint32_t)count);
+}
+
+#include "kernel/wide/plain_halves.h"
+
 DFM_INLINE void wide_stream(void *to, wide value) {
     wide_store(to, value);
 }

@@ -20,6 +20,23 @@ static inline simde__m512i widen_bytes(__m128i bytes) {
 #undef _mm512_cvtepu8_epi32
 #define _mm512_cvtepu8_epi32 widen_bytes
 
+static inline simde__m512i widen_halves(__m256i halves) {
+    const __m256i low = _mm256_cvtepu16_epi32(_mm256_castsi256_si128(halves));
+    const __m256i high = _mm256_cvtepu16_epi32(_mm256_extracti128_si256(halves, 1));
+    return simde_mm512_inserti64x4(simde_mm512_castsi256_si512(low), high, 1);
+}
+#undef _mm512_cvtepu16_epi32
+#define _mm512_cvtepu16_epi32 widen_halves
+
+static inline __m256i nearest_halves(simde__m512 values) {
+    __m256 parts[2];
+    memcpy(parts, &values, sizeof parts);
+    return _mm256_set_m128i(_mm256_cvtps_ph(parts[1], _MM_FROUND_TO_NEAREST_INT),
+                            _mm256_cvtps_ph(parts[0], _MM_FROUND_TO_NEAREST_INT));
+}
+#undef _mm512_maskz_cvtps_ph
+#define _mm512_maskz_cvtps_ph(all_lanes, values, to_nearest) nearest_halves(values)
+
 static inline void store_masked(void *to, simde__mmask16 mask, simde__m512 values) {
     for (size_t lane = 0; lane < 16; lane++) {
         if (mask >> lane & 1) {
