@@ -4,7 +4,9 @@ add_executable(deform-bench bind.c distance.c distance_errors.c layouts.c lbs.c 
 target_sources(deform-bench PRIVATE
     frame.c
     frame_calls.c
+    frame_methods.c
     frame_modules.c
+    frame_playing.c
     frame_proxies.c
     frame_rig.c
     frame_subject.c

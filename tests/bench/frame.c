@@ -8,10 +8,8 @@
 #include <string.h>
 
 static const frame_case *const lists[] = {
-    frame_call_cases,
-    frame_module_cases,
-    frame_proxy_cases,
-    NULL,
+    frame_call_cases,   frame_method_cases, frame_playing_cases,
+    frame_module_cases, frame_proxy_cases,  NULL,
 };
 
 typedef struct line_up {

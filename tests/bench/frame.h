@@ -34,6 +34,8 @@ typedef struct frame_case {
 } frame_case;
 
 extern const frame_case frame_call_cases[]; /* The first is the direct skinning call. */
+extern const frame_case frame_method_cases[];
+extern const frame_case frame_playing_cases[];
 extern const frame_case frame_module_cases[];
 extern const frame_case frame_proxy_cases[];
 
