@@ -151,6 +151,7 @@ typedef struct dfm_kernels {
     /* In place, on whole blocks. The frames are those of pipeline/modules/proxy.h. */
     void (*proxy)(const float *references, float *frames, size_t count);
     const struct dfm_frame_kernels *frames;
+    const struct dfm_lattice_kernels *lattice;
     const struct dfm_warp_kernels *warp;
 } dfm_kernels;
 

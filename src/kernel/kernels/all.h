@@ -4,6 +4,7 @@
 
 #include "kernel/kernels/dqs.h"
 #include "kernel/kernels/follow.h"
+#include "kernel/kernels/lattice.h"
 #include "kernel/kernels/layers.h"
 #include "kernel/kernels/morph.h"
 #include "kernel/kernels/motions.h"
@@ -43,7 +44,7 @@ static const dfm_warp_kernels warp_kernels = {.predict = predict_kernel,
         .palette = palette_kernel, .motions = motions_kernel, .skin = skin_kernel,                 \
         .morph = morph_kernel, .dqs = dqs_kernel, .mos = DFM_MOS_KERNEL, .mix = mix_kernel,        \
         .transform = transform_kernel, .coil = coil_kernel, .proxy = proxy_kernel,                 \
-        .frames = &frame_kernels, .warp = DFM_WARP_KERNELS                                         \
+        .frames = &frame_kernels, .lattice = &lattice_kernels, .warp = DFM_WARP_KERNELS            \
     }
 
 #endif

@@ -1,0 +1,183 @@
+/* Tricubic B-splines. Four controls along x lie side by side, so each point sums its sixteen such
+ * rows along the vector. One transpose then puts a point in each lane for the sum along x. The cost
+ * depends neither on the lattice's size nor on the order of the points. */
+#ifndef DFM_KERNELS_LATTICE_H
+#define DFM_KERNELS_LATTICE_H
+
+#include "kernel/kernels/frame.h"
+#include "kernel/kernels/layers.h"
+#include "kernel/lattice_kernels.h"
+
+enum { LATTICE_ROW_FLOATS = 12, LATTICE_BATCH = 32 };
+
+/* Where a batch of points lies in the lattice: by axis, control and point. */
+typedef struct lattice_spans {
+    float weights[3][4][LATTICE_BATCH];
+    float slopes[3][4][LATTICE_BATCH];
+    float offsets[LATTICE_BATCH]; /* Of a cell's first control; below 2^24, and so exact. */
+} lattice_spans;
+
+/* A row for each lane, as load_frame_of_lane would leave them. */
+typedef struct lattice_rows {
+    float at[DFM_FRAME_FLOATS][WIDE_LANES];
+} lattice_rows;
+
+DFM_INLINE void store_cubic_weights(float weights[4][LATTICE_BATCH], size_t first, wide t) {
+    const wide ends[2] = {wide_sub(wide_set(1), t), t};
+    DFM_UNROLL
+    for (size_t k = 0; k < 2; k++) {
+        const wide squared = wide_mul(ends[k], ends[k]);
+        wide_store(weights[3 * k] + first,
+                   wide_mul(squared, wide_mul(ends[k], wide_set(1.0f / 6))));
+        wide_store(weights[2 - k] + first,
+                   wide_madd(squared, wide_madd(ends[k], wide_set(0.5f), wide_set(-1)),
+                             wide_set(2.0f / 3)));
+    }
+}
+
+DFM_INLINE void store_cubic_slopes(float slopes[4][LATTICE_BATCH], size_t first, wide t,
+                                   wide factor) {
+    const wide ends[2] = {wide_sub(wide_set(1), t), t};
+    DFM_UNROLL
+    for (size_t k = 0; k < 2; k++) {
+        const wide scaled = wide_mul(ends[k], k ? factor : wide_sub(wide_set(0), factor));
+        wide_store(slopes[3 * k] + first, wide_mul(scaled, wide_mul(ends[k], wide_set(0.5f))));
+        wide_store(slopes[2 - k] + first,
+                   wide_mul(scaled, wide_madd(ends[k], wide_set(1.5f), wide_set(-2))));
+    }
+}
+
+/* How much of the stretch from `along - fade` to `along + fade` lies between 0 and `width`. */
+DFM_INLINE wide share_in_lattice(wide along, float width, float fade) {
+    const wide zero = wide_set(0);
+    const wide before = wide_max(wide_sub(wide_set(fade), along), zero);
+    const wide beyond = wide_max(wide_add(wide_sub(along, wide_set(width)), wide_set(fade)), zero);
+    const wide share = wide_nmadd(wide_add(before, beyond), wide_set(0.5f / fade), wide_set(1));
+    return wide_select(wide_greater(share, zero), share, zero);
+}
+
+DFM_INLINE void find_lattice_spans(const dfm_lattice_grid *grid, wide3 point, lattice_spans *spans,
+                                   size_t first, bool derives, float fade) {
+    const wide zero = wide_set(0);
+    const wide coordinates[3] = {point.x, point.y, point.z};
+    wide offset = zero;
+    DFM_UNROLL
+    for (size_t axis = 0; axis < 3; axis++) {
+        const float last = (float)(grid->counts[axis] - 1);
+        const wide along = wide_sub(coordinates[axis], wide_set(grid->low[axis]));
+        const wide share = wide_div(along, wide_set(grid->width[axis]));
+        /* The comparison keeps NaN inside the lattice too. */
+        const wide place =
+            wide_mul(wide_select(wide_greater(share, zero), wide_min(share, wide_set(1)), zero),
+                     wide_set(last));
+        /* Adding 2^23 rounds to a whole number; a place on a cell's border may go either way. */
+        const wide middle =
+            wide_min(wide_max(wide_sub(place, wide_set(0.5f)), zero), wide_set(last - 1));
+        const wide cell = wide_sub(wide_add(middle, wide_set(0x1p23f)), wide_set(0x1p23f));
+        offset = wide_madd(cell, wide_set((float)dfm_lattice_stride(grid, axis)), offset);
+        store_cubic_weights(spans->weights[axis], first, wide_sub(place, cell));
+        if (derives) {
+            store_cubic_slopes(spans->slopes[axis], first, wide_sub(place, cell),
+                               wide_mul(share_in_lattice(along, grid->width[axis], fade),
+                                        wide_set(last / grid->width[axis])));
+        }
+    }
+    wide_store(spans->offsets + first, offset);
+}
+
+DFM_INLINE wide weigh_four(const wide values[4], const float weights[4][LATTICE_BATCH],
+                           size_t point) {
+    wide sum = wide_mul(values[0], wide_set(weights[0][point]));
+    DFM_UNROLL
+    for (size_t k = 1; k < 4; k++) {
+        sum = wide_madd(values[k], wide_set(weights[k][point]), sum);
+    }
+    return sum;
+}
+
+/* One point's row: its value, and if `derives` its slopes along y and z. */
+DFM_INLINE void sum_lattice_rows(const dfm_lattice_grid *grid, const lattice_spans *spans,
+                                 size_t point, lattice_rows rows[3], size_t lane, bool derives) {
+    const float *corner = grid->shifts + (int32_t)spans->offsets[point];
+    const size_t y_stride = dfm_lattice_stride(grid, 1);
+    const size_t z_stride = dfm_lattice_stride(grid, 2);
+    DFM_UNROLL
+    for (size_t part = 0; part < LATTICE_ROW_FLOATS; part += WIDE_LANES) {
+        wide slabs[2][4];
+        DFM_UNROLL
+        for (size_t z = 0; z < 4; z++) {
+            const float *slab = corner + z * z_stride + part;
+            const wide four[4] = {wide_load(slab), wide_load(slab + y_stride),
+                                  wide_load(slab + 2 * y_stride), wide_load(slab + 3 * y_stride)};
+            slabs[0][z] = weigh_four(four, spans->weights[1], point);
+            slabs[1][z] = derives ? weigh_four(four, spans->slopes[1], point) : slabs[0][z];
+        }
+        wide_store(rows[0].at[part + lane], weigh_four(slabs[0], spans->weights[2], point));
+        if (derives) {
+            wide_store(rows[1].at[part + lane], weigh_four(slabs[1], spans->weights[2], point));
+            wide_store(rows[2].at[part + lane], weigh_four(slabs[0], spans->slopes[2], point));
+        }
+    }
+}
+
+/* Adds `start` last, so that it is rounded once. */
+DFM_INLINE wide3 sum_along_row(const lattice_rows *rows, const float weights[4][LATTICE_BATCH],
+                               size_t first, wide3 start) {
+    wide_frame row;
+    DFM_UNROLL
+    for (size_t part = 0; part < LATTICE_ROW_FLOATS; part += WIDE_LANES) {
+        DFM_UNROLL
+        for (size_t lane = 0; lane < WIDE_LANES; lane++) {
+            row.at[part + lane] = wide_load(rows->at[part + lane]);
+        }
+        wide_transpose(row.at + part);
+    }
+    wide3 sum =
+        wide3_scale((wide3){row.at[0], row.at[1], row.at[2]}, wide_load(weights[0] + first));
+    DFM_UNROLL
+    for (size_t k = 1; k < 4; k++) {
+        sum = wide3_madd((wide3){row.at[3 * k], row.at[3 * k + 1], row.at[3 * k + 2]},
+                         wide_load(weights[k] + first), sum);
+    }
+    return (wide3){wide_add(start.x, sum.x), wide_add(start.y, sum.y), wide_add(start.z, sum.z)};
+}
+
+/* A batch's spans are found first, so that their chains of dependent steps overlap. */
+DFM_INLINE void run_lattice(dfm_lattice_grid grid, const float *input, float *output,
+                            float *const slopes[3], float fade, size_t count, bool derives) {
+    lattice_spans found;
+    const lattice_spans *spans = &found;
+    for (size_t first = 0; first < count; first += LATTICE_BATCH) {
+        const size_t size = count - first < LATTICE_BATCH ? count - first : LATTICE_BATCH;
+        for (size_t i = 0; i < size; i += WIDE_LANES) {
+            find_lattice_spans(&grid, load_points(input, first + i), &found, i, derives, fade);
+        }
+        for (size_t i = 0; i < size; i += WIDE_LANES) {
+            lattice_rows rows[3];
+            for (size_t lane = 0; lane < WIDE_LANES; lane++) {
+                sum_lattice_rows(&grid, spans, i + lane, rows, lane, derives);
+            }
+            store_points(output, first + i,
+                         sum_along_row(rows, spans->weights[0], i, load_points(input, first + i)));
+            for (size_t axis = 0; derives && axis < 3; axis++) {
+                store_points(slopes[axis], first + i,
+                             sum_along_row(&rows[axis], axis ? spans->weights[0] : spans->slopes[0],
+                                           i, wide3_set(identity_matrix + 4 * axis)));
+            }
+        }
+    }
+}
+
+static void lattice_kernel(const dfm_lattice_grid *grid, const float *input, float *output,
+                           uint32_t count) {
+    run_lattice(*grid, input, output, NULL, 0, count, false);
+}
+
+static void derive_lattice_kernel(const dfm_lattice_grid *grid, const float *input, float *output,
+                                  float *const slopes[3], float fade, uint32_t count) {
+    run_lattice(*grid, input, output, slopes, fade, count, true);
+}
+
+static const dfm_lattice_kernels lattice_kernels = {lattice_kernel, derive_lattice_kernel};
+
+#endif
