@@ -199,4 +199,35 @@ DFM_INLINE void wide_store_xyzw(char *to, const wide xyzw[4]) {
 
 #include "kernel/wide/plain_spaced.h"
 
+DFM_INLINE __m128 load_three(const char *from) {
+    return _mm_maskload_ps((const void *)from, _mm_setr_epi32(-1, -1, -1, 0));
+}
+
+DFM_INLINE wide join_halves(__m128 low, __m128 high) {
+    return _mm256_insertf128_ps(_mm256_castps128_ps256(low), high, 1);
+}
+
+DFM_INLINE void wide_gather_xyz(const char *from, size_t stride, const uint32_t indices[WIDE_LANES],
+                                wide xyz[3]) {
+    wide rows[4];
+    DFM_UNROLL
+    for (size_t i = 0; i < 4; i++) {
+        rows[i] = join_halves(load_three(from + indices[i] * stride),
+                              load_three(from + indices[i + 4] * stride));
+    }
+    transpose_quads(rows);
+    xyz[0] = rows[0];
+    xyz[1] = rows[1];
+    xyz[2] = rows[2];
+}
+
+DFM_INLINE void wide_gather_fours(const float *from, const uint32_t offsets[WIDE_LANES],
+                                  wide fours[4]) {
+    DFM_UNROLL
+    for (size_t i = 0; i < 4; i++) {
+        fours[i] = join_halves(_mm_loadu_ps(from + offsets[2 * i]),
+                               _mm_loadu_ps(from + offsets[2 * i + 1]));
+    }
+}
+
 #endif

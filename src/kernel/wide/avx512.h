@@ -230,4 +230,40 @@ DFM_INLINE void wide_store_spaced_xyz(char *to, size_t stride, const wide xyz[3]
     }
 }
 
+DFM_INLINE __m128 load_three(const char *from) {
+    return _mm_maskload_ps((const void *)from, _mm_setr_epi32(-1, -1, -1, 0));
+}
+
+DFM_INLINE wide join_quarters(__m128 a, __m128 b, __m128 c, __m128 d) {
+    const wide half = _mm512_insertf32x4(_mm512_castps128_ps512(a), b, 1);
+    return _mm512_insertf32x4(_mm512_insertf32x4(half, c, 2), d, 3);
+}
+
+/* The gather instructions would load three times as often. */
+DFM_INLINE void wide_gather_xyz(const char *from, size_t stride, const uint32_t indices[WIDE_LANES],
+                                wide xyz[3]) {
+    wide rows[4];
+    DFM_UNROLL
+    for (size_t i = 0; i < 4; i++) {
+        rows[i] = join_quarters(load_three(from + indices[i] * stride),
+                                load_three(from + indices[i + 4] * stride),
+                                load_three(from + indices[i + 8] * stride),
+                                load_three(from + indices[i + 12] * stride));
+    }
+    transpose_quads(rows);
+    xyz[0] = rows[0];
+    xyz[1] = rows[1];
+    xyz[2] = rows[2];
+}
+
+DFM_INLINE void wide_gather_fours(const float *from, const uint32_t offsets[WIDE_LANES],
+                                  wide fours[4]) {
+    DFM_UNROLL
+    for (size_t i = 0; i < 4; i++) {
+        fours[i] = join_quarters(
+            _mm_loadu_ps(from + offsets[4 * i]), _mm_loadu_ps(from + offsets[4 * i + 1]),
+            _mm_loadu_ps(from + offsets[4 * i + 2]), _mm_loadu_ps(from + offsets[4 * i + 3]));
+    }
+}
+
 #endif

@@ -158,4 +158,27 @@ DFM_INLINE void wide_store_quads(char *to, const wide xyzw[4]) {
 
 #include "kernel/wide/plain_spaced.h"
 
+DFM_INLINE void wide_gather_xyz(const char *from, size_t stride, const uint32_t indices[WIDE_LANES],
+                                wide xyz[3]) {
+    wide rows[4];
+    DFM_UNROLL
+    for (size_t i = 0; i < 4; i++) {
+        const uint8_t *element = (const uint8_t *)from + indices[i] * stride;
+        const float32x2_t yz = vreinterpret_f32_u8(vld1_u8(element + sizeof(float)));
+        rows[i] = vcombine_f32(vreinterpret_f32_u8(vld1_u8(element)), vdup_lane_f32(yz, 1));
+    }
+    wide_transpose(rows);
+    xyz[0] = rows[0];
+    xyz[1] = rows[1];
+    xyz[2] = rows[2];
+}
+
+DFM_INLINE void wide_gather_fours(const float *from, const uint32_t offsets[WIDE_LANES],
+                                  wide fours[4]) {
+    DFM_UNROLL
+    for (size_t i = 0; i < 4; i++) {
+        fours[i] = wide_load(from + offsets[i]);
+    }
+}
+
 #endif

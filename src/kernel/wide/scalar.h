@@ -162,4 +162,24 @@ DFM_INLINE void wide_store_spaced_xyz(char *to, size_t stride, const wide xyz[3]
     wide_store_xyz(to, xyz);
 }
 
+/* wide_load_xyz where a lane's element starts at `from` + its index * `stride`. It touches no byte
+ * beside them. */
+DFM_INLINE void wide_gather_xyz(const char *from, size_t stride, const uint32_t indices[WIDE_LANES],
+                                wide xyz[3]) {
+    DFM_UNROLL
+    for (size_t k = 0; k < 3; k++) {
+        xyz[k] = wide_load(from + indices[0] * stride + k * sizeof(float));
+    }
+}
+
+/* The four floats at `from` + each offset, not transposed: stored one after another, the vectors
+ * are those elements in order. */
+DFM_INLINE void wide_gather_fours(const float *from, const uint32_t offsets[WIDE_LANES],
+                                  wide fours[4]) {
+    DFM_UNROLL
+    for (size_t k = 0; k < 4; k++) {
+        fours[k] = from[offsets[0] + k];
+    }
+}
+
 #endif

@@ -160,4 +160,30 @@ DFM_INLINE void wide_store_quads(char *to, const wide xyzw[4]) {
 
 #include "kernel/wide/plain_spaced.h"
 
+DFM_INLINE void wide_gather_xyz(const char *from, size_t stride, const uint32_t indices[WIDE_LANES],
+                                wide xyz[3]) {
+    wide xy[4];
+    wide yz[4];
+    DFM_UNROLL
+    for (size_t i = 0; i < 4; i++) {
+        const char *element = from + indices[i] * stride;
+        /* Both loads are of two floats, as that kind needs no alignment. */
+        xy[i] = _mm_castsi128_ps(_mm_loadl_epi64((const void *)element));
+        yz[i] = _mm_castsi128_ps(_mm_loadl_epi64((const void *)(element + sizeof(float))));
+    }
+    const wide x0_x1_y0_y1 = _mm_unpacklo_ps(xy[0], xy[1]);
+    const wide x2_x3_y2_y3 = _mm_unpacklo_ps(xy[2], xy[3]);
+    xyz[0] = _mm_movelh_ps(x0_x1_y0_y1, x2_x3_y2_y3);
+    xyz[1] = _mm_movehl_ps(x2_x3_y2_y3, x0_x1_y0_y1);
+    xyz[2] = _mm_movehl_ps(_mm_unpacklo_ps(yz[2], yz[3]), _mm_unpacklo_ps(yz[0], yz[1]));
+}
+
+DFM_INLINE void wide_gather_fours(const float *from, const uint32_t offsets[WIDE_LANES],
+                                  wide fours[4]) {
+    DFM_UNROLL
+    for (size_t i = 0; i < 4; i++) {
+        fours[i] = wide_load(from + offsets[i]);
+    }
+}
+
 #endif

@@ -169,4 +169,27 @@ DFM_INLINE void wide_store_quads(char *to, const wide xyzw[4]) {
 
 #include "kernel/wide/plain_spaced.h"
 
+DFM_INLINE void wide_gather_xyz(const char *from, size_t stride, const uint32_t indices[WIDE_LANES],
+                                wide xyz[3]) {
+    wide rows[4];
+    DFM_UNROLL
+    for (size_t i = 0; i < 4; i++) {
+        const char *element = from + indices[i] * stride;
+        rows[i] =
+            wasm_v128_load32_lane(element + 2 * sizeof(float), wasm_v128_load64_zero(element), 2);
+    }
+    wide_transpose(rows);
+    xyz[0] = rows[0];
+    xyz[1] = rows[1];
+    xyz[2] = rows[2];
+}
+
+DFM_INLINE void wide_gather_fours(const float *from, const uint32_t offsets[WIDE_LANES],
+                                  wide fours[4]) {
+    DFM_UNROLL
+    for (size_t i = 0; i < 4; i++) {
+        fours[i] = wide_load(from + offsets[i]);
+    }
+}
+
 #endif
