@@ -57,6 +57,18 @@ static inline void *dfm_buffer_at(deform_buffer buffer, size_t index) {
     return (char *)buffer.data + index * buffer.stride;
 }
 
+/* One float at any alignment. Several copied at once would pass through the stack in pieces of one
+ * size and come back in another, and such a load waits for the stores to finish. */
+static inline float dfm_read_float(const void *values, size_t index) {
+    float value;
+    memcpy(&value, (const char *)values + index * sizeof value, sizeof value);
+    return value;
+}
+
+static inline void dfm_write_float(void *values, size_t index, float value) {
+    memcpy((char *)values + index * sizeof value, &value, sizeof value);
+}
+
 static inline size_t dfm_format_size(deform_format format) {
     return format == DEFORM_FORMAT_U8 ? 1 : format == DEFORM_FORMAT_U16 ? 2 : 4;
 }

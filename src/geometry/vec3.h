@@ -18,14 +18,15 @@ static inline dfm_vec3 dfm_vec3_of(const float values[3]) {
 }
 
 static inline dfm_vec3 dfm_vec3_at(deform_view view, size_t index) {
-    float values[3];
-    memcpy(values, dfm_view_at(view, index), sizeof values);
-    return dfm_vec3_of(values);
+    const void *element = dfm_view_at(view, index);
+    return (dfm_vec3){(double)dfm_read_float(element, 0), (double)dfm_read_float(element, 1),
+                      (double)dfm_read_float(element, 2)};
 }
 
 static inline void dfm_vec3_store(void *to, dfm_vec3 a) {
-    const float values[3] = {(float)a.x, (float)a.y, (float)a.z};
-    memcpy(to, values, sizeof values);
+    dfm_write_float(to, 0, (float)a.x);
+    dfm_write_float(to, 1, (float)a.y);
+    dfm_write_float(to, 2, (float)a.z);
 }
 
 static inline dfm_vec3 dfm_vec3_in_blocks(const float *blocks, size_t index, uint32_t lanes) {
