@@ -2,28 +2,19 @@
 #ifndef DFM_LATTICE_KERNELS_H
 #define DFM_LATTICE_KERNELS_H
 
-#include <stddef.h>
 #include <stdint.h>
 
-/* A kernel reads this many floats past the last control. */
-enum { DFM_LATTICE_SPARE_FLOATS = 4 };
+/* A row is four controls along x, of 3 floats each. A kernel may read it as a whole cache line. */
+enum { DFM_LATTICE_ROW_FLOATS = 12, DFM_LATTICE_LINE_FLOATS = 16 };
 
-/* `shifts` has 3 floats for each control, x fastest, and one more control at both ends of each
- * axis, so that every cell has four by four by four. */
+/* `shifts` has one more control at both ends of each axis, so that every cell has four by four
+ * rows. Rows of neighbouring cells may overlap. */
 typedef struct dfm_lattice_grid {
     float low[3], width[3];
-    uint32_t counts[3]; /* Without those. */
+    uint32_t counts[3];  /* Of controls, without those. */
+    uint32_t strides[3]; /* Floats from one row to the next. */
     const float *shifts;
 } dfm_lattice_grid;
-
-/* Floats from one control to the next along an axis. Axis 3 gives those of the whole grid. */
-static inline size_t dfm_lattice_stride(const dfm_lattice_grid *grid, size_t axis) {
-    size_t stride = 3;
-    for (size_t k = 0; k < axis; k++) {
-        stride *= grid->counts[k] + 2;
-    }
-    return stride;
-}
 
 typedef struct dfm_lattice_kernels {
     void (*deform)(const dfm_lattice_grid *grid, const float *input, float *output, uint32_t count);

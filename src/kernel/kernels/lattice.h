@@ -1,6 +1,5 @@
 /* Tricubic B-splines. Four controls along x lie side by side, so each point sums its sixteen such
- * rows along the vector. One transpose then puts a point in each lane for the sum along x. The cost
- * depends neither on the lattice's size nor on the order of the points. */
+ * rows along the vector. One transpose then puts a point in each lane for the sum along x. */
 #ifndef DFM_KERNELS_LATTICE_H
 #define DFM_KERNELS_LATTICE_H
 
@@ -8,7 +7,7 @@
 #include "kernel/kernels/layers.h"
 #include "kernel/lattice_kernels.h"
 
-enum { LATTICE_ROW_FLOATS = 12, LATTICE_BATCH = 32 };
+enum { LATTICE_BATCH = 32 };
 
 /* Where a batch of points lies in the lattice: by axis, control and point. */
 typedef struct lattice_spans {
@@ -74,7 +73,7 @@ DFM_INLINE void find_lattice_spans(const dfm_lattice_grid *grid, wide3 point, la
         const wide middle =
             wide_min(wide_max(wide_sub(place, wide_set(0.5f)), zero), wide_set(last - 1));
         const wide cell = wide_sub(wide_add(middle, wide_set(0x1p23f)), wide_set(0x1p23f));
-        offset = wide_madd(cell, wide_set((float)dfm_lattice_stride(grid, axis)), offset);
+        offset = wide_madd(cell, wide_set((float)grid->strides[axis]), offset);
         store_cubic_weights(spans->weights[axis], first, wide_sub(place, cell));
         if (derives) {
             store_cubic_slopes(spans->slopes[axis], first, wide_sub(place, cell),
@@ -99,10 +98,10 @@ DFM_INLINE wide weigh_four(const wide values[4], const float weights[4][LATTICE_
 DFM_INLINE void sum_lattice_rows(const dfm_lattice_grid *grid, const lattice_spans *spans,
                                  size_t point, lattice_rows rows[3], size_t lane, bool derives) {
     const float *corner = grid->shifts + (int32_t)spans->offsets[point];
-    const size_t y_stride = dfm_lattice_stride(grid, 1);
-    const size_t z_stride = dfm_lattice_stride(grid, 2);
+    const size_t y_stride = grid->strides[1];
+    const size_t z_stride = grid->strides[2];
     DFM_UNROLL
-    for (size_t part = 0; part < LATTICE_ROW_FLOATS; part += WIDE_LANES) {
+    for (size_t part = 0; part < DFM_LATTICE_ROW_FLOATS; part += WIDE_LANES) {
         wide slabs[2][4];
         DFM_UNROLL
         for (size_t z = 0; z < 4; z++) {
@@ -120,26 +119,65 @@ DFM_INLINE void sum_lattice_rows(const dfm_lattice_grid *grid, const lattice_spa
     }
 }
 
-/* Adds `start` last, so that it is rounded once. */
+DFM_INLINE wide3 weigh_four_points(const wide3 points[4], const float weights[4][LATTICE_BATCH],
+                                   size_t first) {
+    wide3 sum = wide3_scale(points[0], wide_load(weights[0] + first));
+    DFM_UNROLL
+    for (size_t k = 1; k < 4; k++) {
+        sum = wide3_madd(points[k], wide_load(weights[k] + first), sum);
+    }
+    return sum;
+}
+
+DFM_INLINE wide3 add_shift(wide3 start, wide3 shift) {
+    return (wide3){wide_add(start.x, shift.x), wide_add(start.y, shift.y),
+                   wide_add(start.z, shift.z)};
+}
+
 DFM_INLINE wide3 sum_along_row(const lattice_rows *rows, const float weights[4][LATTICE_BATCH],
                                size_t first, wide3 start) {
     wide_frame row;
     DFM_UNROLL
-    for (size_t part = 0; part < LATTICE_ROW_FLOATS; part += WIDE_LANES) {
+    for (size_t part = 0; part < DFM_LATTICE_ROW_FLOATS; part += WIDE_LANES) {
         DFM_UNROLL
         for (size_t lane = 0; lane < WIDE_LANES; lane++) {
             row.at[part + lane] = wide_load(rows->at[part + lane]);
         }
         wide_transpose(row.at + part);
     }
-    wide3 sum =
-        wide3_scale((wide3){row.at[0], row.at[1], row.at[2]}, wide_load(weights[0] + first));
-    DFM_UNROLL
-    for (size_t k = 1; k < 4; k++) {
-        sum = wide3_madd((wide3){row.at[3 * k], row.at[3 * k + 1], row.at[3 * k + 2]},
-                         wide_load(weights[k] + first), sum);
+    const wide *at = row.at;
+    const wide3 four[4] = {{at[0], at[1], at[2]},
+                           {at[3], at[4], at[5]},
+                           {at[6], at[7], at[8]},
+                           {at[9], at[10], at[11]}};
+    return add_shift(start, weigh_four_points(four, weights, first));
+}
+
+/* With 8 lanes or more, a row leaves some empty. Points that share a cell, as neighbours in a
+ * coarse lattice do, are then quicker to sum side by side. */
+DFM_INLINE bool share_a_cell(const lattice_spans *spans, size_t first) {
+    const wide gap = wide_sub(wide_load(spans->offsets + first), wide_set(spans->offsets[first]));
+    return WIDE_LANES >= 8 && wide_all(wide_greater(wide_set(1), wide_mul(gap, gap)));
+}
+
+/* The same steps in the same order as by rows, and so the same bits. */
+DFM_INLINE wide3 sum_shared_cell(const dfm_lattice_grid *grid, const lattice_spans *spans,
+                                 size_t first, wide3 start) {
+    const float *corner = grid->shifts + (int32_t)spans->offsets[first];
+    wide3 columns[4];
+    for (size_t x = 0; x < 4; x++) {
+        wide3 slabs[4];
+        DFM_UNROLL
+        for (size_t z = 0; z < 4; z++) {
+            const float *slab = corner + 3 * x + z * grid->strides[2];
+            const size_t step = grid->strides[1];
+            const wide3 four[4] = {wide3_set(slab), wide3_set(slab + step),
+                                   wide3_set(slab + 2 * step), wide3_set(slab + 3 * step)};
+            slabs[z] = weigh_four_points(four, spans->weights[1], first);
+        }
+        columns[x] = weigh_four_points(slabs, spans->weights[2], first);
     }
-    return (wide3){wide_add(start.x, sum.x), wide_add(start.y, sum.y), wide_add(start.z, sum.z)};
+    return add_shift(start, weigh_four_points(columns, spans->weights[0], first));
 }
 
 /* A batch's spans are found first, so that their chains of dependent steps overlap. */
@@ -153,6 +191,11 @@ DFM_INLINE void run_lattice(dfm_lattice_grid grid, const float *input, float *ou
             find_lattice_spans(&grid, load_points(input, first + i), &found, i, derives, fade);
         }
         for (size_t i = 0; i < size; i += WIDE_LANES) {
+            if (!derives && share_a_cell(spans, i)) {
+                store_points(output, first + i,
+                             sum_shared_cell(&grid, spans, i, load_points(input, first + i)));
+                continue;
+            }
             lattice_rows rows[3];
             for (size_t lane = 0; lane < WIDE_LANES; lane++) {
                 sum_lattice_rows(&grid, spans, i + lane, rows, lane, derives);

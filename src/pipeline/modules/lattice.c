@@ -4,13 +4,40 @@
 
 #include <deform/modules.h>
 
-enum { MAX_COUNT = 128 };
+enum { MAX_COUNT = 128, MAX_SPREAD_ROWS = 4096 };
 
 typedef struct lattice {
     const dfm_lattice_kernels *kernels;
     dfm_lattice_grid grid; /* Without shifts, which are a pose's work. */
     const float *rest;
+    size_t spread_floats; /* The work starts with these, and goes on with the packed shifts. */
 } lattice;
+
+/* Floats from one packed control to the next along an axis. Axis 3 gives those of them all. */
+static size_t packed_stride(const dfm_lattice_grid *grid, size_t axis) {
+    size_t stride = 3;
+    for (size_t k = 0; k < axis; k++) {
+        stride *= grid->counts[k] + 2;
+    }
+    return stride;
+}
+
+/* Wide loads from packed rows straddle cache lines. So where the points repay the copying, and a
+ * cache can hold the result, rows are spread out to a line each. Returns the floats of that. */
+static size_t choose_layout(dfm_lattice_grid *grid, uint32_t point_count) {
+    const uint32_t *counts = grid->counts;
+    const uint32_t row_count = (counts[0] - 1) * (counts[1] + 2) * (counts[2] + 2);
+    if (row_count > MAX_SPREAD_ROWS || row_count > point_count) {
+        for (size_t k = 0; k < 3; k++) {
+            grid->strides[k] = (uint32_t)packed_stride(grid, k);
+        }
+        return 0;
+    }
+    grid->strides[1] = DFM_LATTICE_LINE_FLOATS;
+    grid->strides[2] = grid->strides[1] * (counts[1] + 2);
+    grid->strides[0] = grid->strides[2] * (counts[2] + 2);
+    return (size_t)DFM_LATTICE_LINE_FLOATS * row_count;
+}
 
 static deform_status bind_lattice(const deform_module_bind_job *job, deform_binding *binding,
                                   deform_error *error) {
@@ -44,12 +71,14 @@ static deform_status bind_lattice(const deform_module_bind_job *job, deform_bind
                 grid.low[k] + grid.width[k] * (float)(left % counts[k]) / (float)(counts[k] - 1);
         }
     }
-    *self = (lattice){kernels->lattice, grid, rest};
+    const size_t spread_floats = choose_layout(&grid, job->model.vertex_count);
+    *self = (lattice){kernels->lattice, grid, rest, spread_floats};
     binding->state = self;
     binding->pose_count = 3 * control_count;
     binding->rest_pose = rest;
     binding->is_shared = true;
-    binding->work_size = sizeof(float) * (dfm_lattice_stride(&grid, 3) + DFM_LATTICE_SPARE_FLOATS);
+    binding->work_size =
+        sizeof(float) * (spread_floats + packed_stride(&grid, 3) + DFM_LATTICE_LINE_FLOATS);
     return DEFORM_OK;
 }
 
@@ -65,14 +94,25 @@ static inline void mirror_ends(float *items, size_t count, size_t size) {
     }
 }
 
+static void spread_rows(const dfm_lattice_grid *grid, const float *packed, float *spread) {
+    const size_t row_size = packed_stride(grid, 1);
+    const size_t end = packed_stride(grid, 3);
+    for (size_t x = 0; x + 1 < grid->counts[0]; x++) {
+        for (size_t from = 3 * x; from < end; from += row_size) {
+            memcpy(spread, packed + from, DFM_LATTICE_LINE_FLOATS * sizeof *spread);
+            spread += DFM_LATTICE_LINE_FLOATS;
+        }
+    }
+}
+
 static deform_status prepare_lattice(void *state, const deform_module_prepare_job *job,
                                      deform_error *error) {
     (void)error;
     const lattice *self = state;
     const uint32_t *counts = self->grid.counts;
-    const size_t row_size = dfm_lattice_stride(&self->grid, 1);
-    const size_t slab_size = dfm_lattice_stride(&self->grid, 2);
-    float *shifts = job->work;
+    const size_t row_size = packed_stride(&self->grid, 1);
+    const size_t slab_size = packed_stride(&self->grid, 2);
+    float *shifts = (float *)job->work + self->spread_floats;
     size_t from = 0;
     for (size_t z = 1; z <= counts[2]; z++) {
         for (size_t y = 1; y <= counts[1]; y++) {
@@ -85,8 +125,10 @@ static deform_status prepare_lattice(void *state, const deform_module_prepare_jo
         mirror_ends(shifts + z * slab_size, counts[1], row_size);
     }
     mirror_ends(shifts, counts[2], slab_size);
-    memset(shifts + dfm_lattice_stride(&self->grid, 3), 0,
-           DFM_LATTICE_SPARE_FLOATS * sizeof *shifts);
+    memset(shifts + packed_stride(&self->grid, 3), 0, DFM_LATTICE_LINE_FLOATS * sizeof *shifts);
+    if (self->spread_floats > 0) {
+        spread_rows(&self->grid, shifts, job->work);
+    }
     return DEFORM_OK;
 }
 
