@@ -28,14 +28,43 @@ typedef struct deform_vertex_views {
     deform_view tangents;  /**< 4 floats each: a direction, then the handedness, 1 or -1. */
 } deform_vertex_views;
 
-/** Vertex attributes to write. They may interleave, but their elements must not overlap. */
+/** Vertex attributes to write. They may interleave, but their elements must not overlap. A job with
+ * deform_vertex_encodings can ask for smaller elements than these. */
 typedef struct deform_vertex_buffers {
     deform_buffer positions; /**< 3 floats each. */
     deform_buffer normals;   /**< 3 floats each. */
     deform_buffer tangents;  /**< 4 floats each. */
 } deform_vertex_buffers;
 
-/** Some consecutive vertices. A job's views and buffers start at vertex 0 whatever its range. */
+/** How an attribute's elements are written. All but FLOAT have four components, as GPUs want them:
+ * x, y, z, and a w that is 1 for a position, 0 for a normal and the handedness for a tangent. Each
+ * is the float result, rounded to the nearest step (a tie either way), in the machine's byte order.
+ * The signed-normalised ones hold -1 to 1, clamp to that, and are not for positions. */
+typedef enum deform_encoding {
+    DEFORM_ENCODING_FLOAT = 0,   /**< 12 bytes, or 16 for a tangent. */
+    DEFORM_ENCODING_HALF = 1,    /**< 8 bytes: IEEE half floats, infinite from 65,520 up. */
+    DEFORM_ENCODING_SNORM16 = 2, /**< 8 bytes: `int16_t`, with 32,767 for 1. */
+    DEFORM_ENCODING_SNORM8 = 3,  /**< 4 bytes: `int8_t`, with 127 for 1. */
+    /** 4 bytes: a `uint32_t` of signed fields. From the lowest bit, x, y and z have 10 bits each,
+     * with 511 for 1, and w has 2. */
+    DEFORM_ENCODING_SNORM_10_10_10_2 = 4
+} deform_encoding;
+
+/** The encoding of each of a job's outputs. A stride of 0 then means that encoding's size. */
+typedef struct deform_vertex_encodings {
+    deform_encoding positions; /**< FLOAT or HALF. */
+    deform_encoding normals;
+    deform_encoding tangents;
+} deform_vertex_encodings;
+
+/** Some vertices, in any order and with any repeats. */
+typedef struct deform_vertex_list {
+    const uint32_t *indices; /**< May be NULL if there are none. */
+    uint32_t count;          /**< At most DEFORM_MAX_VERTICES. */
+} deform_vertex_list;
+
+/** Some consecutive vertices. Whatever its range, a job's views and buffers start at vertex 0, or
+ * at its `base_vertex` if it has one. */
 typedef struct deform_range {
     uint32_t first;
     uint32_t count;

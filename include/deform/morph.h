@@ -44,6 +44,9 @@ typedef struct deform_morph_job {
     deform_vertex_buffers output;
     const deform_range *range; /**< NULL for all vertices. */
     deform_scheduler scheduler;
+    const deform_vertex_list *list;    /**< As in deform_skin_job. */
+    uint32_t base_vertex;              /**< As in deform_skin_job. */
+    deform_vertex_encodings encodings; /**< Of `output`. A skin's `input` has to be floats. */
 } deform_morph_job;
 
 /** Checks the targets and stores a new morph in `*morph`. */

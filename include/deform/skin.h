@@ -34,7 +34,7 @@ typedef struct deform_skin_job {
     /** Receives the attributes that are set. Each must be in the skin's rest pose or in `input`. */
     deform_vertex_buffers output;
     /** Attributes to skin in place of the rest pose's, such as morphed ones; they are not checked.
-     * Each may be the same elements as its output, but must not overlap any output otherwise. */
+     * Each may have its output's start and stride, but must not overlap any output otherwise. */
     deform_vertex_views input;
     deform_normal_mode normal_mode;
     const deform_range *range; /**< NULL for all vertices. */
@@ -43,6 +43,13 @@ typedef struct deform_skin_job {
      * With this, `palette` is not read; without it, the frames are looked for there. A palette in
      * their place, or the frames of another method or count, is refused after its first matrix. */
     const float *frames;
+    /** NULL, or the vertices to pose in place of a `range`. Element i of `input` and `output` then
+     * belongs to vertex `indices[i]`. The indices must not overlap any output. */
+    const deform_vertex_list *list;
+    /** The vertex that the first element of `input` and `output` belongs to: at most
+     * `range->first`, which writes the range to the start of the buffers. 0 without a range. */
+    uint32_t base_vertex;
+    deform_vertex_encodings encodings; /**< Of `output`. The input is always floats. */
 } deform_skin_job;
 
 /** One query for the bounds of a pose. */

@@ -2,6 +2,7 @@
 #include "core/status.h"
 #include "core/view.h"
 #include "figure/figure.h"
+#include "skin/jobs.h"
 
 /* Placed input goes through 10 KiB of stack. A multiple of every lane count. */
 enum { STAGED_VERTICES = 256 };
@@ -78,6 +79,7 @@ static void run_placed_part(const void *arguments, const dfm_streams *streams, u
             const deform_view input = streams->input[a];
             const deform_buffer output = streams->output[a];
             float *placed = staged + 3 * a * STAGED_VERTICES;
+            piece.encodings[a] = streams->encodings[a];
             piece.input[a] =
                 (deform_view){input.data ? placed : NULL, dfm_attribute_width(a) * sizeof(float)};
             piece.output[a] =
@@ -125,10 +127,9 @@ deform_status deform_figure_evaluate(const deform_figure *figure, uint32_t part,
     const bool places =
         !kept->placement.is_identity &&
         (own.input.positions.data || own.input.normals.data || own.input.tangents.data);
-    dfm_launch launch = {
-        .kernel = places ? run_placed_part : run_part, .arguments = &call, .lanes = rest.lanes};
-    DFM_TRY(dfm_resolve_range(own.range, rest.vertex_count, &range, error));
-    DFM_TRY(dfm_streams_resolve(&rest, &own.input, &own.output, &launch.streams, error));
+    dfm_streams streams;
+    DFM_TRY(dfm_resolve_skin_job(&own, &rest, &streams, &range, error));
+    const dfm_launch launch = {places ? run_placed_part : run_part, &call, rest.lanes, &streams};
     dfm_run_kernel(&launch, range, &own.scheduler);
     return DEFORM_OK;
 }

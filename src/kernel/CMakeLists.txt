@@ -5,6 +5,7 @@ target_sources(deform PRIVATE
     backends/scalar.c
     block_forms.c
     dispatch.c
+    launch.c
     streams.c
     weight_blocks.c)
 

@@ -113,7 +113,7 @@ typedef struct dfm_call {
 
 static inline void dfm_run_call(const dfm_call *call, const dfm_streams *streams,
                                 deform_range range, const deform_scheduler *scheduler) {
-    dfm_run_kernel(&(dfm_launch){call->kernel, &call->arguments, call->lanes, *streams}, range,
+    dfm_run_kernel(&(dfm_launch){call->kernel, &call->arguments, call->lanes, streams}, range,
                    scheduler);
 }
 

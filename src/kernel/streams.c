@@ -1,20 +1,15 @@
 #include "kernel/streams.h"
 
 #include "core/status.h"
-#include "core/tasks.h"
 #include "core/view.h"
 
 #include <math.h>
 
-/* A few microseconds of work, and a multiple of every lane count. */
-enum { VERTICES_PER_TASK = 4096 };
-
-/* A binding is twice the size of its output, so beyond this they push each other out of a cache. */
-enum { MAX_CACHED_OUTPUT = 8 << 20 };
-
 static const char *const rest_names[] = {"rest.positions", "rest.normals", "rest.tangents"};
 static const char *const input_names[] = {"input.positions", "input.normals", "input.tangents"};
 static const char *const output_names[] = {"output.positions", "output.normals", "output.tangents"};
+static const char *const encoding_names[] = {"encodings.positions", "encodings.normals",
+                                             "encodings.tangents"};
 
 static void copy_to_blocks(deform_view view, size_t attribute, dfm_rest_blocks *rest) {
     const uint32_t width = dfm_attribute_width(attribute);
@@ -61,112 +56,87 @@ deform_status dfm_rest_blocks_build(const deform_vertex_views *views, uint32_t v
     return DEFORM_OK;
 }
 
-deform_status dfm_streams_resolve(const dfm_rest_blocks *rest, const deform_vertex_views *input,
-                                  const deform_vertex_buffers *output, dfm_streams *streams,
-                                  deform_error *error) {
-    const deform_vertex_views given = input ? *input : (deform_vertex_views){0};
-    *streams = (dfm_streams){.input = {given.positions, given.normals, given.tangents},
-                             .output = {output->positions, output->normals, output->tangents}};
-    if (rest->vertex_count == 0) {
-        return DEFORM_OK;
+static deform_status resolve_list(const dfm_stream_request *request, uint32_t vertex_count,
+                                  deform_range *range, deform_error *error) {
+    const deform_vertex_list list = *request->list;
+    if (request->range) {
+        return DFM_INVALID(error, "list: set, but so is range");
     }
-    if (!output->positions.data && !output->normals.data && !output->tangents.data) {
-        return DFM_INVALID(error, "output: no attribute is set");
+    DFM_TRY(dfm_check_limit(list.count, DEFORM_MAX_VERTICES, "list.count", error));
+    *range = (deform_range){0, list.count};
+    return dfm_check_indices(list.indices, list.count, vertex_count, "list.indices", "vertices",
+                             error);
+}
+
+static deform_status check_encoding(deform_encoding encoding, size_t attribute,
+                                    deform_error *error) {
+    if ((unsigned)encoding > DEFORM_ENCODING_SNORM_10_10_10_2) {
+        return DFM_INVALID(error, "%s: %d is not a deform_encoding", encoding_names[attribute],
+                           (int)encoding);
     }
-    for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
-        const size_t size = dfm_attribute_width(a) * sizeof(float);
-        if (streams->output[a].data && !streams->input[a].data && !rest->attributes[a]) {
-            return DFM_INVALID(error, "%s: set, but the object was created without %s",
-                               output_names[a], rest_names[a]);
-        }
-        DFM_TRY(
-            dfm_resolve_view(&streams->input[a], size, rest->vertex_count, input_names[a], error));
-        DFM_TRY(dfm_resolve_buffer(&streams->output[a], size, rest->vertex_count, output_names[a],
-                                   error));
+    if (attribute == DFM_POSITION && encoding > DEFORM_ENCODING_HALF) {
+        return DFM_INVALID(error, "%s: %d, but positions are FLOAT or HALF",
+                           encoding_names[attribute], (int)encoding);
     }
     return DEFORM_OK;
 }
 
-static void run_whole_blocks(const dfm_launch *launch, uint32_t first, uint32_t end) {
-    dfm_streams streams = launch->streams;
-    for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
-        if (streams.input[a].data) {
-            streams.input[a].data = dfm_view_at(streams.input[a], first);
-        }
-        if (streams.output[a].data) {
-            streams.output[a].data = dfm_buffer_at(streams.output[a], first);
-        }
+/* Packed floats need no check, which counts on a small mesh. */
+DFM_INLINE deform_status resolve_attribute(const dfm_rest_blocks *rest, size_t attribute,
+                                           deform_view input, deform_buffer output,
+                                           deform_encoding encoding, uint32_t count,
+                                           dfm_streams *streams, deform_error *error) {
+    const size_t width = dfm_attribute_width(attribute);
+    if (encoding != DEFORM_ENCODING_FLOAT) {
+        DFM_TRY(check_encoding(encoding, attribute, error));
     }
-    launch->kernel(launch->arguments, &streams, first / launch->lanes,
-                   (end - first) / launch->lanes);
+    if (output.data && !input.data && !rest->attributes[attribute] && count > 0) {
+        return DFM_INVALID(error, "%s: set, but the object was created without %s",
+                           output_names[attribute], rest_names[attribute]);
+    }
+    const size_t size = dfm_element_size(width, encoding);
+    streams->input[attribute] = input;
+    streams->output[attribute].data = output.data;
+    streams->output[attribute].stride = output.stride ? output.stride : size;
+    streams->encodings[attribute] = encoding;
+    if (input.data && count > 0) {
+        DFM_TRY(dfm_resolve_view(&streams->input[attribute], width * sizeof(float), count,
+                                 input_names[attribute], error));
+    }
+    return output.stride != 0 && count > 0
+               ? dfm_resolve_buffer(&streams->output[attribute], size, count,
+                                    output_names[attribute], error)
+               : DEFORM_OK;
 }
 
-static inline void copy_elements(deform_buffer to, deform_view from, size_t size, size_t count) {
-    if (to.stride == size && from.stride == size) {
-        memcpy(to.data, from.data, size * count);
-        return;
+deform_status dfm_streams_resolve(const dfm_rest_blocks *rest, const dfm_stream_request *request,
+                                  dfm_streams *streams, deform_range *range, deform_error *error) {
+    static const deform_vertex_views no_input = {{NULL, 0}, {NULL, 0}, {NULL, 0}};
+    const deform_vertex_views *input = request->input ? request->input : &no_input;
+    const deform_vertex_buffers *output = request->output;
+    const deform_vertex_encodings *encodings = request->encodings;
+    *range = (deform_range){0, rest->vertex_count};
+    if (request->list) {
+        DFM_TRY(resolve_list(request, rest->vertex_count, range, error));
+    } else if (request->range) {
+        DFM_TRY(dfm_resolve_range(request->range, rest->vertex_count, range, error));
     }
-    for (size_t i = 0; i < count; i++) {
-        memcpy(dfm_buffer_at(to, i), dfm_view_at(from, i), size);
+    if (request->base_vertex > range->first) {
+        return DFM_INVALID(error,
+                           "base_vertex: %u, but it needs a range that starts there or later",
+                           request->base_vertex);
     }
-}
-
-static void run_part_of_block(const dfm_launch *launch, uint32_t first, uint32_t end) {
-    char staged[DFM_ATTRIBUTE_COUNT][sizeof(float) * 4 * DFM_MAX_LANES];
-    const dfm_streams *host = &launch->streams;
-    const size_t first_lane = first % launch->lanes;
-    dfm_streams streams;
-    streams.outgrows_cache = false;
-    DFM_UNROLL
-    for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
-        const size_t size = dfm_attribute_width(a) * sizeof(float);
-        const deform_view input = host->input[a];
-        streams.output[a] = (deform_buffer){host->output[a].data ? staged[a] : NULL, size};
-        streams.input[a] = (deform_view){input.data ? staged[a] : NULL, size};
-        if (input.data) {
-            memset(staged[a], 0, sizeof staged[a]);
-            copy_elements((deform_buffer){staged[a] + first_lane * size, size},
-                          (deform_view){dfm_view_at(input, first), input.stride}, size,
-                          end - first);
-        }
+    streams->outgrows_cache = false;
+    streams->base_vertex = request->base_vertex;
+    streams->list = request->list ? request->list->indices : NULL;
+    const uint32_t count = request->list ? range->count : rest->vertex_count;
+    if (count > 0 && !output->positions.data && !output->normals.data && !output->tangents.data) {
+        return DFM_INVALID(error, "output: no attribute is set");
     }
-    launch->kernel(launch->arguments, &streams, first / launch->lanes, 1);
-    DFM_UNROLL
-    for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
-        const size_t size = dfm_attribute_width(a) * sizeof(float);
-        const deform_buffer output = host->output[a];
-        if (output.data) {
-            copy_elements((deform_buffer){dfm_buffer_at(output, first), output.stride},
-                          (deform_view){staged[a] + first_lane * size, size}, size, end - first);
-        }
-    }
-}
-
-static void run_range(const void *context, deform_range range) {
-    const dfm_launch *launch = context;
-    const uint32_t end = range.first + range.count;
-    const uint32_t whole_first = dfm_block_count(range.first, launch->lanes) * launch->lanes;
-    const uint32_t whole_end = end / launch->lanes * launch->lanes;
-    if (whole_first > whole_end) {
-        run_part_of_block(launch, range.first, end);
-        return;
-    }
-    if (range.first < whole_first) {
-        run_part_of_block(launch, range.first, whole_first);
-    }
-    if (whole_first < whole_end) {
-        run_whole_blocks(launch, whole_first, whole_end);
-    }
-    if (whole_end < end) {
-        run_part_of_block(launch, whole_end, end);
-    }
-}
-
-void dfm_run_kernel(dfm_launch *launch, deform_range range, const deform_scheduler *scheduler) {
-    uint64_t floats = 0;
-    for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
-        floats += launch->streams.output[a].data ? dfm_attribute_width(a) : 0;
-    }
-    launch->streams.outgrows_cache = floats * sizeof(float) * range.count > MAX_CACHED_OUTPUT;
-    dfm_for_range(scheduler, range, VERTICES_PER_TASK, run_range, launch);
+    DFM_TRY(resolve_attribute(rest, DFM_POSITION, input->positions, output->positions,
+                              encodings->positions, count, streams, error));
+    DFM_TRY(resolve_attribute(rest, DFM_NORMAL, input->normals, output->normals, encodings->normals,
+                              count, streams, error));
+    return resolve_attribute(rest, DFM_TANGENT, input->tangents, output->tangents,
+                             encodings->tangents, count, streams, error);
 }

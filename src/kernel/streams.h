@@ -19,6 +19,13 @@ static inline uint32_t dfm_attribute_width(size_t attribute) {
     return attribute == DFM_TANGENT ? 4 : 3;
 }
 
+/* In bytes. */
+static inline size_t dfm_element_size(size_t width, deform_encoding encoding) {
+    return encoding == DEFORM_ENCODING_FLOAT     ? width * sizeof(float)
+           : encoding <= DEFORM_ENCODING_SNORM16 ? 8
+                                                 : 4;
+}
+
 static inline uint32_t dfm_block_count(uint32_t vertex_count, uint32_t lanes) {
     return (vertex_count + lanes - 1) / lanes;
 }
@@ -48,14 +55,27 @@ float *dfm_rest_blocks_add(dfm_rest_blocks *rest, size_t attribute, dfm_pool *po
 typedef struct dfm_streams {
     deform_view input[DFM_ATTRIBUTE_COUNT];
     deform_buffer output[DFM_ATTRIBUTE_COUNT];
+    deform_encoding encodings[DFM_ATTRIBUTE_COUNT]; /* Of the output. */
     bool outgrows_cache; /* The whole job's output does, so a kernel may write past the cache. */
+    /* Which vertices the elements belong to. Kernels read neither. */
+    uint32_t base_vertex;
+    const uint32_t *list;
 } dfm_streams;
 
-/* Checks a job's arrays: every output needs a source, in `rest` or in `input`, which may be NULL.
- */
-deform_status dfm_streams_resolve(const dfm_rest_blocks *rest, const deform_vertex_views *input,
-                                  const deform_vertex_buffers *output, dfm_streams *streams,
-                                  deform_error *error);
+/* What a job says about its vertices. `input`, `range` and `list` may be NULL. */
+typedef struct dfm_stream_request {
+    const deform_vertex_views *input;
+    const deform_vertex_buffers *output;
+    const deform_vertex_encodings *encodings;
+    const deform_range *range;
+    const deform_vertex_list *list;
+    uint32_t base_vertex;
+} dfm_stream_request;
+
+/* Checks a request: every output needs a source, in `rest` or in the input. `range` receives the
+ * vertices to run, or the places in their list. */
+deform_status dfm_streams_resolve(const dfm_rest_blocks *rest, const dfm_stream_request *request,
+                                  dfm_streams *streams, deform_range *range, deform_error *error);
 
 typedef void (*dfm_kernel)(const void *arguments, const dfm_streams *streams, uint32_t first_block,
                            uint32_t block_count);
@@ -64,10 +84,12 @@ typedef struct dfm_launch {
     dfm_kernel kernel;
     const void *arguments;
     uint32_t lanes;
-    dfm_streams streams;
+    const dfm_streams *streams;
 } dfm_launch;
 
-/* Runs a kernel over a checked range. Blocks that the range cuts go through a copy on the stack. */
-void dfm_run_kernel(dfm_launch *launch, deform_range range, const deform_scheduler *scheduler);
+/* launch.c: runs a kernel over a checked range. Listed vertices, and blocks that the range cuts, go
+ * through a copy on the stack. */
+void dfm_run_kernel(const dfm_launch *launch, deform_range range,
+                    const deform_scheduler *scheduler);
 
 #endif

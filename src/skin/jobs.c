@@ -12,9 +12,7 @@ deform_status dfm_read_framed_job(const deform_skin_job *job, dfm_stamp stamp,
                            (int)own->normal_mode);
     }
     DFM_TRY(dfm_choose_frames(&own->palette, own->frames, stamp, error));
-    DFM_TRY(dfm_resolve_range(own->range, rest->vertex_count, range, error));
-
-    return dfm_streams_resolve(rest, &own->input, &own->output, streams, error);
+    return dfm_resolve_skin_job(own, rest, streams, range, error);
 }
 
 deform_status dfm_read_frames_job(const deform_frames_job *job, const dfm_kernels *kernels,

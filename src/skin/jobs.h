@@ -7,6 +7,15 @@
 
 #include <deform/skin.h>
 
+/* Finds the streams and the range of a job that has been read. */
+static inline deform_status dfm_resolve_skin_job(const deform_skin_job *job,
+                                                 const dfm_rest_blocks *rest, dfm_streams *streams,
+                                                 deform_range *range, deform_error *error) {
+    const dfm_stream_request request = {&job->input, &job->output, &job->encodings,
+                                        job->range,  job->list,    job->base_vertex};
+    return dfm_streams_resolve(rest, &request, streams, range, error);
+}
+
 /* Leaves the frames in `own->palette`, and finds the range and the streams. */
 deform_status dfm_read_framed_job(const deform_skin_job *job, dfm_stamp stamp,
                                   const dfm_rest_blocks *rest, deform_skin_job *own,

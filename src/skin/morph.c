@@ -176,11 +176,12 @@ deform_status deform_morph_evaluate(const deform_morph *morph, const deform_morp
     deform_range range;
     DFM_TRY(dfm_require(morph, "morph", error));
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
-    DFM_TRY(dfm_resolve_range(own.range, morph->rest.vertex_count, &range, error));
     DFM_TRY(dfm_check_floats(own.weights, 1, morph->target_count, "weights", error));
     const dfm_call call = dfm_morph_call(morph, own.weights);
     dfm_streams streams;
-    DFM_TRY(dfm_streams_resolve(&morph->rest, NULL, &own.output, &streams, error));
+    const dfm_stream_request request = {NULL,      &own.output, &own.encodings,
+                                        own.range, own.list,    own.base_vertex};
+    DFM_TRY(dfm_streams_resolve(&morph->rest, &request, &streams, &range, error));
     dfm_run_call(&call, &streams, range, &own.scheduler);
     return DEFORM_OK;
 }

@@ -144,12 +144,11 @@ deform_status deform_skin_evaluate(const deform_skin *skin, const deform_skin_jo
     DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
     DFM_TRY(DFM_CHECK_CHOICE(deform_normal_mode, own.normal_mode, DEFORM_NORMALS_HEAVIEST_JOINT,
                              "normal_mode", error));
-    DFM_TRY(dfm_resolve_range(own.range, skin->rest.vertex_count, &range, error));
     DFM_TRY(choose_matrices(skin, own.size > offsetof(deform_skin_job, frames), &own.palette,
                             own.frames, error));
     const dfm_call call = dfm_skin_call(skin, own.palette, own.normal_mode);
     dfm_streams streams;
-    DFM_TRY(dfm_streams_resolve(&skin->rest, &own.input, &own.output, &streams, error));
+    DFM_TRY(dfm_resolve_skin_job(&own, &skin->rest, &streams, &range, error));
     dfm_run_call(&call, &streams, range, &own.scheduler);
     return DEFORM_OK;
 }

@@ -1,4 +1,5 @@
-/* What interleaved vertices, tangents and scale-correct normals cost, against the packed case. */
+/* What interleaved vertices, tangents, scale-correct normals and encodings cost, against the packed
+ * case. */
 #include "benchmarks.h"
 #include "make_workload.h"
 #include "race.h"
@@ -11,21 +12,31 @@ typedef struct layout {
     const char *name;
     size_t stride, normal_offset, tangent_offset;
     bool has_tangents, is_scale_correct;
+    deform_encoding directions;
 } layout;
 
 /* The first is the packed case. Interleaved ones follow the packed one with the same results. */
 static const layout layouts[] = {
-    {"packed_pn", 0, 0, 0, false, false},
-    {"pn_24", 24, 12, 0, false, false},
-    {"pn_uv_32", 32, 12, 0, false, false},
-    {"p_uv_n_32", 32, 20, 0, false, false},
-    {"packed_pnt", 0, 0, 0, true, false},
-    {"pnt_40", 40, 12, 24, true, false},
-    {"pnt_uv_48", 48, 12, 24, true, false},
-    {"p_u_n_v_t_48", 48, 16, 32, true, false},
-    {"packed_pn_scale_correct", 0, 0, 0, false, true},
-    {"packed_pnt_scale_correct", 0, 0, 0, true, true},
-    {"pnt_uv_48_scale_correct", 48, 12, 24, true, true},
+    {"packed_pn", 0, 0, 0, false, false, DEFORM_ENCODING_FLOAT},
+    {"pn_24", 24, 12, 0, false, false, DEFORM_ENCODING_FLOAT},
+    {"pn_uv_32", 32, 12, 0, false, false, DEFORM_ENCODING_FLOAT},
+    {"p_uv_n_32", 32, 20, 0, false, false, DEFORM_ENCODING_FLOAT},
+    {"packed_pnt", 0, 0, 0, true, false, DEFORM_ENCODING_FLOAT},
+    {"pnt_40", 40, 12, 24, true, false, DEFORM_ENCODING_FLOAT},
+    {"pnt_uv_48", 48, 12, 24, true, false, DEFORM_ENCODING_FLOAT},
+    {"p_u_n_v_t_48", 48, 16, 32, true, false, DEFORM_ENCODING_FLOAT},
+    {"packed_pn_scale_correct", 0, 0, 0, false, true, DEFORM_ENCODING_FLOAT},
+    {"packed_pnt_scale_correct", 0, 0, 0, true, true, DEFORM_ENCODING_FLOAT},
+    {"pnt_uv_48_scale_correct", 48, 12, 24, true, true, DEFORM_ENCODING_FLOAT},
+    {"packed_pn_1010102", 0, 0, 0, false, false, DEFORM_ENCODING_SNORM_10_10_10_2},
+    {"pn_16_1010102", 16, 12, 0, false, false, DEFORM_ENCODING_SNORM_10_10_10_2},
+    {"pn_uv_24_1010102", 24, 12, 0, false, false, DEFORM_ENCODING_SNORM_10_10_10_2},
+    {"packed_pnt_1010102", 0, 0, 0, true, false, DEFORM_ENCODING_SNORM_10_10_10_2},
+    {"pnt_uv_28_1010102", 28, 12, 16, true, false, DEFORM_ENCODING_SNORM_10_10_10_2},
+    {"packed_pnt_snorm16", 0, 0, 0, true, false, DEFORM_ENCODING_SNORM16},
+    {"pnt_uv_36_snorm16", 36, 12, 20, true, false, DEFORM_ENCODING_SNORM16},
+    {"packed_pnt_half", 0, 0, 0, true, false, DEFORM_ENCODING_HALF},
+    {"pnt_uv_36_half", 36, 12, 20, true, false, DEFORM_ENCODING_HALF},
 };
 enum { LAYOUT_COUNT = sizeof layouts / sizeof *layouts };
 
@@ -58,15 +69,22 @@ static bool is_same(deform_buffer packed, deform_buffer strided, size_t size, si
     return true;
 }
 
+static size_t direction_size(const layout *shape, size_t as_floats) {
+    return shape->directions == DEFORM_ENCODING_FLOAT     ? as_floats
+           : shape->directions <= DEFORM_ENCODING_SNORM16 ? 8
+                                                          : 4;
+}
+
 static bool report(const arguments *line, const racer *racers, const contestant *contestants,
                    size_t count, failure *why) {
     for (size_t c = 0, packed = 0; c < LAYOUT_COUNT; c++) {
         packed = layouts[c].stride ? packed : c;
         const deform_vertex_buffers *a = &racers[packed].job.output;
         const deform_vertex_buffers *b = &racers[c].job.output;
-        if (c != packed && !(is_same(a->positions, b->positions, 12, count) &&
-                             is_same(a->normals, b->normals, 12, count) &&
-                             is_same(a->tangents, b->tangents, 16, count))) {
+        if (c != packed &&
+            !(is_same(a->positions, b->positions, 12, count) &&
+              is_same(a->normals, b->normals, direction_size(&layouts[c], 12), count) &&
+              is_same(a->tangents, b->tangents, direction_size(&layouts[c], 16), count))) {
             return FAIL(why, "%s differs from %s", layouts[c].name, layouts[packed].name);
         }
     }
@@ -76,7 +94,7 @@ static bool report(const arguments *line, const racer *racers, const contestant 
         printf("}\n");
         return true;
     }
-    printf("%-24s %12s   time a byte written, against %s\n", "", "ns a vertex", layouts[0].name);
+    printf("%-24s %12s   time a byte of floats, against %s\n", "", "ns a vertex", layouts[0].name);
     for (size_t c = 0; c < LAYOUT_COUNT; c++) {
         const double bytes = layouts[c].has_tangents ? 40 : 24;
         printf("%-24s %12.3f   %6.2fx\n", layouts[c].name,
@@ -103,13 +121,14 @@ static bool measure(const arguments *line, scene *model, failure *why) {
     racer racers[LAYOUT_COUNT];
     contestant contestants[LAYOUT_COUNT];
     for (size_t c = 0; c < LAYOUT_COUNT; c++) {
-        racers[c] =
-            (racer){binding,
-                    {.size = sizeof(deform_skin_job),
-                     .palette = work.world,
-                     .output = new_buffers(&layouts[c], work.vertex_count, &model->memory),
-                     .normal_mode = layouts[c].is_scale_correct ? DEFORM_NORMALS_SCALE_CORRECT
-                                                                : DEFORM_NORMALS_BLENDED}};
+        racers[c] = (racer){
+            binding,
+            {.size = sizeof(deform_skin_job),
+             .palette = work.world,
+             .output = new_buffers(&layouts[c], work.vertex_count, &model->memory),
+             .encodings = {.normals = layouts[c].directions, .tangents = layouts[c].directions},
+             .normal_mode = layouts[c].is_scale_correct ? DEFORM_NORMALS_SCALE_CORRECT
+                                                        : DEFORM_NORMALS_BLENDED}};
         contestants[c] = (contestant){layouts[c].name, run_skin, &racers[c], 0};
     }
     const bool done = race(line, contestants, LAYOUT_COUNT, why) &&

@@ -4,6 +4,7 @@ int main(int argc, char **argv) {
     const command *const commands[] = {
         &lbs_benchmark,
         &layouts_benchmark,
+        &outputs_benchmark,
 #if defined(WITH_JOBS)
         &crowd_benchmark,
 #endif

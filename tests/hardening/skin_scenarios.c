@@ -50,6 +50,9 @@ void try_skins(void) {
     CALL(deform_skin_create, skin_desc("desc", true), RESULT(skin));
     CALL(deform_skin_get_info, NEEDED(skin), INFO(deform_skin_info));
     CALL(deform_skin_evaluate, NEEDED(skin), skin_job(matrices("palette", body.palette), NULL));
+    CALL(deform_skin_evaluate, skin,
+         JOB(deform_skin_job, FIELD(palette, matrices, body.palette), .output = body_output(),
+             .list = body_list(), .encodings = body_encodings()));
     CALL(deform_skin_bounds, NEEDED(skin),
          JOB(deform_skin_bounds_job, FIELD(palette, matrices, body.palette),
              FIELD(margin, number, 1), FIELD(bounds, output, 6)));
@@ -113,6 +116,9 @@ void try_morphs(void) {
     CALL(deform_morph_evaluate, NEEDED(morph),
          JOB(deform_morph_job, FIELD(weights, floats, body.shares, 1), .output = body_output(),
              FIELD(range, range_within, body.vertex_count)));
+    CALL(deform_morph_evaluate, morph,
+         JOB(deform_morph_job, FIELD(weights, floats, body.shares, 1), .output = body_output(),
+             .list = body_list(), .encodings = body_encodings()));
     CALL(deform_morph_reach, NEEDED(morph), floats("weights", body.shares, 1), output("reach", 1));
     deform_morph_destroy(morph);
 }

@@ -119,7 +119,24 @@ const deform_skin_job *skin_job(const float *palette, const float *frames) {
     return JOB(deform_skin_job, .palette = palette, .frames = frames, .output = body_output(),
                FIELD(input.positions, unchecked_view, false, body.positions, 3, body.vertex_count),
                FIELD(normal_mode, choice, DEFORM_NORMALS_SCALE_CORRECT),
-               FIELD(range, range_within, body.vertex_count));
+               FIELD(range, range_within, body.vertex_count),
+               FIELD(base_vertex, index_below, 0, body.vertex_count + 1));
+}
+
+deform_vertex_encodings body_encodings(void) {
+    return (deform_vertex_encodings){choice("encodings.positions", DEFORM_ENCODING_HALF),
+                                     choice("encodings.normals", DEFORM_ENCODING_SNORM16),
+                                     choice("encodings.tangents", DEFORM_ENCODING_SNORM8)};
+}
+
+/* The first vertices, as many as there are joints. */
+const deform_vertex_list *body_list(void) {
+    const uint32_t total =
+        body.joint_count < body.vertex_count ? body.joint_count : body.vertex_count;
+    const deform_vertex_list list = {
+        total > 0 ? indices("list.indices", body.counting, total, body.vertex_count) : NULL,
+        count("list.count", total, DEFORM_MAX_VERTICES)};
+    return watched_copy(&list, sizeof list);
 }
 
 deform_surface *body_surface(void) {

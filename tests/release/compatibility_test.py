@@ -10,7 +10,7 @@ from pathlib import Path
 
 import abi
 
-SKIN_JOB_END = "    deform_scheduler scheduler;\n} deform_skin_job;"
+SKIN_JOB_END = "} deform_skin_job;"
 LONGER_SKIN_JOB = ("skin.h", SKIN_JOB_END, SKIN_JOB_END.replace("}", "    const int *more;\n}"))
 GROWTH = [
     LONGER_SKIN_JOB,

@@ -176,10 +176,15 @@ class deform_figure_info(Sized):
                 ("skin", c_void_p), ("mos", c_void_p)]
 
 
+class deform_vertex_encodings(Structure):
+    _fields_ = [("positions", c_int), ("normals", c_int), ("tangents", c_int)]
+
+
 class deform_skin_job(Sized):
     _fields_ = [("palette", Data), ("output", deform_vertex_buffers),
                 ("input", deform_vertex_views), ("normal_mode", c_int), ("range", c_void_p),
-                ("scheduler", deform_scheduler), ("frames", Data)]
+                ("scheduler", deform_scheduler), ("frames", Data), ("list", c_void_p),
+                ("base_vertex", c_uint32), ("encodings", deform_vertex_encodings)]
 
 
 class deform_part(Sized):

@@ -59,17 +59,19 @@ static void mos_kernel(const void *context, const dfm_streams *streams, uint32_t
     const dfm_mos_arguments arguments = *(const dfm_mos_arguments *)context;
     weight_cursor at = seek_block(arguments.weights, first_block);
     vertex_streams io = open_streams(arguments.rest, streams, first_block);
-    if (arguments.frames && !arguments.matrices && arguments.squarings == 0 &&
-        is_packed_pair(&io)) {
+    if (arguments.frames && !arguments.matrices && arguments.squarings == 0 && is_dense_pair(&io)) {
         if (arguments.twists) {
-            turn_packed(as_packed_pair(io), at, arguments.frames, arguments.scale, block_count,
+            turn_packed(as_dense_pair(io), at, arguments.frames, arguments.scale, block_count,
                         true);
         } else {
-            turn_packed(as_packed_pair(io), at, arguments.frames, arguments.scale, block_count,
+            turn_packed(as_dense_pair(io), at, arguments.frames, arguments.scale, block_count,
                         false);
         }
         return;
     }
+    /* As in turn_packed, so that a normal's bits do not depend on the layout. */
+    io.stays_unit = arguments.frames && !arguments.matrices && arguments.squarings == 0 &&
+                    arguments.scale == 1 && !io.normals.has_input;
     for (size_t block = first_block; block < first_block + block_count; block++) {
         const weight_cursor weights = at;
         wide_affine m;

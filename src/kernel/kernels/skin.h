@@ -53,7 +53,7 @@ DFM_INLINE void skin_blocks(const skin_run *run, vertex_streams io, deform_norma
 }
 
 DFM_NOINLINE static void skin_rest_positions(const skin_run *run) {
-    const vertex_streams io = {.positions = as_rest_to_packed(streams_of(run).positions)};
+    const vertex_streams io = {.positions = as_rest_to_dense(streams_of(run).positions)};
     skin_blocks(run, io, DEFORM_NORMALS_BLENDED, false);
 }
 
@@ -105,6 +105,10 @@ DFM_NOINLINE static void skin_packed_scale_correct(const skin_run *run) {
     skin_packed(run, DEFORM_NORMALS_SCALE_CORRECT);
 }
 
+DFM_NOINLINE static void skin_dense(const skin_run *run) {
+    skin_blocks(run, as_dense_pair(streams_of(run)), run->mode, FOLDS_PALETTE);
+}
+
 DFM_INLINE vertex_streams rest_to_pairs(const skin_run *run) {
     return (vertex_streams){.positions = as_from_rest(streams_of(run).positions),
                             .normals = as_from_rest(streams_of(run).normals),
@@ -135,7 +139,7 @@ DFM_NOINLINE static void skin_past_cache(const skin_run *given) {
     skin_run run = *given;
     vertex_streams io = {as_skipping_cache(streams_of(given).positions),
                          as_skipping_cache(streams_of(given).normals),
-                         as_skipping_cache(streams_of(given).tangents), false};
+                         as_skipping_cache(streams_of(given).tangents), false, false};
     const float *weights = run.from.blocks->weights;
     const dfm_block_start *starts = run.from.blocks->starts + run.first_block;
     for (size_t block = 0; block < run.block_count; block++) {
@@ -176,6 +180,8 @@ static void skin_by_layout(const skin_run *run) {
         skin_packed_blended(run);
     } else if (is_packed_pair(&io)) {
         skin_packed_scale_correct(run);
+    } else if (is_dense_pair(&io)) {
+        skin_dense(run);
     } else if (!io.paired || io.positions.has_input || io.normals.has_input ||
                io.tangents.has_input) {
         skin_any_layout(run);
@@ -215,7 +221,7 @@ static void skin_kernel(const void *context, const dfm_streams *streams, uint32_
     } else if (streams->outgrows_cache && can_skip_cache(&io.positions) &&
                can_skip_cache(&io.normals) && can_skip_cache(&io.tangents)) {
         skin_past_cache(&run);
-    } else if (!turns && is_rest_to_packed(&io.positions)) {
+    } else if (!turns && is_rest_to_dense(&io.positions)) {
         skin_rest_positions(&run);
     } else if (!turns && is_packed_to_packed(&io.positions)) {
         skin_input_positions(&run);

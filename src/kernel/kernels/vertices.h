@@ -7,7 +7,8 @@
 
 typedef struct vertex_streams {
     attribute_stream positions, normals, tangents;
-    bool paired; /* Each normal follows its position, so the two may be written as one. */
+    bool paired;     /* Each normal follows its position, so the two may be written as one. */
+    bool stays_unit; /* The matrices are rotations and the normals of unit length already. */
 } vertex_streams;
 
 DFM_INLINE vertex_streams open_streams(const dfm_rest_blocks *rest, const dfm_streams *streams,
@@ -46,16 +47,25 @@ DFM_INLINE void skin_tangent(vertex_streams *io, const wide_affine *matrix) {
     }
 }
 
+DFM_INLINE wide_attribute next_normal(vertex_streams *io, const wide_affine *matrix,
+                                      deform_normal_mode mode) {
+    wide_attribute normal = read_next(&io->normals);
+    if (io->stays_unit) {
+        normal.xyz = transform_direction(matrix, normal.xyz);
+        return normal;
+    }
+    return turn_normal(matrix, normal, mode);
+}
+
 DFM_INLINE void write_vertices(vertex_streams *io, const wide_affine *matrix,
                                deform_normal_mode mode) {
     if (io->paired) {
         const wide3 position = transform_point(matrix, read_next(&io->positions).xyz);
-        write_next_pair(&io->positions, position,
-                        turn_normal(matrix, read_next(&io->normals), mode).xyz);
+        write_next_pair(&io->positions, &io->normals, position, next_normal(io, matrix, mode));
     } else {
         write_position(io, matrix, read_next(&io->positions));
         if (io->normals.wanted) {
-            write_next(&io->normals, turn_normal(matrix, read_next(&io->normals), mode));
+            write_next(&io->normals, next_normal(io, matrix, mode));
         }
     }
     skin_tangent(io, matrix);
@@ -70,6 +80,17 @@ DFM_INLINE bool is_packed_pair(const vertex_streams *io) {
 DFM_INLINE vertex_streams as_packed_pair(vertex_streams io) {
     return (vertex_streams){.positions = as_rest_to_packed(io.positions),
                             .normals = as_rest_to_packed(io.normals)};
+}
+
+/* The same, in any encodings. */
+DFM_INLINE bool is_dense_pair(const vertex_streams *io) {
+    return is_rest_to_dense(&io->positions) && is_rest_to_dense(&io->normals) &&
+           !io->tangents.wanted;
+}
+
+DFM_INLINE vertex_streams as_dense_pair(vertex_streams io) {
+    return (vertex_streams){.positions = as_rest_to_dense(io.positions),
+                            .normals = as_rest_to_dense(io.normals)};
 }
 
 #endif
