@@ -12,6 +12,7 @@
  * | Skin a mesh | skin.h, dqs.h, links.h, mos.h, mos_strategy.h, morph.h, normals.h |
  * | Make and edit weights | auto_weights.h, falloff.h, weights.h |
  * | Layer deformers | pipeline.h, model.h, modules.h, proxies.h, warp_module.h |
+ * | Share those layers among a crowd | instance.h |
  * | Write a deformer of your own | module.h |
  * | Keep texture detail rigid | warp.h, warp_clip.h |
  * | Search and refine meshes | surface.h, distance.h, subdivision.h, triangulate.h |
@@ -29,6 +30,7 @@
 #include "dqs.h"
 #include "falloff.h"
 #include "figure.h"
+#include "instance.h"
 #include "links.h"
 #include "model.h"
 #include "module.h"

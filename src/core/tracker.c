@@ -52,6 +52,14 @@ deform_allocator dfm_tracker_allocator(dfm_tracker *tracker) {
     return (deform_allocator){allocate, release, tracker};
 }
 
+size_t dfm_tracker_size(const dfm_tracker *tracker) {
+    size_t size = sizeof *tracker;
+    for (const link *own = tracker->ring.next; own != &tracker->ring; own = own->next) {
+        size += own->size;
+    }
+    return size;
+}
+
 void dfm_tracker_destroy(dfm_tracker *tracker) {
     if (!tracker) {
         return;

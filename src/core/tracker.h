@@ -10,6 +10,9 @@ typedef struct dfm_tracker dfm_tracker;
 dfm_tracker *dfm_tracker_create(deform_allocator source);
 deform_allocator dfm_tracker_allocator(dfm_tracker *tracker);
 
+/* The bytes that it has from its source. */
+size_t dfm_tracker_size(const dfm_tracker *tracker);
+
 /* NULL is allowed. */
 void dfm_tracker_destroy(dfm_tracker *tracker);
 

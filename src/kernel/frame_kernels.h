@@ -1,4 +1,4 @@
-/* The kernels that carry a pipeline's frames. All arrays hold packed points, in whole blocks. */
+/* The kernels that carry a pipeline's frames and budgets. Points are packed, in whole blocks. */
 #ifndef DFM_FRAME_KERNELS_H
 #define DFM_FRAME_KERNELS_H
 
@@ -25,6 +25,8 @@ typedef struct dfm_frame_kernels {
     /* The coil kernel with its derivative, which fades over `fade` either side of each end. */
     void (*derive_coil)(const dfm_coil_arguments *coil, const float *input, float *output,
                         float *const slopes[3], float fade, uint32_t count);
+    /* Keeps each weight between 0 and its point's budget, and writes what is left of that. */
+    void (*spend)(float *weights, const float *budgets, float *left, size_t count);
 } dfm_frame_kernels;
 
 #endif

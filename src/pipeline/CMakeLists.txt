@@ -1,10 +1,12 @@
 target_sources(deform PRIVATE
     binding.c
     character.c
+    controls.c
     evaluation.c
     frames.c
     head.c
     inspect.c
+    instance.c
     layer.c
     modules/curve.c
     modules/filter.c
@@ -18,6 +20,7 @@ target_sources(deform PRIVATE
     modules/smoothing.c
     modules/warp.c
     modules/wrap.c
+    prototype.c
     regions.c
     rig.c
     stream.c

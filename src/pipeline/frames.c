@@ -1,6 +1,6 @@
 /* Binding frames: how a module turns space, from its own derivative or else by differences. */
 #include "kernel/frame_kernels.h"
-#include "pipeline/character.h"
+#include "pipeline/layer.h"
 
 typedef struct probes {
     float axes[3][3 * DFM_CHUNK];
@@ -8,66 +8,67 @@ typedef struct probes {
 } probes;
 
 /* Central differences, for a module that only says where positions go. */
-static void probe_module(const dfm_body *body, uint32_t node, const deform_chunk *chunk,
+static void probe_module(const deform_instance *instance, uint32_t node, const deform_chunk *chunk,
                          const deform_slopes *slopes) {
-    const dfm_layer *layer = &body->layers[node];
-    const deform_module_type *type = &body->rig->nodes[node].type;
+    const dfm_layer *layer = &instance->layers[node];
+    const deform_module_type *type = &instance->rig->nodes[node].type;
     float shifted[3 * DFM_CHUNK];
     float behind[3 * DFM_CHUNK];
     deform_chunk probe = *chunk;
     probe.is_bound_input = false;
     probe.input = shifted;
     dfm_clear_padding(behind, chunk->count);
-    type->deform(layer->binding.state, layer->pose, chunk);
+    type->deform(layer->bound->binding.state, layer->pose, chunk);
     for (size_t axis = 0; axis < 3; axis++) {
         for (int side = 0; side < 2; side++) {
             dfm_shift_points(shifted, chunk->input, chunk->count, axis,
                              side ? -slopes->step : slopes->step);
             probe.output = side ? behind : slopes->axes[axis];
-            type->deform(layer->binding.state, layer->pose, &probe);
+            type->deform(layer->bound->binding.state, layer->pose, &probe);
         }
         dfm_divide_change(slopes->axes[axis], behind, chunk->count, 2 * slopes->step);
     }
     if (slopes->sites) {
-        memcpy(shifted, layer->binding.sites + 3 * (size_t)chunk->first,
+        memcpy(shifted, layer->bound->binding.sites + 3 * (size_t)chunk->first,
                3 * sizeof(float) * chunk->count);
         probe.output = slopes->sites;
-        type->deform(layer->binding.state, layer->pose, &probe);
+        type->deform(layer->bound->binding.state, layer->pose, &probe);
     }
 }
 
-static deform_slopes find_slopes(const dfm_body *body, uint32_t node, const deform_chunk *chunk,
-                                 probes *found) {
-    const dfm_layer *layer = &body->layers[node];
-    const deform_module_type *type = &body->rig->nodes[node].type;
-    const deform_slopes slopes = {.size = sizeof slopes,
-                                  .axes = {found->axes[0], found->axes[1], found->axes[2]},
-                                  .sites = layer->binding.sites ? found->sites : NULL,
-                                  .step = (float)(body->model.size / DFM_STEPS_IN_MODEL)};
+static deform_slopes find_slopes(const deform_instance *instance, uint32_t node,
+                                 const deform_chunk *chunk, probes *found) {
+    const dfm_layer *layer = &instance->layers[node];
+    const deform_module_type *type = &instance->rig->nodes[node].type;
+    const deform_slopes slopes = {
+        .size = sizeof slopes,
+        .axes = {found->axes[0], found->axes[1], found->axes[2]},
+        .sites = layer->bound->binding.sites ? found->sites : NULL,
+        .step = (float)(instance->prototype->model.size / DFM_STEPS_IN_MODEL)};
     for (size_t k = 0; k < 4; k++) {
         dfm_clear_padding(k < 3 ? found->axes[k] : found->sites, chunk->count);
     }
     if (type->derive) {
-        type->derive(layer->binding.state, layer->pose, chunk, &slopes);
+        type->derive(layer->bound->binding.state, layer->pose, chunk, &slopes);
     } else {
-        probe_module(body, node, chunk, &slopes);
+        probe_module(instance, node, chunk, &slopes);
     }
     return slopes;
 }
 
-void dfm_follow_frames(const dfm_body *body, uint32_t node, dfm_chunk *chunk,
+void dfm_follow_frames(const deform_instance *instance, uint32_t node, dfm_chunk *chunk,
                        const dfm_mix_arguments *mix) {
-    const dfm_node *own = &body->rig->nodes[node];
-    const dfm_layer *layer = &body->layers[node];
+    const dfm_node *own = &instance->rig->nodes[node];
+    const dfm_layer *layer = &instance->layers[node];
     const deform_chunk given = dfm_module_chunk(
-        body, node, &chunk->stream, (deform_range){chunk->first, chunk->count},
+        instance, node, &chunk->stream, (deform_range){chunk->first, chunk->count},
         dfm_input_of(own->desc.mode, &chunk->stream, chunk->originals), mix->output);
     probes found;
     deform_slopes slopes = {0};
     if (own->type.kind == DEFORM_MODULE_SPACE) {
-        slopes = find_slopes(body, node, &given, &found);
+        slopes = find_slopes(instance, node, &given, &found);
     } else {
-        own->type.deform(layer->binding.state, layer->pose, &given);
+        own->type.deform(layer->bound->binding.state, layer->pose, &given);
     }
     dfm_follow_arguments arguments = {
         .mix = *mix,
@@ -85,5 +86,5 @@ void dfm_follow_frames(const dfm_body *body, uint32_t node, dfm_chunk *chunk,
             chunk->stream.planes[DFM_ORIGINS + k] = arguments.next[k] = chunk->frames[k];
         }
     }
-    body->kernels->frames->follow(&arguments);
+    instance->prototype->kernels->frames->follow(&arguments);
 }

@@ -1,40 +1,44 @@
 /* One node on one chunk: tags and weights, the module, and its mode. */
-#include "pipeline/character.h"
+#include "pipeline/layer.h"
+
+#include "kernel/frame_kernels.h"
 
 #include <string.h>
 
-deform_chunk dfm_module_chunk(const dfm_body *body, uint32_t node, const dfm_stream *stream,
-                              deform_range range, const float *input, float *output) {
-    const dfm_layer *layer = &body->layers[node];
+deform_chunk dfm_module_chunk(const deform_instance *instance, uint32_t node,
+                              const dfm_stream *stream, deform_range range, const float *input,
+                              float *output) {
+    const dfm_layer *layer = &instance->layers[node];
     deform_chunk chunk = {.size = sizeof chunk,
                           .first = range.first,
                           .count = range.count,
                           .input = input,
-                          .originals = dfm_originals(body) + 3 * (size_t)range.first,
+                          .originals = dfm_originals(instance->prototype) + 3 * (size_t)range.first,
                           .work = layer->work,
                           .history = layer->history};
     chunk.output = output;
     chunk.tags = output ? NULL : stream->planes[DFM_TAGS];
-    chunk.is_bound_input =
-        input == chunk.originals && layer->is_bound_to_rest && !body->originals_moved;
-    for (size_t c = 0; c < body->rig->channel_count; c++) {
+    chunk.is_bound_input = input == chunk.originals && layer->bound->is_bound_to_rest &&
+                           !instance->prototype->originals_moved;
+    for (size_t c = 0; c < instance->rig->channel_count; c++) {
         chunk.channels[c] = stream->planes[DFM_CHANNELS + c];
     }
     return chunk;
 }
 
-void dfm_call_module(const dfm_body *body, uint32_t node, const dfm_stream *stream,
+void dfm_call_module(const deform_instance *instance, uint32_t node, const dfm_stream *stream,
                      deform_range range, const float *input, float *output) {
-    const dfm_layer *layer = &body->layers[node];
-    const deform_chunk chunk = dfm_module_chunk(body, node, stream, range, input, output);
-    body->rig->nodes[node].type.deform(layer->binding.state, layer->pose, &chunk);
+    const dfm_layer *layer = &instance->layers[node];
+    const deform_chunk chunk = dfm_module_chunk(instance, node, stream, range, input, output);
+    instance->rig->nodes[node].type.deform(layer->bound->binding.state, layer->pose, &chunk);
 }
 
-bool dfm_is_plain(const dfm_body *body, uint32_t node) {
-    const dfm_layer *layer = &body->layers[node];
-    const dfm_node *own = &body->rig->nodes[node];
-    return layer->is_enabled && layer->weight == 1 && !layer->weights && !layer->is_masked &&
-           !body->rig->has_tags && !body->rig->has_budget && !own->writes_frames &&
+bool dfm_is_plain(const deform_instance *instance, uint32_t node) {
+    const dfm_layer *layer = &instance->layers[node];
+    const dfm_node *own = &instance->rig->nodes[node];
+    return layer->is_enabled && layer->weight == 1 && !layer->bound->weights &&
+           !layer->bound->is_masked && !instance->rig->has_tags && !instance->rig->has_budget &&
+           !own->writes_frames &&
            (own->desc.mode == DEFORM_MODE_SEQUENTIAL || own->desc.mode == DEFORM_MODE_BLENDING);
 }
 
@@ -47,30 +51,48 @@ static void *make_writable(dfm_chunk *chunk, size_t plane) {
     return chunk->stream.planes[plane];
 }
 
-/* Each point's whole weight, where tags or the budget have a say. */
-static void gate_weights(const dfm_body *body, uint32_t node, dfm_chunk *chunk, float *weights) {
-    const dfm_layer *layer = &body->layers[node];
-    const deform_node *desc = &body->rig->nodes[node].desc;
-    const uint8_t *tags = chunk->stream.planes[DFM_TAGS];
-    float *budgets = make_writable(chunk, DFM_BUDGETS);
-    for (size_t i = 0; i < dfm_padded(chunk->count); i++) {
-        const unsigned tag = layer->is_masked && layer->is_masked[chunk->first + i] ? desc->mask_tag
-                             : tags                                                 ? tags[i]
-                                    : DEFORM_TAG_ANY;
-        const bool is_open =
-            tag == DEFORM_TAG_ANY || tag == (unsigned)DEFORM_TAG_SEQUENTIAL + desc->mode;
-        weights[i] =
-            is_open ? layer->weight * (layer->weights ? layer->weights[chunk->first + i] : 1) : 0;
-        if (budgets) {
-            weights[i] = weights[i] < 0 ? 0 : weights[i] < budgets[i] ? weights[i] : budgets[i];
-            budgets[i] -= weights[i];
-        }
+/* 1 for each point that its tag, or the node's mask, leaves open to the node; else 0. These loops
+ * have no branches, so that compilers turn them into vector code. */
+static void find_open_points(const deform_node *desc, const uint8_t *tags, const bool *is_masked,
+                             size_t count, uint8_t *restrict is_open) {
+    const uint8_t own_tag = (uint8_t)(DEFORM_TAG_SEQUENTIAL + desc->mode);
+    const uint8_t is_mask_open = desc->mask_tag == DEFORM_TAG_ANY || desc->mask_tag == own_tag;
+    memset(is_open, 1, count);
+    for (size_t i = 0; tags && i < count; i++) {
+        is_open[i] = (uint8_t)((tags[i] == DEFORM_TAG_ANY) | (tags[i] == own_tag));
+    }
+    const uint8_t *masked = (const uint8_t *)is_masked;
+    for (size_t i = 0; masked && i < count; i++) {
+        is_open[i] = masked[i] ? is_mask_open : is_open[i];
     }
 }
 
-void dfm_apply_layer(const dfm_body *body, uint32_t node, dfm_chunk *chunk) {
-    const dfm_layer *layer = &body->layers[node];
-    const dfm_node *own = &body->rig->nodes[node];
+/* Each point's whole weight, where tags or the budget have a say. */
+static void gate_weights(const deform_instance *instance, uint32_t node, dfm_chunk *chunk,
+                         float *restrict weights) {
+    const dfm_bound_node *bound = instance->layers[node].bound;
+    const float weight = instance->layers[node].weight;
+    const size_t count = dfm_padded(chunk->count);
+    uint8_t is_open[DFM_CHUNK];
+    find_open_points(&instance->rig->nodes[node].desc, chunk->stream.planes[DFM_TAGS],
+                     bound->is_masked ? bound->is_masked + chunk->first : NULL, count, is_open);
+    for (size_t i = 0; i < count; i++) {
+        weights[i] = weight * (float)is_open[i];
+    }
+    const float *point_weights = bound->weights ? bound->weights + chunk->first : NULL;
+    for (size_t i = 0; point_weights && i < count; i++) {
+        weights[i] *= point_weights[i];
+    }
+    const float *budgets = chunk->stream.planes[DFM_BUDGETS];
+    if (budgets) {
+        chunk->stream.planes[DFM_BUDGETS] = chunk->scalars[0];
+        instance->prototype->kernels->frames->spend(weights, budgets, chunk->scalars[0], count);
+    }
+}
+
+void dfm_apply_layer(const deform_instance *instance, uint32_t node, dfm_chunk *chunk) {
+    const dfm_layer *layer = &instance->layers[node];
+    const dfm_node *own = &instance->rig->nodes[node];
     const deform_range range = {chunk->first, chunk->count};
     const float *incoming = chunk->stream.planes[DFM_POSITIONS];
     if (!dfm_is_active(layer)) {
@@ -80,34 +102,34 @@ void dfm_apply_layer(const dfm_body *body, uint32_t node, dfm_chunk *chunk) {
         for (size_t plane = DFM_CHANNELS; plane < DFM_PLANE_COUNT; plane++) {
             make_writable(chunk, plane);
         }
-        dfm_call_module(body, node, &chunk->stream, range, incoming, NULL);
+        dfm_call_module(instance, node, &chunk->stream, range, incoming, NULL);
         return;
     }
     float *moved = chunk->positions[incoming == chunk->positions[0]];
     const bool has_frames = own->writes_frames || own->desc.mode == DEFORM_MODE_HIERARCHICAL;
     if (!has_frames) {
-        dfm_call_module(body, node, &chunk->stream, range,
+        dfm_call_module(instance, node, &chunk->stream, range,
                         dfm_input_of(own->desc.mode, &chunk->stream, chunk->originals), moved);
     }
-    if (!dfm_is_plain(body, node)) {
+    if (!dfm_is_plain(instance, node)) {
         float gated[DFM_CHUNK];
-        dfm_mix_arguments mix = {moved,
-                                 incoming,
-                                 moved,
-                                 own->desc.mode == DEFORM_MODE_PARALLEL ? chunk->originals
-                                                                        : incoming,
-                                 layer->weights ? layer->weights + chunk->first : NULL,
-                                 layer->weight,
-                                 chunk->count};
-        if (layer->is_masked || body->rig->has_tags || body->rig->has_budget) {
-            gate_weights(body, node, chunk, gated);
+        dfm_mix_arguments mix = {
+            moved,
+            incoming,
+            moved,
+            own->desc.mode == DEFORM_MODE_PARALLEL ? chunk->originals : incoming,
+            layer->bound->weights ? layer->bound->weights + chunk->first : NULL,
+            layer->weight,
+            chunk->count};
+        if (layer->bound->is_masked || instance->rig->has_tags || instance->rig->has_budget) {
+            gate_weights(instance, node, chunk, gated);
             mix.weights = gated;
             mix.weight = 1;
         }
         if (has_frames) {
-            dfm_follow_frames(body, node, chunk, &mix);
+            dfm_follow_frames(instance, node, chunk, &mix);
         }
-        body->kernels->mix(&mix);
+        instance->prototype->kernels->mix(&mix);
     }
     chunk->stream.planes[DFM_POSITIONS] = moved;
 }

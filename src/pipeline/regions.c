@@ -1,7 +1,9 @@
 /* A region's value at each point of a model. */
 #include "core/status.h"
 #include "geometry/tree.h"
-#include "pipeline/character.h"
+#include "pipeline/prototype.h"
+
+#include <float.h>
 
 enum { MAX_REGIONS = 64 };
 
@@ -14,7 +16,7 @@ typedef struct region_item {
 
 static deform_status fill_shape(const deform_binder *binder, const deform_region *region,
                                 float *values, deform_error *error) {
-    const deform_mesh *mesh = &binder->body->model.mesh;
+    const deform_mesh *mesh = &binder->prototype->model.mesh;
     const float *places = region->on_sites && binder->sites ? binder->sites : mesh->positions.data;
     DFM_TRY(dfm_check_floats(region->center, 3, 1, "center", error));
     DFM_TRY(dfm_check_floats(region->box.min, 3, 1, "box.min", error));
@@ -53,16 +55,16 @@ static deform_status fill_points(const deform_region *region, uint32_t count, fl
     return DEFORM_OK;
 }
 
-static deform_status fill_from_parts(const dfm_body *body, const deform_region *region,
+static deform_status fill_from_parts(const deform_prototype *prototype, const deform_region *region,
                                      float *values, deform_error *error) {
     if (region->kind == DEFORM_REGION_PART) {
         DFM_TRY(dfm_require(region->name, "name", error));
-    } else if (region->channel >= body->rig->channel_count) {
+    } else if (region->channel >= prototype->rig->channel_count) {
         return DFM_INVALID(error, "channel: %u, but the rig has %u", region->channel,
-                           body->rig->channel_count);
+                           prototype->rig->channel_count);
     }
-    for (const deform_part *part = body->model.parts;
-         part < body->model.parts + body->model.part_count; part++) {
+    for (const deform_part *part = prototype->model.parts;
+         part < prototype->model.parts + prototype->model.part_count; part++) {
         const bool is_named =
             region->kind == DEFORM_REGION_PART && strcmp(part->name, region->name) == 0;
         for (size_t v = 0; v < part->mesh.vertex_count; v++) {
@@ -86,7 +88,7 @@ static uint32_t list_members(const float *values, uint32_t count, uint32_t *memb
 
 static deform_status fill_falloff(deform_binder *binder, const region_item *items,
                                   const region_item *item, dfm_pool *scratch, deform_error *error) {
-    const uint32_t count = binder->body->model.mesh.vertex_count;
+    const uint32_t count = binder->prototype->model.mesh.vertex_count;
     DFM_TRY(dfm_require(item->region.focal, "focal", error));
     DFM_TRY(dfm_require(item->region.falloff, "falloff", error));
     uint32_t *members = DFM_NEW(scratch, uint32_t, 2 * (size_t)count);
@@ -123,11 +125,11 @@ static deform_status fill_item(deform_binder *binder, const region_item *items,
     case DEFORM_REGION_BOX:
         return fill_shape(binder, &item->region, item->values, error);
     case DEFORM_REGION_POINTS:
-        return fill_points(&item->region, binder->body->model.mesh.vertex_count, item->values,
+        return fill_points(&item->region, binder->prototype->model.mesh.vertex_count, item->values,
                            error);
     case DEFORM_REGION_PART:
     case DEFORM_REGION_CHANNEL:
-        return fill_from_parts(binder->body, &item->region, item->values, error);
+        return fill_from_parts(binder->prototype, &item->region, item->values, error);
     case DEFORM_REGION_FALLOFF:
         return fill_falloff(binder, items, item, scratch, error);
     }
@@ -147,7 +149,7 @@ static deform_status add_item(region_item *items, uint32_t *count, const deform_
 
 static deform_status fill_all(deform_binder *binder, const deform_region *region, float *values,
                               dfm_pool *scratch, deform_error *error) {
-    const uint32_t point_count = binder->body->model.mesh.vertex_count;
+    const uint32_t point_count = binder->prototype->model.mesh.vertex_count;
     region_item *items = DFM_NEW(scratch, region_item, MAX_REGIONS);
     uint32_t count = 0;
     if (!items) {
@@ -181,7 +183,7 @@ deform_status deform_binder_region(deform_binder *binder, const deform_region *r
                                    float *values, deform_error *error) {
     DFM_TRY(dfm_require(binder, "binder", error));
     DFM_TRY(dfm_require(region, "region", error));
-    DFM_TRY(dfm_require_array(values, binder->body->model.mesh.vertex_count, "values", error));
+    DFM_TRY(dfm_require_array(values, binder->prototype->model.mesh.vertex_count, "values", error));
     dfm_pool scratch = {.allocator = binder->memory.allocator};
     return dfm_pool_end(&scratch, fill_all(binder, region, values, &scratch, error));
 }

@@ -1,7 +1,7 @@
 /* From the stream to the host's arrays. */
+#include "pipeline/tail.h"
 #include "core/status.h"
 #include "core/tasks.h"
-#include "pipeline/character.h"
 
 #include <string.h>
 
@@ -59,42 +59,42 @@ void dfm_write_positions(const dfm_model *model, const deform_part_output *outpu
 }
 
 typedef struct merger {
-    const dfm_body *body;
+    const deform_instance *instance;
     const deform_part_output *outputs;
 } merger;
 
 static void merge_range(const void *context, deform_range range) {
     const merger *work = context;
-    const dfm_body *body = work->body;
+    const deform_instance *instance = work->instance;
     float merged[3 * DFM_CHUNK];
     for (uint32_t done = 0; done < range.count; done += DFM_CHUNK) {
         const deform_range chunk = {
             range.first + done, range.count - done < DFM_CHUNK ? range.count - done : DFM_CHUNK};
-        const float *so_far = dfm_originals(body) + 3 * (size_t)chunk.first;
+        const float *so_far = dfm_originals(instance->prototype) + 3 * (size_t)chunk.first;
         double sum = 0;
-        for (uint32_t b = 0; b < body->rig->branch_count; b++) {
-            const double weight = (double)body->branch_weights[b];
+        for (uint32_t b = 0; b < instance->rig->branch_count; b++) {
+            const double weight = (double)instance->branch_weights[b];
             if (weight == 0) {
                 continue; /* It may never have run, and then has no result. */
             }
-            const float *branch =
-                (const float *)body->runs[body->rig->branches[b]].result.planes[DFM_POSITIONS] +
-                3 * (size_t)chunk.first;
+            const float *branch = (const float *)instance->runs[instance->rig->branches[b]]
+                                      .result.planes[DFM_POSITIONS] +
+                                  3 * (size_t)chunk.first;
             if (sum > 0) {
-                body->kernels->mix(&(dfm_mix_arguments){merged, so_far, branch, so_far, NULL,
-                                                        (float)(weight / (sum + weight)),
-                                                        chunk.count});
+                instance->prototype->kernels->mix(
+                    &(dfm_mix_arguments){merged, so_far, branch, so_far, NULL,
+                                         (float)(weight / (sum + weight)), chunk.count});
             }
             so_far = sum > 0 ? merged : branch;
             sum += weight;
         }
-        dfm_write_positions(&body->model, work->outputs, chunk, so_far);
+        dfm_write_positions(&instance->prototype->model, work->outputs, chunk, so_far);
     }
 }
 
-void dfm_merge_branches(const dfm_body *body, const deform_character_job *job) {
-    dfm_for_range(&job->scheduler, (deform_range){0, body->model.mesh.vertex_count},
-                  DFM_POINTS_PER_TASK, merge_range, &(merger){body, job->outputs});
+void dfm_merge_branches(const deform_instance *instance, const deform_character_job *job) {
+    dfm_for_range(&job->scheduler, (deform_range){0, instance->prototype->model.mesh.vertex_count},
+                  DFM_POINTS_PER_TASK, merge_range, &(merger){instance, job->outputs});
 }
 
 deform_status dfm_write_normals(const dfm_model *model, const deform_character_job *job,

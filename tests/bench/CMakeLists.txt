@@ -23,7 +23,7 @@ if(DEFORM_WITH_WARP)
 endif()
 
 if(TARGET deform_jobs)
-    target_sources(deform-bench PRIVATE crowd.c)
+    target_sources(deform-bench PRIVATE crowd.c instances.c)
     target_compile_definitions(deform-bench PRIVATE WITH_JOBS)
     target_link_libraries(deform-bench PRIVATE deform_crowd deform_jobs)
 endif()

@@ -8,6 +8,7 @@ extern const command lbs_benchmark;
 extern const command layouts_benchmark;
 extern const command outputs_benchmark;
 extern const command crowd_benchmark;
+extern const command instances_benchmark;
 extern const command mos_benchmark;
 extern const command scaling_benchmark;
 extern const command bind_benchmark;

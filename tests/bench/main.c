@@ -7,6 +7,7 @@ int main(int argc, char **argv) {
         &outputs_benchmark,
 #if defined(WITH_JOBS)
         &crowd_benchmark,
+        &instances_benchmark,
 #endif
         &distance_benchmark,
         &bind_benchmark,

@@ -41,12 +41,22 @@ deform_status bind_node(deform_node only, const deform_part *parts, const deform
     return status;
 }
 
-static void evaluate(deform_character *character) {
-    CALL(deform_character_evaluate, NEEDED(character),
-         JOB(deform_character_job, FIELD(time_step, number, 0.1f),
+static const deform_character_desc *character_desc(const deform_rig *rig) {
+    return DESC(deform_character_desc, FIELD(rig, object, rig), .parts = bare_part(),
+              FIELD(part_count, count, 1, DEFORM_MAX_JOINTS), .has_normals = true,
+              FIELD(backend, choice, 0));
+}
+
+static const deform_character_job *frame_job(void) {
+    const deform_part_output outputs = {optional_buffer("outputs", 3, body.vertex_count),
+                                        optional_buffer("outputs", 3, body.vertex_count)};
+    return JOB(deform_character_job, FIELD(time_step, number, 0.1f),
              FIELD(outputs, object,
-                   (&(deform_part_output){optional_buffer("outputs", 3, body.vertex_count),
-                                          optional_buffer("outputs", 3, body.vertex_count)}))));
+                   scratch_copy(&outputs, sizeof outputs)));
+}
+
+static void evaluate(deform_character *character) {
+    CALL(deform_character_evaluate, NEEDED(character), frame_job());
 }
 
 void play_and_destroy(actor made) {
@@ -95,6 +105,37 @@ static void change_character(deform_character *character) {
          count("part_count", 1, DEFORM_MAX_JOINTS));
 }
 
+static void change_instance(const deform_prototype *prototype, deform_instance *instance) {
+    const float *pose = NULL;
+    size_t total = 0;
+    deform_prototype_info info = {.size = sizeof info};
+    CALL(deform_prototype_get_info, NEEDED(prototype), INFO(deform_prototype_info));
+    deform_prototype_get_info(prototype, &info, NULL);
+    CALL(deform_instance_get_pose, NEEDED(instance), index_below("node", 0, 1),
+         watched(&pose, sizeof pose), &total);
+    CALL(deform_instance_set_pose, NEEDED(instance), index_below("node", 0, 1),
+         floats("pose", body.shares, 16), is_null("count") ? SIZE_MAX : 16);
+    CALL(deform_instance_set_weight, NEEDED(instance), index_below("node", 0, 1),
+         number("weight", 0.5f));
+    CALL(deform_instance_set_enabled, NEEDED(instance), index_below("node", 0, 1), true);
+    CALL(deform_instance_set_branch_weight, NEEDED(instance), index_below("branch", 1, 2),
+         number("weight", 2));
+    CALL(deform_instance_evaluate, NEEDED(instance), frame_job(),
+         (deform_workspace){output("workspace", info.workspace_size / sizeof(float)),
+                            is_null("size") ? 1 : info.workspace_size});
+}
+
+static void try_crowd(const deform_rig *rig) {
+    deform_prototype *prototype = NULL;
+    deform_instance *instance = NULL;
+    CALL(deform_prototype_create, character_desc(rig), RESULT(prototype));
+    CALL(deform_instance_create, DESC(deform_instance_desc, FIELD(prototype, object, prototype)),
+         RESULT(instance));
+    change_instance(prototype, instance);
+    deform_instance_destroy(instance);
+    deform_prototype_destroy(prototype);
+}
+
 void try_characters(void) {
     deform_rig *rig = NULL;
     deform_character *character = NULL;
@@ -111,13 +152,10 @@ void try_characters(void) {
               FIELD(channel_count, count, 1, DEFORM_MAX_CHANNELS), .has_budget = true,
               .keeps_frames = true),
          RESULT(rig));
-    CALL(deform_character_create,
-         DESC(deform_character_desc, FIELD(rig, object, rig), .parts = bare_part(),
-              FIELD(part_count, count, 1, DEFORM_MAX_JOINTS), .has_normals = true,
-              FIELD(backend, choice, 0)),
-         RESULT(character));
+    CALL(deform_character_create, character_desc(rig), RESULT(character));
     change_character(character);
     deform_character_destroy(character);
+    try_crowd(rig);
     deform_rig_destroy(rig);
 }
 

@@ -144,7 +144,9 @@ static double extreme_weight(puppet_weights weights, deform_range vertices, int3
                              double sign) {
     double most = -INFINITY;
     for (size_t v = vertices.first; v < vertices.first + vertices.count; v++) {
-        most = fmax(most, sign * weights.dense[v * weights.source->joint_count + (size_t)joint]);
+        const double weight = sign * weights.dense[v * weights.source->joint_count + (size_t)joint];
+        /* With fmax here, gcc 12 for AArch64 crashes. */
+        most = weight > most ? weight : most;
     }
     return sign * most;
 }

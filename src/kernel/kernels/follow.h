@@ -139,6 +139,6 @@ static void derive_coil_kernel(const dfm_coil_arguments *given, const float *inp
     }
 }
 
-static const dfm_frame_kernels frame_kernels = {follow_kernel, derive_coil_kernel};
+static const dfm_frame_kernels frame_kernels = {follow_kernel, derive_coil_kernel, spend_kernel};
 
 #endif

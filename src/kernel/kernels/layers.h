@@ -42,6 +42,15 @@ static void mix_kernel(const dfm_mix_arguments *given) {
     }
 }
 
+static void spend_kernel(float *weights, const float *budgets, float *left, size_t count) {
+    for (size_t i = 0; i < count; i += WIDE_LANES) {
+        const wide budget = wide_load(budgets + i);
+        const wide spent = wide_min(wide_max(wide_load(weights + i), wide_set(0)), budget);
+        wide_store(weights + i, spent);
+        wide_store(left + i, wide_sub(budget, spent));
+    }
+}
+
 static void transform_kernel(const float *matrix, const float *input, float *output,
                              uint32_t count) {
     const wide_affine m = {wide3_set(matrix), wide3_set(matrix + 4), wide3_set(matrix + 8),

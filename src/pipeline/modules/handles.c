@@ -1,5 +1,6 @@
 /* Deformers with a formula and no binding: the cluster, the bend and the twist. */
 #include "geometry/vec3.h"
+#include "kernel/frame_kernels.h"
 #include "pipeline/modules/support.h"
 
 #include <deform/modules.h>
@@ -25,6 +26,18 @@ static deform_status bind_cluster(const deform_module_bind_job *job, deform_bind
 
 static void deform_cluster(const void *state, const float *pose, const deform_chunk *chunk) {
     ((const handle *)state)->kernels->transform(pose, chunk->input, chunk->output, chunk->count);
+}
+
+static void derive_cluster(const void *state, const float *pose, const deform_chunk *chunk,
+                           const deform_slopes *slopes) {
+    deform_cluster(state, pose, chunk);
+    for (size_t k = 0; k < 3; k++) {
+        /* A matrix with no axes takes every point to its last column. */
+        float constant[16] = {0};
+        memcpy(constant + 12, pose + 4 * k, 3 * sizeof(float));
+        ((const handle *)state)
+            ->kernels->transform(constant, chunk->originals, slopes->axes[k], chunk->count);
+    }
 }
 
 static deform_status bind_coil(const deform_module_bind_job *job, deform_binding *binding,
@@ -53,6 +66,8 @@ static deform_status bind_coil(const deform_module_bind_job *job, deform_binding
     coil->length = (float)dfm_length(reach);
     coil->bends = bends;
     binding->pose_count = 1;
+    binding->is_shared = true;
+    binding->work_size = sizeof *coil;
     return DEFORM_OK;
 }
 
@@ -68,8 +83,9 @@ static deform_status bind_twist(const deform_module_bind_job *job, deform_bindin
 
 static deform_status prepare_coil(void *state, const deform_module_prepare_job *job,
                                   deform_error *error) {
-    dfm_coil_arguments *coil = &((handle *)state)->coil;
+    dfm_coil_arguments *coil = job->work;
     DFM_TRY(dfm_check_between(job->pose[0], -max_angle, max_angle, "the angle in radians", error));
+    *coil = ((const handle *)state)->coil;
     coil->angle = job->pose[0];
     coil->squarings = dfm_squarings_for(fabsf(coil->angle));
     return DEFORM_OK;
@@ -78,23 +94,31 @@ static deform_status prepare_coil(void *state, const deform_module_prepare_job *
 static void deform_coil(const void *state, const float *pose, const deform_chunk *chunk) {
     (void)pose;
     const handle *self = state;
-    self->kernels->coil(&self->coil, chunk->input, chunk->output, chunk->count);
+    self->kernels->coil(chunk->work, chunk->input, chunk->output, chunk->count);
+}
+
+static void derive_coil(const void *state, const float *pose, const deform_chunk *chunk,
+                        const deform_slopes *slopes) {
+    (void)pose;
+    const handle *self = state;
+    self->kernels->frames->derive_coil(chunk->work, chunk->input, chunk->output, slopes->axes,
+                                       slopes->step, chunk->count);
 }
 
 deform_module deform_cluster_module(void) {
     static const deform_module_type type = {
-        sizeof type, DEFORM_MODULE_SPACE, bind_cluster, NULL, deform_cluster, 0, NULL};
+        sizeof type, DEFORM_MODULE_SPACE, bind_cluster, NULL, deform_cluster, 0, derive_cluster};
     return (deform_module){&type, NULL};
 }
 
 deform_module deform_bend_module(const deform_axis_settings *settings) {
     static const deform_module_type type = {
-        sizeof type, DEFORM_MODULE_SPACE, bind_bend, prepare_coil, deform_coil, 0, NULL};
+        sizeof type, DEFORM_MODULE_SPACE, bind_bend, prepare_coil, deform_coil, 0, derive_coil};
     return (deform_module){&type, settings};
 }
 
 deform_module deform_twist_module(const deform_axis_settings *settings) {
     static const deform_module_type type = {
-        sizeof type, DEFORM_MODULE_SPACE, bind_twist, prepare_coil, deform_coil, 0, NULL};
+        sizeof type, DEFORM_MODULE_SPACE, bind_twist, prepare_coil, deform_coil, 0, derive_coil};
     return (deform_module){&type, settings};
 }

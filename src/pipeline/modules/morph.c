@@ -6,11 +6,6 @@
 
 #include <string.h>
 
-typedef struct morphing {
-    dfm_call call;
-    deform_morph *morph;
-} morphing;
-
 static const deform_morph_target *target_of(const deform_part *part, size_t index) {
     return index < part->target_count && part->targets[index].deltas.positions.data
                ? &part->targets[index]
@@ -61,9 +56,8 @@ static deform_status bind_morph(const deform_module_bind_job *job, deform_bindin
             part->target_count > binding->pose_count ? part->target_count : binding->pose_count;
     }
     dfm_pool scratch = {.allocator = job->allocator};
-    morphing *self = binding->state = DFM_BOUND(job, morphing, 1);
     deform_morph_target *targets = DFM_NEW(&scratch, deform_morph_target, binding->pose_count);
-    if (!self || !targets) {
+    if (!targets) {
         return DFM_NO_MEMORY(error);
     }
     for (size_t t = 0; t < binding->pose_count; t++) {
@@ -76,19 +70,24 @@ static deform_status bind_morph(const deform_module_bind_job *job, deform_bindin
                                     targets,
                                     job->backend,
                                     job->allocator};
-    return dfm_pool_end(&scratch, deform_morph_create(&desc, &self->morph, error));
+    deform_morph *morph = NULL;
+    const deform_status status = deform_morph_create(&desc, &morph, error);
+    binding->state = morph;
+    binding->is_shared = true;
+    binding->work_size = sizeof(dfm_call);
+    return dfm_pool_end(&scratch, status);
 }
 
 static deform_status prepare_morph(void *state, const deform_module_prepare_job *job,
                                    deform_error *error) {
     (void)error;
-    morphing *self = state;
-    self->call = dfm_morph_call(self->morph, job->pose);
+    *(dfm_call *)job->work = dfm_morph_call(state, job->pose);
     return DEFORM_OK;
 }
 
 static void deform_morphed(const void *state, const float *pose, const deform_chunk *chunk) {
-    const dfm_call *call = &((const morphing *)state)->call;
+    (void)state;
+    const dfm_call *call = chunk->work;
     const dfm_delta_blocks *blocks = &call->arguments.morph.deltas[DFM_POSITION];
     const deform_range ahead = dfm_deform_by_call(call, call->arguments.morph.rest, chunk);
     const size_t entry_floats = 3 * (size_t)call->lanes;

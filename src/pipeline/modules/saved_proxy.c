@@ -36,12 +36,12 @@ static void write_proxy(dfm_writer *writer, const void *object) {
 deform_status deform_character_save(const deform_character *character, uint32_t node,
                                     const deform_save_job *job, deform_error *error) {
     DFM_TRY(dfm_check_node(character, node, error));
-    const dfm_node *own = &character->body.rig->nodes[node];
+    const dfm_node *own = &character->body.instance.rig->nodes[node];
     if (own->type.deform != dfm_proxy_deform) {
         return DFM_INVALID(error, "node: nodes[%u] '%.40s' is neither a wrap nor a curve", node,
                            own->desc.name);
     }
-    const dfm_proxy *proxy = character->body.layers[node].binding.state;
+    const dfm_proxy *proxy = character->body.prototype->nodes[node].binding.state;
     const dfm_summary summary = {proxy->source.kind, proxy->point_count, 0,
                                  proxy->source.control_count};
     return dfm_save(job, summary, write_proxy, proxy, error);

@@ -9,15 +9,24 @@
 #include <string.h>
 
 typedef struct skinning {
-    dfm_call call;
     deform_skinning_settings settings;
     deform_skin *skin;
     deform_dqs *dqs;
     deform_mos *mos;
-    float *frames;
     deform_mos_info mos_info;
-    deform_mos_adjustment *adjustments;
 } skinning;
+
+/* The work is a call, then the frames, and then MOS's adjustments. */
+enum { FRAMES_OFFSET = (sizeof(dfm_call) + 63) / 64 * 64 };
+
+static float *frames_in(void *work) {
+    return (float *)work + FRAMES_OFFSET / sizeof(float);
+}
+
+static size_t work_size_for(size_t frame_count, size_t adjustment_count) {
+    return FRAMES_OFFSET + 16 * sizeof(float) * frame_count +
+           sizeof(deform_mos_adjustment) * adjustment_count;
+}
 
 static deform_status begin(const deform_module_bind_job *job, deform_binding *binding, bool is_mos,
                            deform_error *error) {
@@ -29,6 +38,7 @@ static deform_status begin(const deform_module_bind_job *job, deform_binding *bi
         dfm_read_struct(&self->settings, sizeof self->settings, job->settings, "settings", error));
     DFM_TRY(dfm_check_limit(self->settings.joint_count, DEFORM_MAX_JOINTS, "joint_count", error));
     DFM_TRY(dfm_check_reserved(self->settings.reserved, error));
+    binding->is_shared = true;
     const size_t joint_count = self->settings.joint_count;
     const size_t adjusted_count = is_mos && self->settings.is_adjustable ? joint_count : 0;
     float *pose = dfm_rest_at_identity(job, binding, joint_count, 6 * adjusted_count);
@@ -117,8 +127,8 @@ static deform_status bind_weighted(const deform_module_bind_job *job, deform_bin
     DFM_TRY(is_dual ? deform_dqs_create(&dual, &self->dqs, error)
                     : deform_skin_create(&desc, &self->skin, error));
     deform_weights_destroy(weights);
-    self->frames = DFM_BOUND(job, float, 16 * (size_t)deform_dqs_frame_count(self->dqs));
-    return dfm_pool_end(&scratch, self->frames ? DEFORM_OK : DFM_NO_MEMORY(error));
+    binding->work_size = work_size_for(deform_dqs_frame_count(self->dqs), 0);
+    return dfm_pool_end(&scratch, DEFORM_OK);
 }
 
 static deform_status bind_linear(const deform_module_bind_job *job, deform_binding *binding,
@@ -133,26 +143,33 @@ static deform_status bind_dual(const deform_module_bind_job *job, deform_binding
 
 static deform_status prepare_weighted(void *state, const deform_module_prepare_job *job,
                                       deform_error *error) {
-    skinning *self = state;
+    const skinning *self = state;
+    float *frames = frames_in(job->work);
     if (self->dqs) {
         DFM_TRY(deform_dqs_pose(
-            self->dqs, &(deform_frames_job){sizeof(deform_frames_job), job->pose, self->frames},
-            error));
+            self->dqs, &(deform_frames_job){sizeof(deform_frames_job), job->pose, frames}, error));
     }
-    self->call = self->dqs ? dfm_dqs_call(self->dqs, self->frames, DEFORM_NORMALS_BLENDED)
-                           : dfm_skin_call(self->skin, job->pose, DEFORM_NORMALS_BLENDED);
+    *(dfm_call *)job->work = self->dqs
+                                 ? dfm_dqs_call(self->dqs, frames, DEFORM_NORMALS_BLENDED)
+                                 : dfm_skin_call(self->skin, job->pose, DEFORM_NORMALS_BLENDED);
     return DEFORM_OK;
 }
 
 static void deform_skinned(const void *state, const float *pose, const deform_chunk *chunk) {
+    (void)state;
     (void)pose;
-    const dfm_call *call = &((const skinning *)state)->call;
+    const dfm_call *call = chunk->work;
     /* The three methods' arguments start alike. */
     const dfm_weight_blocks *weights = call->arguments.skin.weights;
     const deform_range ahead = dfm_deform_by_call(call, call->arguments.skin.rest, chunk);
     dfm_prefetch_floats(
         weights->weights, (size_t)weights->starts[ahead.first].weight_vector * call->lanes,
         (size_t)weights->starts[ahead.first + ahead.count].weight_vector * call->lanes);
+}
+
+static void derive_skinned(const void *state, const float *pose, const deform_chunk *chunk,
+                           const deform_slopes *slopes) {
+    dfm_derive_affine(deform_skinned, state, pose, chunk, slopes);
 }
 
 #if defined(DEFORM_WITH_MOS)
@@ -170,27 +187,30 @@ static deform_status bind_mos(const deform_module_bind_job *job, deform_binding 
     DFM_TRY(describe_skeleton(job, &self->settings, &skeleton, error));
     DFM_TRY(deform_mos_from_skeleton(&desc, &self->mos, error));
     DFM_TRY(deform_mos_get_info(self->mos, &self->mos_info, error));
-    self->frames = DFM_BOUND(job, float, 16 * (size_t)deform_mos_frame_count(self->mos));
-    self->adjustments = DFM_BOUND(job, deform_mos_adjustment, self->mos_info.control_count);
-    return self->frames && self->adjustments ? DEFORM_OK : DFM_NO_MEMORY(error);
+    binding->work_size =
+        work_size_for(deform_mos_frame_count(self->mos), self->mos_info.control_count);
+    return DEFORM_OK;
 }
 
 static deform_status prepare_mos(void *state, const deform_module_prepare_job *job,
                                  deform_error *error) {
-    skinning *self = state;
+    const skinning *self = state;
+    float *frames = frames_in(job->work);
+    deform_mos_adjustment *adjustments =
+        (deform_mos_adjustment *)(frames + 16 * (size_t)deform_mos_frame_count(self->mos));
     const deform_mos_pose_job pose = {.size = sizeof pose,
                                       .palette = job->pose,
-                                      .frames = self->frames,
+                                      .frames = frames,
                                       .adjustments =
-                                          self->settings.is_adjustable ? self->adjustments : NULL};
+                                          self->settings.is_adjustable ? adjustments : NULL};
     for (size_t c = 0; pose.adjustments && c < self->mos_info.control_count; c++) {
-        memcpy(&self->adjustments[c],
+        memcpy(&adjustments[c],
                job->pose + 16 * (size_t)self->settings.joint_count +
                    6 * (size_t)self->mos_info.controls[c].joint,
-               sizeof *self->adjustments);
+               sizeof *adjustments);
     }
     DFM_TRY(deform_mos_pose(self->mos, &pose, error));
-    self->call = dfm_mos_call(self->mos, self->frames, DEFORM_NORMALS_BLENDED);
+    *(dfm_call *)job->work = dfm_mos_call(self->mos, frames, DEFORM_NORMALS_BLENDED);
     return DEFORM_OK;
 }
 #else
@@ -205,19 +225,21 @@ static deform_status bind_mos(const deform_module_bind_job *job, deform_binding 
 #endif
 
 deform_module deform_skin_module(const deform_skinning_settings *settings) {
-    static const deform_module_type type = {
-        sizeof type, DEFORM_MODULE_SPACE, bind_linear, prepare_weighted, deform_skinned, 0, NULL};
+    static const deform_module_type type = {sizeof type,      DEFORM_MODULE_SPACE, bind_linear,
+                                            prepare_weighted, deform_skinned,      0,
+                                            derive_skinned};
     return (deform_module){&type, settings};
 }
 
 deform_module deform_dqs_module(const deform_skinning_settings *settings) {
-    static const deform_module_type type = {
-        sizeof type, DEFORM_MODULE_SPACE, bind_dual, prepare_weighted, deform_skinned, 0, NULL};
+    static const deform_module_type type = {sizeof type,      DEFORM_MODULE_SPACE, bind_dual,
+                                            prepare_weighted, deform_skinned,      0,
+                                            derive_skinned};
     return (deform_module){&type, settings};
 }
 
 deform_module deform_mos_module(const deform_skinning_settings *settings) {
     static const deform_module_type type = {
-        sizeof type, DEFORM_MODULE_SPACE, bind_mos, prepare_mos, deform_skinned, 0, NULL};
+        sizeof type, DEFORM_MODULE_SPACE, bind_mos, prepare_mos, deform_skinned, 0, derive_skinned};
     return (deform_module){&type, settings};
 }

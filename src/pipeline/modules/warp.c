@@ -69,9 +69,9 @@ deform_status deform_character_get_warp(deform_character *character, uint32_t no
                                         deform_warp **warp, deform_error *error) {
     DFM_TRY(dfm_check_node(character, node, error));
     DFM_TRY(dfm_require(warp, "warp", error));
-    if (character->body.rig->nodes[node].type.bind != bind_warp) {
+    if (character->body.instance.rig->nodes[node].type.bind != bind_warp) {
         return DFM_INVALID(error, "node: %u is not a texture warp", node);
     }
-    *warp = ((stage *)character->body.layers[node].binding.state)->warp;
+    *warp = ((stage *)character->body.prototype->nodes[node].binding.state)->warp;
     return DEFORM_OK;
 }
