@@ -146,6 +146,7 @@ TEST(instances_give_the_bits_of_characters_in_random_rigs_of_every_module) {
         deform_mos_module(&skinning),
 #endif
     };
+    const deform_region *near_origin = REGION(.radius = 3, .feather = 3);
     for (uint32_t seed = 0; seed < 3 * COUNT_OF(modules); seed++) {
         random_source source = {seed};
         deform_node nodes[NODES];
