@@ -43,6 +43,7 @@ add_library(deform_common STATIC
     common/render/raster.c
     common/render/stage.c
     common/render/view.c
+    common/rig/cages.c
     common/rig/choices.c
     common/rig/fields.c
     common/rig/modules.c

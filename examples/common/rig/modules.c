@@ -1,28 +1,20 @@
 /* Each built-in module's keys in a rig file. */
-#include "rig/fields.h"
+#include "rig/modules.h"
 
 #include <string.h>
 
 static const double radians_per_degree = 3.14159265358979323846 / 180;
 
-enum { MAX_PROXY_SIZE = 1 << 22, MAX_LATTICE_SIDE = 128, DEFAULT_REFINED_FACES = 8000 };
+enum { MAX_PROXY_SIZE = 1 << 22, MAX_LATTICE_SIDE = 128 };
 
-typedef struct node_reader {
-    rig_reader *reader;
-    json_t *object;
-    node_motion *motion;
-    size_t track_count;
-} node_reader;
-
-static void add_track(node_reader *self, const char *key, size_t width, size_t first) {
+void add_track(node_reader *self, const char *key, size_t width, size_t first) {
     const bool is_angle = strcmp(key, "degrees") == 0;
     self->motion->tracks[self->track_count++] = (pose_track){
         rig_track(self->reader, self->object, key, width, is_angle ? radians_per_degree : 1), first,
         1, 1};
 }
 
-/* `method` counts skin, dqs, mos. */
-static deform_module skinning_module(node_reader *self, unsigned method) {
+deform_module skinning_module(node_reader *self, unsigned method) {
     deform_skinning_settings *settings = self->motion->skinning =
         NEW(self->reader->memory, deform_skinning_settings, 1);
     const unsigned strategy = rig_choice(self->reader, self->object, "strategy",
@@ -96,8 +88,7 @@ static deform_module read_twist(node_reader *self) {
     return deform_twist_module(read_axis(self));
 }
 
-/* A few characters can ask for a very fine proxy, and a rig for a thousand of them. */
-static void count_proxy(rig_reader *reader, uint64_t size) {
+void count_proxy(rig_reader *reader, uint64_t size) {
     reader->proxy_size += size;
     if (reader->proxy_size > MAX_PROXY_SIZE) {
         rig_fail(reader,
@@ -127,76 +118,6 @@ static deform_module read_lattice(node_reader *self) {
     count_proxy(self->reader, width / 3);
     add_track(self, "points", width, 0);
     return deform_lattice_module(settings);
-}
-
-static void read_named_cage(node_reader *self, const char *key, deform_part *cage) {
-    rig_reader *reader = self->reader;
-    const char *name = rig_text(reader, self->object, key);
-    if (!name || reader->failed) {
-        return;
-    }
-    const char *path = NULL;
-    failure why;
-    if (!find_referenced_file(reader->path, name, reader->anywhere, reader->memory, &path, &why) ||
-        !read_cage((scene_source){.path = path, .allow_outside_files = reader->anywhere},
-                   reader->memory, cage, &why)) {
-        rig_fail(reader, "'%s': %s", key, why.message);
-        return;
-    }
-    reader->rig->files[reader->rig->file_count++] = path;
-}
-
-/* Roughly: a quad for each corner, and four times as many at each further level. The default level
- * goes past the first only for a small cage. The library refuses one past its own limit. */
-static uint64_t refined_face_count(const deform_mesh *cage, uint32_t level) {
-    uint64_t count = 0;
-    for (uint32_t f = 0; f < cage->face_count; f++) {
-        count += cage->face_sizes[f];
-    }
-    if (level == 0) {
-        return count > DEFAULT_REFINED_FACES ? count : DEFAULT_REFINED_FACES;
-    }
-    return level <= DEFORM_MAX_LEVELS ? count << 2 * (level - 1) : 0;
-}
-
-static deform_module read_wrap(node_reader *self) {
-    rig_reader *reader = self->reader;
-    deform_wrap_settings *settings = NEW(reader->memory, deform_wrap_settings, 1);
-    deform_part *cage = NEW(reader->memory, deform_part, 1);
-    deform_part posed = {0};
-    rig_require(reader, self->object, "cage");
-    read_named_cage(self, "cage", cage);
-    read_named_cage(self, "posed", &posed);
-    size_t count = cage->mesh.vertex_count;
-    add_track(self, "points", 3 * count, 0);
-    add_track(self, "reference", 3 * count, 3 * count);
-    if ((posed.size != 0) + (self->motion->tracks[0].keys.key_count != 0) +
-            (json_object_get(self->object, "driver") != NULL) >
-        1) {
-        rig_fail(reader, "takes only one of 'posed', 'points' and 'driver'");
-    } else if (posed.size && posed.mesh.vertex_count != count) {
-        rig_fail(reader, "'posed' has %u vertices, but 'cage' has %zu", posed.mesh.vertex_count,
-                 count);
-    } else if (posed.size) {
-        self->motion->tracks[0].keys = (track){1, 3 * count, NULL, posed.mesh.positions.data};
-    }
-    *settings = (deform_wrap_settings){.size = sizeof *settings,
-                                       .cage = cage,
-                                       .has_reference = self->motion->tracks[1].keys.key_count > 0};
-    settings->scheme =
-        (deform_scheme)rig_choice(reader, self->object, "scheme", "catmull-clark loop");
-    settings->level = rig_count(reader, json_object_get(self->object, "level"), "level");
-    count_proxy(reader, refined_face_count(&cage->mesh, settings->level));
-    settings->searches_each_frame = rig_flag(reader, self->object, "search", false);
-    settings->site_weights = rig_numbers(reader, self->object, "site_weights", &count);
-    if (json_object_get(self->object, "driver")) {
-        self->motion->drives_cage = true;
-        settings->driver =
-            skinning_module(self, rig_choice(reader, self->object, "driver", "skin dqs mos"));
-    } else if (rig_choices(reader, self->object, &self->motion->choices)) {
-        rig_fail(reader, "chooses joints, which needs 'driver'");
-    }
-    return deform_wrap_module(settings);
 }
 
 static deform_module read_curve(node_reader *self) {
@@ -253,21 +174,19 @@ deform_module rig_module(rig_reader *reader, json_t *object, node_motion *motion
     static const struct {
         deform_module (*read)(node_reader *self);
         const char *keys;
-    } modules[] = {
-        {read_skin, "automatic " RIG_CHOICE_KEYS},
-        {read_dqs, "automatic " RIG_CHOICE_KEYS},
-        {read_mos, "strategy " RIG_CHOICE_KEYS},
-        {read_morph, "targets"},
-        {read_cluster, "translation axis degrees scale pivot"},
-        {read_bend, "start end toward degrees"},
-        {read_twist, "start end degrees"},
-        {read_lattice, "min max counts points"},
-        {read_wrap,
-         "cage posed points reference driver scheme level search site_weights " RIG_JOINT_KEYS},
-        {read_curve, "controls points twists reference search site_weights"},
-        {read_relaxer, "elasticity inertia drag"},
-        {read_smoothing, "iterations"},
-        {read_filter, "tag region"}};
+    } modules[] = {{read_skin, "automatic " RIG_CHOICE_KEYS},
+                   {read_dqs, "automatic " RIG_CHOICE_KEYS},
+                   {read_mos, "strategy " RIG_CHOICE_KEYS},
+                   {read_morph, "targets"},
+                   {read_cluster, "translation axis degrees scale pivot"},
+                   {read_bend, "start end toward degrees"},
+                   {read_twist, "start end degrees"},
+                   {read_lattice, "min max counts points"},
+                   {read_wrap, RIG_WRAP_KEYS},
+                   {read_curve, "controls points twists reference search site_weights"},
+                   {read_relaxer, "elasticity inertia drag"},
+                   {read_smoothing, "iterations"},
+                   {read_filter, "tag region"}};
     const unsigned kind = rig_choice(reader, object, "module", names);
     if (json_is_object(object) && !json_object_get(object, "module")) {
         byte_buffer all_keys = {.memory = reader->memory};
