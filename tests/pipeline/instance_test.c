@@ -157,9 +157,7 @@ TEST(instances_give_the_bits_of_characters_in_random_rigs_of_every_module) {
                                   .input = names[seed % 3 ? n : random_below(&source, n + 1)],
                                   .module = modules[chosen % COUNT_OF(modules)],
                                   .mode = (deform_mode)random_below(&source, 4),
-                                  .weights = random_below(&source, 3)
-                                                 ? NULL
-                                                 : REGION(.radius = 3, .feather = 3));
+                                  .weights = random_below(&source, 3) ? NULL : near_origin);
         }
         const deform_rig *rig = rig_of((deform_rig_desc){.nodes = nodes,
                                                          .node_count = NODES,
