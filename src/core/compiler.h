@@ -10,6 +10,15 @@
 #endif
 #endif
 
+/* An invariant of our own, never a check of input. Users' builds compile it and do not run it. */
+#if defined(DFM_SANITIZED) || defined(DFM_ASSERTS)
+#undef NDEBUG
+#include <assert.h>
+#define DFM_ASSERT(condition) assert(condition)
+#else
+#define DFM_ASSERT(condition) ((void)sizeof(!(condition)))
+#endif
+
 /* Sanitized or unoptimised, kernels that are inlined and unrolled are very slow to compile. */
 #if defined(DFM_SANITIZED) || (defined(__GNUC__) && !defined(__OPTIMIZE__))
 #define DFM_INLINE static inline
