@@ -45,13 +45,16 @@ add_library(deform_common STATIC
     common/render/view.c
     common/rig/cages.c
     common/rig/choices.c
+    common/rig/curve.c
     common/rig/fields.c
     common/rig/modules.c
+    common/rig/node_reader.c
     common/rig/parts.c
     common/rig/player.c
     common/rig/read.c
     common/rig/regions.c
     common/rig/skeletons.c
+    common/rig/skinning.c
     common/scene/affine.c
     common/scene/animation.c
     common/scene/blanks.c

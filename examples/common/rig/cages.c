@@ -3,23 +3,6 @@
 
 enum { DEFAULT_REFINED_FACES = 8000 };
 
-static void read_named_cage(node_reader *self, const char *key, deform_part *cage) {
-    rig_reader *reader = self->reader;
-    const char *name = rig_text(reader, self->object, key);
-    if (!name || reader->failed) {
-        return;
-    }
-    const char *path = NULL;
-    failure why;
-    if (!find_referenced_file(reader->path, name, reader->anywhere, reader->memory, &path, &why) ||
-        !read_cage((scene_source){.path = path, .allow_outside_files = reader->anywhere},
-                   reader->memory, cage, &why)) {
-        rig_fail(reader, "'%s': %s", key, why.message);
-        return;
-    }
-    reader->rig->files[reader->rig->file_count++] = path;
-}
-
 /* Roughly: a quad for each corner, and four times as many at each further level. The default level
  * goes past the first only for a small cage. The library refuses one past its own limit. */
 static uint64_t refined_face_count(const deform_mesh *cage, uint32_t level) {
@@ -39,8 +22,8 @@ deform_module read_wrap(node_reader *self) {
     deform_part *cage = NEW(reader->memory, deform_part, 1);
     deform_part posed = {0};
     rig_require(reader, self->object, "cage");
-    read_named_cage(self, "cage", cage);
-    read_named_cage(self, "posed", &posed);
+    read_cage_file(self, "cage", cage);
+    read_cage_file(self, "posed", &posed);
     size_t count = cage->mesh.vertex_count;
     add_track(self, "points", 3 * count, 0);
     add_track(self, "reference", 3 * count, 3 * count);

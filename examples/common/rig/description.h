@@ -27,7 +27,7 @@ typedef struct cluster_transform {
     float translation[3], axis[3], angle, scale[3], pivot[3];
 } cluster_transform;
 
-enum { TRACKS_PER_NODE = 5 };
+enum { TRACKS_PER_NODE = 8 };
 
 typedef struct node_motion {
     pose_source source;
@@ -45,7 +45,7 @@ typedef struct rig_description {
     track *branch_weights;
     bool has_relaxer;
     uint32_t file_count;
-    const char **files; /* The cages that it has read. */
+    const char **files; /* The cages and images that it has read. */
 } rig_description;
 
 /* Reads a JSON rig. Unless `anywhere` is set, the files that it names lie in or below its folder.

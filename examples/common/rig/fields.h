@@ -6,6 +6,8 @@
 
 #include <jansson.h>
 
+#define RADIANS_PER_DEGREE (3.14159265358979323846 / 180)
+
 typedef struct rig_reader {
     const char *path;
     bool anywhere;
@@ -13,6 +15,7 @@ typedef struct rig_reader {
     rig_description *rig;
     const char *place;   /* Of the object being read, such as "nodes[2].mask". */
     uint64_t proxy_size; /* Lattice controls and cages' refined faces, so far. */
+    byte_buffer files;   /* The paths of those that the rig names. */
     bool failed;
     failure *why;
 } rig_reader;

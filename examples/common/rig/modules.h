@@ -1,4 +1,4 @@
-/* What the readers of a node's module share. */
+/* What the readers of modules share. Each reader has a row in the table of modules.c. */
 #ifndef RIG_MODULES_H
 #define RIG_MODULES_H
 
@@ -11,19 +11,32 @@ typedef struct node_reader {
     size_t track_count;
 } node_reader;
 
-/* Reads the node's next track, which fills its pose from `first`. */
+/* Keys `width` floats of the pose, from `first`. The key "degrees" gives radians. */
 void add_track(node_reader *self, const char *key, size_t width, size_t first);
 
-/* `method` counts skin, dqs, mos. */
-deform_module skinning_module(node_reader *self, unsigned method);
-
-/* A few characters can ask for a very fine proxy, and a rig for a thousand of them. */
+/* Counts controls or faces toward the limit on the rig's proxies. */
 void count_proxy(rig_reader *reader, uint64_t size);
+
+/* The path of the file that a member names, which the tool then never writes over. NULL if the
+ * member is absent, or after a fault. */
+const char *read_file_name(node_reader *self, const char *key);
+
+/* Leaves `cage` alone if the member is absent. */
+void read_cage_file(node_reader *self, const char *key, deform_part *cage);
+
+/* skinning.c; `method` counts skin, dqs, mos. */
+deform_module skinning_module(node_reader *self, unsigned method);
+deform_module read_skin(node_reader *self);
+deform_module read_dqs(node_reader *self);
+deform_module read_mos(node_reader *self);
 
 /* cages.c */
 deform_module read_wrap(node_reader *self);
 
 #define RIG_WRAP_KEYS                                                                              \
     "cage posed points reference driver scheme level search site_weights " RIG_JOINT_KEYS
+
+/* curve.c */
+deform_module read_curve(node_reader *self);
 
 #endif

@@ -53,7 +53,6 @@ static void read_document(rig_reader *reader, json_t *document) {
                                   .has_budget = rig_flag(reader, document, "budget", false)};
     rig->motions = NEW(reader->memory, node_motion, rig->desc.node_count);
     rig->branch_weights = NEW(reader->memory, track, rig->desc.branch_count);
-    rig->files = NEW(reader->memory, const char *, 2 * (size_t)rig->desc.node_count);
     for (size_t n = 0; n < rig->desc.node_count && !reader->failed; n++) {
         reader->place = arena_format(reader->memory, "nodes[%zu]", n);
         read_node(reader, json_array_get(nodes, n), &node_list[n], &rig->motions[n]);
@@ -77,9 +76,16 @@ bool read_rig_file(const char *path, bool anywhere, arena *memory, rig_descripti
         return FAIL(why, "%s: %s", path, why->message);
     }
     *rig = (rig_description){0};
-    rig_reader reader = {
-        .path = path, .anywhere = anywhere, .memory = memory, .rig = rig, .place = "", .why = why};
+    rig_reader reader = {.path = path,
+                         .anywhere = anywhere,
+                         .memory = memory,
+                         .rig = rig,
+                         .place = "",
+                         .files.memory = memory,
+                         .why = why};
     read_document(&reader, document);
+    rig->files = (const char **)(void *)reader.files.data;
+    rig->file_count = (uint32_t)(reader.files.size / sizeof *rig->files);
     json_decref(document);
     return !reader.failed;
 }
