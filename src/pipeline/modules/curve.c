@@ -36,11 +36,12 @@ static dfm_vec3 first_direction(const dfm_curve *curve) {
     return direction;
 }
 
-static void set_frames(curve_binding *self, const float *controls, bool is_reference) {
+/* Returns the first frame, before its twist. */
+static dfm_quat set_frames(const curve_binding *self, const float *controls, dfm_quat start,
+                           dfm_proxy_frame *frames, bool is_reference) {
     const dfm_curve curve = curve_of(self, controls);
-    dfm_quat carried = turned_to(is_reference ? (dfm_quat){{0, 0, 0}, 1} : self->first_frame,
-                                 first_direction(&curve));
-    self->first_frame = is_reference ? carried : self->first_frame;
+    const dfm_quat first = turned_to(start, first_direction(&curve));
+    dfm_quat carried = first;
     for (size_t i = 0; i < self->proxy.frame_count; i++) {
         const dfm_curve_place place = dfm_curve_at(&curve, (double)i / FRAMES_PER_SPAN);
         dfm_vec3 twist = {0, 0, 0};
@@ -59,23 +60,27 @@ static void set_frames(curve_binding *self, const float *controls, bool is_refer
         }
         dfm_vec3_store(frame.columns[3], place.position);
         if (is_reference) {
-            dfm_proxy_set_reference(&self->proxy, i, &frame);
+            dfm_proxy_set_reference(frames + i, &frame);
         } else {
-            self->proxy.palette[i] = frame;
+            frames[i] = frame;
         }
     }
+    return first;
 }
 
 static deform_status prepare_curve(void *state, const deform_module_prepare_job *job,
                                    deform_error *error) {
     (void)error;
-    curve_binding *self = state;
+    const curve_binding *self = state;
+    const dfm_posed_proxy posed = dfm_proxy_in_work(&self->proxy, job->work);
+    dfm_quat first = self->first_frame;
     if (self->settings.has_reference) {
-        set_frames(self, job->pose + CONTROL_FLOATS * (size_t)self->settings.control_count, true);
-        dfm_proxy_place_sites(&self->proxy);
+        first = set_frames(self, job->pose + CONTROL_FLOATS * (size_t)self->settings.control_count,
+                           (dfm_quat){{0, 0, 0}, 1}, posed.references, true);
+        dfm_proxy_place_sites(&self->proxy, &posed);
     }
-    set_frames(self, job->pose, false);
-    dfm_proxy_find_motions(&self->proxy, (deform_range){0, self->proxy.frame_count});
+    set_frames(self, job->pose, first, posed.palette, false);
+    dfm_proxy_find_motions(&self->proxy, &posed, (deform_range){0, self->proxy.frame_count});
     return DEFORM_OK;
 }
 
@@ -137,7 +142,8 @@ static deform_status bind_curve(const deform_module_bind_job *job, deform_bindin
         !dfm_curve_tree(&self->bound, &kept, &self->chords)) {
         return DFM_NO_MEMORY(error);
     }
-    set_frames(self, rest, true);
+    self->first_frame =
+        set_frames(self, rest, (dfm_quat){{0, 0, 0}, 1}, self->proxy.references, true);
     for (size_t i = 0; settings->site_weights && i < self->proxy.frame_count; i++) {
         const dfm_curve_place place = dfm_curve_at(&self->bound, (double)i / FRAMES_PER_SPAN);
         for (int k = 0; k < 4; k++) {

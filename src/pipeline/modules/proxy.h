@@ -46,10 +46,20 @@ typedef struct dfm_proxy {
     bool is_loaded;     /* The sites come from a record. */
     /* The inverse axes, and the origin. The first column's last row is 1 for a flat frame. */
     dfm_proxy_frame *references;
-    dfm_proxy_frame *palette;
     dfm_site *sites;
     float *places; /* Of the sites, on the reference. */
 } dfm_proxy;
+
+/* What a pose makes of a proxy. It lies in the work memory, but for a reference that never moves.
+ */
+typedef struct dfm_posed_proxy {
+    dfm_proxy_frame *references;
+    dfm_proxy_frame *palette;
+    float *places;
+    void *spare; /* The rest of the work, which is the module's own. */
+} dfm_posed_proxy;
+
+dfm_posed_proxy dfm_proxy_in_work(const dfm_proxy *proxy, const void *work);
 
 /* A module's state starts with its proxy. Given the first five fields, allocates the arrays, and
  * loads the node's record if it has one. */
@@ -66,23 +76,26 @@ static inline bool dfm_proxy_needs_search(const dfm_proxy *proxy) {
 }
 
 /* Returns the frame's normal. */
-dfm_vec3 dfm_proxy_set_reference(const dfm_proxy *proxy, size_t index,
-                                 const dfm_proxy_frame *frame);
+dfm_vec3 dfm_proxy_set_reference(dfm_proxy_frame *reference, const dfm_proxy_frame *frame);
 
 /* Turns the live frames that a range of the palette holds into motions. The range starts a block.
  */
-static inline void dfm_proxy_find_motions(const dfm_proxy *proxy, deform_range range) {
-    proxy->kernels->proxy((const float *)(proxy->references + range.first),
-                          (float *)(proxy->palette + range.first), range.count);
+static inline void dfm_proxy_find_motions(const dfm_proxy *proxy, const dfm_posed_proxy *posed,
+                                          deform_range range) {
+    const size_t end = (size_t)range.first + range.count;
+    memset(posed->palette + end, 0, (dfm_padded(end) - end) * sizeof(dfm_proxy_frame));
+    proxy->kernels->proxy((const float *)(posed->references + range.first),
+                          (float *)(posed->palette + range.first), range.count);
 }
 
-/* Once the references are set, binds the points. `frame_weights` may be NULL. */
+/* Once the references are set, binds the points. `frame_weights` may be NULL. The module may then
+ * add its spare bytes to the work size. */
 deform_status dfm_proxy_bind(dfm_proxy *proxy, const deform_module_bind_job *job,
                              const float *frame_weights, deform_binding *binding,
                              deform_error *error);
 
 /* After the references have moved. */
-void dfm_proxy_place_sites(const dfm_proxy *proxy);
+void dfm_proxy_place_sites(const dfm_proxy *proxy, const dfm_posed_proxy *posed);
 
 void dfm_proxy_deform(const void *state, const float *pose, const deform_chunk *chunk);
 

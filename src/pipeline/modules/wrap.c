@@ -2,6 +2,7 @@
 #include "core/tasks.h"
 #include "geometry/limit.h"
 #include "geometry/projection.h"
+#include "pipeline/character.h"
 #include "pipeline/modules/proxy.h"
 
 #include <deform/pipeline.h>
@@ -19,23 +20,30 @@ typedef struct wrap {
     deform_wrap_settings settings;
     deform_part cage;
     dfm_limit_stencils stencils;
-    vec4 *vertices; /* The cage whose frames are being found. */
+    vec4 *vertices; /* The reference cage. */
     dfm_vec3 *normals;
     dfm_tree triangles;
     deform_character *driver;
     size_t driver_pose_count;
+    size_t driver_size; /* Of an instance of the driver; 0 if it cannot have any. */
 } wrap;
 
-static inline dfm_proxy_frame frame_at(const wrap *self, size_t point) {
+typedef struct cage_pass {
+    const wrap *self;
+    vec4 *vertices;
+    dfm_posed_proxy posed;
+} cage_pass;
+
+static inline dfm_proxy_frame frame_at(const wrap *self, vec4 *vertices, size_t point) {
     const dfm_limit_stencils *stencils = &self->stencils;
     const size_t first = stencils->offsets[point];
-    float *base = self->vertices[stencils->vertices[first]];
+    float *base = vertices[stencils->vertices[first]];
     dfm_proxy_frame frame = {0};
     /* Measured from one vertex, so that rounding does not grow with the distance from the origin.
      */
     for (size_t i = first + 1; i < stencils->offsets[point + 1]; i++) {
         vec4 offset;
-        glm_vec4_sub(self->vertices[stencils->vertices[i]], base, offset);
+        glm_vec4_sub(vertices[stencils->vertices[i]], base, offset);
         glm_vec4_muladds(offset, stencils->weights[3 * i], frame.columns[3]);
         glm_vec4_muladds(offset, stencils->weights[3 * i + 1], frame.columns[0]);
         glm_vec4_muladds(offset, stencils->weights[3 * i + 2], frame.columns[1]);
@@ -45,59 +53,90 @@ static inline dfm_proxy_frame frame_at(const wrap *self, size_t point) {
 }
 
 static void set_references(const void *context, deform_range range) {
+    const cage_pass *pass = context;
     for (size_t i = range.first; i < (size_t)range.first + range.count; i++) {
-        const dfm_proxy_frame frame = frame_at(context, i);
-        dfm_proxy_set_reference(context, i, &frame);
+        const dfm_proxy_frame frame = frame_at(pass->self, pass->vertices, i);
+        dfm_proxy_set_reference(pass->posed.references + i, &frame);
     }
 }
 
 static void set_live(const void *context, deform_range range) {
-    const wrap *self = context;
+    const cage_pass *pass = context;
     for (uint32_t done = 0; done < range.count; done += FRAMES_PER_BATCH) {
         const deform_range batch = {range.first + done, range.count - done < FRAMES_PER_BATCH
                                                             ? range.count - done
                                                             : FRAMES_PER_BATCH};
         for (size_t i = batch.first; i < (size_t)batch.first + batch.count; i++) {
-            self->proxy.palette[i] = frame_at(self, i);
+            pass->posed.palette[i] = frame_at(pass->self, pass->vertices, i);
         }
-        dfm_proxy_find_motions(&self->proxy, batch);
+        dfm_proxy_find_motions(&pass->self->proxy, &pass->posed, batch);
     }
 }
 
-static void load_cage(const wrap *self, const float *positions) {
+static void load_cage(const wrap *self, const float *positions, vec4 *vertices) {
     for (size_t v = 0; v < self->cage.mesh.vertex_count; v++) {
-        memcpy(self->vertices[v], positions + 3 * v, 3 * sizeof(float));
+        memcpy(vertices[v], positions + 3 * v, 3 * sizeof(float));
+        vertices[v][3] = 0;
     }
 }
 
-static void for_frames(const wrap *self, dfm_range_task task, const deform_scheduler *scheduler) {
-    dfm_for_range(scheduler, (deform_range){0, self->proxy.frame_count}, FRAMES_PER_TASK, task,
-                  self);
+static void for_frames(const cage_pass *pass, dfm_range_task task,
+                       const deform_scheduler *scheduler) {
+    dfm_for_range(scheduler, (deform_range){0, pass->self->proxy.frame_count}, FRAMES_PER_TASK,
+                  task, pass);
 }
 
-static deform_status load_live_cage(const wrap *self, const float *pose,
+static void *lend_work(size_t size, size_t alignment, void *work) {
+    (void)size;
+    (void)alignment;
+    return work;
+}
+
+static void leave_work(void *block, size_t size, void *work) {
+    (void)block;
+    (void)size;
+    (void)work;
+}
+
+/* With `work`, the driver runs as an instance there. */
+static deform_status load_live_cage(const wrap *self, const float *pose, vec4 *vertices, char *work,
                                     const deform_scheduler *scheduler, deform_error *error) {
     if (!self->driver) {
-        load_cage(self, pose);
+        load_cage(self, pose, vertices);
         return DEFORM_OK;
     }
-    const deform_part_output output = {.positions = {self->vertices, sizeof(vec4)}};
+    memset(vertices, 0, self->cage.mesh.vertex_count * sizeof *vertices);
+    const deform_part_output output = {.positions = {vertices, sizeof(vec4)}};
     const deform_character_job job = {
         .size = sizeof job, .outputs = &output, .scheduler = *scheduler};
-    DFM_TRY(deform_character_set_pose(self->driver, 0, pose, self->driver_pose_count, error));
-    return deform_character_evaluate(self->driver, &job, error);
+    if (!work || self->driver_size == 0) {
+        DFM_TRY(deform_character_set_pose(self->driver, 0, pose, self->driver_pose_count, error));
+        return deform_character_evaluate(self->driver, &job, error);
+    }
+    const deform_prototype *prototype = self->driver->body.prototype;
+    const deform_instance_desc desc = {sizeof desc, prototype, {lend_work, leave_work, work}};
+    deform_instance *instance = NULL;
+    DFM_TRY(deform_instance_create(&desc, &instance, error));
+    DFM_TRY(deform_instance_set_pose(instance, 0, pose, self->driver_pose_count, error));
+    return deform_instance_evaluate(
+        instance, &job, (deform_workspace){work + self->driver_size, dfm_workspace_size(prototype)},
+        error);
 }
 
 static deform_status prepare_wrap(void *state, const deform_module_prepare_job *job,
                                   deform_error *error) {
     const wrap *self = state;
+    const dfm_posed_proxy posed = dfm_proxy_in_work(&self->proxy, job->work);
+    const cage_pass pass = {self, posed.spare, posed};
+    const size_t count = self->cage.mesh.vertex_count;
     if (self->settings.has_reference) {
-        load_cage(self, job->pose + 3 * (size_t)self->cage.mesh.vertex_count);
-        for_frames(self, set_references, &job->scheduler);
-        dfm_proxy_place_sites(&self->proxy);
+        load_cage(self, job->pose + 3 * count, pass.vertices);
+        for_frames(&pass, set_references, &job->scheduler);
+        dfm_proxy_place_sites(&self->proxy, &posed);
     }
-    DFM_TRY(load_live_cage(self, job->pose, &job->scheduler, error));
-    for_frames(self, set_live, &job->scheduler);
+    DFM_TRY(load_live_cage(self, job->pose, pass.vertices,
+                           (char *)(pass.vertices + dfm_padded(count)), &job->scheduler, error));
+    for_frames(&pass, set_live, &job->scheduler);
     return DEFORM_OK;
 }
 
@@ -122,8 +161,8 @@ static bool plant_triangles(wrap *self, const dfm_level *level, dfm_pool *pool) 
         return false;
     }
     for (size_t p = 0; p < level->point_count; p++) {
-        const dfm_proxy_frame frame = frame_at(self, p);
-        self->normals[p] = dfm_proxy_set_reference(&self->proxy, p, &frame);
+        const dfm_proxy_frame frame = frame_at(self, self->vertices, p);
+        self->normals[p] = dfm_proxy_set_reference(self->proxy.references + p, &frame);
         positions[p] = dfm_vec3_of(frame.columns[3]);
     }
     for (size_t t = 0; t < count; t++) {
@@ -159,6 +198,10 @@ static deform_status bind_driver(wrap *self, const deform_module_bind_job *job,
     DFM_TRY(deform_character_get_pose(self->driver, 0, &binding->rest_pose,
                                       &self->driver_pose_count, error));
     binding->pose_count = self->driver_pose_count;
+    const deform_prototype *prototype = self->driver->body.prototype;
+    if (!node.module.type->prepare || prototype->nodes[0].binding.is_shared) {
+        self->driver_size = dfm_instance_size(prototype);
+    }
     return DEFORM_OK;
 }
 
@@ -176,7 +219,7 @@ static deform_status read_cage(wrap *self, const deform_module_bind_job *job,
     DFM_TRY(self->settings.driver.type ? bind_driver(self, job, binding, error) : DEFORM_OK);
     if (job->pose) {
         DFM_TRY(load_live_cage(self, job->pose + (self->settings.has_reference ? 3 * count : 0),
-                               &job->scheduler, error));
+                               self->vertices, NULL, &job->scheduler, error));
     }
     for (size_t v = 0; v < count; v++) {
         memcpy(copies + 3 * v, dfm_view_at(positions, v), 3 * sizeof *copies);
@@ -210,7 +253,7 @@ static bool take_reference(const wrap *self, const deform_module_bind_job *job,
     const dfm_proxy_source *source = &self->proxy.source;
     const float *reference = source->reference ? source->reference : source->controls;
     const size_t count = 3 * (size_t)source->control_count;
-    load_cage(self, reference);
+    load_cage(self, reference, self->vertices);
     if (self->driver) {
         return true;
     }
@@ -274,7 +317,8 @@ static deform_status bind_wrap(const deform_module_bind_job *job, deform_binding
         return DFM_NO_MEMORY(error);
     }
     if (!dfm_proxy_needs_search(&self->proxy)) {
-        for_frames(self, set_references, &job->scheduler);
+        for_frames(&(cage_pass){self, self->vertices, {.references = self->proxy.references}},
+                   set_references, &job->scheduler);
     } else if (!plant_triangles(self, &level,
                                 settings->searches_each_frame ? &builder.kept : &builder.scratch)) {
         return DFM_NO_MEMORY(error);
@@ -285,9 +329,14 @@ static deform_status bind_wrap(const deform_module_bind_job *job, deform_binding
                 self->stencils.weights[3 * i] * settings->site_weights[self->stencils.vertices[i]];
         }
     }
-    return dfm_builder_end(
-        &builder,
+    DFM_TRY(
         dfm_proxy_bind(&self->proxy, job, settings->site_weights ? weights : NULL, binding, error));
+    binding->is_shared = !self->driver || self->driver_size > 0;
+    binding->work_size += dfm_padded(self->cage.mesh.vertex_count) * sizeof(vec4);
+    if (self->driver_size > 0) {
+        binding->work_size += self->driver_size + dfm_workspace_size(self->driver->body.prototype);
+    }
+    return dfm_builder_end(&builder, DEFORM_OK);
 }
 
 deform_module deform_wrap_module(const deform_wrap_settings *settings) {
