@@ -19,18 +19,15 @@ typedef struct relaxer {
 static deform_status bind_relaxer(const deform_module_bind_job *job, deform_binding *binding,
                                   deform_error *error) {
     static const float rest_pose[] = {100, 1, 10};
-    const size_t count = 3 * (size_t)job->model.vertex_count;
-    relaxer *self = DFM_BOUND(job, relaxer, 1);
-    float *values = DFM_BOUND(job, float, 3 * count);
-    if (!self || !values) {
+    uint32_t *point_count = binding->state = DFM_BOUND(job, uint32_t, 1);
+    if (!point_count) {
         return DFM_NO_MEMORY(error);
     }
-    *self = (relaxer){.point_count = job->model.vertex_count,
-                      .targets = values,
-                      .lags = values + count,
-                      .velocities = values + 2 * count};
-    *binding = (deform_binding){
-        .size = sizeof *binding, .state = self, .pose_count = 3, .rest_pose = rest_pose};
+    *point_count = job->model.vertex_count;
+    binding->pose_count = 3;
+    binding->rest_pose = rest_pose;
+    binding->is_shared = true;
+    binding->history_size = 9 * sizeof(float) * *point_count;
     return DEFORM_OK;
 }
 
@@ -71,7 +68,12 @@ static void advance(const void *context, deform_range range) {
 
 static deform_status prepare_relaxer(void *state, const deform_module_prepare_job *job,
                                      deform_error *error) {
-    relaxer *self = state;
+    const uint32_t count = *(const uint32_t *)state;
+    float *history = job->history;
+    relaxer *self = &(relaxer){.point_count = count,
+                               .lags = history,
+                               .targets = history + 3 * (size_t)count,
+                               .velocities = history + 6 * (size_t)count};
     const size_t bytes = 3 * sizeof(float) * self->point_count;
     DFM_TRY(dfm_check_between(job->pose[0], FLT_MIN, FLT_MAX, "elasticity", error));
     DFM_TRY(dfm_check_between(job->pose[1], 0, FLT_MAX, "inertia", error));
@@ -91,7 +93,8 @@ static deform_status prepare_relaxer(void *state, const deform_module_prepare_jo
 
 static void add_lags(const void *state, const float *pose, const deform_chunk *chunk) {
     (void)pose;
-    const float *lags = ((const relaxer *)state)->lags + 3 * (size_t)chunk->first;
+    (void)state;
+    const float *lags = (const float *)chunk->history + 3 * (size_t)chunk->first;
     for (size_t i = 0; i < 3 * (size_t)chunk->count; i++) {
         chunk->output[i] = chunk->input[i] + lags[i];
     }

@@ -119,6 +119,8 @@ static deform_status bind_smoothing(const deform_module_bind_job *job, deform_bi
                         vectors, vectors + count,
                         NULL,    vectors + 2 * count,
                         guides,  NULL};
+    binding->is_shared = true;
+    binding->work_size = sizeof *self + 2 * count * sizeof *vectors;
     smooth_input(self, job->positions, &job->scheduler);
     for (uint32_t p = 0; p < count; p++) {
         keep_detail(self, p);
@@ -129,14 +131,19 @@ static deform_status bind_smoothing(const deform_module_bind_job *job, deform_bi
 static deform_status prepare_smoothing(void *state, const deform_module_prepare_job *job,
                                        deform_error *error) {
     (void)error;
-    smooth_input(state, job->input, &job->scheduler);
+    smoothing *posed = job->work;
+    *posed = *(const smoothing *)state;
+    posed->smooth = (dfm_vec3 *)(posed + 1);
+    posed->spare = posed->smooth + posed->surface->net.point_count;
+    smooth_input(posed, job->input, &job->scheduler);
     return DEFORM_OK;
 }
 
 /* A vertex moves as its point does, in case the input has parted them. */
 static void restore_detail(const void *state, const float *pose, const deform_chunk *chunk) {
     (void)pose;
-    const smoothing *self = state;
+    (void)state;
+    const smoothing *self = chunk->work;
     for (size_t i = 0; i < chunk->count; i++) {
         const uint32_t point = self->surface->point_of_vertex[chunk->first + i];
         dfm_vec3 position = dfm_vec3_of(chunk->input + 3 * i);
