@@ -13,12 +13,16 @@ target_sources(deform PRIVATE
     linear_system.c
     net.c
     normals.c
+    normals_evaluate.c
+    normals_layout.c
+    normals_tangents.c
     patches.c
     patches_closest.c
     polar.c
     polygons.c
     projection.c
     sheets.c
+    spread.c
     subdivision.c
     surface.c
     surface_search.c
@@ -26,4 +30,5 @@ target_sources(deform PRIVATE
     tree.c
     tree_search.c
     triangulate.c
+    walks.c
     weld.c)

@@ -93,6 +93,13 @@ static inline double dfm_max(double a, double b) {
     return a > b ? a : b;
 }
 
+/* A power of two that brings a model of this size near 1, and so rounds nothing. */
+static inline float dfm_unit_for(double size) {
+    int exponent = 0;
+    (void)frexp(dfm_min(dfm_max(size, 1e-37), 1e37), &exponent);
+    return ldexpf(1, size > 0 ? -exponent : 0);
+}
+
 static inline dfm_vec3 dfm_lower(dfm_vec3 a, dfm_vec3 b) {
     return (dfm_vec3){dfm_min(a.x, b.x), dfm_min(a.y, b.y), dfm_min(a.z, b.z)};
 }

@@ -152,6 +152,7 @@ typedef struct dfm_kernels {
     void (*proxy)(const float *references, float *frames, size_t count);
     const struct dfm_frame_kernels *frames;
     const struct dfm_lattice_kernels *lattice;
+    const struct dfm_mesh_kernels *mesh;
     const struct dfm_warp_kernels *warp;
 } dfm_kernels;
 

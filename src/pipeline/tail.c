@@ -101,11 +101,11 @@ deform_status dfm_write_normals(const dfm_model *model, const deform_character_j
                                 deform_error *error) {
     for (uint32_t p = 0; p < model->part_count; p++) {
         const deform_part_output *output = &job->outputs[p];
-        const deform_normals_job normals = {sizeof normals,
-                                            {output->positions.data, output->positions.stride},
-                                            output->normals,
-                                            NULL,
-                                            job->scheduler};
+        const deform_normals_job normals = {
+            .size = sizeof normals,
+            .positions = {output->positions.data, output->positions.stride},
+            .normals = output->normals,
+            .scheduler = job->scheduler};
         if (output->normals.data) {
             DFM_TRY(deform_normals_evaluate(model->normals[p], &normals, error));
         }

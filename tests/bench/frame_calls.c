@@ -62,18 +62,27 @@ static void run_normals(void *context) {
     calls *self = context;
     const deform_normals_job job = {.size = sizeof job,
                                     .positions.data = self->output.positions.data,
-                                    .normals = self->output.normals};
+                                    .normals = self->output.normals,
+                                    .tangents = self->output.tangents};
     self->status = deform_normals_evaluate(self->normals, &job, &self->error);
 }
 
-static bool start_normals(const frame_subject *subject, int variant, frame_step *step,
+static bool start_normals(const frame_subject *subject, int has_tangents, frame_step *step,
                           failure *why) {
-    if (!start_skinning(subject, variant, step, why)) {
+    if (!start_skinning(subject, 0, step, why)) {
         return false;
     }
     calls *self = step->context;
-    const deform_normals_desc desc = {
-        .size = sizeof desc, .mesh = subject->whole.mesh, .rest_normals = subject->whole.normals};
+    deform_normals_desc desc = {.size = sizeof desc,
+                                .mesh = subject->whole.mesh,
+                                .rest_normals = subject->whole.normals,
+                                .backend = subject->backend};
+    if (has_tangents) {
+        /* A view from the front will do, as the UVs' values do not affect the time. */
+        desc.uvs = (deform_view){desc.mesh.positions.data, 3 * sizeof(float)};
+        self->output.tangents.data =
+            aligned_words(4 * (size_t)desc.mesh.vertex_count, subject->memory);
+    }
     self->status = deform_normals_create(&desc, &self->normals, &self->error);
     step->run = run_normals;
     return try_step(step, why);
@@ -127,7 +136,8 @@ static bool start_joints(const frame_subject *subject, int variant, frame_step *
 
 const frame_case frame_call_cases[] = {
     {"direct_skinning", 0, start_skinning, 0},
-    {"normals", 4, start_normals, 0},
+    {"normals", 4, start_normals, false},
+    {"normals_and_tangents", 0, start_normals, true},
     {"skeleton_palette_bounds", 0.2, start_joints, 0},
     {0},
 };

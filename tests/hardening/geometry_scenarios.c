@@ -23,13 +23,21 @@ void try_mesh_tools(void) {
              FIELD(triangles, output, 3 * (body.corner_count - 2 * (size_t)body.mesh.face_count))));
     CALL(deform_normals_create,
          DESC(deform_normals_desc, .mesh = body_mesh(), FIELD(crease_angle, number, 3),
-              FIELD(rest_normals, optional_view, body.normals, 3, body.vertex_count)),
+              FIELD(rest_normals, optional_view, body.normals, 3, body.vertex_count),
+              FIELD(rest_tangents, optional_view, body.tangents, 4, body.vertex_count),
+              FIELD(uvs, optional_view, body.positions, 2, body.vertex_count),
+              FIELD(v_direction, choice, DEFORM_V_DOWN), FIELD(backend, choice, 0)),
          RESULT(normals));
     CALL(deform_normals_evaluate, NEEDED(normals),
          JOB(deform_normals_job,
              FIELD(positions, unchecked_view, true, body.positions, 3, body.vertex_count),
              FIELD(normals, buffer, 3, body.vertex_count),
              FIELD(range, range_within, body.vertex_count)));
+    CALL(deform_normals_evaluate, NEEDED(normals),
+         JOB(deform_normals_job,
+             FIELD(positions, unchecked_view, true, body.positions, 3, body.vertex_count),
+             FIELD(normals, optional_buffer, 3, body.vertex_count),
+             FIELD(tangents, optional_buffer, 4, body.vertex_count)));
     deform_normals_destroy(normals);
 }
 

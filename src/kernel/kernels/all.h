@@ -6,6 +6,7 @@
 #include "kernel/kernels/follow.h"
 #include "kernel/kernels/lattice.h"
 #include "kernel/kernels/layers.h"
+#include "kernel/kernels/mesh.h"
 #include "kernel/kernels/morph.h"
 #include "kernel/kernels/motions.h"
 #include "kernel/kernels/palette.h"
@@ -44,7 +45,8 @@ static const dfm_warp_kernels warp_kernels = {.predict = predict_kernel,
         .palette = palette_kernel, .motions = motions_kernel, .skin = skin_kernel,                 \
         .morph = morph_kernel, .dqs = dqs_kernel, .mos = DFM_MOS_KERNEL, .mix = mix_kernel,        \
         .transform = transform_kernel, .coil = coil_kernel, .proxy = proxy_kernel,                 \
-        .frames = &frame_kernels, .lattice = &lattice_kernels, .warp = DFM_WARP_KERNELS            \
+        .frames = &frame_kernels, .lattice = &lattice_kernels, .mesh = &mesh_kernels,              \
+        .warp = DFM_WARP_KERNELS                                                                   \
     }
 
 #endif
