@@ -75,6 +75,14 @@ endforeach()
 
 add_subdirectory(hardening)
 
+# A shared library hides these, so the test compiles its own copy.
+if(TARGET dissection_test)
+    set(internals geometry/dissection.c core/pool.c core/status.c)
+    list(TRANSFORM internals PREPEND ${PROJECT_SOURCE_DIR}/src/)
+    target_sources(dissection_test PRIVATE ${internals})
+    target_include_directories(dissection_test PRIVATE ${PROJECT_SOURCE_DIR}/src)
+endif()
+
 if(TARGET warp_shader_test)
     find_package(OpenGL QUIET COMPONENTS OpenGL EGL)
     if(TARGET OpenGL::EGL)

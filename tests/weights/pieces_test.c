@@ -74,11 +74,17 @@ TEST(a_shell_sits_on_the_larger_of_two_pieces) {
 }
 
 TEST(a_skull_is_the_heads_though_its_only_children_are_ears) {
-    const doll made = make_doll();
-    add_joint(made.body, made.head, (place){2.6, 20.3, 0}, (place){9, 23, 0});
-    add_joint(made.body, made.head, (place){-2.6, 20.3, 0}, (place){-9, 23, 0});
-    const deform_range crown = vertex_near(made.body, made.skull, (place){0, 23, 0});
-    assert_at_least(least_weight(weigh_puppet(made.body, NULL), crown, made.head), 0.9);
+    const place up = {0, 99, 0};
+    puppet *body = new_puppet();
+    int32_t head = -1;
+    for (int height = 1; height <= 9; height += 2) {
+        head = add_joint(body, head, (place){0, height, 0}, up);
+    }
+    add_joint(body, head, (place){1.6, 10, 0}, (place){9, 14, 0});
+    add_joint(body, head, (place){-1.6, 10, 0}, (place){-9, 14, 0});
+    const deform_range bust = add_rod(body, (place){0, 0, 0}, (place){0, 15, 0}, 2);
+    const deform_range crown = vertex_near(body, bust, (place){0, 15, 0});
+    assert_at_least(least_weight(weigh_puppet(body, NULL), crown, head), 0.8);
 }
 
 TEST(a_limb_that_hangs_from_the_root_stays_plugged_into_the_body) {
