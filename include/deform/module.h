@@ -54,7 +54,8 @@ typedef struct deform_binding {
     /** Bytes that are lent from `prepare` to the last chunk. They arrive with any content. */
     size_t work_size;
     /** Bytes that each instance keeps between frames. They have any content whenever `reset` is
-     * true, as it is on the first call. */
+     * true, as it is on the first call. The pipeline undoes what an inspection or a refused
+     * evaluation wrote there; a `prepare` that fails must leave them as they were. */
     size_t history_size;
 } deform_binding;
 

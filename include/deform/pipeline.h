@@ -43,6 +43,11 @@ typedef struct deform_node {
     deform_tag mask_tag;       /**< What the mask makes of a point: by default UNBOUND. */
     const deform_region *mask; /**< Points with 0.5 or more take `mask_tag` for this node only. */
     const deform_region *weights; /**< Each point's weight; NULL for 1. */
+    /** The module acts on the rest shape, and its effect turns and scales with the incoming frame's
+     * axes A: C1 + w A (D(C0) - C0). The mode then only chooses the tag, and may not be blending.
+     * WHOLE and TIMED modules work on the incoming shape, so it changes nothing for them. */
+    bool is_local;
+    uint8_t reserved[7]; /**< 0. */
 } deform_node;
 
 /** What deform_rig_create needs. Nodes and names are copied. What else they point to is not, and
@@ -100,7 +105,8 @@ typedef struct deform_point_info {
     size_t size;
     float original[3];
     float position[3];
-    float frame[16];     /**< Only where a later node is hierarchical, or with `keeps_frames`. */
+    float
+        frame[16]; /**< Only where a later node is hierarchical or local, or with `keeps_frames`. */
     float projection[3]; /**< The position in that frame. */
     float budget;        /**< The weight that is left. */
     deform_tag tag;

@@ -27,6 +27,10 @@ typedef struct dfm_frame_kernels {
                         float *const slopes[3], float fade, uint32_t count);
     /* Keeps each weight between 0 and its point's budget, and writes what is left of that. */
     void (*spend)(float *weights, const float *budgets, float *left, size_t count);
+    /* With A the axes: point = start + A (point - start), and S = 1 + A (S - 1). */
+    void (*turn_moves)(const float *const axes[3], const float *starts, float *points,
+                       size_t count);
+    void (*turn_slopes)(const float *const axes[3], float *const slopes[3], size_t count);
 } dfm_frame_kernels;
 
 #endif

@@ -20,6 +20,7 @@ target_sources(deform PRIVATE
     modules/smoothing.c
     modules/warp.c
     modules/wrap.c
+    preparing.c
     prototype.c
     regions.c
     rig.c

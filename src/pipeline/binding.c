@@ -112,7 +112,8 @@ static deform_status furnish_layer(dfm_layer *layer, const deform_binding *bindi
     layer->pose = DFM_NEW(memory, float, binding->pose_count);
     layer->work = DFM_NEW(memory, char, binding->work_size);
     layer->history = DFM_NEW(memory, char, binding->history_size);
-    if (!layer->pose || !layer->work || !layer->history) {
+    layer->backup = DFM_NEW(memory, char, binding->history_size);
+    if (!layer->pose || !layer->work || !layer->history || !layer->backup) {
         return DFM_NO_MEMORY(error);
     }
     const float *pose = kept_pose ? kept_pose : binding->rest_pose;

@@ -49,7 +49,7 @@ deform_status deform_character_set_model(deform_character *character, const defo
         dfm_layer *layer = &body.instance.layers[n];
         layer->weight = former->layers[n].weight;
         layer->is_enabled = former->layers[n].is_enabled;
-        layer->is_prepared = layer->has_past = false;
+        layer->is_prepared = false;
         layer->has_changed = true;
         const size_t pose_count = layer->bound->binding.pose_count;
         if (pose_count == former->layers[n].bound->binding.pose_count) {

@@ -3,6 +3,7 @@
 #include "core/tasks.h"
 #include "core/view.h"
 #include "pipeline/layer.h"
+#include "pipeline/preparing.h"
 #include "pipeline/tail.h"
 
 #include <float.h>
@@ -97,28 +98,6 @@ static void pass_range(const void *context, deform_range range) {
     }
 }
 
-static deform_status prepare_node(const deform_instance *instance, uint32_t node,
-                                  const deform_character_job *job, deform_error *error) {
-    const dfm_node *own = &instance->rig->nodes[node];
-    dfm_layer *layer = &instance->layers[node];
-    layer->has_past &= dfm_is_active(layer);
-    if (layer->is_prepared || !dfm_is_active(layer) || !own->type.prepare) {
-        return DEFORM_OK;
-    }
-    const float *input =
-        dfm_input_of(own->desc.mode, &instance->runs[instance->rig->runs[own->run].source].result,
-                     dfm_originals(instance->prototype));
-    const deform_module_prepare_job prepare = {
-        sizeof prepare, layer->pose,      dfm_needs_whole_input(own) ? input : NULL,
-        job->time_step, !layer->has_past, job->scheduler,
-        layer->work,    layer->history};
-    deform_error cause = {DEFORM_OK, "failed"};
-    cause.status = own->type.prepare(layer->bound->binding.state, &prepare, &cause);
-    layer->missed_a_step = false;
-    layer->is_prepared = layer->has_past = cause.status == DEFORM_OK;
-    return layer->is_prepared ? DEFORM_OK : dfm_blame("nodes", node, own->desc.name, &cause, error);
-}
-
 /* Takes note of a change in the run's source, and prepares its nodes up to `end`. */
 static deform_status prepare_run(const deform_instance *instance, uint32_t run, uint32_t end,
                                  const deform_character_job *job, deform_error *error) {
@@ -130,7 +109,7 @@ static deform_status prepare_run(const deform_instance *instance, uint32_t run, 
         first->is_prepared &= !dfm_needs_whole_input(&instance->rig->nodes[own->nodes[0]]);
     }
     for (uint32_t step = 0; step < end; step++) {
-        DFM_TRY(prepare_node(instance, own->nodes[step], job, error));
+        DFM_TRY(dfm_prepare_node(instance, own->nodes[step], job, error));
     }
     return DEFORM_OK;
 }
@@ -156,15 +135,17 @@ static deform_status evaluate_run(const deform_instance *instance, uint32_t run,
                        unchanged > start ? unchanged : 0,
                        own->is_stored ? &state->result : NULL,
                        0,
-                       job->outputs};
-    dfm_for_range(&job->scheduler, (deform_range){0, instance->prototype->model.mesh.vertex_count},
+                       job ? job->outputs : NULL};
+    dfm_for_range(job ? &job->scheduler : &(deform_scheduler){0},
+                  (deform_range){0, instance->prototype->model.mesh.vertex_count},
                   DFM_POINTS_PER_TASK, pass_range, &work);
     state->checkpoint_step = unchanged;
     state->version++;
     return DEFORM_OK;
 }
 
-/* Evaluates the given runs and those that feed them. A branch with weight 0 is left out. */
+/* Evaluates the given runs and those that feed them. A branch with weight 0 is left out. `job` is
+ * NULL for a look at the stream. */
 static deform_status evaluate_runs(const deform_instance *instance, const uint32_t *runs,
                                    const float *weights, uint32_t count,
                                    const deform_character_job *job, deform_error *error) {
@@ -174,6 +155,13 @@ static deform_status evaluate_runs(const deform_instance *instance, const uint32
         for (uint32_t run = runs[i]; weights[i] > 0 && !is_wanted[run];
              run = instance->rig->runs[run].source) {
             is_wanted[run] = true;
+        }
+    }
+    /* Nodes that need only their pose come first, so that a bad pose is met before any step. */
+    for (uint32_t n = 0; n < instance->rig->node_count; n++) {
+        const dfm_node *node = &instance->rig->nodes[n];
+        if (is_wanted[node->run] && !dfm_needs_whole_input(node)) {
+            DFM_TRY(dfm_prepare_node(instance, n, job, error));
         }
     }
     for (uint32_t run = 1; run < instance->rig->run_count; run++) {
@@ -186,10 +174,8 @@ static deform_status evaluate_runs(const deform_instance *instance, const uint32
 
 deform_status dfm_trace(const deform_instance *instance, uint32_t run, uint32_t step,
                         deform_range range, const dfm_stream *to, deform_error *error) {
-    const deform_character_job still = {0};
-    DFM_TRY(
-        evaluate_runs(instance, &instance->rig->runs[run].source, &(float){1}, 1, &still, error));
-    DFM_TRY(prepare_run(instance, run, step, &still, error));
+    DFM_TRY(evaluate_runs(instance, &instance->rig->runs[run].source, &(float){1}, 1, NULL, error));
+    DFM_TRY(prepare_run(instance, run, step, NULL, error));
     pass_range(
         &(pass){.instance = instance, .run = run, .end = step, .to = to, .first = range.first},
         range);
@@ -206,17 +192,15 @@ deform_status dfm_read_job(const deform_instance *instance, const deform_charact
 deform_status dfm_evaluate(const deform_instance *instance, const deform_character_job *job,
                            deform_error *error) {
     const deform_rig *rig = instance->rig;
-    for (uint32_t n = 0; (job->time_step > 0 || job->reset) && n < rig->node_count; n++) {
-        dfm_layer *layer = &instance->layers[n];
-        if (rig->nodes[n].type.kind == DEFORM_MODULE_TIMED && dfm_is_active(layer)) {
-            /* One that missed the last step, on a branch of weight 0, starts again. */
-            layer->has_past &= !job->reset && !layer->missed_a_step;
-            layer->is_prepared = false;
-            layer->has_changed = layer->missed_a_step = true;
-        }
+    dfm_restore_histories(instance); /* From any look at the stream since the last frame. */
+    dfm_begin_step(instance, job);
+    const deform_status status = evaluate_runs(instance, rig->branches, instance->branch_weights,
+                                               rig->branch_count, job, error);
+    if (status != DEFORM_OK) {
+        dfm_restore_histories(instance);
+        return status;
     }
-    DFM_TRY(evaluate_runs(instance, rig->branches, instance->branch_weights, rig->branch_count, job,
-                          error));
+    dfm_keep_histories(instance, job);
     if (rig->runs[rig->branches[0]].is_stored || instance->branch_weights[0] == 0) {
         dfm_merge_branches(instance, job);
     }

@@ -56,6 +56,21 @@ static deform_slopes find_slopes(const deform_instance *instance, uint32_t node,
     return slopes;
 }
 
+/* Turns what a module did to the originals by the incoming axes: its output, sites and slopes. */
+static void turn_effect(const dfm_frame_kernels *kernels, const dfm_chunk *chunk, float *output,
+                        const deform_slopes *slopes) {
+    const float *const axes[3] = {chunk->stream.planes[DFM_AXES],
+                                  chunk->stream.planes[DFM_AXES + 1],
+                                  chunk->stream.planes[DFM_AXES + 2]};
+    kernels->turn_moves(axes, chunk->originals, output, chunk->count);
+    if (slopes->sites) {
+        kernels->turn_moves(axes, chunk->originals, slopes->sites, chunk->count);
+    }
+    if (slopes->axes[0]) {
+        kernels->turn_slopes(axes, slopes->axes, chunk->count);
+    }
+}
+
 void dfm_follow_frames(const deform_instance *instance, uint32_t node, dfm_chunk *chunk,
                        const dfm_mix_arguments *mix) {
     const dfm_node *own = &instance->rig->nodes[node];
@@ -65,10 +80,13 @@ void dfm_follow_frames(const deform_instance *instance, uint32_t node, dfm_chunk
         dfm_input_of(own->desc.mode, &chunk->stream, chunk->originals), mix->output);
     probes found;
     deform_slopes slopes = {0};
-    if (own->type.kind == DEFORM_MODULE_SPACE) {
+    if (own->type.kind == DEFORM_MODULE_SPACE && (own->writes_frames || !own->desc.is_local)) {
         slopes = find_slopes(instance, node, &given, &found);
     } else {
         own->type.deform(layer->bound->binding.state, layer->pose, &given);
+    }
+    if (own->desc.is_local) {
+        turn_effect(instance->prototype->kernels->frames, chunk, mix->output, &slopes);
     }
     dfm_follow_arguments arguments = {
         .mix = *mix,

@@ -63,8 +63,10 @@ static void lay_out_workspace(const deform_prototype *prototype, carver *memory,
     }
     for (uint32_t n = 0; n < rig->node_count; n++) {
         void *work = carve(memory, prototype->nodes[n].binding.work_size);
+        void *backup = carve(memory, prototype->nodes[n].binding.history_size);
         if (instance) {
             instance->layers[n].work = work;
+            instance->layers[n].backup = backup;
             instance->layers[n].has_changed = true;
             instance->layers[n].is_prepared = false;
         }

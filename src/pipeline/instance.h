@@ -9,11 +9,12 @@ typedef struct dfm_layer {
     const dfm_bound_node *bound;
     float *pose;
     void *work, *history;
+    void *backup; /* The history as the last evaluation left it, if `has_backup`. */
     float weight;
     bool is_enabled;
     bool has_changed; /* Since its run was last evaluated. */
     bool is_prepared;
-    bool has_past, missed_a_step; /* For a TIMED module. */
+    bool has_past, is_on_trial, has_backup; /* For a module with a history: see preparing.h. */
 } dfm_layer;
 
 typedef struct dfm_run_state {

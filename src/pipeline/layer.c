@@ -53,10 +53,11 @@ static void *make_writable(dfm_chunk *chunk, size_t plane) {
 
 /* 1 for each point that its tag, or the node's mask, leaves open to the node; else 0. These loops
  * have no branches, so that compilers turn them into vector code. */
-static void find_open_points(const deform_node *desc, const uint8_t *tags, const bool *is_masked,
+static void find_open_points(const dfm_node *node, const uint8_t *tags, const bool *is_masked,
                              size_t count, uint8_t *restrict is_open) {
-    const uint8_t own_tag = (uint8_t)(DEFORM_TAG_SEQUENTIAL + desc->mode);
-    const uint8_t is_mask_open = desc->mask_tag == DEFORM_TAG_ANY || desc->mask_tag == own_tag;
+    const uint8_t own_tag = (uint8_t)node->tag;
+    const uint8_t is_mask_open =
+        node->desc.mask_tag == DEFORM_TAG_ANY || node->desc.mask_tag == own_tag;
     memset(is_open, 1, count);
     for (size_t i = 0; tags && i < count; i++) {
         is_open[i] = (uint8_t)((tags[i] == DEFORM_TAG_ANY) | (tags[i] == own_tag));
@@ -74,7 +75,7 @@ static void gate_weights(const deform_instance *instance, uint32_t node, dfm_chu
     const float weight = instance->layers[node].weight;
     const size_t count = dfm_padded(chunk->count);
     uint8_t is_open[DFM_CHUNK];
-    find_open_points(&instance->rig->nodes[node].desc, chunk->stream.planes[DFM_TAGS],
+    find_open_points(&instance->rig->nodes[node], chunk->stream.planes[DFM_TAGS],
                      bound->is_masked ? bound->is_masked + chunk->first : NULL, count, is_open);
     for (size_t i = 0; i < count; i++) {
         weights[i] = weight * (float)is_open[i];
@@ -106,7 +107,8 @@ void dfm_apply_layer(const deform_instance *instance, uint32_t node, dfm_chunk *
         return;
     }
     float *moved = chunk->positions[incoming == chunk->positions[0]];
-    const bool has_frames = own->writes_frames || own->desc.mode == DEFORM_MODE_HIERARCHICAL;
+    const bool has_frames =
+        own->writes_frames || own->desc.is_local || own->desc.mode == DEFORM_MODE_HIERARCHICAL;
     if (!has_frames) {
         dfm_call_module(instance, node, &chunk->stream, range,
                         dfm_input_of(own->desc.mode, &chunk->stream, chunk->originals), moved);

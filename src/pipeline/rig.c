@@ -13,6 +13,24 @@ static bool find_node(const deform_rig *rig, uint32_t count, const char *name, u
     return *found != DFM_NONE || strcmp(name, "head") == 0;
 }
 
+static bool reads_frames(const dfm_node *node) {
+    return node->desc.mode == DEFORM_MODE_HIERARCHICAL || node->desc.is_local;
+}
+
+/* A local node is a parallel one whose effect is turned. Modules that work on the incoming shape,
+ * such as smoothing, turn with it as they are. */
+static deform_status settle_locality(dfm_node *node, deform_error *error) {
+    if (node->desc.is_local && node->desc.mode == DEFORM_MODE_BLENDING) {
+        return DFM_INVALID(error, "is_local: a blending node replaces the incoming shape, so it "
+                                  "cannot turn with it");
+    }
+    node->desc.is_local &= !dfm_needs_whole_input(node);
+    if (node->desc.is_local) {
+        node->desc.mode = DEFORM_MODE_PARALLEL;
+    }
+    return DEFORM_OK;
+}
+
 static deform_status read_node(deform_rig *rig, const deform_rig_desc *desc, uint32_t index,
                                deform_error *error) {
     dfm_node *node = &rig->nodes[index];
@@ -31,11 +49,13 @@ static deform_status read_node(deform_rig *rig, const deform_rig_desc *desc, uin
     DFM_TRY(DFM_CHECK_CHOICE(deform_tag, node->desc.mask_tag, DEFORM_TAG_HIERARCHICAL, "mask_tag",
                              error));
     if (node->type.kind == DEFORM_MODULE_ATTRIBUTES &&
-        (node->desc.mode || node->desc.mask || node->desc.weights)) {
+        (node->desc.mode || node->desc.mask || node->desc.weights || node->desc.is_local)) {
         return DFM_INVALID(error, "a module that moves nothing takes no mode, mask or weights");
     }
+    node->tag = (deform_tag)(DEFORM_TAG_SEQUENTIAL + node->desc.mode);
+    DFM_TRY(settle_locality(node, error));
     rig->has_tags |= node->type.kind == DEFORM_MODULE_ATTRIBUTES;
-    rig->has_frames |= node->desc.mode == DEFORM_MODE_HIERARCHICAL;
+    rig->has_frames |= reads_frames(node);
     node->writes_frames = desc->keeps_frames;
     node->desc.name = dfm_pool_copy(&rig->memory, name, strlen(name) + 1, 1);
     return node->desc.name ? DEFORM_OK : DFM_NO_MEMORY(error);
@@ -59,37 +79,66 @@ static deform_status connect_nodes(const deform_rig *rig, deform_error *error) {
                                    n, rig->nodes[n].desc.name,
                                    rig->nodes[rig->nodes[n].input].desc.name);
             }
-            rig->nodes[above].writes_frames |= rig->nodes[n].desc.mode == DEFORM_MODE_HIERARCHICAL;
+            rig->nodes[above].writes_frames |= reads_frames(&rig->nodes[n]);
         }
     }
     return DEFORM_OK;
 }
 
-/* `readers` counts, by node, the nodes and branches that take it. */
+/* The node that carries a run on after `node`, or DFM_NONE. `readers` counts, by node, the nodes
+ * and branches that take it. */
+static uint32_t next_in_run(const deform_rig *rig, const uint32_t *readers, uint32_t node) {
+    if (readers[node] != 1) {
+        return DFM_NONE;
+    }
+    for (uint32_t n = 0; n < rig->node_count; n++) {
+        if (rig->nodes[n].input == node) {
+            return dfm_needs_whole_input(&rig->nodes[n]) ? DFM_NONE : n;
+        }
+    }
+    return DFM_NONE;
+}
+
+/* Lists the run's nodes in `order`, and returns how many they are. */
+static uint32_t add_run(deform_rig *rig, const uint32_t *readers, uint32_t source, uint32_t first,
+                        uint32_t *order) {
+    const uint32_t run = rig->run_count++;
+    DFM_ASSERT(run <= rig->node_count && source < run);
+    uint32_t count = 0;
+    for (uint32_t n = first; n != DFM_NONE; n = next_in_run(rig, readers, n)) {
+        rig->nodes[n].run = run;
+        rig->nodes[n].step = count;
+        order[count++] = n;
+    }
+    rig->runs[run] = (dfm_run){
+        .source = source, .node_count = count, .nodes = order, .is_stored = rig->branch_count > 1};
+    rig->runs[source].is_stored = true;
+    return count;
+}
+
+/* Breadth first from the head: each node that takes a run's last node starts a new run. */
 static void cut_runs(deform_rig *rig, const uint32_t *readers, uint32_t *order) {
     rig->runs[0] = (dfm_run){.is_stored = true};
     rig->run_count = 1;
     for (uint32_t source = 0; source < rig->run_count; source++) {
-        const uint32_t last =
-            source ? rig->runs[source].nodes[rig->runs[source].node_count - 1] : DFM_NONE;
-        for (uint32_t first = 0; first < rig->node_count; first++) {
-            if (rig->nodes[first].input != last) {
-                continue;
+        const dfm_run *run = &rig->runs[source];
+        const uint32_t last = source > 0 ? run->nodes[run->node_count - 1] : DFM_NONE;
+        for (uint32_t n = 0; n < rig->node_count; n++) {
+            if (rig->nodes[n].input == last) {
+                order += add_run(rig, readers, source, n, order);
             }
-            dfm_run *run = &rig->runs[rig->run_count];
-            *run = (dfm_run){.source = source, .nodes = order, .is_stored = rig->branch_count > 1};
-            rig->runs[source].is_stored = true;
-            for (uint32_t n = first; n < rig->node_count;) {
-                const uint32_t taken = *order++ = n;
-                rig->nodes[n].run = rig->run_count;
-                rig->nodes[n].step = run->node_count++;
-                for (n = 0;
-                     n < rig->node_count && !(rig->nodes[n].input == taken && readers[taken] == 1 &&
-                                              !dfm_needs_whole_input(&rig->nodes[n]));) {
-                    n++;
-                }
-            }
-            rig->run_count++;
+        }
+    }
+}
+
+/* Nodes that need their whole input start a run, and are prepared in the runs' order after all
+ * the others. */
+static void mark_last_prepared(const deform_rig *rig) {
+    for (uint32_t run = rig->run_count - 1; run > 0; run--) {
+        dfm_node *first = &rig->nodes[rig->runs[run].nodes[0]];
+        if (dfm_needs_whole_input(first)) {
+            first->is_prepared_last = true;
+            return;
         }
     }
 }
@@ -117,6 +166,7 @@ static deform_status plan_runs(deform_rig *rig, const deform_rig_desc *desc, def
         }
     }
     cut_runs(rig, readers, order);
+    mark_last_prepared(rig);
     for (uint32_t b = 0; b < rig->branch_count; b++) {
         rig->branches[b] = rig->branches[b] == DFM_NONE ? 0 : rig->nodes[rig->branches[b]].run;
     }

@@ -8,11 +8,14 @@
 #include <deform/pipeline.h>
 
 typedef struct dfm_node {
-    deform_node desc; /* Its name is a copy, and never NULL. */
+    deform_node
+        desc; /* Its name is a copy, and never NULL. If it is local, its mode is parallel. */
     deform_module_type type;
     uint32_t input;     /* A node, or DFM_NONE for the head. */
     uint32_t run, step; /* Its run, and its place in that. */
+    deform_tag tag;     /* The tag that opens a point to it alone. */
     bool writes_frames; /* Something reads the frames after it. */
+    bool is_prepared_last;
 } dfm_node;
 
 /* Run 0 is the head, which has no nodes. The others come after their source. */

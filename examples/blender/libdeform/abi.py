@@ -4,7 +4,7 @@ tests/blender/abi_test.py holds all of this against the C compiler.
 """
 
 from ctypes import (CFUNCTYPE, POINTER, Structure, c_bool, c_char, c_float, c_int, c_size_t,
-                    c_uint32, c_void_p, sizeof)
+                    c_uint8, c_uint32, c_void_p, sizeof)
 from typing import Any
 
 DEFORM_VERSION = 100
@@ -205,7 +205,8 @@ class deform_wrap_settings(Sized):
 
 class deform_node(Sized):
     _fields_ = [("name", Data), ("input", Data), ("module", deform_module), ("mode", c_int),
-                ("mask_tag", c_int), ("mask", c_void_p), ("weights", c_void_p)]
+                ("mask_tag", c_int), ("mask", c_void_p), ("weights", c_void_p),
+                ("is_local", c_bool), ("reserved", c_uint8 * 7)]
 
 
 class deform_rig_desc(Sized):

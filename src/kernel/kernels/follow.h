@@ -6,6 +6,8 @@
 #include "kernel/kernels/layers.h"
 #include "kernel/kernels/polar.h"
 
+static const float unit_axes[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+
 DFM_INLINE wide3 sum_of_points(wide3 a, wide3 b) {
     return (wide3){wide_add(a.x, b.x), wide_add(a.y, b.y), wide_add(a.z, b.z)};
 }
@@ -50,7 +52,6 @@ DFM_INLINE wide3 weigh_change(wide3 start, wide3 change, wide weight) {
 }
 
 DFM_INLINE void follow_axes(const dfm_follow_arguments *node, size_t first, wide weight) {
-    static const float identity[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
     const wide_affine slope = load_axes(node->slopes, first);
     DFM_UNROLL
     for (size_t k = 0; k < 3; k++) {
@@ -59,7 +60,7 @@ DFM_INLINE void follow_axes(const dfm_follow_arguments *node, size_t first, wide
         const wide3 change =
             node->axis_rule == DFM_AXES_MULTIPLY
                 ? wide3_sub(transform_direction(&slope, axis), axis)
-                : wide3_sub(own, node->axis_rule == DFM_AXES_ADD ? wide3_set(identity[k]) : axis);
+                : wide3_sub(own, node->axis_rule == DFM_AXES_ADD ? wide3_set(unit_axes[k]) : axis);
         store_points(node->next[1 + k], first, weigh_change(axis, change, weight));
     }
 }
@@ -92,6 +93,27 @@ static void follow_kernel(const dfm_follow_arguments *given) {
     }
 }
 
+static void turn_moves_kernel(const float *const axes[3], const float *starts, float *points,
+                              size_t count) {
+    for (size_t i = 0; i < count; i += WIDE_LANES) {
+        const wide_affine frame = load_axes(axes, i);
+        const wide3 start = load_points(starts, i);
+        const wide3 move = wide3_sub(load_points(points, i), start);
+        store_points(points, i, sum_of_points(start, transform_direction(&frame, move)));
+    }
+}
+
+static void turn_slopes_kernel(const float *const axes[3], float *const slopes[3], size_t count) {
+    for (size_t i = 0; i < count; i += WIDE_LANES) {
+        const wide_affine frame = load_axes(axes, i);
+        for (size_t k = 0; k < 3; k++) {
+            const wide3 unit = wide3_set(unit_axes[k]);
+            const wide3 change = wide3_sub(load_points(slopes[k], i), unit);
+            store_points(slopes[k], i, sum_of_points(unit, transform_direction(&frame, change)));
+        }
+    }
+}
+
 /* The share of a step along the axis that stays between the coil's ends. */
 DFM_INLINE wide share_inside(const dfm_coil_arguments *coil, wide reach, float fade) {
     const wide ahead = wide_min(wide_add(reach, wide_set(fade)), wide_set(coil->length));
@@ -103,11 +125,12 @@ DFM_INLINE wide share_inside(const dfm_coil_arguments *coil, wide reach, float f
  * axis: round a twist's axis, or along a bend's arc by how far outside of that it lies. */
 static void derive_coil_kernel(const dfm_coil_arguments *given, const float *input, float *output,
                                float *const slopes[3], float fade, uint32_t count) {
-    static const float identity[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
     const dfm_coil_arguments coil = *given;
     const wide zero = wide_set(0);
     const wide3 u = wide3_set(coil.bends ? coil.axis : coil.toward);
     const wide3 v = coil.bends ? wide3_set(coil.toward) : wide3_cross(wide3_set(coil.axis), u);
+    const wide u_parts[3] = {u.x, u.y, u.z};
+    const wide v_parts[3] = {v.x, v.y, v.z};
     coil_kernel(given, input, output, count);
     for (size_t i = 0; i < count; i += WIDE_LANES) {
         const wide3 offset = wide3_sub(load_points(input, i), wide3_set(coil.start));
@@ -125,20 +148,14 @@ static void derive_coil_kernel(const dfm_coil_arguments *given, const float *inp
             wide3_scale(sum_of_points(u, u_change), wide_mul(wide3_dot(offset, v), rate)));
         DFM_UNROLL
         for (size_t k = 0; k < 3; k++) {
-            const wide3 turned = wide3_madd(u_change,
-                                            k == 0   ? u.x
-                                            : k == 1 ? u.y
-                                                     : u.z,
-                                            wide3_madd(v_change,
-                                                       k == 0   ? v.x
-                                                       : k == 1 ? v.y
-                                                                : v.z,
-                                                       wide3_set(identity[k])));
+            const wide3 turned = wide3_madd(
+                u_change, u_parts[k], wide3_madd(v_change, v_parts[k], wide3_set(unit_axes[k])));
             store_points(slopes[k], i, wide3_madd(sweep, wide_set(coil.axis[k]), turned));
         }
     }
 }
 
-static const dfm_frame_kernels frame_kernels = {follow_kernel, derive_coil_kernel, spend_kernel};
+static const dfm_frame_kernels frame_kernels = {follow_kernel, derive_coil_kernel, spend_kernel,
+                                                turn_moves_kernel, turn_slopes_kernel};
 
 #endif
