@@ -19,20 +19,32 @@ static dfm_lists linked_by(uint32_t *const images[DEGREE / 2]) {
     return lists;
 }
 
-/* A group becomes a dense block of the factor. */
-static uint32_t largest_group(dfm_lists *links) {
+/* The entries of the Cholesky factor, for each node: a row has those on the elimination tree's
+ * paths from its links up to itself (Liu 1990). */
+static double fill_of(dfm_lists *links) {
     dfm_pool pool;
     dfm_dissection found;
     assert_ok(dfm_pool_init(&pool, &(deform_allocator){0}, &last_error));
     assert_true(dfm_dissect(links, &pool, &found));
-    assert_int_equal(found.starts[found.group_count], COUNT);
-    uint32_t largest = 0;
-    for (uint32_t g = 0; g < found.group_count; g++) {
-        const uint32_t size = found.starts[g + 1] - found.starts[g];
-        largest = size > largest ? size : largest;
+    uint32_t *places = ARRAY(uint32_t, COUNT);
+    uint32_t *parents = ARRAY(uint32_t, COUNT); /* 0 for none yet. */
+    uint32_t *seen_by = ARRAY(uint32_t, COUNT);
+    for (uint32_t row = 0; row < COUNT; row++) {
+        places[found.order[row]] = row;
+    }
+    double entries = 0;
+    for (uint32_t row = 0; row < COUNT; row++) {
+        for (uint32_t k = 0; k < DEGREE; k++) {
+            uint32_t column = places[links->items[DEGREE * found.order[row] + k]];
+            for (; column < row && seen_by[column] != row; column = parents[column]) {
+                seen_by[column] = row;
+                parents[column] = parents[column] ? parents[column] : row;
+                entries++;
+            }
+        }
     }
     dfm_pool_release(&pool);
-    return largest;
+    return entries / COUNT;
 }
 
 TEST(a_torus_is_cut_along_short_loops_and_keeps_its_links) {
@@ -43,11 +55,11 @@ TEST(a_torus_is_cut_along_short_loops_and_keeps_its_links) {
         images[2][v] = (images[0][v] + SIDE) % COUNT;
     }
     dfm_lists links = linked_by(images);
-    assert_at_most(largest_group(&links), 3 * SIDE);
+    assert_at_most(fill_of(&links), 4 * log2(COUNT)); /* A band would have twice SIDE. */
     assert_memory_equal(links.items, linked_by(images).items, sizeof(uint32_t) * DEGREE * COUNT);
 }
 
-TEST(a_tangle_gets_no_large_dense_block) {
+TEST(a_tangle_gets_no_dense_factor) {
     random_source source = {5};
     uint32_t *images[] = {ARRAY(uint32_t, COUNT), ARRAY(uint32_t, COUNT), ARRAY(uint32_t, COUNT)};
     for (size_t k = 0; k < COUNT_OF(images); k++) {
@@ -58,13 +70,13 @@ TEST(a_tangle_gets_no_large_dense_block) {
         }
     }
     dfm_lists links = linked_by(images);
-    assert_at_most(largest_group(&links), 3 * SIDE);
+    assert_at_most(fill_of(&links), 3 * SIDE);
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_torus_is_cut_along_short_loops_and_keeps_its_links),
-        cmocka_unit_test(a_tangle_gets_no_large_dense_block),
+        cmocka_unit_test(a_tangle_gets_no_dense_factor),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -46,6 +46,11 @@ class Wrap(RigTest):
 
 
 class Run(RigTest):
+    def test_a_local_node_turns_with_those_before_it(self):
+        twist = {"module": "twist", "start": [-2, 0, 0], "end": [-1, 0, 0], "degrees": 90}
+        found = self.play(self.rig(twist, {**LIFT, "local": True}))
+        self.assert_points(found, [(x, -z, y) for x, y, z in RAISED], 1e-4)
+
     def test_each_deformer_moves_the_model_as_its_keys_say(self):
         corners = [(x, y, z + 5) for z in (0, 4) for y in (0, 4) for x in (0, 4)]
         line = [[0, 0, 0], [4, 0, 0]]

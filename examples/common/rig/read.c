@@ -27,6 +27,7 @@ static void read_node(rig_reader *reader, json_t *object, deform_node *item, nod
     item->mask_tag = (deform_tag)rig_choice(reader, object, "mask_tag", RIG_TAGS);
     item->mask = rig_region(reader, object, "mask");
     item->weights = rig_region(reader, object, "weights");
+    item->is_local = rig_flag(reader, object, "local", false);
     motion->is_disabled = !rig_flag(reader, object, "enabled", true);
     motion->weight = rig_track(reader, object, "weight", 1, 1);
 }
