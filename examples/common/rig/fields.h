@@ -58,7 +58,7 @@ bool rig_choices(rig_reader *reader, json_t *object, binding_choices *choices);
 /* modules.c: checks all of a node's keys, and reads those of its module. */
 deform_module rig_module(rig_reader *reader, json_t *object, node_motion *motion);
 
-#define RIG_NODE_KEYS "module name input mode enabled weight weights mask mask_tag"
+#define RIG_NODE_KEYS "module name input mode local enabled weight weights mask mask_tag"
 #define RIG_TAGS "unbound any sequential parallel blending hierarchical"
 
 #endif
