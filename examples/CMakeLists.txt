@@ -28,7 +28,12 @@ add_library(deform_common STATIC
     common/gltf/nodes.c
     common/gltf/read.c
     common/gltf/size.c
+    common/gltf/write_clips.c
+    common/gltf/write_materials.c
+    common/gltf/write_mesh.c
     common/gltf/write_pose.c
+    common/gltf/write_primitive.c
+    common/gltf/write_scene.c
     common/gltf/write_weights.c
     common/obj/assemble.c
     common/obj/lines.c

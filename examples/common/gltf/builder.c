@@ -36,17 +36,23 @@ static void check_overlap(glb_builder *builder) {
     }
 }
 
-void glb_begin(glb_builder *builder, const scene *source, arena *memory) {
-    require_json_memory();
-    *builder = (glb_builder){.binary.memory = memory, .source = source};
-    builder->document = json_pack("{s{ssss}}", "asset", "version", "2.0", "generator", "libdeform");
-    json_t *copyright = json_object_get(source_array(builder, "asset"), "copyright");
-    json_object_set(json_object_get(builder->document, "asset"), "copyright", copyright);
+void glb_set_source(glb_builder *builder, const scene *source) {
+    arena *memory = builder->binary.memory;
+    builder->source = source;
     builder->copied_views =
         NEW(memory, uint32_t, json_array_size(source_array(builder, "bufferViews")));
     builder->copied_accessors =
         NEW(memory, uint32_t, json_array_size(source_array(builder, "accessors")));
     check_overlap(builder);
+}
+
+void glb_begin(glb_builder *builder, const scene *source, arena *memory) {
+    require_json_memory();
+    *builder = (glb_builder){.binary.memory = memory};
+    glb_set_source(builder, source);
+    builder->document = json_pack("{s{ssss}}", "asset", "version", "2.0", "generator", "libdeform");
+    json_t *copyright = json_object_get(source_array(builder, "asset"), "copyright");
+    json_object_set(json_object_get(builder->document, "asset"), "copyright", copyright);
 }
 
 uint32_t glb_append(glb_builder *builder, const char *array, json_t *item) {
@@ -202,8 +208,7 @@ static uint32_t view_of_image(glb_builder *builder, const byte_span *encoded) {
     return (uint32_t)view;
 }
 
-/* Returns false, leaving `object` alone, for an image that is missing or of a foreign format. */
-static bool embed_image(glb_builder *builder, const scene_image *image, json_t *object) {
+bool glb_embed_image(glb_builder *builder, const scene_image *image, json_t *object) {
     const char *type = media_type(image->encoded, builder->source->document != NULL);
     if (!type) {
         warn("a texture is not embedded: %s",
@@ -221,12 +226,12 @@ static bool embed_image(glb_builder *builder, const scene_image *image, json_t *
     return true;
 }
 
-static void add_obj_material(glb_builder *builder, const material *look) {
+uint32_t glb_add_obj_material(glb_builder *builder, const material *look) {
     json_t *surface =
         json_pack("{sosi}", "baseColorFactor", json_floats(look->color, 4), "metallicFactor", 0);
     json_t *image = json_object();
     if (look->image != NO_INDEX &&
-        embed_image(builder, &builder->source->images[look->image], image)) {
+        glb_embed_image(builder, &builder->source->images[look->image], image)) {
         const uint32_t source = glb_append(builder, "images", json_incref(image));
         const uint32_t texture =
             glb_append(builder, "textures", json_pack("{si}", "source", (int)source));
@@ -235,7 +240,7 @@ static void add_obj_material(glb_builder *builder, const material *look) {
     json_decref(image);
     json_t *object = json_pack("{so}", "pbrMetallicRoughness", surface);
     json_object_set_new(object, "name", json_string(look->name));
-    glb_append(builder, "materials", object);
+    return glb_append(builder, "materials", object);
 }
 
 void glb_copy_materials(glb_builder *builder) {
@@ -244,7 +249,7 @@ void glb_copy_materials(glb_builder *builder) {
     const scene *model = builder->source;
     if (!model->document) {
         for (uint32_t i = 0; i < model->material_count; i++) {
-            add_obj_material(builder, &model->materials[i]);
+            glb_add_obj_material(builder, &model->materials[i]);
         }
         return;
     }
@@ -255,8 +260,8 @@ void glb_copy_materials(glb_builder *builder) {
         }
     }
     for (uint32_t i = 0; i < model->image_count; i++) {
-        embed_image(builder, &model->images[i],
-                    json_array_get(json_object_get(builder->document, "images"), i));
+        glb_embed_image(builder, &model->images[i],
+                        json_array_get(json_object_get(builder->document, "images"), i));
     }
 }
 

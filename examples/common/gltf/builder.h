@@ -19,6 +19,9 @@ typedef struct glb_builder {
 
 void glb_begin(glb_builder *builder, const scene *source, arena *memory);
 
+/* Goes on with another scene to copy from. */
+void glb_set_source(glb_builder *builder, const scene *source);
+
 /* Appends the file's bytes to `file`, and ends the builder either way. */
 bool glb_finish(glb_builder *builder, byte_buffer *file, failure *why);
 
@@ -43,6 +46,13 @@ void glb_copy_all_data(glb_builder *builder);
 
 /* Copies the source's materials, textures and samplers, and embeds its images. */
 void glb_copy_materials(glb_builder *builder);
+
+/* Points `object` at a copy of an image of the source. Returns false if that is missing or of a
+ * foreign format. */
+bool glb_embed_image(glb_builder *builder, const scene_image *image, json_t *object);
+
+/* For a source that has no document. */
+uint32_t glb_add_obj_material(glb_builder *builder, const material *look);
 
 void set_index(json_t *object, const char *key, uint32_t index);
 json_t *json_floats(const float *values, size_t count);
