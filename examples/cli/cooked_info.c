@@ -24,15 +24,20 @@ static bool loads_alone(deform_saved_kind kind) {
         return true;
     }
 #endif
-    return kind <= DEFORM_SAVED_MOS || kind == DEFORM_SAVED_FIGURE;
+    return kind <= DEFORM_SAVED_MOS || kind == DEFORM_SAVED_FIGURE || kind == DEFORM_SAVED_MORPH;
 }
 
 static deform_status try_loading(const cooked_record *record, deform_backend backend,
                                  deform_error *error) {
+    const deform_load_desc desc = {.size = sizeof desc, .saved = record->bytes, .backend = backend};
+    if (record->info.kind == DEFORM_SAVED_MORPH) {
+        deform_morph *loaded = NULL;
+        const deform_status status = deform_morph_load(&desc, &loaded, error);
+        deform_morph_destroy(loaded);
+        return status;
+    }
 #if defined(DEFORM_WITH_WARP)
     if (record->info.kind == DEFORM_SAVED_WARP_CLIP) {
-        const deform_load_desc desc = {
-            .size = sizeof desc, .saved = record->bytes, .backend = backend};
         deform_warp_clip *loaded = NULL;
         const deform_status status = deform_warp_clip_load(&desc, &loaded, error);
         deform_warp_clip_destroy(loaded);

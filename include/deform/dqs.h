@@ -48,6 +48,11 @@ DEFORM_API deform_status deform_dqs_pose(const deform_dqs *dqs, const deform_fra
 DEFORM_API deform_status deform_dqs_evaluate(const deform_dqs *dqs, const deform_skin_job *job,
                                              deform_error *error);
 
+/** Finds a box that holds every position posed from the job's `frames`. It allows for the most that
+ * each joint can bulge, in time proportional to the pairs of joints that share vertices. */
+DEFORM_API deform_status deform_dqs_bounds(const deform_dqs *dqs, const deform_skin_bounds_job *job,
+                                           deform_error *error);
+
 #ifdef __cplusplus
 }
 #endif

@@ -100,8 +100,8 @@ typedef struct deform_figure_pose_job {
 /** One query for the bounds of a pose. */
 typedef struct deform_figure_bounds_job {
     size_t size;
-    const float *palette; /**< As given to deform_figure_pose. */
-    const float *frames;  /**< As that left them. */
+    const float *palette; /**< Not read: the frames tell all. */
+    const float *frames;  /**< As deform_figure_pose left them. */
     /** For each part, how far `input` positions may lie from its rest pose, in its own space:
      * deform_morph_reach. NULL for all 0. */
     const float *margins;
@@ -162,8 +162,7 @@ DEFORM_API deform_status deform_figure_pose(const deform_figure *figure,
 DEFORM_API deform_status deform_figure_evaluate(const deform_figure *figure, uint32_t part,
                                                 const deform_skin_job *job, deform_error *error);
 
-/** Finds a box that holds every part, in time that follows the joints and parts. With DQS and MOS
- * it allows for the most that they can bulge, so it is looser. */
+/** Finds a box that holds every part, as its method's own `_bounds` call does. */
 DEFORM_API deform_status deform_figure_bounds(const deform_figure *figure,
                                               const deform_figure_bounds_job *job,
                                               deform_error *error);

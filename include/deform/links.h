@@ -50,6 +50,12 @@ DEFORM_API deform_status deform_links_pose(const deform_links *links, const defo
 DEFORM_API deform_status deform_links_evaluate(const deform_links *links,
                                                const deform_skin_job *job, deform_error *error);
 
+/** Finds a box that holds every position posed from the job's `frames`, in time proportional to
+ * their number. */
+DEFORM_API deform_status deform_links_bounds(const deform_links *links,
+                                             const deform_skin_bounds_job *job,
+                                             deform_error *error);
+
 /** The linear skin inside, whose joints are the frames. It belongs to `links`, and like them it
  * takes only frames from deform_links_pose. */
 DEFORM_API const deform_skin *deform_links_skin(const deform_links *links);

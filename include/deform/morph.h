@@ -6,6 +6,7 @@
 
 #include "backend.h"
 #include "data.h"
+#include "saved.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -52,6 +53,14 @@ typedef struct deform_morph_job {
 /** Checks the targets and stores a new morph in `*morph`. */
 DEFORM_API deform_status deform_morph_create(const deform_morph_desc *desc, deform_morph **morph,
                                              deform_error *error);
+
+/** Writes the rest pose and the targets as a record; see saved.h. */
+DEFORM_API deform_status deform_morph_save(const deform_morph *morph, const deform_save_job *job,
+                                           deform_error *error);
+
+/** Checks a record and stores a new morph in `*morph`. */
+DEFORM_API deform_status deform_morph_load(const deform_load_desc *desc, deform_morph **morph,
+                                           deform_error *error);
 
 /** Frees a morph. NULL is allowed. */
 DEFORM_API void deform_morph_destroy(deform_morph *morph);

@@ -151,6 +151,11 @@ DEFORM_API deform_status deform_mos_pose(const deform_mos *mos, const deform_mos
 DEFORM_API deform_status deform_mos_evaluate(const deform_mos *mos, const deform_skin_job *job,
                                              deform_error *error);
 
+/** Finds a box that holds every position posed from the job's `frames`, adjustments included, in
+ * time proportional to the number of controls. */
+DEFORM_API deform_status deform_mos_bounds(const deform_mos *mos, const deform_skin_bounds_job *job,
+                                           deform_error *error);
+
 #ifdef __cplusplus
 }
 #endif

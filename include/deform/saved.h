@@ -33,7 +33,8 @@ typedef enum deform_saved_kind {
     DEFORM_SAVED_WRAP = 5,
     DEFORM_SAVED_CURVE = 6,
     DEFORM_SAVED_WARP_CLIP = 7,
-    DEFORM_SAVED_FIGURE = 8
+    DEFORM_SAVED_FIGURE = 8,
+    DEFORM_SAVED_MORPH = 9
 } deform_saved_kind;
 
 /** One save. Run it without `data` to learn the size, then again with. It allocates nothing. */
@@ -65,8 +66,8 @@ typedef struct deform_saved_info {
     uint32_t following_count; /**< As saved. */
     uint32_t vertex_count;
     uint32_t joint_count; /**< Matrices in the palette that poses it. */
-    /** MOS controls, hidden links, a cage's vertices, a curve's controls, warped faces, or a
-     * figure's parts. */
+    /** MOS controls, hidden links, a cage's vertices, a curve's controls, warped faces, a
+     * figure's parts, or morph targets. */
     uint32_t control_count;
     bool has_normals;
     bool has_tangents;

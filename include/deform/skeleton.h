@@ -5,7 +5,7 @@
 #ifndef DEFORM_SKELETON_H
 #define DEFORM_SKELETON_H
 
-#include "core.h"
+#include "backend.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -33,6 +33,8 @@ typedef struct deform_skeleton_desc {
     /** Each joint's parent, or -1 for a root. Any order, depth and number of roots; no cycles. */
     const int32_t *parents;
     deform_allocator allocator;
+    deform_backend backend; /**< All give the same bits. */
+    uint32_t reserved;      /**< 0. */
 } deform_skeleton_desc;
 
 /** One pose of a skeleton. Set either `local_transforms` or `local_matrices`; all are finite. */

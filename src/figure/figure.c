@@ -77,7 +77,6 @@ static deform_status finish(deform_figure *made, deform_backend backend, dfm_bui
     const dfm_call call = dfm_figure_call(made, frames, DEFORM_NORMALS_BLENDED);
     made->rest = call.arguments.skin.rest;
     count_influences(made, call.arguments.skin.weights);
-    DFM_TRY(dfm_prepare_figure_bounds(made, call.arguments.skin.weights, builder, error));
     made->memory = builder->kept;
     *figure = *made;
     *result = figure;

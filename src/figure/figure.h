@@ -5,7 +5,6 @@
 
 #include "figure/placement.h"
 #include "kernel/dispatch.h"
-#include "skin/bounds.h"
 
 #include <deform/dqs.h>
 #include <deform/figure.h>
@@ -38,8 +37,6 @@ struct deform_figure {
     const dfm_kernels *kernels;
     const dfm_rest_blocks *rest;
     uint32_t max_influences, unweighted_vertex_count;
-    dfm_joint_boxes boxes; /* DQS */
-    double reach;          /* DQS: the farthest vertex. MOS: the longest offset. */
 };
 
 /* Returns false when memory runs out. */
@@ -61,9 +58,5 @@ dfm_call dfm_figure_call(const deform_figure *figure, const float *frames, defor
 /* As dfm_choose_frames. */
 deform_status dfm_choose_figure_frames(const deform_figure *figure, const float **palette,
                                        const float *frames, deform_error *error);
-
-/* bounds.c: fills in `boxes` and `reach`, given `rest` and `max_influences`. */
-deform_status dfm_prepare_figure_bounds(deform_figure *figure, const dfm_weight_blocks *weights,
-                                        dfm_builder *builder, deform_error *error);
 
 #endif

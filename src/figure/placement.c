@@ -4,18 +4,6 @@
 
 #include <float.h>
 
-/* From Gershgorin's discs around the squared stretch. */
-double dfm_stretch_limit(dfm_affine matrix) {
-    double most = 0;
-    for (int k = 0; k < 3; k++) {
-        const dfm_vec3 axis = matrix.axes[k];
-        most = dfm_max(most, fabs(dfm_dot(axis, matrix.axes[0])) +
-                                 fabs(dfm_dot(axis, matrix.axes[1])) +
-                                 fabs(dfm_dot(axis, matrix.axes[2])));
-    }
-    return sqrt(most);
-}
-
 static dfm_affine without_scale(dfm_vec3 x, dfm_vec3 y, dfm_vec3 z, double sign) {
     const double factor = sign / dfm_stretch_limit((dfm_affine){{x, y, z}, {0, 0, 0}});
     return (dfm_affine){{dfm_scale(x, factor), dfm_scale(y, factor), dfm_scale(z, factor)},

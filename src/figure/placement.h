@@ -19,8 +19,4 @@ bool dfm_placement_of(const float *matrix, dfm_placement *placement);
 void dfm_place(const dfm_placement *placement, size_t attribute, deform_view from, size_t count,
                float *to);
 
-/* At least the largest factor by which a matrix lengthens a vector, and just that for a rotation
- * with a uniform scale. */
-double dfm_stretch_limit(dfm_affine matrix);
-
 #endif

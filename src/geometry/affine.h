@@ -50,6 +50,19 @@ static inline dfm_affine dfm_affine_inverse(dfm_affine m) {
     return inverse;
 }
 
+/* At least the largest factor by which a matrix lengthens a vector, and just that for a rotation
+ * with a uniform scale. From Gershgorin's discs around the squared stretch. */
+static inline double dfm_stretch_limit(dfm_affine matrix) {
+    double most = 0;
+    for (int k = 0; k < 3; k++) {
+        const dfm_vec3 axis = matrix.axes[k];
+        most = dfm_max(most, fabs(dfm_dot(axis, matrix.axes[0])) +
+                                 fabs(dfm_dot(axis, matrix.axes[1])) +
+                                 fabs(dfm_dot(axis, matrix.axes[2])));
+    }
+    return sqrt(most);
+}
+
 static inline dfm_affine dfm_scaling(dfm_vec3 factors) {
     return (dfm_affine){{{factors.x, 0, 0}, {0, factors.y, 0}, {0, 0, factors.z}}, {0, 0, 0}};
 }

@@ -46,6 +46,11 @@ typedef struct dfm_palette_arguments {
  * negative for a mirror; the handedness is 0 for a flat matrix. */
 enum { DFM_MOTION_STRAIN = 8, DFM_MOTION_SCALE, DFM_MOTION_HAND };
 
+/* A joint that strays less than 3e-5 of its scale from a rotation has only been rounded. */
+#define DFM_ROUNDING_STRAIN 1e-9f
+/* In place of the strain of a joint that strays more, once its rotation is the nearest one. */
+#define DFM_SETTLED_STRAIN (-1.0f)
+
 static inline unsigned dfm_hand_bit(int hand) {
     return 1u << (hand + 1);
 }
@@ -153,6 +158,7 @@ typedef struct dfm_kernels {
     const struct dfm_frame_kernels *frames;
     const struct dfm_lattice_kernels *lattice;
     const struct dfm_mesh_kernels *mesh;
+    const struct dfm_joint_kernels *joints;
     const struct dfm_warp_kernels *warp;
 } dfm_kernels;
 

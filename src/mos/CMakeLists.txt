@@ -1,6 +1,7 @@
 target_compile_definitions(deform PUBLIC DEFORM_WITH_MOS)
 target_sources(deform PRIVATE
     anchors.c
+    bounds.c
     chains.c
     mos.c
     pose.c

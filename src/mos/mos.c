@@ -28,8 +28,38 @@ static void find_offsets(deform_mos *mos, const dfm_influence_table *table, bool
     }
 }
 
+/* A control that is driven directly follows joint 0, until its frame is written over. */
+static bool lay_out_controls(deform_mos *mos, dfm_pool *pool) {
+    const size_t padded_count = (size_t)mos->control_count + DFM_MAX_LANES;
+    const dfm_control_blocks blocks = {mos->control_count, DFM_NEW(pool, uint32_t, padded_count),
+                                       DFM_NEW(pool, uint32_t, padded_count),
+                                       DFM_NEW(pool, float, padded_count *DFM_CONTROL_VECTORS)};
+    if (!blocks.joints || !blocks.other_joints || !blocks.values) {
+        return false;
+    }
+    for (size_t c = 0; c < mos->control_count; c++) {
+        const deform_mos_control *control = &mos->controls[c];
+        if (control->joint < 0) {
+            continue;
+        }
+        blocks.joints[c] = (uint32_t)control->joint;
+        blocks.other_joints[c] = (uint32_t)control->other_joint;
+        float values[DFM_CONTROL_VECTORS] = {[DFM_CONTROL_SHARE] = control->other_share};
+        for (size_t k = 0; k < 3; k++) {
+            values[DFM_CONTROL_POSITION + k] = control->position[k];
+            values[DFM_CONTROL_KNUCKLE + k] = control->knuckle * mos->axes[3 * c + k];
+        }
+        for (uint32_t k = 0; k < DFM_CONTROL_VECTORS; k++) {
+            blocks.values[dfm_lane_index(c, k, DFM_CONTROL_VECTORS, mos->rest.lanes)] = values[k];
+        }
+    }
+    mos->control_blocks = blocks;
+    return true;
+}
+
 deform_status dfm_mos_finish(deform_mos *made, const dfm_influence_table *table, bool has_offsets,
-                             dfm_pool *kept, deform_mos **result, deform_error *error) {
+                             dfm_builder *builder, deform_mos **result, deform_error *error) {
+    dfm_pool *kept = &builder->kept;
     deform_mos *mos = DFM_NEW(kept, deform_mos, 1);
     made->centers = DFM_NEW(kept, float, 3 * ((size_t)table->vertex_count + DFM_MAX_LANES));
     made->axes = DFM_NEW(kept, float, 3 * (size_t)made->control_count);
@@ -51,6 +81,10 @@ deform_status dfm_mos_finish(deform_mos *made, const dfm_influence_table *table,
                        dfm_rotate(dfm_quat_of(control->rotation), (dfm_vec3){1, 0, 0}));
     }
     find_offsets(made, table, has_offsets);
+    if (!lay_out_controls(made, kept)) {
+        return DFM_NO_MEMORY(error);
+    }
+    DFM_TRY(dfm_mos_prepare_bounds(made, table, builder, error));
     made->memory = *kept;
     *mos = *made;
     *result = mos;
@@ -76,7 +110,7 @@ deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_tabl
     for (size_t c = 0; c < made.control_count; c++) {
         dfm_quat_store(made.controls[c].rotation, dfm_quat_of(made.controls[c].rotation));
     }
-    return dfm_mos_finish(&made, table, false, &builder->kept, result, error);
+    return dfm_mos_finish(&made, table, false, builder, result, error);
 }
 
 deform_status dfm_mos_check_controls(const deform_mos_control *controls, uint32_t control_count,

@@ -6,9 +6,16 @@
 #include "geometry/vec3.h"
 #include "kernel/dispatch.h"
 #include "skin/bonds.h"
-#include "skin/stamp.h"
+#include "skin/bounds.h"
 
 #include <deform/mos.h>
+
+/* A control that has vertices; see bounds.c. */
+typedef struct dfm_mos_ball {
+    uint32_t control;
+    float radius;
+    float longest; /* Of their offsets. */
+} dfm_mos_ball;
 
 struct deform_mos {
     dfm_pool memory;
@@ -19,11 +26,19 @@ struct deform_mos {
     bool is_legacy; /* See dfm_motion_arguments. */
     deform_mos_control *controls;
     float *axes; /* By control: its x axis at rest. */
+    dfm_control_blocks control_blocks;
     dfm_bonds bonds;
 
     dfm_rest_blocks rest; /* With offsets for positions. */
     float *centers;
     dfm_weight_blocks weights;
+
+    /* For bounds: the turning form has balls, and the literal one boxes. */
+    dfm_mos_ball *balls;
+    uint32_t ball_count;
+    float unweighted_reach; /* The longest offset with no control; negative if there is none. */
+    float remoteness;       /* The controls' distance from the origin, over the rest pose's size. */
+    dfm_joint_boxes boxes;
 
     /* The literal form's read-out. */
     dfm_influence_table table;
@@ -57,7 +72,11 @@ deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_tabl
 /* The end of binding and of loading. `made` has its counts, form, controls, bonds and blocks; the
  * blocks hold positions, unless `has_offsets`. */
 deform_status dfm_mos_finish(deform_mos *made, const dfm_influence_table *table, bool has_offsets,
-                             dfm_pool *kept, deform_mos **result, deform_error *error);
+                             dfm_builder *builder, deform_mos **result, deform_error *error);
+
+/* bounds.c: given the offsets. */
+deform_status dfm_mos_prepare_bounds(deform_mos *mos, const dfm_influence_table *table,
+                                     dfm_builder *builder, deform_error *error);
 
 deform_status dfm_mos_check_controls(const deform_mos_control *controls, uint32_t control_count,
                                      uint32_t joint_count, deform_error *error);

@@ -1,5 +1,5 @@
-/* From a palette to the controls' frames. The common case, rigid joints, stays in single precision;
- * each rarer feature is a pass of its own. */
+/* From a palette to the controls' frames. Kernels follow the joints; each rarer feature is a pass
+ * of its own, over the controls that use it. */
 #include "core/status.h"
 #include "mos/mos.h"
 #include "skin/motions.h"
@@ -10,22 +10,19 @@
 static const float max_twist = 1000;
 
 /* What a control's frame holds beyond what the kernel reads. */
-enum { HAND = 11, SPARE = 12 };
+enum { HAND = DFM_MOS_HAND, SPARE = 12 };
 
 typedef struct poser {
     const deform_mos *mos;
     deform_mos_pose_job job;
     const float *motions;
     float *stretches;
+    bool has_stretch;
     dfm_motion_summary summary; /* Of the joints and the direct controls. */
 } poser;
 
 static float *frame_of(const poser *work, size_t control) {
     return work->job.frames + DFM_FRAME_FLOATS * control;
-}
-
-DFM_INLINE void load_vec4(const float *from, vec4 to) {
-    memcpy(to, from, sizeof(vec4));
 }
 
 static const float *motion_of(const poser *work, int32_t joint) {
@@ -36,40 +33,6 @@ static const float *motion_of(const poser *work, int32_t joint) {
 static bool turns_toward_other(const poser *work, const deform_mos_control *control) {
     return control->other_share > 0 && dfm_are_like_handed(motion_of(work, control->joint),
                                                            motion_of(work, control->other_joint));
-}
-
-static void follow_joints(const poser *work) {
-    for (size_t c = 0; c < work->mos->control_count; c++) {
-        const deform_mos_control *control = &work->mos->controls[c];
-        if (control->joint < 0) {
-            continue;
-        }
-        mat4 matrix;
-        vec4 frame[3] = {{0}};
-        memcpy(matrix, work->job.palette + 16 * (size_t)control->joint, sizeof matrix);
-        load_vec4(motion_of(work, control->joint), frame[0]);
-        frame[HAND / 4][HAND % 4] = motion_of(work, control->joint)[DFM_MOTION_HAND];
-        if (turns_toward_other(work, control)) {
-            vec4 other;
-            load_vec4(motion_of(work, control->other_joint), other);
-            const float share = copysignf(control->other_share, glm_vec4_dot(frame[0], other));
-            glm_vec4_scale(frame[0], 1 - control->other_share, frame[0]);
-            glm_vec4_muladds(other, share, frame[0]);
-            glm_vec4_scale(frame[0], 1 / glm_vec4_norm(frame[0]), frame[0]);
-        }
-        glm_vec4_copy(matrix[3], frame[1]);
-        for (int axis = 0; axis < 3; axis++) {
-            glm_vec4_muladds(matrix[axis], control->position[axis], frame[1]);
-        }
-        for (size_t axis = 0; control->knuckle != 0 && axis < 3; axis++) {
-            vec4 change;
-            load_vec4(work->job.palette + 16 * (size_t)control->other_joint + 4 * axis, change);
-            glm_vec4_sub(change, matrix[axis], change);
-            glm_vec4_muladds(change, control->knuckle * work->mos->axes[3 * c + axis], frame[1]);
-        }
-
-        memcpy(frame_of(work, c), frame, sizeof frame);
-    }
 }
 
 static dfm_quat joint_rotation(const poser *work, int32_t joint) {
@@ -130,43 +93,39 @@ static void follow_direct(poser *work) {
     }
 }
 
-/* What the rotation of the joint `turner` must follow to give the matrix of `joint`. */
-static dfm_affine joint_stretch(const poser *work, int32_t joint, int32_t turner) {
-    const float *motion = motion_of(work, joint);
-    if (joint == turner && !dfm_is_strained(motion)) {
-        const double scale = (double)motion[DFM_MOTION_SCALE];
-        return dfm_scaling((dfm_vec3){scale, scale, scale});
-    }
-    return dfm_stretch_of(dfm_affine_at(work->job.palette, (size_t)joint),
-                          joint_rotation(work, turner));
-}
-
-static dfm_affine carried_stretch(const poser *work, size_t c) {
-    const deform_mos_control *control = &work->mos->controls[c];
-    if (control->joint < 0) {
-        return dfm_stretch_of(direct_motion(work, c), dfm_quat_of(frame_of(work, c)));
-    }
-    const int32_t turner =
-        turns_toward_other(work, control) ? control->other_joint : control->joint;
-    return dfm_affine_lerp(joint_stretch(work, control->joint, control->joint),
-                           joint_stretch(work, control->other_joint, turner),
-                           (double)control->other_share);
-}
-
 static void find_stretches(const poser *work) {
-    for (size_t c = 0; c < work->mos->control_count; c++) {
-        dfm_affine stretch = carried_stretch(work, c);
-        if (work->job.adjustments) {
-            const dfm_quat rest = dfm_quat_of(work->mos->controls[c].rotation);
-            const dfm_affine into_frame =
-                dfm_rotated(dfm_conjugate(rest), dfm_scaling((dfm_vec3){1, 1, 1}));
-            stretch = dfm_affine_multiply(
-                stretch, dfm_rotated(rest, dfm_affine_multiply(dfm_scaling(dfm_vec3_of(
-                                                                   work->job.adjustments[c].scale)),
-                                                               into_frame)));
-        }
-        dfm_affine_store(work->stretches, c, stretch);
+    const deform_mos *mos = work->mos;
+    if (mos->joint_count > 0) {
+        mos->kernels->joints->stretch_controls(&mos->control_blocks, work->job.palette,
+                                               work->motions, work->stretches);
     }
+    for (size_t c = 0; mos->has_direct && c < mos->control_count; c++) {
+        if (mos->controls[c].joint < 0) {
+            dfm_affine_store(
+                work->stretches, c,
+                dfm_stretch_of(direct_motion(work, c), dfm_quat_of(frame_of(work, c))));
+        }
+    }
+}
+
+static bool is_shifted(const deform_mos_adjustment *adjustment) {
+    return adjustment->bulge != 0 || adjustment->slide != 0;
+}
+
+static bool is_scaled(const deform_mos_adjustment *adjustment) {
+    return adjustment->scale[0] != 1 || adjustment->scale[1] != 1 || adjustment->scale[2] != 1;
+}
+
+/* Along the control's own axes, before what its joints do. */
+static void scale_control(const poser *work, size_t c) {
+    const dfm_quat rest = dfm_quat_of(work->mos->controls[c].rotation);
+    const dfm_affine into_frame =
+        dfm_rotated(dfm_conjugate(rest), dfm_scaling((dfm_vec3){1, 1, 1}));
+    const dfm_affine scaling = dfm_scaling(dfm_vec3_of(work->job.adjustments[c].scale));
+    dfm_affine_store(
+        work->stretches, c,
+        dfm_affine_multiply(dfm_affine_at(work->stretches, c),
+                            dfm_rotated(rest, dfm_affine_multiply(scaling, into_frame))));
 }
 
 /* A bulge exaggerates how far the pose has moved a control from the middle of its neighbours. */
@@ -187,8 +146,10 @@ static dfm_vec3 find_shift(const poser *work, size_t c) {
                                                      dfm_vec3_of(mos->controls[other].position)),
                                              share));
     }
-    return dfm_add(posed, dfm_rotate(dfm_quat_of(frame_of(work, c)),
-                                     dfm_turn(carried_stretch(work, c), at_rest)));
+    const dfm_vec3 stretched = work->has_stretch
+                                   ? dfm_turn(dfm_affine_at(work->stretches, c), at_rest)
+                                   : dfm_scale(at_rest, (double)work->summary.scale);
+    return dfm_add(posed, dfm_rotate(dfm_quat_of(frame_of(work, c)), stretched));
 }
 
 typedef struct adjustment_summary {
@@ -200,11 +161,18 @@ typedef struct adjustment_summary {
 static void adjust(const poser *work, adjustment_summary summary) {
     const deform_mos *mos = work->mos;
     for (size_t c = 0; summary.shifts && c < mos->control_count; c++) {
-        dfm_vec3_store(frame_of(work, c) + SPARE, find_shift(work, c));
+        if (is_shifted(&work->job.adjustments[c])) {
+            dfm_vec3_store(frame_of(work, c) + SPARE, find_shift(work, c));
+        }
     }
     for (size_t c = 0; summary.shifts && c < mos->control_count; c++) {
         glm_vec3_add(frame_of(work, c) + DFM_MOS_POSITION, frame_of(work, c) + SPARE,
                      frame_of(work, c) + DFM_MOS_POSITION);
+    }
+    for (size_t c = 0; summary.scales && c < mos->control_count; c++) {
+        if (is_scaled(&work->job.adjustments[c])) {
+            scale_control(work, c);
+        }
     }
     for (size_t c = 0; summary.largest_twist > 0 && c < mos->control_count; c++) {
         if (work->job.adjustments[c].twist != 0 && frame_of(work, c)[HAND] != 0) {
@@ -236,26 +204,24 @@ static void reconcile_hands(const poser *work) {
     }
 }
 
-static void make_literal(const poser *work, bool has_stretch) {
-    const double scale = (double)work->summary.scale;
-    for (size_t c = 0; c < work->mos->control_count; c++) {
-        const float *frame = frame_of(work, c);
-        const dfm_quat rotation = dfm_quat_multiply(
-            dfm_quat_of(frame), dfm_quat_of_turn(dfm_vec3_of(frame + DFM_MOS_TWIST)));
-        dfm_affine matrix =
-            dfm_rotated(rotation, has_stretch ? dfm_affine_at(work->stretches, c)
-                                              : dfm_scaling((dfm_vec3){scale, scale, scale}));
-        matrix.origin = dfm_vec3_of(frame + DFM_MOS_POSITION);
-        dfm_affine_store(work->job.frames, c, matrix);
+static void make_literal(const poser *work, bool twists) {
+    const deform_mos *mos = work->mos;
+    for (size_t c = 0; twists && c < mos->control_count; c++) {
+        float *frame = frame_of(work, c);
+        const dfm_quat twist = dfm_quat_of_turn(dfm_vec3_of(frame + DFM_MOS_TWIST));
+        dfm_quat_store(frame, dfm_quat_multiply(dfm_quat_of(frame), twist));
     }
+    mos->kernels->joints->frames_to_matrices(work->job.frames,
+                                             work->has_stretch ? work->stretches : NULL,
+                                             work->summary.scale, mos->control_count);
 }
 
 static deform_status survey_adjustments(const deform_mos_adjustment *adjustments, uint32_t count,
                                         adjustment_summary *summary, deform_error *error) {
     for (uint32_t c = 0; adjustments && c < count; c++) {
         const deform_mos_adjustment *item = &adjustments[c];
-        const bool shifts = item->bulge != 0 || item->slide != 0;
-        const bool scales = item->scale[0] != 1 || item->scale[1] != 1 || item->scale[2] != 1;
+        const bool shifts = is_shifted(item);
+        const bool scales = is_scaled(item);
         if (!(fabsf(item->twist) <= max_twist) ||
             ((shifts || scales) && !isfinite(item->bulge + item->slide + item->scale[0] +
                                              item->scale[1] + item->scale[2]))) {
@@ -303,30 +269,33 @@ deform_status deform_mos_pose(const deform_mos *mos, const deform_mos_pose_job *
     work.summary =
         dfm_find_motions(mos->kernels, &(dfm_motion_arguments){mos->joint_count, work.job.palette,
                                                                motions, mos->is_legacy, NULL});
-    follow_joints(&work);
+    if (mos->joint_count > 0) {
+        mos->kernels->joints->carry_controls(&mos->control_blocks, work.job.palette, motions,
+                                             work.job.frames);
+    }
     if (work.job.joint_twists) {
         wind_controls(&work);
     }
     if (mos->has_direct) {
         follow_direct(&work);
     }
-    const bool has_stretch = work.summary.is_strained || summary.scales;
-    if (has_stretch) {
+    work.has_stretch = work.summary.is_strained || summary.scales;
+    if (work.has_stretch) {
         find_stretches(&work);
     }
     adjust(&work, summary);
     const bool is_literal = mos->form == DEFORM_MOS_LITERAL;
     if (is_literal) {
-        make_literal(&work, has_stretch);
+        make_literal(&work, summary.largest_twist > 0);
     } else {
-        if (has_stretch && dfm_has_several_hands(work.summary.hands)) {
+        if (work.has_stretch && dfm_has_several_hands(work.summary.hands)) {
             reconcile_hands(&work);
         }
         dfm_agree_on_signs(&mos->bonds, work.job.frames, 1);
     }
     float *header = work.job.frames + dfm_mos_header(mos);
-    header[DFM_HAS_STRETCH] = has_stretch ? 1.0f : 0.0f;
-    header[DFM_COMMON_SCALE] = has_stretch || is_literal ? 1 : work.summary.scale;
+    header[DFM_HAS_STRETCH] = work.has_stretch ? 1.0f : 0.0f;
+    header[DFM_COMMON_SCALE] = work.has_stretch || is_literal ? 1 : work.summary.scale;
     header[DFM_HAS_TWIST] = summary.largest_twist > 0 ? 1.0f : 0.0f;
     header[DFM_SQUARINGS] = (float)dfm_squarings_for(summary.largest_twist);
     dfm_stamp_frames(work.job.frames, dfm_mos_stamp(mos));

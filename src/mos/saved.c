@@ -58,7 +58,7 @@ static deform_status load(dfm_loader *loader, deform_mos **result, deform_error 
     made.kernels = mesh.kernels;
     made.rest = mesh.rest;
     made.weights = mesh.weights;
-    return dfm_mos_finish(&made, &mesh.table, true, &loader->builder.kept, result, error);
+    return dfm_mos_finish(&made, &mesh.table, true, &loader->builder, result, error);
 }
 
 deform_status deform_mos_load(const deform_load_desc *desc, deform_mos **mos, deform_error *error) {

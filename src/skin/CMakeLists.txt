@@ -6,7 +6,9 @@ target_sources(deform PRIVATE
     jobs.c
     links.c
     morph.c
+    morph_saved.c
     motions.c
+    pulls.c
     sections.c
     skeleton.c
     skin.c

@@ -1,9 +1,10 @@
 /* An instance's frames are a header, and then three tables: motions, turned axes (stretches in a
- * legacy binding), and the palette itself for the linear share. */
+ * legacy binding), and the palette itself for the linear share and the bounds. */
 #include <deform/dqs.h>
 
 #include "core/status.h"
 #include "skin/bonds.h"
+#include "skin/bounds.h"
 #include "skin/calls.h"
 #include "skin/jobs.h"
 #include "skin/motions.h"
@@ -19,6 +20,7 @@ struct deform_dqs {
     dfm_rest_blocks rest;
     dfm_weight_blocks weights;
     dfm_bonds bonds;
+    dfm_joint_boxes boxes;
     /* In blocks, and only in a legacy binding, which takes a joint's scale about the middle of its
      * vertices. */
     float *pivots;
@@ -86,6 +88,7 @@ static deform_status build(const deform_skin_desc *skin, deform_view shares, dfm
     if (!dfm_bonds_build(&dqs->bonds, &table, builder)) {
         return DFM_NO_MEMORY(error);
     }
+    DFM_TRY(dfm_pulled_boxes_build(&table, &dqs->rest, builder, &dqs->boxes, error));
     dqs->joint_count = skin->joint_count;
     dqs->memory = builder->kept;
     *result = dqs;
@@ -134,6 +137,20 @@ static deform_status load_shares(dfm_loader *loader, deform_dqs *dqs, deform_err
                                                   : DFM_BAD_DATA(error, "%.200s", cause.message);
 }
 
+/* A vertex's heaviest joint has a bond each way with each of the others, bar a few that underflow.
+ * Without them, the pulls of the bounds would take memory out of proportion to the record. */
+static deform_status check_bond_count(const dfm_bonds *bonds, const dfm_influence_table *table,
+                                      deform_error *error) {
+    const uint32_t bond_count = bonds->neighbors.offsets[table->joint_count];
+    for (uint32_t v = 0; v < table->vertex_count; v++) {
+        if (dfm_influence_count(table, v) > bond_count / 2 + 32) {
+            return DFM_BAD_DATA(error, "vertex %u has %u joints, but there are only %u bonds", v,
+                                dfm_influence_count(table, v), bond_count);
+        }
+    }
+    return DEFORM_OK;
+}
+
 static deform_status load(dfm_loader *loader, deform_dqs **result, deform_error *error) {
     deform_dqs *dqs = DFM_NEW(&loader->builder.kept, deform_dqs, 1);
     if (!dqs) {
@@ -143,6 +160,7 @@ static deform_status load(dfm_loader *loader, deform_dqs **result, deform_error 
     dqs->joint_count = loader->record.summary.joint_count;
     DFM_TRY(dfm_load_bonds(loader, dqs->joint_count, &dqs->bonds, error));
     DFM_TRY(dfm_load_mesh(loader, dqs->joint_count, false, &mesh, error));
+    DFM_TRY(check_bond_count(&dqs->bonds, &mesh.table, error));
     dqs->kernels = mesh.kernels;
     dqs->rest = mesh.rest;
     dqs->weights = mesh.weights;
@@ -152,6 +170,7 @@ static deform_status load(dfm_loader *loader, deform_dqs **result, deform_error 
     if (dfm_is_legacy_record(&loader->record) && !find_pivots(dqs, &mesh.table, &loader->builder)) {
         return DFM_NO_MEMORY(error);
     }
+    DFM_TRY(dfm_pulled_boxes_build(&mesh.table, &dqs->rest, &loader->builder, &dqs->boxes, error));
     dqs->memory = loader->builder.kept;
     *result = dqs;
     return DEFORM_OK;
@@ -172,7 +191,7 @@ void deform_dqs_destroy(deform_dqs *dqs) {
 }
 
 uint32_t deform_dqs_frame_count(const deform_dqs *dqs) {
-    return dqs ? 1 + (dqs->linear_shares ? 3 : 2) * dqs->joint_count : 0;
+    return dqs ? 1 + 3 * dqs->joint_count : 0;
 }
 
 static dfm_stamp stamp_of(const deform_dqs *dqs) {
@@ -191,17 +210,6 @@ static void store_stretch(const deform_dqs *dqs, const deform_frames_job *job, s
     dfm_affine_store(job->frames + table_start(dqs, 1), joint, stretch);
 }
 
-static void store_turned_axes(const deform_dqs *dqs, const deform_frames_job *job, size_t joint) {
-    const float *motion = job->frames + table_start(dqs, 0) + DFM_FRAME_FLOATS * joint;
-    float *turned = job->frames + table_start(dqs, 1) + DFM_FRAME_FLOATS * joint;
-    const dfm_quat rotation = {dfm_vec3_of(motion), (double)motion[3]};
-    const dfm_affine matrix = dfm_affine_at(job->palette, joint);
-    memset(turned, 0, DFM_FRAME_FLOATS * sizeof(float));
-    for (size_t k = 0; k < 3; k++) {
-        dfm_quat_store(turned + 4 * k, dfm_quat_multiply((dfm_quat){matrix.axes[k], 0}, rotation));
-    }
-}
-
 deform_status deform_dqs_pose(const deform_dqs *dqs, const deform_frames_job *job,
                               deform_error *error) {
     deform_frames_job own;
@@ -217,10 +225,14 @@ deform_status deform_dqs_pose(const deform_dqs *dqs, const deform_frames_job *jo
     own.frames[SCALE] = summary.scale;
     own.frames[HANDS] = (float)summary.hands;
     dfm_stamp_frames(own.frames, stamp_of(dqs));
-    for (size_t j = 0; summary.is_strained && j < dqs->joint_count; j++) {
-        (dqs->pivots ? store_stretch : store_turned_axes)(dqs, &own, j);
+    if (summary.is_strained && !dqs->pivots) {
+        dqs->kernels->joints->turn_axes(own.palette, motions, dqs->joint_count,
+                                        own.frames + table_start(dqs, 1));
     }
-    if (dqs->linear_shares && dqs->joint_count > 0) {
+    for (size_t j = 0; summary.is_strained && dqs->pivots && j < dqs->joint_count; j++) {
+        store_stretch(dqs, &own, j);
+    }
+    if (dqs->joint_count > 0) {
         memcpy(own.frames + table_start(dqs, 2), own.palette,
                sizeof(float) * DFM_FRAME_FLOATS * dqs->joint_count);
     }
@@ -255,5 +267,23 @@ deform_status deform_dqs_evaluate(const deform_dqs *dqs, const deform_skin_job *
     DFM_TRY(dfm_read_framed_job(job, stamp_of(dqs), &dqs->rest, &own, &range, &streams, error));
     const dfm_call call = dfm_dqs_call(dqs, own.palette, own.normal_mode);
     dfm_run_call(&call, &streams, range, &own.scheduler);
+    return DEFORM_OK;
+}
+
+deform_status deform_dqs_bounds(const deform_dqs *dqs, const deform_skin_bounds_job *job,
+                                deform_error *error) {
+    deform_skin_bounds_job own;
+    DFM_TRY(dfm_require(dqs, "dqs", error));
+    DFM_TRY(dfm_read_bounds_job(job, stamp_of(dqs), &own, error));
+    const dfm_dqs_arguments pose =
+        dfm_dqs_call(dqs, own.palette, DEFORM_NORMALS_BLENDED).arguments.dqs;
+    /* Each handedness is blended apart, and its divisor follows from its own joints alone. */
+    const float apart =
+        dfm_has_several_hands(pose.hands) ? sqrtf((float)dqs->boxes.max_influences) : 1;
+    const dfm_box_arguments arguments = {.matrices = pose.palette,
+                                         .margin = own.margin,
+                                         .pull_factor = apart * (1 + dqs->boxes.blocks.rounding),
+                                         .stretches = pose.stretches};
+    *own.bounds = dfm_joint_boxes_pose(&dqs->boxes, dqs->kernels, arguments);
     return DEFORM_OK;
 }

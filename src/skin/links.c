@@ -3,17 +3,12 @@
 #include "core/rows.h"
 #include "core/status.h"
 #include "geometry/hierarchy.h"
+#include "kernel/joint_kernels.h"
 #include "skin/jobs.h"
 #include "skin/motions.h"
 #include "skin/sections.h"
 
 enum { MAX_LINKS = 16 };
-
-/* A joint that has links toward its parent. */
-typedef struct hinge {
-    uint32_t joint, parent;
-    dfm_vec3 pivot;
-} hinge;
 
 struct deform_links {
     dfm_pool memory;
@@ -21,7 +16,10 @@ struct deform_links {
     deform_skin *skin;
     uint32_t joint_count, link_count, hinge_count;
     bool is_legacy; /* See dfm_motion_arguments. */
-    hinge *hinges;  /* The links of hinge h follow the joints, from h * link_count. */
+    /* By hinge, which is a joint that has links toward its parent; in whole blocks. The links of
+     * hinge h follow the joints, from h * link_count. */
+    uint32_t *joints, *parents;
+    float *pivots;
 };
 
 typedef struct linker {
@@ -37,6 +35,21 @@ typedef struct linker {
 static dfm_stamp stamp_of(const deform_links *links) {
     return (dfm_stamp){links->hinge_count > 0 ? DFM_FRAMES_LINKS : DFM_FRAMES_PALETTE,
                        deform_links_frame_count(links)};
+}
+
+static bool allocate_hinges(deform_links *links, uint32_t count, dfm_pool *pool) {
+    const size_t padded_count = (size_t)count + DFM_MAX_LANES;
+    links->joints = DFM_NEW(pool, uint32_t, padded_count);
+    links->parents = DFM_NEW(pool, uint32_t, padded_count);
+    links->pivots = DFM_NEW(pool, float, 3 * padded_count);
+    return links->joints && links->parents && links->pivots;
+}
+
+static void set_hinge(deform_links *links, size_t hinge, uint32_t joint, uint32_t parent,
+                      const float *pivot) {
+    links->joints[hinge] = joint;
+    links->parents[hinge] = parent;
+    dfm_vec3_to_blocks(links->pivots, hinge, links->kernels->lanes, dfm_vec3_of(pivot));
 }
 
 static void load_vertex(const linker *work, uint32_t vertex, bool clear) {
@@ -89,8 +102,8 @@ static void list_hinges(const linker *work, const float *world) {
     }
     for (uint32_t j = 0; j < links->joint_count; j++) {
         if (work->hinge_of_joint[j]) {
-            links->hinges[links->hinge_count++] =
-                (hinge){j, (uint32_t)work->parents[j], dfm_affine_at(world, j).origin};
+            set_hinge(links, links->hinge_count++, j, (uint32_t)work->parents[j],
+                      world + 16 * (size_t)j + 12);
             work->hinge_of_joint[j] = links->hinge_count;
         }
     }
@@ -106,17 +119,16 @@ static deform_status build(const deform_links_desc *desc, deform_skin_desc *skin
     DFM_TRY(dfm_read_influences(&skin->influences, skin->vertex_count, joint_count,
                                 &builder->scratch, &work.table, error));
     deform_links *links = work.links = DFM_NEW(&builder->kept, deform_links, 1);
-    hinge *hinges = DFM_NEW(&builder->kept, hinge, joint_count);
     work.hinge_of_joint = DFM_NEW(&builder->scratch, uint32_t, joint_count);
     work.weights = DFM_NEW(&builder->scratch, double, joint_count);
     work.partners = DFM_NEW(&builder->scratch, double, joint_count);
-    if (!links || !hinges || !work.hinge_of_joint || !work.weights || !work.partners) {
+    if (!links || !allocate_hinges(links, joint_count, &builder->kept) || !work.hinge_of_joint ||
+        !work.weights || !work.partners) {
         return DFM_NO_MEMORY(error);
     }
-    *links = (deform_links){.memory = builder->kept,
-                            .joint_count = joint_count,
-                            .link_count = desc->link_count ? desc->link_count : 3,
-                            .hinges = hinges};
+    links->memory = builder->kept;
+    links->joint_count = joint_count;
+    links->link_count = desc->link_count ? desc->link_count : 3;
     DFM_TRY(dfm_choose_kernels(skin->backend, &links->kernels, error));
     list_hinges(&work, desc->world);
     skin->joint_count = deform_links_frame_count(links);
@@ -158,13 +170,13 @@ static void write_links(dfm_writer *writer, const void *object) {
     dfm_begin_section(writer, "LINK");
     dfm_write_word(writer, links->link_count);
     dfm_begin_section(writer, "HING");
-    for (const hinge *at = links->hinges; at < links->hinges + links->hinge_count; at++) {
-        dfm_write_words(writer, (uint32_t[]){at->joint, at->parent}, 2);
+    for (size_t h = 0; h < links->hinge_count; h++) {
+        dfm_write_words(writer, (uint32_t[]){links->joints[h], links->parents[h]}, 2);
     }
     dfm_begin_section(writer, "PIVO");
-    for (const hinge *at = links->hinges; at < links->hinges + links->hinge_count; at++) {
+    for (size_t h = 0; h < links->hinge_count; h++) {
         float pivot[3];
-        dfm_vec3_store(pivot, at->pivot);
+        dfm_vec3_store(pivot, dfm_vec3_in_blocks(links->pivots, h, links->kernels->lanes));
         dfm_write_words(writer, pivot, 3);
     }
     dfm_write_skin(writer, links->skin);
@@ -200,15 +212,17 @@ static deform_status load_hinges(dfm_loader *loader, deform_links *links, deform
         dfm_read_words(record, "HING", 2 * (uint64_t)links->hinge_count, scratch, &words, error));
     DFM_TRY(
         dfm_read_floats(record, "PIVO", 3 * (uint64_t)links->hinge_count, scratch, &pivots, error));
-    links->hinges = DFM_NEW(&loader->builder.kept, hinge, links->hinge_count);
-    for (size_t h = 0; links->hinges && h < links->hinge_count; h++) {
-        links->hinges[h] = (hinge){words[2 * h], words[2 * h + 1], dfm_vec3_of(pivots + 3 * h)};
+    if (!allocate_hinges(links, links->hinge_count, &loader->builder.kept)) {
+        return DFM_NO_MEMORY(error);
+    }
+    for (size_t h = 0; h < links->hinge_count; h++) {
+        set_hinge(links, h, words[2 * h], words[2 * h + 1], pivots + 3 * h);
         if (words[2 * h] >= links->joint_count || words[2 * h + 1] >= links->joint_count) {
             return DFM_BAD_DATA(error, "hinge %zu joins %u and %u, but there are %u joints", h,
                                 words[2 * h], words[2 * h + 1], links->joint_count);
         }
     }
-    return links->hinges ? DEFORM_OK : DFM_NO_MEMORY(error);
+    return DEFORM_OK;
 }
 
 /* The links' own pool stays empty, as the skin takes over all that is kept. */
@@ -259,31 +273,15 @@ deform_status deform_links_pose(const deform_links *links, const deform_frames_j
     /* The joints' own frames hold their rotations until the links are done. */
     dfm_find_motions(links->kernels, &(dfm_motion_arguments){links->joint_count, own.palette,
                                                              own.frames, links->is_legacy, NULL});
-    size_t frame = links->joint_count;
-    for (const hinge *at = links->hinges; at < links->hinges + links->hinge_count; at++) {
-        const dfm_affine ends[2] = {dfm_affine_at(own.palette, at->parent),
-                                    dfm_affine_at(own.palette, at->joint)};
-        const float *from = own.frames + 16 * (size_t)at->parent;
-        const float *to = own.frames + 16 * (size_t)at->joint;
-        /* With one rotation for both ends, the links blend their matrices linearly. */
-        const dfm_quat rotations[2] = {dfm_quat_of(from),
-                                       dfm_quat_of(dfm_are_like_handed(from, to) ? to : from)};
-        const dfm_affine stretches[2] = {dfm_stretch_of(ends[0], rotations[0]),
-                                         dfm_stretch_of(ends[1], rotations[1])};
-        const dfm_vec3 turn = dfm_turn_between(rotations[0], rotations[1]);
-        const dfm_quat step = dfm_quat_of_turn(dfm_scale(turn, 1.0 / (links->link_count + 1)));
-        dfm_quat rotation = rotations[0];
-        for (uint32_t k = 1; k <= links->link_count; k++) {
-            const double share = (double)k / (links->link_count + 1);
-            rotation = dfm_quat_multiply(rotation, step);
-            dfm_affine link =
-                dfm_rotated(rotation, dfm_affine_lerp(stretches[0], stretches[1], share));
-            link.origin = dfm_sub(
-                dfm_lerp(dfm_apply(ends[0], at->pivot), dfm_apply(ends[1], at->pivot), share),
-                dfm_turn(link, at->pivot));
-            dfm_affine_store(own.frames, frame++, link);
-        }
-    }
+    const dfm_hinge_arguments hinges = {.hinge_count = links->hinge_count,
+                                        .link_count = links->link_count,
+                                        .joints = links->joints,
+                                        .parents = links->parents,
+                                        .pivots = links->pivots,
+                                        .palette = own.palette,
+                                        .motions = own.frames,
+                                        .links = own.frames + 16 * (size_t)links->joint_count};
+    links->kernels->joints->link(&hinges);
     if (links->joint_count > 0) {
         memcpy(own.frames, own.palette, sizeof(float) * 16 * links->joint_count);
     }
@@ -295,4 +293,10 @@ deform_status deform_links_evaluate(const deform_links *links, const deform_skin
                                     deform_error *error) {
     DFM_TRY(dfm_require(links, "links", error));
     return deform_skin_evaluate(links->skin, job, error);
+}
+
+deform_status deform_links_bounds(const deform_links *links, const deform_skin_bounds_job *job,
+                                  deform_error *error) {
+    DFM_TRY(dfm_require(links, "links", error));
+    return deform_skin_bounds(links->skin, job, error);
 }

@@ -1,21 +1,17 @@
-#include <deform/morph.h>
+#include "skin/morph.h"
 
 #include "core/lists.h"
 #include "core/status.h"
-#include "skin/calls.h"
-
 #include "geometry/vec3.h"
-#include "kernel/dispatch.h"
+#include "skin/calls.h"
 
 #include <stdio.h>
 
-struct deform_morph {
-    dfm_pool memory;
-    const dfm_kernels *kernels;
-    uint32_t target_count;
-    dfm_rest_blocks rest;
-    dfm_delta_blocks deltas[DFM_ATTRIBUTE_COUNT];
-    double *reaches; /* Each target's longest position delta. */
+/* Counts each block's entries in offsets[block + 1], and fills them once they are allocated. */
+struct dfm_delta_sink {
+    dfm_delta_blocks *blocks;
+    uint32_t lanes;
+    uint32_t *newest; /* Starts as zeros, and holds each block's last target, plus 1. */
 };
 
 static deform_view deltas_of(const deform_morph_target *target, size_t attribute) {
@@ -62,51 +58,54 @@ static deform_status check_targets(const deform_morph_desc *desc, deform_error *
     return DEFORM_OK;
 }
 
-/* Counts each block's entries in offsets[block + 1], and fills them once they are allocated.
- * `newest` starts as zeros and holds each block's last target, plus 1. */
-static void add_entries(const deform_morph_desc *desc, size_t attribute, uint32_t lanes,
-                        uint32_t *newest, dfm_delta_blocks *blocks) {
+void dfm_add_delta(dfm_delta_sink *sink, uint32_t target, uint32_t vertex, const float delta[3]) {
+    if (delta[0] == 0 && delta[1] == 0 && delta[2] == 0) {
+        return;
+    }
+    dfm_delta_blocks *blocks = sink->blocks;
+    const uint32_t block = vertex / sink->lanes;
+    blocks->offsets[block + 1] += sink->newest[block] != target + 1;
+    sink->newest[block] = target + 1;
+    const size_t entry = blocks->offsets[block + 1] - 1;
+    for (uint32_t k = 0; blocks->deltas && k < 3; k++) {
+        blocks->targets[entry] = target;
+        blocks->deltas[(entry * 3 + k) * sink->lanes + vertex % sink->lanes] += delta[k];
+    }
+}
+
+static void list_given_deltas(const void *source, size_t attribute, dfm_delta_sink *sink) {
+    const deform_morph_desc *desc = source;
     for (uint32_t t = 0; t < desc->target_count; t++) {
         const deform_morph_target *target = &desc->targets[t];
         const deform_view view = deltas_of(target, attribute);
         for (uint32_t i = 0; view.data && i < target->delta_count; i++) {
             float delta[3];
             memcpy(delta, dfm_view_at(view, i), sizeof delta);
-            if (delta[0] == 0 && delta[1] == 0 && delta[2] == 0) {
-                continue;
-            }
-            const uint32_t vertex = target->indices ? target->indices[i] : i;
-            const uint32_t block = vertex / lanes;
-            blocks->offsets[block + 1] += newest[block] != t + 1;
-            newest[block] = t + 1;
-            const size_t entry = blocks->offsets[block + 1] - 1;
-            for (uint32_t k = 0; blocks->deltas && k < 3; k++) {
-                blocks->targets[entry] = t;
-                blocks->deltas[(entry * 3 + k) * lanes + vertex % lanes] += delta[k];
-            }
+            dfm_add_delta(sink, t, target->indices ? target->indices[i] : i, delta);
         }
     }
 }
 
-static deform_status build_deltas(const deform_morph_desc *desc, size_t attribute, uint32_t lanes,
-                                  dfm_builder *builder, dfm_delta_blocks *blocks,
-                                  deform_error *error) {
-    const uint32_t block_count = dfm_block_count(desc->vertex_count, lanes);
-    uint32_t *newest = DFM_NEW(&builder->scratch, uint32_t, block_count);
+static bool build_deltas(deform_morph *morph, size_t attribute, dfm_list_deltas list,
+                         const void *source, dfm_builder *builder) {
+    const uint32_t lanes = morph->rest.lanes;
+    const uint32_t block_count = dfm_block_count(morph->rest.vertex_count, lanes);
+    dfm_delta_blocks *blocks = &morph->deltas[attribute];
+    dfm_delta_sink sink = {blocks, lanes, DFM_NEW(&builder->scratch, uint32_t, block_count)};
     blocks->offsets = DFM_NEW(&builder->kept, uint32_t, (size_t)block_count + 1);
-    if (!newest || !blocks->offsets) {
-        return DFM_NO_MEMORY(error);
+    if (!sink.newest || !blocks->offsets) {
+        return false;
     }
-    add_entries(desc, attribute, lanes, newest, blocks);
+    list(source, attribute, &sink);
     const uint32_t entry_count = dfm_counts_to_starts(blocks->offsets + 1, block_count);
     blocks->targets = DFM_NEW(&builder->kept, uint32_t, entry_count);
     blocks->deltas = dfm_pool_array(&builder->kept, entry_count, 3 * sizeof(float) * lanes);
     if (!blocks->targets || !blocks->deltas) {
-        return DFM_NO_MEMORY(error);
+        return false;
     }
-    memset(newest, 0, block_count * sizeof *newest);
-    add_entries(desc, attribute, lanes, newest, blocks);
-    return DEFORM_OK;
+    memset(sink.newest, 0, block_count * sizeof *sink.newest);
+    list(source, attribute, &sink);
+    return true;
 }
 
 static void measure_reaches(deform_morph *morph) {
@@ -123,29 +122,33 @@ static void measure_reaches(deform_morph *morph) {
     }
 }
 
-static deform_status build(const deform_morph_desc *desc, dfm_builder *builder,
-                           deform_morph **result, deform_error *error) {
-    DFM_TRY(check_targets(desc, error));
+deform_status dfm_morph_finish(deform_morph *made, dfm_list_deltas list, const void *source,
+                               dfm_builder *builder, deform_morph **result, deform_error *error) {
     deform_morph *morph = DFM_NEW(&builder->kept, deform_morph, 1);
-    double *reaches = DFM_NEW(&builder->kept, double, desc->target_count);
-    if (!morph || !reaches) {
+    made->reaches = DFM_NEW(&builder->kept, double, made->target_count);
+    if (!morph || !made->reaches) {
         return DFM_NO_MEMORY(error);
     }
-    DFM_TRY(dfm_choose_kernels(desc->backend, &morph->kernels, error));
-    const uint32_t lanes = morph->kernels->lanes;
-    DFM_TRY(dfm_rest_blocks_build(&desc->rest, desc->vertex_count, lanes, &builder->kept,
-                                  &morph->rest, error));
     for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
-        if (morph->rest.attributes[a]) {
-            DFM_TRY(build_deltas(desc, a, lanes, builder, &morph->deltas[a], error));
+        if (made->rest.attributes[a] && !build_deltas(made, a, list, source, builder)) {
+            return DFM_NO_MEMORY(error);
         }
     }
-    morph->target_count = desc->target_count;
-    morph->reaches = reaches;
-    measure_reaches(morph);
-    morph->memory = builder->kept;
+    measure_reaches(made);
+    made->memory = builder->kept;
+    *morph = *made;
     *result = morph;
     return DEFORM_OK;
+}
+
+static deform_status build(const deform_morph_desc *desc, dfm_builder *builder,
+                           deform_morph **result, deform_error *error) {
+    deform_morph made = {.target_count = desc->target_count};
+    DFM_TRY(check_targets(desc, error));
+    DFM_TRY(dfm_choose_kernels(desc->backend, &made.kernels, error));
+    DFM_TRY(dfm_rest_blocks_build(&desc->rest, desc->vertex_count, made.kernels->lanes,
+                                  &builder->kept, &made.rest, error));
+    return dfm_morph_finish(&made, list_given_deltas, desc, builder, result, error);
 }
 
 deform_status deform_morph_create(const deform_morph_desc *desc, deform_morph **morph,

@@ -18,7 +18,7 @@ static void make_exact(const dfm_motion_arguments *arguments, size_t joint, uint
     const dfm_vec3 shift = dfm_sub(dfm_apply(matrix, pivot), dfm_rotate(q, pivot));
     dfm_quat_store(motion, q);
     dfm_quat_store(motion + 4, dfm_quat_multiply((dfm_quat){dfm_scale(shift, 0.5), 0}, q));
-    motion[DFM_MOTION_STRAIN] = 1;
+    motion[DFM_MOTION_STRAIN] = DFM_SETTLED_STRAIN;
     motion[DFM_MOTION_SCALE] = 1;
     motion[DFM_MOTION_HAND] = (float)split.hand;
 }
@@ -30,7 +30,9 @@ dfm_motion_summary dfm_find_motions(const dfm_kernels *kernels,
     for (size_t j = 0; j < arguments->joint_count; j++) {
         const float *motion = arguments->motions + DFM_FRAME_FLOATS * j;
         if (dfm_is_strained(motion)) {
-            make_exact(arguments, j, kernels->lanes);
+            if (motion[DFM_MOTION_STRAIN] != DFM_SETTLED_STRAIN) {
+                make_exact(arguments, j, kernels->lanes);
+            }
             summary.is_strained = true;
         }
         if (j == 0) {

@@ -6,9 +6,8 @@
 #include "geometry/polar.h"
 #include "kernel/dispatch.h"
 
-/* A joint that strays less than 3e-5 of its scale from a rotation has only been rounded. */
 static inline bool dfm_is_strained(const float *motion) {
-    return !(motion[DFM_MOTION_STRAIN] < 1e-9f);
+    return !(fabsf(motion[DFM_MOTION_STRAIN]) < DFM_ROUNDING_STRAIN);
 }
 
 /* Only rotations of one handedness can be blended with each other. */

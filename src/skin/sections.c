@@ -24,8 +24,7 @@ static void write_weight_section(dfm_writer *writer, int section, const dfm_rest
     }
 }
 
-void dfm_write_mesh(dfm_writer *writer, const dfm_rest_blocks *rest,
-                    const dfm_weight_blocks *weights) {
+void dfm_write_rest(dfm_writer *writer, const dfm_rest_blocks *rest) {
     for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
         const uint32_t width = dfm_attribute_width(a);
         if (a != DFM_POSITION && !rest->attributes[a]) {
@@ -39,6 +38,11 @@ void dfm_write_mesh(dfm_writer *writer, const dfm_rest_blocks *rest,
             }
         }
     }
+}
+
+void dfm_write_mesh(dfm_writer *writer, const dfm_rest_blocks *rest,
+                    const dfm_weight_blocks *weights) {
+    dfm_write_rest(writer, rest);
     for (int section = 0; section < TABLE_SECTIONS; section++) {
         write_weight_section(writer, section, rest, weights);
     }
@@ -77,19 +81,24 @@ static deform_status check_row(const dfm_influence_table *table, uint32_t row,
     return DEFORM_OK;
 }
 
+deform_status dfm_read_offsets(const dfm_record *record, const char *tag, uint32_t row_count,
+                               dfm_pool *pool, uint32_t **offsets, deform_error *error) {
+    DFM_TRY(dfm_read_words(record, tag, (uint64_t)row_count + 1, pool, offsets, error));
+    for (uint32_t row = 0; row <= row_count; row++) {
+        const uint32_t offset = (*offsets)[row];
+        if (row == 0 ? offset != 0 : offset < (*offsets)[row - 1] || offset > DEFORM_MAX_ENTRIES) {
+            return DFM_BAD_DATA(error, "%s[%u] is %u, but offsets rise from 0 to at most %u", tag,
+                                row, offset, DEFORM_MAX_ENTRIES);
+        }
+    }
+    return DEFORM_OK;
+}
+
 /* Given the table's two counts. Weights are taken as they are: scaling again could move a bit. */
 static deform_status read_table(const dfm_record *record, const char *const *tags, dfm_pool *pool,
                                 dfm_influence_table *table, deform_error *error) {
-    DFM_TRY(dfm_read_words(record, tags[OFFSETS], (uint64_t)table->vertex_count + 1, pool,
-                           &table->offsets, error));
-    for (uint32_t row = 0; row <= table->vertex_count; row++) {
-        const uint32_t offset = table->offsets[row];
-        if (row == 0 ? offset != 0
-                     : offset < table->offsets[row - 1] || offset > DEFORM_MAX_ENTRIES) {
-            return DFM_BAD_DATA(error, "%s[%u] is %u, but offsets rise from 0 to at most %u",
-                                tags[OFFSETS], row, offset, DEFORM_MAX_ENTRIES);
-        }
-    }
+    DFM_TRY(
+        dfm_read_offsets(record, tags[OFFSETS], table->vertex_count, pool, &table->offsets, error));
     const uint32_t count = table->offsets[table->vertex_count];
     DFM_TRY(dfm_read_words(record, tags[INDICES], count, pool, &table->joints, error));
     DFM_TRY(dfm_read_floats(record, tags[VALUES], count, pool, &table->weights, error));
@@ -116,16 +125,22 @@ static deform_status read_attribute(dfm_loader *loader, size_t attribute, dfm_re
     return blocks ? DEFORM_OK : DFM_NO_MEMORY(error);
 }
 
+deform_status dfm_load_rest(dfm_loader *loader, const dfm_kernels **kernels, dfm_rest_blocks *rest,
+                            deform_error *error) {
+    DFM_TRY(dfm_choose_kernels(loader->backend, kernels, error));
+    *rest = (dfm_rest_blocks){loader->record.summary.vertex_count, (*kernels)->lanes, {NULL}};
+    for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
+        if (a == DFM_POSITION || dfm_has_section(&loader->record, attribute_tags[a])) {
+            DFM_TRY(read_attribute(loader, a, rest, error));
+        }
+    }
+    return DEFORM_OK;
+}
+
 deform_status dfm_load_mesh(dfm_loader *loader, uint32_t frame_count, bool is_linear,
                             dfm_loaded_mesh *mesh, deform_error *error) {
     const dfm_record *record = &loader->record;
-    DFM_TRY(dfm_choose_kernels(loader->backend, &mesh->kernels, error));
-    mesh->rest = (dfm_rest_blocks){record->summary.vertex_count, mesh->kernels->lanes, {NULL}};
-    for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
-        if (a == DFM_POSITION || dfm_has_section(record, attribute_tags[a])) {
-            DFM_TRY(read_attribute(loader, a, &mesh->rest, error));
-        }
-    }
+    DFM_TRY(dfm_load_rest(loader, &mesh->kernels, &mesh->rest, error));
     mesh->table = (dfm_influence_table){.vertex_count = record->summary.vertex_count,
                                         .joint_count = frame_count};
     DFM_TRY(read_table(record, weight_tags, &loader->builder.scratch, &mesh->table, error));

@@ -13,6 +13,14 @@
 #define DFM_BOND_TAGS "BOFF BIDX BVAL"
 #define DFM_SKIN_TAGS DFM_MESH_TAGS " BOXS"
 
+void dfm_write_rest(dfm_writer *writer, const dfm_rest_blocks *rest);
+deform_status dfm_load_rest(dfm_loader *loader, const dfm_kernels **kernels, dfm_rest_blocks *rest,
+                            deform_error *error);
+
+/* Where each row of a table starts, and where the last ends. */
+deform_status dfm_read_offsets(const dfm_record *record, const char *tag, uint32_t row_count,
+                               dfm_pool *pool, uint32_t **offsets, deform_error *error);
+
 void dfm_write_mesh(dfm_writer *writer, const dfm_rest_blocks *rest,
                     const dfm_weight_blocks *weights);
 

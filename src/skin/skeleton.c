@@ -1,37 +1,44 @@
 #include <deform/skeleton.h>
 
+#include "core/lists.h"
 #include "core/status.h"
 #include "core/view.h"
 #include "geometry/hierarchy.h"
+#include "kernel/joint_kernels.h"
 
 #include <cglm/cglm.h>
 
+typedef struct skeleton_step {
+    uint32_t joint;
+    int32_t parent;
+} skeleton_step;
+
 struct deform_skeleton {
     dfm_pool memory;
+    const dfm_kernels *kernels;
     uint32_t joint_count;
-    uint32_t *order;
-    int32_t *parents;
+    skeleton_step *steps; /* By depth, so that a step seldom waits for the one before it. */
 };
 
-/* The host's matrices have no alignment, and cglm's do. */
-DFM_INLINE void load_matrix(const float *matrices, size_t index, mat4 matrix) {
-    memcpy(matrix, matrices + 16 * index, sizeof(mat4));
-}
-
-/* Takes both last rows to be 0 0 0 1, as the kernels do. */
-DFM_INLINE void store_product(float *matrices, size_t index, mat4 left, mat4 right) {
-    float *product = matrices + 16 * index;
+/* In place. The last row of `left` is 0 0 0 1, and that of `matrix` is taken to be. Compilers
+ * make one vector of each column. */
+DFM_INLINE void multiply_from_left(const float *left, float *matrix) {
+    float axes[4][4];
     DFM_UNROLL
     for (size_t c = 0; c < 4; c++) {
-        vec4 column;
-        glm_vec4_scale(left[0], right[c][0], column);
-        glm_vec4_muladds(left[1], right[c][1], column);
-        glm_vec4_muladds(left[2], right[c][2], column);
-        if (c == 3) {
-            glm_vec4_add(column, left[3], column);
+        memcpy(axes[c], left + 4 * c, sizeof axes[c]);
+    }
+    DFM_UNROLL
+    for (size_t c = 0; c < 4; c++) {
+        float given[4];
+        float product[4];
+        memcpy(given, matrix + 4 * c, sizeof given);
+        for (size_t row = 0; row < 4; row++) {
+            const float sum =
+                axes[0][row] * given[0] + axes[1][row] * given[1] + axes[2][row] * given[2];
+            product[row] = c == 3 ? sum + axes[3][row] : sum;
         }
-        memcpy(product + 4 * c, column, sizeof column);
-        product[4 * c + 3] = c == 3 ? 1.0f : 0.0f;
+        memcpy(matrix + 4 * c, product, sizeof product);
     }
 }
 
@@ -52,42 +59,56 @@ static deform_status check_transforms(const deform_transform *transforms, uint32
     return DEFORM_OK;
 }
 
-static void compose(const deform_transform *transform, mat4 matrix) {
-    versor rotation;
-    memcpy(rotation, transform->rotation, sizeof rotation);
-    /* Dividing first keeps the squares in range. glm_quat_mat4 wants unit length. */
-    glm_vec4_divs(rotation, largest_component(rotation), rotation);
-    glm_vec4_divs(rotation, glm_vec4_norm(rotation), rotation);
-    glm_quat_mat4(rotation, matrix);
-    for (int axis = 0; axis < 3; axis++) {
-        glm_vec4_scale(matrix[axis], transform->scale[axis], matrix[axis]);
-        matrix[3][axis] = transform->translation[axis];
+/* Says what check_transforms does, but not why, and much sooner. */
+static bool are_sound(const dfm_kernels *kernels, const deform_transform *transforms,
+                      uint32_t count) {
+    const float *values = (const float *)transforms;
+    const size_t total = DFM_TRANSFORM_FLOATS * (size_t)count;
+    if (total < 16 || !kernels->frames_are_finite(values, total / 16) ||
+        !kernels->frames_are_finite(values + total - 16, 1)) {
+        return false;
     }
+    for (const deform_transform *each = transforms; each < transforms + count; each++) {
+        if (fabsf(each->rotation[3]) < FLT_MIN && largest_component(each->rotation) < FLT_MIN) {
+            return false;
+        }
+    }
+    return true;
 }
 
 deform_status deform_transform_to_matrix(const deform_transform *transform, float matrix[16],
                                          deform_error *error) {
     DFM_TRY(check_transforms(transform, 1, "transform", error));
     DFM_TRY(dfm_require(matrix, "matrix", error));
-    mat4 composed;
-    compose(transform, composed);
-    memcpy(matrix, composed, sizeof composed);
+    dfm_kernels_scalar.joints->compose((const float *)transform, 1, matrix);
     return DEFORM_OK;
 }
 
-static deform_status build(const deform_skeleton_desc *desc, dfm_pool *pool,
+static deform_status build(const deform_skeleton_desc *desc, dfm_builder *builder,
                            deform_skeleton **result, deform_error *error) {
+    const uint32_t count = desc->joint_count;
+    const dfm_kernels *kernels = NULL;
     uint32_t *order = NULL;
-    DFM_TRY(dfm_order_joints(desc->parents, desc->joint_count, pool, &order, error));
-    int32_t *parents = DFM_NEW(pool, int32_t, desc->joint_count);
-    deform_skeleton *skeleton = DFM_NEW(pool, deform_skeleton, 1);
-    if (!parents || !skeleton) {
+    DFM_TRY(dfm_check_reserved(desc->reserved, error));
+    DFM_TRY(dfm_choose_kernels(desc->backend, &kernels, error));
+    DFM_TRY(dfm_order_joints(desc->parents, count, &builder->scratch, &order, error));
+    uint32_t *depths = DFM_NEW(&builder->scratch, uint32_t, count);
+    skeleton_step *steps = DFM_NEW(&builder->kept, skeleton_step, count);
+    deform_skeleton *skeleton = DFM_NEW(&builder->kept, deform_skeleton, 1);
+    if (!depths || !steps || !skeleton) {
         return DFM_NO_MEMORY(error);
     }
-    for (uint32_t j = 0; j < desc->joint_count; j++) {
-        parents[j] = desc->parents[j];
+    for (const uint32_t *joint = order; joint < order + count; joint++) {
+        depths[*joint] = desc->parents[*joint] < 0 ? 0 : depths[desc->parents[*joint]] + 1;
     }
-    *skeleton = (deform_skeleton){*pool, desc->joint_count, order, parents};
+    dfm_lists by_depth;
+    if (!dfm_lists_by_key(&by_depth, count, depths, count, &builder->scratch)) {
+        return DFM_NO_MEMORY(error);
+    }
+    for (uint32_t i = 0; i < count; i++) {
+        steps[i] = (skeleton_step){by_depth.items[i], desc->parents[by_depth.items[i]]};
+    }
+    *skeleton = (deform_skeleton){builder->kept, kernels, count, steps};
     *result = skeleton;
     return DEFORM_OK;
 }
@@ -99,7 +120,7 @@ deform_status deform_skeleton_create(const deform_skeleton_desc *desc, deform_sk
     DFM_TRY(dfm_read_struct(&own, sizeof own, desc, "desc", error));
     DFM_TRY(dfm_require(skeleton, "skeleton", error));
     DFM_TRY(dfm_builder_begin(&builder, &own.allocator, error));
-    return dfm_builder_end(&builder, build(&own, &builder.kept, skeleton, error));
+    return dfm_builder_end(&builder, build(&own, &builder, skeleton, error));
 }
 
 void deform_skeleton_destroy(deform_skeleton *skeleton) {
@@ -108,17 +129,21 @@ void deform_skeleton_destroy(deform_skeleton *skeleton) {
     }
 }
 
-static deform_status check_pose(const deform_skeleton_job *job, uint32_t joint_count,
+static deform_status check_pose(const deform_skeleton *skeleton, const deform_skeleton_job *job,
                                 deform_error *error) {
+    const uint32_t count = skeleton->joint_count;
     if (!job->local_transforms == !job->local_matrices) {
         return DFM_INVALID(error, "job: set either local_transforms or local_matrices");
     }
     DFM_TRY(dfm_require(job->world, "world", error));
     DFM_TRY(dfm_check_floats(job->root, 16, job->root ? 1 : 0, "root", error));
     if (job->local_transforms) {
-        return check_transforms(job->local_transforms, joint_count, "local_transforms", error);
+        return are_sound(skeleton->kernels, job->local_transforms, count)
+                   ? DEFORM_OK
+                   : check_transforms(job->local_transforms, count, "local_transforms", error);
     }
-    return dfm_check_floats(job->local_matrices, 16, joint_count, "local_matrices", error);
+    return dfm_check_matrices(skeleton->kernels, job->local_matrices, count, "local_matrices",
+                              error);
 }
 
 deform_status deform_skeleton_evaluate(const deform_skeleton *skeleton,
@@ -129,23 +154,22 @@ deform_status deform_skeleton_evaluate(const deform_skeleton *skeleton,
     if (skeleton->joint_count == 0) {
         return DEFORM_OK;
     }
-    DFM_TRY(check_pose(&own, skeleton->joint_count, error));
-    mat4 root = GLM_MAT4_IDENTITY_INIT;
-    if (own.root) {
-        load_matrix(own.root, 0, root);
+    DFM_TRY(check_pose(skeleton, &own, error));
+    float root[16] = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1};
+    for (size_t c = 0; own.root && c < 4; c++) {
+        memcpy(root + 4 * c, own.root + 4 * c, 3 * sizeof *root);
     }
-    for (uint32_t i = 0; i < skeleton->joint_count; i++) {
-        const uint32_t joint = skeleton->order[i];
-        const int32_t parent = skeleton->parents[joint];
-        mat4 local;
-        mat4 above;
-        if (own.local_transforms) {
-            compose(&own.local_transforms[joint], local);
-        } else {
-            load_matrix(own.local_matrices, joint, local);
-        }
-        load_matrix(parent < 0 ? root[0] : own.world, parent < 0 ? 0 : (size_t)parent, above);
-        store_product(own.world, joint, above, local);
+    float *world = own.world;
+    if (own.local_transforms) {
+        skeleton->kernels->joints->compose((const float *)own.local_transforms,
+                                           skeleton->joint_count, world);
+    } else if (own.local_matrices != world) {
+        memmove(world, own.local_matrices, sizeof root * skeleton->joint_count);
+    }
+    const skeleton_step *end = skeleton->steps + skeleton->joint_count;
+    for (const skeleton_step *step = skeleton->steps; step < end; step++) {
+        multiply_from_left(step->parent < 0 ? root : world + 16 * (size_t)step->parent,
+                           world + 16 * (size_t)step->joint);
     }
     return DEFORM_OK;
 }

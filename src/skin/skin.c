@@ -27,10 +27,7 @@ struct deform_skin {
 static void count_influences(deform_skin *skin, const dfm_influence_table *table) {
     skin->joint_count = table->joint_count;
     for (uint32_t v = 0; v < table->vertex_count; v++) {
-        const uint32_t count = dfm_influence_count(table, v);
-        skin->unweighted_vertex_count += count == 0;
-        skin->boxes.max_influences =
-            count > skin->boxes.max_influences ? count : skin->boxes.max_influences;
+        skin->unweighted_vertex_count += dfm_influence_count(table, v) == 0;
     }
 }
 
@@ -48,7 +45,7 @@ static deform_status build(const deform_skin_desc *desc, dfm_builder *builder, d
     DFM_TRY(dfm_rest_blocks_build(&desc->rest, desc->vertex_count, lanes, &builder->kept,
                                   &skin->rest, error));
     DFM_TRY(dfm_weight_blocks_build(&table, lanes, true, builder, &skin->weights, error));
-    DFM_TRY(dfm_joint_boxes_build(&table, &skin->rest, &builder->kept, &skin->boxes, error));
+    DFM_TRY(dfm_joint_boxes_build(&table, &skin->rest, NULL, builder, &skin->boxes, error));
     count_influences(skin, &table);
     skin->memory = builder->kept;
     *result = skin;
@@ -87,6 +84,9 @@ deform_status dfm_load_skin(dfm_loader *loader, uint32_t joint_count, deform_ski
     DFM_TRY(dfm_read_floats(&loader->record, "BOXS", BOX_FLOATS * ((uint64_t)joint_count + 1), kept,
                             &boxes, error));
     DFM_TRY(dfm_load_mesh(loader, joint_count, true, &mesh, error));
+    dfm_joint_boxes joint_boxes;
+    DFM_TRY(dfm_joint_boxes_build(&mesh.table, &mesh.rest, (deform_box *)boxes, &loader->builder,
+                                  &joint_boxes, error));
     deform_skin *skin = DFM_NEW(kept, deform_skin, 1);
     if (!skin) {
         return DFM_NO_MEMORY(error);
@@ -95,7 +95,7 @@ deform_status dfm_load_skin(dfm_loader *loader, uint32_t joint_count, deform_ski
                           .kernels = mesh.kernels,
                           .rest = mesh.rest,
                           .weights = mesh.weights,
-                          .boxes = {joint_count, 0, (deform_box *)boxes}};
+                          .boxes = joint_boxes};
     count_influences(skin, &mesh.table);
     *result = skin;
     return DEFORM_OK;
@@ -162,7 +162,9 @@ deform_status deform_skin_bounds(const deform_skin *skin, const deform_skin_boun
     DFM_TRY(choose_matrices(skin, own.size > offsetof(deform_skin_bounds_job, frames), &own.palette,
                             own.frames, error));
     DFM_TRY(dfm_check_between(own.margin, 0, FLT_MAX, "margin", error));
-    *own.bounds = dfm_joint_boxes_pose(&skin->boxes, own.palette, own.margin);
+    *own.bounds =
+        dfm_joint_boxes_pose(&skin->boxes, skin->kernels,
+                             (dfm_box_arguments){.matrices = own.palette, .margin = own.margin});
     return DEFORM_OK;
 }
 

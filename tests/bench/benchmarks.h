@@ -17,5 +17,6 @@ extern const command wrap_benchmark;
 extern const command warp_benchmark;
 extern const command pipeline_benchmark;
 extern const command frame_benchmark;
+extern const command bounds_benchmark;
 
 #endif

@@ -18,6 +18,7 @@ int main(int argc, char **argv) {
         &wrap_benchmark,
         &pipeline_benchmark,
         &frame_benchmark,
+        &bounds_benchmark,
 #if defined(DEFORM_WITH_WARP)
         &warp_benchmark,
 #endif

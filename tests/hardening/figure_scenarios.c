@@ -81,9 +81,8 @@ static void try_figure(deform_figure_method method, bool is_weighed) {
     CALL(deform_figure_evaluate, NEEDED(figure), index_below("part", 1, PARTS),
          skin_job(NULL, object("frames", frames)));
     CALL(deform_figure_bounds, NEEDED(figure),
-         JOB(deform_figure_bounds_job, FIELD(palette, matrices, body.palette),
-             FIELD(frames, object, frames), FIELD(margins, optional_floats, body.shares, PARTS),
-             FIELD(bounds, output, 6)));
+         JOB(deform_figure_bounds_job, FIELD(frames, object, frames),
+             FIELD(margins, optional_floats, body.shares, PARTS), FIELD(bounds, output, 6)));
     CALL(deform_figure_save, NEEDED(figure), save_job(&record));
     deform_figure_destroy(figure);
     figure = NULL;

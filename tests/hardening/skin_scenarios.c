@@ -11,7 +11,8 @@ void try_skeletons(void) {
     CALL(deform_transform_to_matrix, transforms("transform", 1), output("matrix", 16));
     CALL(deform_skeleton_create,
          DESC(deform_skeleton_desc, FIELD(joint_count, count, joints, DEFORM_MAX_JOINTS),
-              FIELD(parents, indices, body.parents, joints, joints)),
+              FIELD(parents, indices, body.parents, joints, joints), FIELD(backend, choice, 0),
+              FIELD(reserved, reserved, 0)),
          RESULT(skeleton));
     CALL(deform_skeleton_evaluate, NEEDED(skeleton),
          JOB(deform_skeleton_job, FIELD(local_transforms, transforms, joints),
@@ -79,6 +80,7 @@ void try_dual_quaternions(void) {
          RESULT(dqs));
     CALL(deform_dqs_pose, NEEDED(dqs), frames_job(deform_dqs_frame_count(dqs), &frames));
     CALL(deform_dqs_evaluate, NEEDED(dqs), skin_job(NULL, object("frames", frames)));
+    CALL(deform_dqs_bounds, NEEDED(dqs), bounds_job(frames));
     CALL(deform_dqs_save, NEEDED(dqs), save_job(&record));
     deform_dqs_destroy(dqs);
     dqs = NULL;
@@ -99,6 +101,7 @@ void try_bone_links(void) {
     CALL(deform_links_pose, NEEDED(links), frames_job(deform_links_frame_count(links), &frames));
     CALL(deform_links_evaluate, NEEDED(links), skin_job(NULL, object("frames", frames)));
     CALL(deform_skin_evaluate, deform_links_skin(links), skin_job(frames, NULL));
+    CALL(deform_links_bounds, NEEDED(links), bounds_job(frames));
     CALL(deform_links_save, NEEDED(links), save_job(&record));
     deform_links_destroy(links);
     links = NULL;
@@ -120,5 +123,10 @@ void try_morphs(void) {
          JOB(deform_morph_job, FIELD(weights, floats, body.shares, 1), .output = body_output(),
              .list = body_list(), .encodings = body_encodings()));
     CALL(deform_morph_reach, NEEDED(morph), floats("weights", body.shares, 1), output("reach", 1));
+    deform_bytes record;
+    CALL(deform_morph_save, NEEDED(morph), save_job(&record));
+    deform_morph_destroy(morph);
+    morph = NULL;
+    CALL(deform_morph_load, load_desc(record), RESULT(morph));
     deform_morph_destroy(morph);
 }

@@ -115,6 +115,11 @@ body_skeleton(const char *name, const deform_surface *surface, deform_auto_metho
                   .rigid_piece_count = watched_copy(NULL, sizeof(uint32_t)));
 }
 
+const deform_skin_bounds_job *bounds_job(const float *frames) {
+    return JOB(deform_skin_bounds_job, FIELD(frames, object, frames), FIELD(margin, number, 1),
+               FIELD(bounds, output, 6));
+}
+
 const deform_skin_job *skin_job(const float *palette, const float *frames) {
     return JOB(deform_skin_job, .palette = palette, .frames = frames, .output = body_output(),
                FIELD(input.positions, unchecked_view, false, body.positions, 3, body.vertex_count),

@@ -175,6 +175,11 @@ TEST(a_message_names_the_number_at_fault) {
         {"figure", NULL, AT_JOINTS, 2, "the parts and the binding in BIND disagree"},
         {"figure", "PLAC", 16, 0, "a flat placement"},
         {"figure_dqs", "PART", 3, 1, "unknown attributes"},
+        {"morph", NULL, AT_CONTROLS, DEFORM_MAX_JOINTS, "REAC has 3 words"},
+        {"morph", "POFF", 2, 0, "POFF[2] is 0"},
+        {"morph", "PIDX", 1, 0, "PIDX[1] is 0"},
+        {"morph", "NIDX", 0, 3, "NIDX[0] is 3"},
+        {"morph", "TVAL", 2, 0x7f800000, "TVAL[2] is not finite"},
         {"wrap", "SITE", 6, 144, "site 1 is on frame 144"},
         {"curve", "SITE", 3, 0x40000000, "site 0 has weights"},
     };

@@ -101,7 +101,7 @@ TEST(random_skins_survive_whatever_their_blocks) {
 }
 
 TEST(records_describe_themselves_and_follow_each_other) {
-    const uint32_t control_counts[] = {0, 0, 0, 4, 4, 4 * CAGE_RINGS, CURVE_CONTROLS, 0, 2};
+    const uint32_t control_counts[] = {0, 0, 0, 4, 4, 4 * CAGE_RINGS, CURVE_CONTROLS, 0, 2, 3};
     const size_t capacity = 1 << 16;
     char *file = ARRAY(char, capacity);
     size_t size = 0;
@@ -131,7 +131,8 @@ TEST(records_describe_themselves_and_follow_each_other) {
         assert_int_equal(info.vertex_count, BAR_VERTICES);
         assert_int_equal(info.joint_count, is_skin ? BAR_JOINTS : 0);
         assert_int_equal(info.control_count, control_counts[item->kind]);
-        assert_true(info.has_normals == (is_skin && !item->is_variant));
+        assert_true(info.has_normals ==
+                    ((is_skin || item->kind == DEFORM_SAVED_MORPH) && !item->is_variant));
         assert_true(info.has_tangents == info.has_normals);
         release_held(load_copy(&set, rest, DEFORM_BACKEND_AUTO));
         rest =

@@ -45,6 +45,8 @@ static const subject subjects[] = {
 #endif
     {"figure", .kind = DEFORM_SAVED_FIGURE},
     {"figure_dqs", DEFORM_SAVED_FIGURE, .is_variant = true},
+    {"morph", .kind = DEFORM_SAVED_MORPH},
+    {"morph_positions", DEFORM_SAVED_MORPH, .is_variant = true},
 };
 
 #define EACH_SUBJECT(name)                                                                         \
@@ -60,6 +62,7 @@ typedef struct held {
     deform_mos *mos;
     deform_character *character;
     deform_figure *figure;
+    deform_morph *morph;
 } held;
 
 static inline mesh_maker bar_mesh(uint32_t rings, double half_width) {
@@ -201,6 +204,8 @@ static inline deform_status load_held(const stage *set, deform_load_desc desc, h
         return deform_mos_load(&desc, &object->mos, &last_error);
     case DEFORM_SAVED_FIGURE:
         return deform_figure_load(&desc, &object->figure, &last_error);
+    case DEFORM_SAVED_MORPH:
+        return deform_morph_load(&desc, &object->morph, &last_error);
     default:
         return deform_character_create(&character, &object->character, &last_error);
     }
@@ -257,6 +262,20 @@ static inline deform_figure *make_figure(const deform_skin_desc *bar, bool is_va
     return figure;
 }
 
+/* A dense target, an empty one, and one whose indices repeat and are out of order. */
+static inline deform_morph *make_morph(const deform_skin_desc *bar) {
+    const deform_view deltas = bar->rest.positions;
+    const deform_morph_target targets[] = {
+        {BAR_VERTICES, NULL, {.positions = deltas, .tangents = deltas}},
+        {0},
+        {6, (const uint32_t[]){20, 3, 17, 3, 10, 0}, {.positions = deltas, .normals = deltas}}};
+    const deform_morph_desc desc = {sizeof desc, BAR_VERTICES, COUNT_OF(targets),
+                                    bar->rest,   targets,      .backend = bar->backend};
+    deform_morph *morph = NULL;
+    assert_ok(deform_morph_create(&desc, &morph, &last_error));
+    return morph;
+}
+
 static inline held make_held(const stage *set, deform_backend backend) {
     const subject *item = set->item;
     const joint_chain chain = make_chain(BAR_JOINTS, 2, &test_memory);
@@ -268,6 +287,9 @@ static inline held make_held(const stage *set, deform_backend backend) {
     bar.backend = backend;
     if (item->kind == DEFORM_SAVED_FIGURE) {
         return (held){.figure = make_figure(&bar, item->is_variant)};
+    }
+    if (item->kind == DEFORM_SAVED_MORPH) {
+        return (held){.morph = make_morph(&bar)};
     }
     const deform_dqs_desc dqs = {sizeof dqs, &bar, {item->is_variant ? shares : NULL, 0}};
     const deform_links_desc links = {sizeof links, &bar, 2, chain.parents, chain.world};
@@ -295,6 +317,7 @@ static inline void release_held(held object) {
     deform_links_destroy(object.links);
     deform_character_destroy(object.character);
     deform_figure_destroy(object.figure);
+    deform_morph_destroy(object.morph);
 #if defined(DEFORM_WITH_MOS)
     deform_mos_destroy(object.mos);
 #endif
@@ -308,6 +331,7 @@ static inline deform_status save_held(held object, const deform_save_job *job) {
 #endif
     return object.dqs         ? deform_dqs_save(object.dqs, job, &last_error)
            : object.links     ? deform_links_save(object.links, job, &last_error)
+           : object.morph     ? deform_morph_save(object.morph, job, &last_error)
            : object.figure    ? deform_figure_save(object.figure, job, &last_error)
            : object.character ? deform_character_save(object.character, 0, job, &last_error)
                               : deform_skin_save(object.skin, job, &last_error);
@@ -413,6 +437,15 @@ static inline vertex_arrays play_held(const stage *set, held object, deform_save
     const deform_character_job whole = {.size = sizeof whole, .outputs = &output};
     if (object.figure) {
         play_figure(object.figure, &info, posed, memory);
+        return posed;
+    }
+    if (object.morph) {
+        float *weights = NEW(memory, float, info.control_count);
+        for (size_t t = 0; t < info.control_count; t++) {
+            weights[t] = 0.25f - 0.5f * (float)t;
+        }
+        const deform_morph_job morph = {sizeof morph, weights, .output = job.output};
+        assert_ok(deform_morph_evaluate(object.morph, &morph, &last_error));
         return posed;
     }
     if (object.character) {

@@ -6,6 +6,12 @@
 #include <string.h>
 
 size_t key_at_or_before(const float *times, size_t count, double time) {
+    /* Exporters mostly space their keys evenly, and then there is no need to search. */
+    const double share = count > 1 ? (time - times[0]) / ((double)times[count - 1] - times[0]) : 1;
+    const size_t guess = share >= 0 && share < 1 ? (size_t)(share * (double)(count - 1)) : count;
+    if (guess + 1 < count && times[guess] <= time && time < times[guess + 1]) {
+        return guess;
+    }
     size_t low = 0;
     size_t high = count;
     while (high - low > 1) {
@@ -19,17 +25,28 @@ static double quaternion_dot(const float *a, const float *b) {
     return (double)a[0] * b[0] + (double)a[1] * b[1] + (double)a[2] * b[2] + (double)a[3] * b[3];
 }
 
-/* The short way round, between keys of any length. cglm's slerp fails on nearly opposite signs. */
+/* The short way round, between keys of any length. cglm's slerp fails on nearly opposite signs.
+ * Each share, sin(t angle) / sin(angle), is a series in the cosine less 1 (Eberly 2011), of which
+ * neighbouring keys need two or three terms. */
 static void slerp(const float *a, const float *b, double t, float *result) {
-    const double length_a = sqrt(quaternion_dot(a, a));
-    const double length_b = sqrt(quaternion_dot(b, b));
-    const double cosine = quaternion_dot(a, b) / (length_a * length_b);
-    const double angle = acos(fmin(fabs(cosine), 1));
-    const double share_a = angle > 1e-6 ? sin((1 - t) * angle) / sin(angle) : 1 - t;
-    const double share_b = angle > 1e-6 ? sin(t * angle) / sin(angle) : t;
+    const double per_length_a = 1 / sqrt(quaternion_dot(a, a));
+    const double per_length_b = 1 / sqrt(quaternion_dot(b, b));
+    const double cosine = quaternion_dot(a, b) * per_length_a * per_length_b;
+    double term_a = 1 - t;
+    double term_b = t;
+    double share_a = term_a;
+    double share_b = term_b;
+    for (int i = 1; fabs(term_a) + fabs(term_b) > 1e-9; i++) {
+        const double factor = (fabs(cosine) - 1) / (i * (2 * i + 1));
+        term_a *= ((1 - t) * (1 - t) - i * i) * factor;
+        term_b *= (t * t - i * i) * factor;
+        share_a += term_a;
+        share_b += term_b;
+    }
+    share_a *= per_length_a;
+    share_b *= copysign(per_length_b, cosine);
     for (int k = 0; k < 4; k++) {
-        result[k] =
-            (float)(share_a * a[k] / length_a + copysign(share_b, cosine) * b[k] / length_b);
+        result[k] = (float)(share_a * a[k] + share_b * b[k]);
     }
 }
 

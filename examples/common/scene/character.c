@@ -217,10 +217,23 @@ deform_status pose_group(const part_group *group, deform_error *error) {
     return deform_figure_pose(group->figure, &job, error);
 }
 
+/* Much sooner than node by node, but only if no node is given as a matrix. */
+static bool pose_from_transforms(character *actor) {
+    for (uint32_t n = 0; n < actor->model->node_count; n++) {
+        if (actor->model->nodes[n].matrix) {
+            return false;
+        }
+    }
+    const deform_skeleton_job job = {
+        .size = sizeof job, .local_transforms = actor->transforms, .world = actor->world};
+    return deform_skeleton_evaluate(actor->skeleton, &job, NULL) == DEFORM_OK;
+}
+
 bool character_animate(character *actor, const clip *motion, double time, failure *why) {
     deform_error error;
     sample_clip(actor, motion, time);
-    for (uint32_t n = 0; n < actor->model->node_count; n++) {
+    const bool is_posed = pose_from_transforms(actor);
+    for (uint32_t n = 0; !is_posed && n < actor->model->node_count; n++) {
         float *local = actor->world + 16 * (size_t)n;
         if (actor->model->nodes[n].matrix) {
             memcpy(local, actor->model->nodes[n].matrix, 16 * sizeof *local);
@@ -230,7 +243,8 @@ bool character_animate(character *actor, const clip *motion, double time, failur
     }
     const deform_skeleton_job job = {
         .size = sizeof job, .local_matrices = actor->world, .world = actor->world};
-    deform_status status = deform_skeleton_evaluate(actor->skeleton, &job, &error);
+    deform_status status =
+        is_posed ? DEFORM_OK : deform_skeleton_evaluate(actor->skeleton, &job, &error);
     for (uint32_t i = 0; status == DEFORM_OK && i < actor->group_count; i++) {
         status = update_palette(actor, &actor->groups[i], &error);
     }

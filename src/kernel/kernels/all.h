@@ -4,6 +4,7 @@
 
 #include "kernel/kernels/dqs.h"
 #include "kernel/kernels/follow.h"
+#include "kernel/kernels/joints.h"
 #include "kernel/kernels/lattice.h"
 #include "kernel/kernels/layers.h"
 #include "kernel/kernels/mesh.h"
@@ -46,7 +47,7 @@ static const dfm_warp_kernels warp_kernels = {.predict = predict_kernel,
         .morph = morph_kernel, .dqs = dqs_kernel, .mos = DFM_MOS_KERNEL, .mix = mix_kernel,        \
         .transform = transform_kernel, .coil = coil_kernel, .proxy = proxy_kernel,                 \
         .frames = &frame_kernels, .lattice = &lattice_kernels, .mesh = &mesh_kernels,              \
-        .warp = DFM_WARP_KERNELS                                                                   \
+        .joints = &joint_kernels, .warp = DFM_WARP_KERNELS                                         \
     }
 
 #endif

@@ -5,12 +5,11 @@
 #include "kernel/dispatch.h"
 #include "kernel/kernels/attributes.h"
 
-DFM_INLINE void morph_attribute(const dfm_morph_arguments *arguments, const dfm_streams *streams,
-                                size_t attribute, size_t first_block, size_t block_count) {
+DFM_INLINE void morph_blocks(const dfm_morph_arguments *arguments, attribute_stream stream,
+                             size_t attribute, size_t first_block, size_t block_count) {
     const dfm_delta_blocks deltas = arguments->deltas[attribute];
     const float *weights = arguments->weights;
-    attribute_stream stream = open_stream(arguments->rest, streams, attribute, first_block);
-    for (size_t block = first_block; stream.wanted && block < first_block + block_count; block++) {
+    for (size_t block = first_block; block < first_block + block_count; block++) {
         wide_attribute value = read_next(&stream);
         wide3 sum = value.xyz;
         for (size_t entry = deltas.offsets[block]; entry < deltas.offsets[block + 1]; entry++) {
@@ -22,6 +21,17 @@ DFM_INLINE void morph_attribute(const dfm_morph_arguments *arguments, const dfm_
         }
         value.xyz = attribute == DFM_POSITION ? sum : wide3_normalize(sum, value.xyz);
         write_next(&stream, value);
+    }
+}
+
+DFM_INLINE void morph_attribute(const dfm_morph_arguments *arguments, const dfm_streams *streams,
+                                size_t attribute, size_t first_block, size_t block_count) {
+    const attribute_stream stream = open_stream(arguments->rest, streams, attribute, first_block);
+    /* A skin's input is most often packed, which gets a loop with no choices in it. */
+    if (attribute != DFM_TANGENT && is_rest_to_packed(&stream)) {
+        morph_blocks(arguments, as_rest_to_packed(stream), attribute, first_block, block_count);
+    } else if (stream.wanted) {
+        morph_blocks(arguments, stream, attribute, first_block, block_count);
     }
 }
 

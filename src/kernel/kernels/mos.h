@@ -15,7 +15,7 @@ typedef struct wide_turning {
 DFM_INLINE wide_turning blend_turning(weight_cursor *at, const float *frames, bool twists,
                                       unsigned squarings) {
     wide_frame sum;
-    blend_frames(&sum, at, frames, identity_matrix, twists ? USE_TURNING_AND_TWIST : USE_TURNING);
+    blend_frames(&sum, at, frames, no_motion, twists ? USE_TURNING_AND_TWIST : USE_TURNING);
     wide_quat q = frame_quat(&sum, DFM_MOS_ROTATION);
     if (twists) {
         q = quat_multiply(q, quat_of_turn(frame_vector(&sum, DFM_MOS_TWIST), squarings));
