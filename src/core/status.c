@@ -62,6 +62,11 @@ static deform_status read_size(const void *given, const char *name, size_t *size
 deform_status dfm_read_struct(void *copy, size_t copy_size, const void *given, const char *name,
                               deform_error *error) {
     size_t size = 0;
+    /* The usual case is worth a short cut, as every frame's calls start here. */
+    if (given && memcmp(given, &copy_size, sizeof copy_size) == 0) {
+        memcpy(copy, given, copy_size);
+        return DEFORM_OK;
+    }
     memset(copy, 0, copy_size);
     DFM_TRY(read_size(given, name, &size, error));
     for (size_t i = copy_size; i < size; i++) {

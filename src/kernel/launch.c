@@ -74,6 +74,11 @@ DFM_INLINE void stage_input(const staged_run *run, deform_view input, size_t siz
 }
 
 DFM_INLINE void deliver_output(const staged_run *run, deform_buffer staged, deform_buffer output) {
+    if (!run->vertices && output.stride == staged.stride) {
+        memcpy(dfm_buffer_at(output, run->element), dfm_buffer_at(staged, staged_place(run, 0)),
+               run->count * staged.stride);
+        return;
+    }
     for (size_t i = 0; i < run->count; i++) {
         copy_element(dfm_buffer_at(output, run->element + i),
                      dfm_buffer_at(staged, staged_place(run, i)), staged.stride);

@@ -141,15 +141,20 @@ deform_status deform_skin_evaluate(const deform_skin *skin, const deform_skin_jo
     deform_skin_job own;
     deform_range range;
     DFM_TRY(dfm_require(skin, "skin", error));
-    DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
-    DFM_TRY(DFM_CHECK_CHOICE(deform_normal_mode, own.normal_mode, DEFORM_NORMALS_HEAVIEST_JOINT,
+    /* A copy of what the host has just written stalls, which counts on a small mesh. */
+    if (!job || job->size != sizeof own) {
+        DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
+        job = &own;
+    }
+    DFM_TRY(DFM_CHECK_CHOICE(deform_normal_mode, job->normal_mode, DEFORM_NORMALS_HEAVIEST_JOINT,
                              "normal_mode", error));
-    DFM_TRY(choose_matrices(skin, own.size > offsetof(deform_skin_job, frames), &own.palette,
-                            own.frames, error));
-    const dfm_call call = dfm_skin_call(skin, own.palette, own.normal_mode);
+    const float *palette = job->palette;
+    DFM_TRY(choose_matrices(skin, job->size > offsetof(deform_skin_job, frames), &palette,
+                            job->frames, error));
+    const dfm_call call = dfm_skin_call(skin, palette, job->normal_mode);
     dfm_streams streams;
-    DFM_TRY(dfm_resolve_skin_job(&own, &skin->rest, &streams, &range, error));
-    dfm_run_call(&call, &streams, range, &own.scheduler);
+    DFM_TRY(dfm_resolve_skin_job(job, &skin->rest, &streams, &range, error));
+    dfm_run_call(&call, &streams, range, &job->scheduler);
     return DEFORM_OK;
 }
 
