@@ -31,7 +31,7 @@ typedef struct dfm_shortlist {
 } dfm_shortlist;
 
 /* After the last weights, so that a prefetch of a fixed length stays within the array. */
-enum { DFM_SPARE_VECTORS = 4 };
+enum { DFM_SPARE_VECTORS = 5 };
 
 /* Kernels walk the two arrays in order, and look up only where their range starts. */
 typedef struct dfm_block_start {

@@ -62,51 +62,51 @@ DFM_NOINLINE static void skin_input_positions(const skin_run *run) {
     skin_blocks(run, io, DEFORM_NORMALS_BLENDED, false);
 }
 
-DFM_INLINE void finish_normals(char *to, wide3 turned, const float *rest) {
+/* Writes the block that starts at `vertex`, counted from where the stream stands. */
+DFM_INLINE void finish_normals(attribute_stream normals, size_t vertex, wide3 turned) {
     wide_mask has_length;
     wide3 unit = wide3_unit(turned, &has_length);
     if (!DFM_LIKELY(wide_all(has_length))) {
-        unit = wide3_select(has_length, unit, wide3_load(rest));
+        unit = wide3_select(has_length, unit, wide3_load(normals.rest + 3 * vertex));
     }
-    store_packed(to, (wide_attribute){unit, wide_set(0)}, 3);
+    normals.output.data = (char *)normals.output.data + vertex * normals.output.stride;
+    write_next(&normals, (wide_attribute){unit, wide_set(0)});
 }
 
 /* Normalising is a long chain of dependent steps. With registers to spare it runs one block late,
  * beside the next blend. The first round writes rest normals, which the second replaces. */
-DFM_INLINE void skin_packed(const skin_run *run, deform_normal_mode mode) {
-    vertex_streams io = as_packed_pair(streams_of(run));
+DFM_INLINE void skin_pair(const skin_run *run, vertex_streams io, deform_normal_mode mode) {
     if (WIDE_REGISTERS < 32) {
         skin_blocks(run, io, mode, FOLDS_PALETTE);
         return;
     }
     matrix_source from = run->from;
     const float *rest = io.normals.rest;
-    char *output = io.normals.output.data;
     wide3 late = wide3_load(rest);
-    size_t late_at = 0;
-    const size_t end = run->block_count * 3 * WIDE_LANES;
-    for (size_t at = 0; at < end; at += (size_t)3 * WIDE_LANES) {
+    size_t late_vertex = 0;
+    const size_t end = run->block_count * WIDE_LANES;
+    for (size_t vertex = 0; vertex < end; vertex += WIDE_LANES) {
         const wide_affine matrix = blend_next(&from, FOLDS_PALETTE);
         const wide3 position = transform_point(&matrix, read_next(&io.positions).xyz);
-        const wide3 turned = carry_normal(&matrix, load_rest(rest + at, 3).xyz, mode);
-        finish_normals(output + late_at * sizeof(float), late, rest + late_at);
+        const wide3 turned = carry_normal(&matrix, load_rest(rest + 3 * vertex, 3).xyz, mode);
+        finish_normals(io.normals, late_vertex, late);
         write_next(&io.positions, (wide_attribute){position, wide_set(0)});
         late = turned;
-        late_at = at;
+        late_vertex = vertex;
     }
-    finish_normals(output + late_at * sizeof(float), late, rest + late_at);
+    finish_normals(io.normals, late_vertex, late);
 }
 
 DFM_NOINLINE static void skin_packed_blended(const skin_run *run) {
-    skin_packed(run, DEFORM_NORMALS_BLENDED);
+    skin_pair(run, as_packed_pair(streams_of(run)), DEFORM_NORMALS_BLENDED);
 }
 
 DFM_NOINLINE static void skin_packed_scale_correct(const skin_run *run) {
-    skin_packed(run, DEFORM_NORMALS_SCALE_CORRECT);
+    skin_pair(run, as_packed_pair(streams_of(run)), DEFORM_NORMALS_SCALE_CORRECT);
 }
 
 DFM_NOINLINE static void skin_dense(const skin_run *run) {
-    skin_blocks(run, as_dense_pair(streams_of(run)), run->mode, FOLDS_PALETTE);
+    skin_pair(run, as_dense_pair(streams_of(run)), run->mode);
 }
 
 DFM_INLINE vertex_streams rest_to_pairs(const skin_run *run) {
@@ -135,12 +135,13 @@ DFM_NOINLINE static void skin_unfolded(const skin_run *run) {
 
 /* For a mesh that no cache holds, whose output need not be read in before it is overwritten. */
 DFM_NOINLINE static void skin_past_cache(const skin_run *given) {
-    enum { AHEAD = 128 / WIDE_LANES };
+    enum { AHEAD = 256 / WIDE_LANES };
     skin_run run = *given;
     vertex_streams io = {as_skipping_cache(streams_of(given).positions),
                          as_skipping_cache(streams_of(given).normals),
                          as_skipping_cache(streams_of(given).tangents), false, false};
     const float *weights = run.from.blocks->weights;
+    const uint32_t *codes = run.from.blocks->codes;
     const dfm_block_start *starts = run.from.blocks->starts + run.first_block;
     for (size_t block = 0; block < run.block_count; block++) {
         if (block + AHEAD < run.block_count) {
@@ -149,6 +150,7 @@ DFM_NOINLINE static void skin_past_cache(const skin_run *given) {
             prefetch_rest(&io.tangents, AHEAD);
             prefetch_vectors(weights + (size_t)starts[block + AHEAD].weight_vector * WIDE_LANES,
                              DFM_SPARE_VECTORS);
+            DFM_PREFETCH(codes + starts[block + AHEAD].code);
         }
         const wide_affine matrix = blend_next(&run.from, false);
         write_vertices(&io, &matrix, run.mode);
@@ -176,7 +178,9 @@ DFM_NOINLINE static void skin_by_heaviest(const skin_run *run) {
 /* These loops expect a folded palette where FOLDS_PALETTE is set. */
 static void skin_by_layout(const skin_run *run) {
     const vertex_streams io = streams_of(run);
-    if (is_packed_pair(&io) && run->mode == DEFORM_NORMALS_BLENDED) {
+    if (run->block_count == 1) {
+        skin_any_layout(run); /* A lone block has nothing to overlap with. */
+    } else if (is_packed_pair(&io) && run->mode == DEFORM_NORMALS_BLENDED) {
         skin_packed_blended(run);
     } else if (is_packed_pair(&io)) {
         skin_packed_scale_correct(run);
