@@ -80,6 +80,7 @@ static void try_figure(deform_figure_method method, bool is_weighed) {
              .frames = frames = output("frames", 16 * (size_t)deform_figure_frame_count(figure))));
     CALL(deform_figure_evaluate, NEEDED(figure), index_below("part", 1, PARTS),
          skin_job(NULL, object("frames", frames)));
+    CALL(deform_figure_evaluate, figure, 0, listed_job(NULL, frames));
     CALL(deform_figure_bounds, NEEDED(figure),
          JOB(deform_figure_bounds_job, FIELD(frames, object, frames),
              FIELD(margins, optional_floats, body.shares, PARTS), FIELD(bounds, output, 6)));

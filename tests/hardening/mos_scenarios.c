@@ -54,6 +54,7 @@ static void use_and_destroy(deform_mos *mos, bool has_direct) {
              FIELD(adjustments, adjustments, info.control_count),
              FIELD(joint_twists, optional_floats, body.shares, body.joint_count)));
     CALL(deform_mos_evaluate, NEEDED(mos), skin_job(NULL, object("frames", frames)));
+    CALL(deform_mos_evaluate, mos, listed_job(NULL, frames));
     CALL(deform_mos_bounds, NEEDED(mos), bounds_job(frames));
     CALL(deform_mos_save, NEEDED(mos), save_job(&record));
     deform_mos_destroy(mos);

@@ -34,6 +34,7 @@ deform_vertex_encodings body_encodings(void);
 const deform_vertex_list *body_list(void);
 const deform_skin_bounds_job *bounds_job(const float *frames);
 const deform_skin_job *skin_job(const float *palette, const float *frames);
+const deform_skin_job *listed_job(const float *palette, const float *frames);
 deform_surface *body_surface(void);
 
 /* A save writes to `*record`, and a load reads it. */

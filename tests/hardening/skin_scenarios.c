@@ -51,9 +51,7 @@ void try_skins(void) {
     CALL(deform_skin_create, skin_desc("desc", true), RESULT(skin));
     CALL(deform_skin_get_info, NEEDED(skin), INFO(deform_skin_info));
     CALL(deform_skin_evaluate, NEEDED(skin), skin_job(matrices("palette", body.palette), NULL));
-    CALL(deform_skin_evaluate, skin,
-         JOB(deform_skin_job, FIELD(palette, matrices, body.palette), .output = body_output(),
-             .list = body_list(), .encodings = body_encodings()));
+    CALL(deform_skin_evaluate, skin, listed_job(matrices("palette", body.palette), NULL));
     CALL(deform_skin_bounds, NEEDED(skin),
          JOB(deform_skin_bounds_job, FIELD(palette, matrices, body.palette),
              FIELD(margin, number, 1), FIELD(bounds, output, 6)));
@@ -80,6 +78,7 @@ void try_dual_quaternions(void) {
          RESULT(dqs));
     CALL(deform_dqs_pose, NEEDED(dqs), frames_job(deform_dqs_frame_count(dqs), &frames));
     CALL(deform_dqs_evaluate, NEEDED(dqs), skin_job(NULL, object("frames", frames)));
+    CALL(deform_dqs_evaluate, dqs, listed_job(NULL, frames));
     CALL(deform_dqs_bounds, NEEDED(dqs), bounds_job(frames));
     CALL(deform_dqs_save, NEEDED(dqs), save_job(&record));
     deform_dqs_destroy(dqs);
@@ -100,6 +99,7 @@ void try_bone_links(void) {
          RESULT(links));
     CALL(deform_links_pose, NEEDED(links), frames_job(deform_links_frame_count(links), &frames));
     CALL(deform_links_evaluate, NEEDED(links), skin_job(NULL, object("frames", frames)));
+    CALL(deform_links_evaluate, links, listed_job(NULL, frames));
     CALL(deform_skin_evaluate, deform_links_skin(links), skin_job(frames, NULL));
     CALL(deform_links_bounds, NEEDED(links), bounds_job(frames));
     CALL(deform_links_save, NEEDED(links), save_job(&record));

@@ -128,6 +128,12 @@ const deform_skin_job *skin_job(const float *palette, const float *frames) {
                FIELD(base_vertex, index_below, 0, body.vertex_count + 1));
 }
 
+/* A list of vertices, encoded. */
+const deform_skin_job *listed_job(const float *palette, const float *frames) {
+    return JOB(deform_skin_job, .palette = palette, .frames = frames, .output = body_output(),
+               .list = body_list(), .encodings = body_encodings());
+}
+
 deform_vertex_encodings body_encodings(void) {
     return (deform_vertex_encodings){choice("encodings.positions", DEFORM_ENCODING_HALF),
                                      choice("encodings.normals", DEFORM_ENCODING_SNORM16),
