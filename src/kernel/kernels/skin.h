@@ -73,13 +73,9 @@ DFM_INLINE void finish_normals(attribute_stream normals, size_t vertex, wide3 tu
     write_next(&normals, (wide_attribute){unit, wide_set(0)});
 }
 
-/* Normalising is a long chain of dependent steps. With registers to spare it runs one block late,
- * beside the next blend. The first round writes rest normals, which the second replaces. */
-DFM_INLINE void skin_pair(const skin_run *run, vertex_streams io, deform_normal_mode mode) {
-    if (WIDE_REGISTERS < 32) {
-        skin_blocks(run, io, mode, FOLDS_PALETTE);
-        return;
-    }
+/* Normalises one block late, beside the next blend. The first round writes rest normals, which the
+ * second replaces. */
+DFM_INLINE void skin_pair_late(const skin_run *run, vertex_streams io, deform_normal_mode mode) {
     matrix_source from = run->from;
     const float *rest = io.normals.rest;
     wide3 late = wide3_load(rest);
@@ -95,6 +91,37 @@ DFM_INLINE void skin_pair(const skin_run *run, vertex_streams io, deform_normal_
         late_vertex = vertex;
     }
     finish_normals(io.normals, late_vertex, late);
+}
+
+/* Normalises a batch of blocks after blending them all. */
+DFM_INLINE void skin_pair_batched(const skin_run *run, vertex_streams io, deform_normal_mode mode) {
+    enum { BATCH = 32 };
+    matrix_source from = run->from;
+    wide3 turned[BATCH];
+    for (size_t first = 0; first < run->block_count; first += BATCH) {
+        const size_t count = run->block_count - first < BATCH ? run->block_count - first : BATCH;
+        const float *rest = io.normals.rest + 3 * first * WIDE_LANES;
+        for (size_t i = 0; i < count; i++) {
+            const wide_affine matrix = blend_next(&from, FOLDS_PALETTE);
+            write_position(&io, &matrix, read_next(&io.positions));
+            turned[i] = carry_normal(&matrix, wide3_load(rest + 3 * i * WIDE_LANES), mode);
+        }
+        for (size_t i = 0; i < count; i++) {
+            finish_normals(io.normals, (first + i) * WIDE_LANES, turned[i]);
+        }
+    }
+}
+
+/* Positions and normals from the rest pose. Normalising is a long chain of dependent steps, which
+ * is worth overlapping with other work: in registers if there are any to spare. */
+DFM_INLINE void skin_pair(const skin_run *run, vertex_streams io, deform_normal_mode mode) {
+    if (WIDE_REGISTERS >= 32) {
+        skin_pair_late(run, io, mode);
+    } else if (WIDE_LANES == 4) {
+        skin_pair_batched(run, io, mode);
+    } else {
+        skin_blocks(run, io, mode, FOLDS_PALETTE);
+    }
 }
 
 DFM_NOINLINE static void skin_packed_blended(const skin_run *run) {
