@@ -4,8 +4,8 @@
 
 #include "kernel/dispatch.h"
 #include "kernel/warp_kernels.h"
-#include "warp/band.h"
-#include "warp/sides.h"
+#include "warp/grid/band.h"
+#include "warp/grid/sides.h"
 
 enum { DFM_MAX_LEVELS = 8 };
 

@@ -1,5 +1,5 @@
 /* Creating a warp, and reading it. */
-#include "warp/rigidity.h"
+#include "warp/grid/rigidity.h"
 
 enum { DEFAULT_GRID = 33, DEFAULT_TASKS = 8, MAX_TASKS = 1024 };
 
@@ -36,8 +36,9 @@ static deform_status choose_faces(const deform_warp_desc *desc, const deform_war
     for (uint32_t k = 0; k < desc->face_count; k++) {
         is_chosen[desc->faces[k]] = true;
     }
-    DFM_TRY(dfm_read_rigidity(warp, desc->rigidity, desc->faces,
-                              desc->faces ? desc->face_count : mesh->face_count, rigidity, error));
+    const dfm_map_use use =
+        dfm_use_of(warp, desc->faces, desc->faces ? desc->face_count : mesh->face_count);
+    DFM_TRY(dfm_read_rigidity(desc->rigidity, use, rigidity, error));
     for (uint32_t f = 0; !desc->faces && f < mesh->face_count; f++) {
         is_chosen[f] = dfm_is_face_rigid(warp, rigidity, mesh, f, desc->threshold);
     }
@@ -105,7 +106,8 @@ static deform_status build(const deform_warp_desc *desc, dfm_builder *builder, d
     }
     DFM_TRY(choose_faces(desc, &made, &mesh, &rigidity, is_chosen, error));
     for (uint32_t f = 0; f < mesh.face_count; f++) {
-        *(is_quad(&mesh, f) ? &made.face_count : &made.skipped_count) += is_chosen[f];
+        made.face_count += is_chosen[f] && is_quad(&mesh, f);
+        made.skipped_count += is_chosen[f] && !is_quad(&mesh, f);
     }
     DFM_TRY(dfm_check_limit((uint64_t)made.face_count * dfm_warp_points(&made), DEFORM_MAX_ENTRIES,
                             "grid: points in all chosen faces", error));

@@ -1,5 +1,5 @@
 /* The last word on flipped cells, for poses that the area constraints cannot meet in time. */
-#include "warp/warp.h"
+#include "warp/grid/state.h"
 
 /* As a share of an unwarped cell: well above what rounding the points can take away. */
 #define LEAST_AREA 2e-4f
@@ -53,6 +53,7 @@ void dfm_unflip(const dfm_levels *levels) {
     if (is_sound(levels)) {
         return;
     }
+    /* Bisect between a grid that cannot be flipped and the solver's. */
     find_ruled_grid(levels->at);
     float share = 0;
     for (int k = 1; k <= BISECTIONS; k++) {

@@ -1,6 +1,6 @@
 /* A side is fixed at rest where no warped face lies across it, fixed to its neighbour's points
  * where that one is solved already, and written where that one comes later. */
-#include "warp/warp.h"
+#include "warp/grid/state.h"
 
 /* The least share of its unwarped length that a segment of a written side keeps. */
 #define LEAST_SPACING 0.02f
@@ -60,6 +60,8 @@ void dfm_read_edges(const deform_warp *warp, uint32_t slot, const dfm_warp_level
     for (int side = 0; side < DFM_SIDES; side++) {
         const int32_t code = warp->links[DFM_SIDES * (size_t)slot + (size_t)side];
         const dfm_link link = dfm_read_link(code);
+        /* Neighbours are never solved at the same time. */
+        DFM_ASSERT(code < 0 || warp->faces[link.slot].wave != warp->faces[slot].wave);
         slides[side] = code >= 0 && warp->faces[link.slot].wave > warp->faces[slot].wave;
         if (code >= 0 && !slides[side]) {
             copy_side(warp, link, level, side);

@@ -1,7 +1,7 @@
 /* Which faces a solve works on, and in what order. Faces of one wave share no edge. */
 #include "core/sort.h"
 #include "core/tasks.h"
-#include "warp/warp.h"
+#include "warp/grid/state.h"
 
 enum { DEFAULT_ITERATIONS = 100 };
 
@@ -92,6 +92,7 @@ static uint32_t order_in_waves(const deform_warp *warp) {
         }
     }
     dfm_sort(warp->order, warp->spare, count, is_more_important, warp->faces);
+    /* Greedy colouring: a face comes one wave after its latest neighbour. */
     for (uint32_t k = 0; k < count; k++) {
         const int32_t *links = warp->links + DFM_SIDES * (size_t)warp->order[k];
         uint32_t latest = 0;
@@ -116,6 +117,7 @@ typedef struct batch {
 /* Tasks take turns, as the costly faces come first. */
 static void solve_share(const void *context, deform_range tasks) {
     const batch *self = context;
+    DFM_ASSERT(tasks.first + tasks.count <= self->warp->task_count);
     for (uint32_t task = tasks.first; task < tasks.first + tasks.count; task++) {
         for (uint32_t k = task; k < self->count; k += self->task_count) {
             dfm_solve_face(self->warp, self->slots[k], self->job,

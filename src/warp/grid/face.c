@@ -1,6 +1,7 @@
-/* Position-based dynamics on one face. A step damps and predicts, projects every constraint, and
- * integrates: each point goes where its constraints ask, weighted by their stiffness. */
-#include "warp/warp.h"
+/* Position-based dynamics (Mueller et al. 2007) on one face. A step damps and predicts, projects
+ * every constraint, and integrates: each point goes where its constraints ask, weighted by their
+ * stiffness. */
+#include "warp/grid/state.h"
 
 enum { STEPS_PER_COARSE_LEVEL = 2, STEPS_PER_AREA_CHECK = 4 };
 
@@ -136,21 +137,30 @@ void dfm_solve_face(const deform_warp *warp, uint32_t slot, const deform_warp_so
                          dfm_find_stretch(&face->rest.products, &face->solved.products)};
     const dfm_warp_level stored = dfm_stored_level(warp, slot);
     bool slides[DFM_SIDES];
+    DFM_ASSERT(face->is_due && face->wave > 0);
+
+    /* Load the last result, and the edges that neighbours have written. */
     copy_shifts(&stored, levels->at);
     load_cells(&self, dfm_stored_rigid(warp, slot));
     dfm_read_edges(warp, slot, levels->at, slides);
     dfm_levels_free_sides(levels, slides);
     dfm_levels_coarsen(levels);
+
+    /* Solve. */
     if (!face->is_warped) {
         start_from_coarsest(&self);
     }
     iterate(&self);
+
+    /* Write our own edges. One that had to be straightened is held while the inside follows. */
     if (dfm_finish_edges(warp, slot, levels->at, slides)) {
         const bool none[DFM_SIDES] = {false};
         dfm_levels_free_sides(levels, none);
         dfm_levels_coarsen(levels);
         iterate(&self);
     }
+
+    /* Undo any flip, and store. */
     dfm_unflip(levels);
     copy_shifts(levels->at, &stored);
     face->is_warped = true;

@@ -1,4 +1,4 @@
-#include "warp/levels.h"
+#include "warp/grid/levels.h"
 
 /* Levels end where solving exactly costs less than going on. */
 enum { MOST_COARSEST_POINTS = 25 };
@@ -148,8 +148,10 @@ double dfm_levels_measure(const dfm_levels *levels, uint32_t level) {
                                       level + 1 < levels->count ? &levels->at[level + 1] : NULL);
 }
 
-/* On the way down and up, a coarser level's shifts are corrections to those of the one before. */
+/* One multigrid V-cycle (Brandt 1977). On the way down and up, a coarser level's shifts are
+ * corrections to those of the one before. */
 void dfm_levels_correct(const dfm_levels *levels, uint32_t level) {
+    DFM_ASSERT(level < levels->count && levels->count <= DFM_MAX_LEVELS);
     const dfm_warp_kernels *kernels = levels->kernels;
     const dfm_warp_level *top = &levels->at[level];
     const dfm_warp_level *last = &levels->at[levels->count - 1];
@@ -158,6 +160,7 @@ void dfm_levels_correct(const dfm_levels *levels, uint32_t level) {
         kernels->relax(top, true);
         return;
     }
+    /* Down: smooth, and hand what is left to the next level. */
     for (const dfm_warp_level *coarse = top + 1; coarse <= last; coarse++) {
         memset(coarse->shift[0], 0, sizeof(float) * coarse->rows * coarse->stride);
         memset(coarse->shift[1], 0, sizeof(float) * coarse->rows * coarse->stride);
@@ -166,8 +169,10 @@ void dfm_levels_correct(const dfm_levels *levels, uint32_t level) {
             kernels->pass_down(coarse, coarse + 1);
         }
     }
+    /* The coarsest level is solved exactly. */
     solve_coarsest(levels, 0);
     solve_coarsest(levels, 1);
+    /* Up: add each correction, and smooth. */
     for (const dfm_warp_level *coarse = last; coarse > top; coarse--) {
         kernels->pass_up(coarse, coarse - 1, true);
         kernels->relax(coarse - 1, false);

@@ -1,5 +1,5 @@
 /* Playing a clip on the CPU. */
-#include "warp/clip.h"
+#include "warp/clip/state.h"
 
 enum { CHUNK = 256 };
 

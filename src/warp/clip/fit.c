@@ -1,7 +1,7 @@
 /* The transforms span (hats and bows along u) x (hats along v), and the same with the axes swapped.
  * The fit in their sum is the sum of the fits in each, less the fit in hats x hats, which they
  * share. All three separate by axis. */
-#include "warp/fit.h"
+#include "warp/clip/fit.h"
 
 static size_t padded(size_t count) {
     return (count + DFM_ROW_PADDING - 1) / DFM_ROW_PADDING * DFM_ROW_PADDING;

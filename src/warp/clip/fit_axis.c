@@ -1,6 +1,6 @@
-#include "warp/fit_axis.h"
+#include "warp/clip/fit_axis.h"
 
-#include "warp/band.h"
+#include "warp/grid/band.h"
 
 #include <deform/warp.h>
 

@@ -1,5 +1,5 @@
 /* Creating a clip, and fitting its frames. */
-#include "warp/clip.h"
+#include "warp/clip/state.h"
 
 #include "core/tasks.h"
 
@@ -73,7 +73,11 @@ static deform_status search_grid(const deform_warp_clip_desc *desc, uint32_t nod
         const uint32_t count = 2 * too_few < middle ? 2 * too_few : middle;
         bool is_enough = false;
         DFM_TRY(try_nodes(desc, count, &is_enough, error));
-        *(is_enough ? &enough : &too_few) = count;
+        if (is_enough) {
+            enough = count;
+        } else {
+            too_few = count;
+        }
     }
     cap_nodes(desc->warp, enough, nodes);
     return DEFORM_OK;

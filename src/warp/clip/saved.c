@@ -1,6 +1,6 @@
 /* A clip as a record. */
 #include "core/record.h"
-#include "warp/clip.h"
+#include "warp/clip/state.h"
 
 /* Far above any fit, and low enough that playback cannot overflow. */
 #define MOST_TRANSFORM 1e6f

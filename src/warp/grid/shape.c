@@ -1,4 +1,4 @@
-#include "warp/shape.h"
+#include "warp/grid/shape.h"
 
 #include <float.h>
 

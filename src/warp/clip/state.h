@@ -1,8 +1,8 @@
 /* The inside of a deform_warp_clip. */
-#ifndef DFM_CLIP_H
-#define DFM_CLIP_H
+#ifndef DFM_CLIP_STATE_H
+#define DFM_CLIP_STATE_H
 
-#include "warp/fit.h"
+#include "warp/clip/fit.h"
 
 #include <deform/warp_clip.h>
 
@@ -29,6 +29,7 @@ static inline uint64_t dfm_clip_floats(const deform_warp_clip *clip) {
 
 static inline float *dfm_transforms_of(const deform_warp_clip *clip, uint32_t frame,
                                        uint32_t slot) {
+    DFM_ASSERT(frame < clip->frame_count && slot < clip->face_count);
     return clip->transforms + ((size_t)frame * clip->face_count + slot) * dfm_face_floats(clip);
 }
 

@@ -2,8 +2,8 @@
 #ifndef DFM_FIT_H
 #define DFM_FIT_H
 
-#include "warp/fit_axis.h"
-#include "warp/warp.h"
+#include "warp/clip/fit_axis.h"
+#include "warp/grid/state.h"
 
 enum { DFM_TRANSFORM_FLOATS = 6 };
 

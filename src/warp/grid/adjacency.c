@@ -1,7 +1,7 @@
 #include "core/sort.h"
 #include "core/status.h"
 #include "geometry/weld.h"
-#include "warp/sides.h"
+#include "warp/grid/sides.h"
 
 /* The edge from one face corner to the next, between welded points. */
 typedef struct half_edge {

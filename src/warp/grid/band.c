@@ -1,4 +1,4 @@
-#include "warp/band.h"
+#include "warp/grid/band.h"
 
 #include <math.h>
 

@@ -1,10 +1,10 @@
 /* The inside of a deform_warp. */
-#ifndef DFM_WARP_H
-#define DFM_WARP_H
+#ifndef DFM_GRID_STATE_H
+#define DFM_GRID_STATE_H
 
 #include "core/status.h"
-#include "warp/levels.h"
-#include "warp/shape.h"
+#include "warp/grid/levels.h"
+#include "warp/grid/shape.h"
 
 #include <deform/warp.h>
 

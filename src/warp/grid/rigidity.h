@@ -2,13 +2,13 @@
 #ifndef DFM_RIGIDITY_H
 #define DFM_RIGIDITY_H
 
-#include "warp/warp.h"
+#include "warp/grid/state.h"
+#include "warp/map.h"
 
-/* Checks a map for a warp that knows its mesh's counts, and resolves its defaults. Of face grids,
- * those of `faces` are checked, or with NULL all. */
-deform_status dfm_read_rigidity(const deform_warp *warp, const deform_rigidity *given,
-                                const uint32_t *faces, uint32_t face_count,
-                                deform_rigidity *rigidity, deform_error *error);
+static inline dfm_map_use dfm_use_of(const deform_warp *warp, const uint32_t *faces,
+                                     uint32_t face_count) {
+    return (dfm_map_use){warp->vertex_count, warp->corner_count, face_count, faces};
+}
 
 /* Whether any of the warp's grid points would be more rigid than `threshold` on a face. */
 bool dfm_is_face_rigid(const deform_warp *warp, const deform_rigidity *rigidity,

@@ -1,4 +1,4 @@
-#include "warp/fit.h"
+#include "warp/clip/fit.h"
 
 enum { MOST_ROUNDS = 8 };
 
