@@ -51,8 +51,11 @@ add_library(deform_common STATIC
     common/rig/cages.c
     common/rig/choices.c
     common/rig/curve.c
+    common/rig/falloffs.c
     common/rig/fields.c
     common/rig/modules.c
+    common/rig/mos.c
+    common/rig/mos_pose.c
     common/rig/node_reader.c
     common/rig/parts.c
     common/rig/player.c
@@ -60,6 +63,8 @@ add_library(deform_common STATIC
     common/rig/regions.c
     common/rig/skeletons.c
     common/rig/skinning.c
+    common/rig/tracks.c
+    common/rig/warp.c
     common/scene/affine.c
     common/scene/animation.c
     common/scene/blanks.c
@@ -132,7 +137,7 @@ target_link_libraries(deform-modes PRIVATE deform_common)
 if(DEFORM_WITH_WARP)
     target_sources(deform_common PRIVATE
         common/warp/fish.c common/warp/panels.c common/warp/strain.c common/warp/subject.c)
-    target_sources(deform_tool PRIVATE cli/warp.c cli/warp_options.c cli/warp_text.c)
+    target_sources(deform_tool PRIVATE cli/run_warp.c cli/warp.c cli/warp_options.c cli/warp_text.c)
     add_executable(deform-fish demo/fish.c)
     deform_strict(deform-fish)
     target_link_libraries(deform-fish PRIVATE deform_common)

@@ -2,6 +2,7 @@
 #include "commands.h"
 #include "posed_output.h"
 #include "rig/player.h"
+#include "run_warp.h"
 #include "sequence.h"
 
 #include <math.h>
@@ -9,7 +10,7 @@
 enum { MAX_STEPS = 1000000 };
 
 static const option run_options[] = {
-    {"-o", "OUT", "the .obj, .glb or .png to write", false},
+    {"-o", "OUT", "the .obj, .glb or .png to write; or for a warp, the .txt", false},
     {0},
 };
 
@@ -19,6 +20,7 @@ typedef struct performance {
     posed_output output;
     moment when;
     sequence frames;
+    bool is_warp_text;
 } performance;
 
 /* Relaxers run from time 0 a frame at a time, so that the pieces of a split bake match. */
@@ -42,12 +44,17 @@ static bool go_to(performance *work, double time, failure *why) {
 static bool write_result(const performance *work, const char *path, failure *why) {
     for (uint32_t i = 0; i < work->rig.file_count; i++) {
         if (is_same_file(path, work->rig.files[i])) {
-            return FAIL(why, "%s is a cage of the rig, which would be lost", path);
+            return FAIL(why, "%s is a file of the rig, which would be lost", path);
         }
     }
     if (is_same_file(path, work->output.line->leading_file)) {
         return FAIL(why, "%s is the rig, which would be lost", path);
     }
+#if defined(DEFORM_WITH_WARP)
+    if (work->is_warp_text || (work->rig.warp && work->output.is_picture)) {
+        return write_rig_warp(&work->output, &work->player, path, why);
+    }
+#endif
     return write_posed(&work->output, &work->player.actor, path, why);
 }
 
@@ -72,17 +79,24 @@ static bool play(performance *work, const char *pattern, deform_box *bounds, fai
     return played;
 }
 
+static bool read_output(const arguments *line, scene *model, performance *work, failure *why) {
+    const char *path = option_text(line, "-o");
+    work->is_warp_text = work->rig.warp && path && has_extension(path, ".txt");
+    work->output.line = line;
+    return work->is_warp_text || read_posed_output(line, model, &work->output, why);
+}
+
 static bool perform(const arguments *line, scene *model, failure *why) {
     performance work = {0};
     character_options options = {.scheduler.parallel_for = parallel_for};
     const char *path = option_text(line, "-o");
     const char *clip_name = option_text(line, "--clip");
-    if (!read_posed_output(line, model, &work.output, why) ||
-        !read_backend(line, &options.backend, why) || !read_sequence(line, &work.frames, why) ||
+    if (!read_backend(line, &options.backend, why) || !read_sequence(line, &work.frames, why) ||
         !(clip_name ? read_moment(line, model, &work.when, why)
                     : option_number(line, "--time", -1e9, 1e9, &work.when.time, why)) ||
         !read_rig_file(line->leading_file, option_text(line, "--allow-outside-files") != NULL,
-                       &model->memory, &work.rig, why)) {
+                       &model->memory, &work.rig, why) ||
+        !read_output(line, model, &work, why)) {
         return false;
     }
     options.repair_normals = work.output.is_picture;

@@ -88,19 +88,6 @@ static bool fit_frame(warping *self, uint32_t frame, failure *why) {
     return true;
 }
 
-static bool is_textured(const warping *self) {
-    const primitive *shape = &self->subject.rest;
-    for (uint32_t t = 0; t < shape->triangle_count; t++) {
-        const int32_t index = triangle_material(shape, t);
-        const int32_t texture =
-            index == NO_INDEX ? NO_INDEX : self->request.camera.materials[index].image;
-        if (texture != NO_INDEX && self->request.camera.textures[texture].pixels) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static bool write_frame(warping *self, const char *path, failure *why) {
     const bool is_picture = self->request.output == WARP_PICTURE;
     if (!spares_inputs(self->line, self->actor.model, path, why) ||
@@ -109,7 +96,7 @@ static bool write_frame(warping *self, const char *path, failure *why) {
     }
     arena memory = {0};
     const warp_view view = {&self->subject, self->clip, summarise_strain(&self->subject),
-                            is_textured(self)};
+                            shows_texture(&self->request.camera, &self->subject.rest)};
     picture description = self->request.camera;
     description.panel_count = WARP_PANELS;
     description.panels = is_picture ? warp_panels(&view, &memory) : NULL;

@@ -59,6 +59,9 @@ typedef struct deform_region {
     const struct deform_region *focal;
     const struct deform_region *falloff;
     const struct deform_region *times; /**< A region whose values multiply these; may be NULL. */
+    /** FALLOFF: the control, metric, shaping, limits, offsets and overrides, by point id. Its
+     * surface, regions and allocator are not read. May be NULL; otherwise `shaping` is not read. */
+    const deform_falloff_desc *falloff_options;
 } deform_region;
 
 /** Which modules may move a point. Points start with ANY. */

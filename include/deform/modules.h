@@ -33,7 +33,9 @@ typedef struct deform_skinning_settings {
     const float *tips;
     deform_influences kept; /**< By each part's vertices in turn. */
     deform_rigid_pieces rigid_pieces;
-    uint32_t reserved; /**< 0. */
+    uint32_t reserved;    /**< 0. */
+    float spacing;        /**< MOS: as in deform_mos_from_skeleton_desc. */
+    deform_mos_form form; /**< Likewise. */
 } deform_skinning_settings;
 
 /** For the bend and the twist. Their pose is one angle in radians, up to 1000 either way, which is
@@ -79,6 +81,12 @@ DEFORM_API deform_module deform_dqs_module(const deform_skinning_settings *setti
 /** Multipoint offset skinning along the whole skeleton; it reads no influences. In a build without
  * MOS, binding fails with DEFORM_ERROR_UNSUPPORTED. */
 DEFORM_API deform_module deform_mos_module(const deform_skinning_settings *settings);
+
+/** Multipoint offset skinning on controls of your own. The settings' vertices, backend and
+ * allocator are not read, but taken from the character. Its pose is a palette, then a `direct`
+ * matrix for each control, then a deform_mos_adjustment, as 6 floats, for each control. In a build
+ * without MOS, binding fails with DEFORM_ERROR_UNSUPPORTED. */
+DEFORM_API deform_module deform_mos_controls_module(const deform_mos_desc *settings);
 
 /** The parts' morph targets. Its pose is a weight for each target of the part that has the most. */
 DEFORM_API deform_module deform_morph_module(void);

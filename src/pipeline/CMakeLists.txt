@@ -13,6 +13,7 @@ target_sources(deform PRIVATE
     modules/handles.c
     modules/lattice.c
     modules/morph.c
+    modules/mos_controls.c
     modules/proxy.c
     modules/relaxer.c
     modules/saved_proxy.c

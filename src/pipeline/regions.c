@@ -95,17 +95,20 @@ static deform_status fill_falloff(deform_binder *binder, const region_item *item
     if (!members) {
         return DFM_NO_MEMORY(error);
     }
-    deform_falloff_desc desc = {
-        .size = sizeof desc,
-        .focal_count = list_members(items[item->focal].values, count, members),
-        .falloff_count = list_members(items[item->falloff].values, count, members + count),
-        .focal = members,
-        .falloff = members + count,
-        .shaping = item->region.shaping,
-        .allocator = scratch->allocator};
+    deform_falloff_desc desc = {.shaping = item->region.shaping};
+    if (item->region.falloff_options) {
+        DFM_TRY(dfm_read_struct(&desc, sizeof desc, item->region.falloff_options, "falloff_options",
+                                error));
+    }
+    desc.size = sizeof desc;
+    desc.focal = members;
+    desc.focal_count = list_members(items[item->focal].values, count, members);
+    desc.falloff = members + count;
+    desc.falloff_count = list_members(items[item->falloff].values, count, members + count);
+    desc.allocator = scratch->allocator;
     deform_falloff *falloff = NULL;
     deform_falloff_info info = {.size = sizeof info};
-    if (desc.focal_count + desc.falloff_count == 0) {
+    if (desc.focal_count + desc.falloff_count == 0 && !desc.offset_count && !desc.override_count) {
         return DEFORM_OK;
     }
     DFM_TRY(deform_binder_surface(binder, &desc.surface, error));

@@ -4,7 +4,7 @@
 #include "fuzz/models.h"
 #include "rig/player.h"
 
-/* Fine cages are valid, but slow. The default level is a fine one. */
+/* Fine cages and warps are valid, but slow. The defaults, which are 0, are fine ones. */
 static bool is_quick(const rig_description *rig) {
     for (const deform_node *item = rig->desc.nodes; item < rig->desc.nodes + rig->desc.node_count;
          item++) {
@@ -15,7 +15,9 @@ static bool is_quick(const rig_description *rig) {
             }
         }
     }
-    return true;
+    const rig_warp *warp = rig->warp;
+    return !warp || (warp->desc.grid[0] - 1 < 9 && warp->desc.grid[1] - 1 < 9 &&
+                     warp->settings.max_iterations <= 100);
 }
 
 static void play(const rig_description *rig) {

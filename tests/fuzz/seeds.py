@@ -29,6 +29,7 @@ def skinned_bar() -> Gltf:
     model.json["skins"][0]["inverseBindMatrices"] = model.accessor(
         [translation(0, 0, 0), translation(-2, 0, 0)])
     model.attributes["NORMAL"] = model.accessor([(0, 0.6 * y, 0.8 * z) for _, y, z in BAR])
+    model.attributes["TEXCOORD_0"] = model.accessor([(x / 4, y + z / 2) for x, y, z in BAR])
     model.primitive["indices"] = model.accessor(
         [[quad[k]] for quad in QUADS for k in (0, 1, 2, 0, 2, 3)], "B")
     model.primitive["targets"] = [
@@ -118,6 +119,23 @@ def rig_seeds() -> Iterator[bytes]:
         [cage | {"points": BAR[::-1], "reference": BAR, "search": True}],
         [{"module": "curve", "controls": line, "points": line[::-1], "reference": line,
           "twists": [0, 9, 90], "search": True, "site_weights": [1, 1, 0]}],
+        [{"module": "mos", "strategy": "inverse-distance", "nearest": 3, "sharpness": 2,
+          "spacing": 1, "literal": True,
+          "adjustments": [{"joints": "*", "bulge": keyed, "scale": 2}, {"slide": 1, "twist": 9}]}],
+        [{"module": "mos", "closed": True, "controls": [
+            {"position": line[0], "joint": "nodes[1]", "rotation": [0, 0, 0, 1], "twist": keyed},
+            {"position": line[1], "joint": "nodes[2]", "other_joint": "nodes[1]",
+             "other_share": 0.4, "knuckle": 0.1},
+            {"position": line[2], "translation": [0, 1, 0], "axis": [1, 0, 0], "degrees": keyed}]}],
+        [{"module": "mos", "strategy": "catmull-clark", "faces": QUADS,
+          "controls": [{"position": point, "scale": [1, 2, 1]} for point in BAR]}],
+        [cage | {"driver": {"module": "twist"} | axis}],
+        [{"module": "twist", "weights": {
+            "control": [0, 0, 0], "metric": "edges", "shaping": [0, 0.2, 1], "min_weight": 0.1,
+            "max_weight": 0.9, "offsets": {"points": [1], "values": 0.1},
+            "overrides": {"points": [2, 3], "values": [0, 1]}}} | axis,
+         {"module": "warp", "rigidity": "red.png", "grid": [3, 5], "faces": [0, 1], "turn": 0.5,
+          "threshold": 0.1, "damping": 0.2, "tolerance": 0.1, "iterations": 5}],
     ]
     for nodes in chains:
         yield json.dumps({"deform_rig": 1, "nodes": nodes}).encode()

@@ -79,6 +79,15 @@ void try_mos_controls(void) {
              RESULT(mos));
         use_and_destroy(mos, true);
     }
+    actor made;
+    CALL(bind_node,
+         (deform_node){.module = deform_mos_controls_module(
+                           STRUCT("settings", deform_mos_desc,
+                                  FIELD(joint_count, count, body.joint_count, DEFORM_MAX_JOINTS),
+                                  FIELD(control_count, count, CONTROLS, DEFORM_MAX_JOINTS),
+                                  .controls = controls(), FIELD(form, choice, 0)))},
+         bare_part(), NULL, &made);
+    play_and_destroy(made);
 }
 
 void try_mos_skeletons(void) {

@@ -43,16 +43,15 @@ deform_status bind_node(deform_node only, const deform_part *parts, const deform
 
 static const deform_character_desc *character_desc(const deform_rig *rig) {
     return DESC(deform_character_desc, FIELD(rig, object, rig), .parts = bare_part(),
-              FIELD(part_count, count, 1, DEFORM_MAX_JOINTS), .has_normals = true,
-              FIELD(backend, choice, 0));
+                FIELD(part_count, count, 1, DEFORM_MAX_JOINTS), .has_normals = true,
+                FIELD(backend, choice, 0));
 }
 
 static const deform_character_job *frame_job(void) {
     const deform_part_output outputs = {optional_buffer("outputs", 3, body.vertex_count),
                                         optional_buffer("outputs", 3, body.vertex_count)};
     return JOB(deform_character_job, FIELD(time_step, number, 0.1f),
-             FIELD(outputs, object,
-                   scratch_copy(&outputs, sizeof outputs)));
+               FIELD(outputs, object, scratch_copy(&outputs, sizeof outputs)));
 }
 
 static void evaluate(deform_character *character) {
@@ -159,7 +158,7 @@ void try_characters(void) {
     deform_rig_destroy(rig);
 }
 
-static const deform_skinning_settings *skinning(bool reads_skeleton) {
+static const deform_skinning_settings *skinning(bool reads_skeleton, bool is_mos) {
     const uint32_t joints = body.joint_count;
     return SETTINGS(
         deform_skinning_settings, FIELD(joint_count, count, joints, DEFORM_MAX_JOINTS),
@@ -168,15 +167,16 @@ static const deform_skinning_settings *skinning(bool reads_skeleton) {
         .world = reads_skeleton ? matrices("world", body.world) : NULL,
         .tips = reads_skeleton ? optional_floats("tips", body.shares, 3 * (size_t)joints) : NULL,
         .rigid_pieces = reads_skeleton ? choice("rigid_pieces", 0) : 0,
+        .spacing = is_mos ? number("spacing", 2) : 0, .form = is_mos ? choice("form", 0) : 0,
         FIELD(reserved, reserved, 0));
 }
 
 void try_skinning_modules(void) {
     TRY_NODE(part("parts", body_influences(), NULL, false),
-             .module = deform_skin_module(skinning(false)));
-    TRY_NODE(bare_part(), .module = deform_dqs_module(skinning(true)));
+             .module = deform_skin_module(skinning(false, false)));
+    TRY_NODE(bare_part(), .module = deform_dqs_module(skinning(true, false)));
 #if defined(DEFORM_WITH_MOS)
-    TRY_NODE(bare_part(), .module = deform_mos_module(skinning(true)));
+    TRY_NODE(bare_part(), .module = deform_mos_module(skinning(true, true)));
 #endif
     TRY_NODE(part("parts", (deform_influences){0}, body_target(), true),
              .module = deform_morph_module());

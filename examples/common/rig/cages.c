@@ -47,9 +47,7 @@ deform_module read_wrap(node_reader *self) {
     settings->searches_each_frame = rig_flag(reader, self->object, "search", false);
     settings->site_weights = rig_numbers(reader, self->object, "site_weights", &count);
     if (json_object_get(self->object, "driver")) {
-        self->motion->drives_cage = true;
-        settings->driver =
-            skinning_module(self, rig_choice(reader, self->object, "driver", "skin dqs mos"));
+        settings->driver = read_driver(self);
     } else if (rig_choices(reader, self->object, &self->motion->choices)) {
         rig_fail(reader, "chooses joints, which needs 'driver'");
     }

@@ -11,8 +11,7 @@ static const char *copy_of_name(rig_reader *reader, json_t *value, const char *k
     return arena_format(reader->memory, "%s", json_string_value(value));
 }
 
-/* A name, or a list of them. */
-static pattern_list read_patterns(rig_reader *reader, json_t *object, const char *key) {
+pattern_list rig_patterns(rig_reader *reader, json_t *object, const char *key) {
     json_t *value = json_object_get(object, key);
     json_t *list = json_is_array(value) ? rig_array(reader, object, key, MAX_PATTERNS) : NULL;
     const size_t count = json_is_array(value) ? json_array_size(list) : value != NULL;
@@ -43,10 +42,10 @@ static void read_pins(rig_reader *reader, json_t *pins, binding_choices *choices
 
 bool rig_choices(rig_reader *reader, json_t *object, binding_choices *choices) {
     *choices = (binding_choices){0};
-    choices->only = read_patterns(reader, object, "only");
-    choices->excluded = read_patterns(reader, object, "exclude");
-    choices->included = read_patterns(reader, object, "include");
-    choices->kept = read_patterns(reader, object, "keep");
+    choices->only = rig_patterns(reader, object, "only");
+    choices->excluded = rig_patterns(reader, object, "exclude");
+    choices->included = rig_patterns(reader, object, "include");
+    choices->kept = rig_patterns(reader, object, "keep");
     choices->rigid = (deform_rigid_pieces)rig_choice(reader, object, "rigid", "auto none all");
     read_pins(reader, json_object_get(object, "pin"), choices);
     return choices->only.count || choices->excluded.count || choices->included.count ||

@@ -29,6 +29,9 @@ typedef struct cluster_transform {
 
 enum { TRACKS_PER_NODE = 8 };
 
+typedef struct mos_motion mos_motion; /* See mos.h. */
+typedef struct rig_warp rig_warp;     /* See warp.h. */
+
 typedef struct node_motion {
     pose_source source;
     bool is_disabled;
@@ -37,6 +40,7 @@ typedef struct node_motion {
     deform_skinning_settings *skinning; /* Its skeleton is filled in from the model. */
     bool needs_skeleton, drives_cage;
     binding_choices choices; /* If it needs a skeleton. */
+    mos_motion *mos;         /* NULL without adjustments or own controls. */
 } node_motion;
 
 typedef struct rig_description {
@@ -44,6 +48,7 @@ typedef struct rig_description {
     node_motion *motions;
     track *branch_weights;
     bool has_relaxer;
+    rig_warp *warp; /* May be NULL. */
     uint32_t file_count;
     const char **files; /* The cages and images that it has read. */
 } rig_description;

@@ -51,6 +51,15 @@ void rig_require(rig_reader *reader, json_t *object, const char *key) {
     }
 }
 
+void rig_refuse(rig_reader *reader, json_t *object, const char *words, const char *cause) {
+    for (void *member = json_object_iter(object); member;
+         member = json_object_iter_next(object, member)) {
+        if (position_among(json_object_iter_key(member), words) >= 0) {
+            rig_fail(reader, "'%s' %s", json_object_iter_key(member), cause);
+        }
+    }
+}
+
 const char *rig_text(rig_reader *reader, json_t *object, const char *key) {
     json_t *value = json_object_get(object, key);
     if (value && !json_is_string(value)) {
@@ -85,6 +94,16 @@ json_t *rig_array(rig_reader *reader, json_t *object, const char *key, size_t li
         return NULL;
     }
     return value;
+}
+
+const uint32_t *rig_counts(rig_reader *reader, json_t *object, const char *key, uint32_t *count) {
+    json_t *list = rig_array(reader, object, key, DEFORM_MAX_VERTICES);
+    *count = (uint32_t)json_array_size(list);
+    uint32_t *counts = list ? NEW(reader->memory, uint32_t, *count) : NULL;
+    for (size_t i = 0; counts && i < *count; i++) {
+        counts[i] = rig_count(reader, json_array_get(list, i), key);
+    }
+    return counts;
 }
 
 unsigned rig_choice(rig_reader *reader, json_t *object, const char *key, const char *words) {

@@ -28,10 +28,16 @@ void rig_check_keys(rig_reader *reader, json_t *object, const char *words, const
 /* Requires a member. */
 void rig_require(rig_reader *reader, json_t *object, const char *key);
 
+/* Fails with "'KEY' CAUSE" if any of the words is a key. */
+void rig_refuse(rig_reader *reader, json_t *object, const char *words, const char *cause);
+
 const char *rig_text(rig_reader *reader, json_t *object, const char *key);
 bool rig_flag(rig_reader *reader, json_t *object, const char *key, bool fallback);
 uint32_t rig_count(rig_reader *reader, json_t *value, const char *key);
 json_t *rig_array(rig_reader *reader, json_t *object, const char *key, size_t limit);
+
+/* A list of whole numbers; NULL if the member is absent. */
+const uint32_t *rig_counts(rig_reader *reader, json_t *object, const char *key, uint32_t *count);
 
 /* The member's position among the words; 0 if it is absent. */
 unsigned rig_choice(rig_reader *reader, json_t *object, const char *key, const char *words);
@@ -49,7 +55,15 @@ track rig_track(rig_reader *reader, json_t *object, const char *key, size_t widt
 /* regions.c; NULL if the member is absent. */
 const deform_region *rig_region(rig_reader *reader, json_t *object, const char *key);
 
-/* choices.c: returns whether any of these keys asks for something. */
+/* falloffs.c */
+const deform_falloff_desc *rig_falloff_options(rig_reader *reader, json_t *object);
+
+#define RIG_FALLOFF_KEYS "shaping metric control min_weight max_weight offsets overrides"
+
+/* choices.c: a name, or a list of them. */
+pattern_list rig_patterns(rig_reader *reader, json_t *object, const char *key);
+
+/* Returns whether any of these keys asks for something. */
 bool rig_choices(rig_reader *reader, json_t *object, binding_choices *choices);
 
 #define RIG_JOINT_KEYS "exclude only include"
@@ -58,7 +72,8 @@ bool rig_choices(rig_reader *reader, json_t *object, binding_choices *choices);
 /* modules.c: checks all of a node's keys, and reads those of its module. */
 deform_module rig_module(rig_reader *reader, json_t *object, node_motion *motion);
 
-#define RIG_NODE_KEYS "module name input mode local enabled weight weights mask mask_tag"
+#define RIG_NODE_KEYS "module " RIG_LAYER_KEYS
+#define RIG_LAYER_KEYS "name input mode local enabled weight weights mask mask_tag"
 #define RIG_TAGS "unbound any sequential parallel blending hierarchical"
 
 #endif

@@ -92,7 +92,7 @@ static const struct {
 } modules[] = {
     {"skin", read_skin, "automatic " RIG_CHOICE_KEYS},
     {"dqs", read_dqs, "automatic " RIG_CHOICE_KEYS},
-    {"mos", read_mos, "strategy " RIG_CHOICE_KEYS},
+    {"mos", read_mos, RIG_MOS_KEYS " controls closed faces " RIG_CHOICE_KEYS},
     {"morph", read_morph, "targets"},
     {"cluster", read_cluster, "translation axis degrees scale pivot"},
     {"bend", read_bend, "start end toward degrees"},
@@ -103,6 +103,7 @@ static const struct {
     {"relaxer", read_relaxer, "elasticity inertia drag"},
     {"smoothing", read_smoothing, "iterations"},
     {"filter", read_filter, "tag region"},
+    {"warp", read_warp, RIG_WARP_KEYS},
 };
 
 /* The words of one column of the table. */
@@ -123,4 +124,22 @@ deform_module rig_module(rig_reader *reader, json_t *object, node_motion *motion
     }
     rig_check_keys(reader, object, modules[kind].keys, RIG_NODE_KEYS);
     return modules[kind].read(&(node_reader){reader, object, motion, 0});
+}
+
+deform_module read_driver(node_reader *self) {
+    rig_reader *reader = self->reader;
+    json_t *driver = json_object_get(self->object, "driver");
+    const char *place = reader->place;
+    self->motion->drives_cage = true;
+    if (!json_is_object(driver)) {
+        return skinning_module(self, rig_choice(reader, self->object, "driver", "skin dqs mos"));
+    }
+    rig_refuse(reader, self->object, RIG_JOINT_KEYS, "belongs in the object of 'driver'");
+    reader->place = arena_format(reader->memory, "%s.driver", place);
+    rig_choice(reader, driver, "module", "skin dqs mos cluster bend twist lattice curve");
+    rig_refuse(reader, driver, RIG_LAYER_KEYS " pin keep rigid", "is not for a driver");
+    const deform_module found =
+        reader->failed ? (deform_module){0} : rig_module(reader, driver, self->motion);
+    reader->place = place;
+    return found;
 }

@@ -28,7 +28,20 @@ void read_cage_file(node_reader *self, const char *key, deform_part *cage);
 deform_module skinning_module(node_reader *self, unsigned method);
 deform_module read_skin(node_reader *self);
 deform_module read_dqs(node_reader *self);
+
+/* mos.c */
 deform_module read_mos(node_reader *self);
+void read_mos_settings(node_reader *self, deform_skinning_settings *settings);
+
+#define RIG_MOS_KEYS "strategy nearest sharpness spacing literal adjustments"
+
+/* warp.c */
+deform_module read_warp(node_reader *self);
+
+#define RIG_WARP_KEYS "rigidity faces threshold grid turn damping tolerance iterations"
+
+/* modules.c: the member "driver", which is a skinning method's name or a module's object. */
+deform_module read_driver(node_reader *self);
 
 /* cages.c */
 deform_module read_wrap(node_reader *self);

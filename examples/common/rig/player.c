@@ -1,7 +1,8 @@
 #include "rig/player.h"
 
+#include "rig/mos.h"
 #include "rig/skeletons.h"
-#include "scene/animation.h"
+#include "rig/tracks.h"
 
 #include <cglm/cglm.h>
 #include <string.h>
@@ -12,7 +13,9 @@ static bool give_skeletons(rig_player *player, failure *why) {
         if (motion->needs_skeleton && !player->model.has_skeleton) {
             return FAIL(why, "nodes[%u] needs a skeleton, but the model has no skin", n);
         }
-        if (motion->needs_skeleton && !give_skeleton(&player->actor, &player->model, motion, why)) {
+        if ((motion->needs_skeleton && motion->skinning &&
+             !give_skeleton(&player->actor, &player->model, motion, why)) ||
+            (motion->mos && !find_mos_joints(&player->actor, &player->model, motion->mos, why))) {
             return FAIL(why, "nodes[%u]: %s", n, why->message);
         }
         if (motion->skinning) {
@@ -48,7 +51,9 @@ bool player_bind(rig_player *player, const rig_description *description, const s
     }
     const part_state state = state_needed(description, &options.will_reweigh);
     if (!character_bind(model, options, actor, why) || !character_pose(actor, NULL, 0, why) ||
-        !describe_parts(actor, state, &player->model, why) || !give_skeletons(player, why)) {
+        !describe_parts(actor, state, &player->model, why) || !give_skeletons(player, why) ||
+        (description->warp &&
+         !give_quads(actor, &player->model, description->warp, &player->warped, why))) {
         return false;
     }
     deform_character_desc desc = {.size = sizeof desc,
@@ -65,8 +70,15 @@ bool player_bind(rig_player *player, const rig_description *description, const s
         desc.has_normals |= piece->normals != NULL;
         piece->tangents = NULL;
     }
-    return deform_character_create(&desc, &player->bound, &error) == DEFORM_OK ||
-           FAIL(why, "%s", error.message);
+    if (deform_character_create(&desc, &player->bound, &error) != DEFORM_OK) {
+        return FAIL(why, "%s", error.message);
+    }
+    for (uint32_t n = 0; description->warp && n < description->desc.node_count; n++) {
+        if (description->desc.nodes[n].module.settings == &description->warp->settings) {
+            deform_character_get_warp(player->bound, n, &player->warped.warp, NULL);
+        }
+    }
+    return true;
 }
 
 void player_release(rig_player *player) {
@@ -75,23 +87,9 @@ void player_release(rig_player *player) {
     character_release(&player->actor);
 }
 
-static void sample_track(const pose_track *item, double time, float *pose) {
-    const track *keys = &item->keys;
-    const size_t before = key_at_or_before(keys->times, keys->key_count, time);
-    const bool holds = before + 1 >= keys->key_count || time <= keys->times[before];
-    const double share = holds ? 0
-                               : (time - keys->times[before]) /
-                                     ((double)keys->times[before + 1] - keys->times[before]);
-    for (size_t i = 0; keys->key_count > 0 && i < keys->width; i++) {
-        const float *value = keys->values + before * keys->width + i;
-        pose[item->first + i / item->group * item->stride + i % item->group] =
-            holds ? *value : (float)((1 - share) * *value + share * value[keys->width]);
-    }
-}
-
 static float weight_at(track keys, double time) {
     float weight = 1;
-    sample_track(&(pose_track){keys, 0, 1, 1}, time, &weight);
+    sample_keys(keys, time, &weight);
     return weight;
 }
 
@@ -119,9 +117,13 @@ static bool pose_node(const rig_player *player, uint32_t n, double time, arena *
     size_t count = 0;
     deform_error error;
     deform_character_get_pose(player->bound, n, &present, &count, NULL);
-    float *pose = memcpy(NEW(scratch, float, count),
-                         motion->source == POSE_FROM_SKELETON ? player->palette : present,
-                         count * sizeof(float));
+    float *pose = memcpy(NEW(scratch, float, count), present, count * sizeof(float));
+    if (motion->source == POSE_FROM_SKELETON) {
+        memcpy(pose, player->palette, 16 * sizeof(float) * player->model.joint_count);
+    }
+    if (motion->mos) {
+        sample_mos(motion->mos, player->model.joint_count, time, pose);
+    }
     if (motion->source == POSE_FROM_MORPHS) {
         if (motion->tracks[0].keys.key_count > 0 && motion->tracks[0].keys.width != count) {
             return FAIL(why, "nodes[%u]: 'targets' has %zu numbers, but the model has %zu", n,

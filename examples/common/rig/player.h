@@ -4,6 +4,7 @@
 
 #include "rig/description.h"
 #include "rig/parts.h"
+#include "rig/warp.h"
 
 typedef struct rig_player {
     const rig_description *description;
@@ -13,6 +14,7 @@ typedef struct rig_player {
     deform_character *bound;
     deform_part_output *outputs;
     float *palette;
+    warp_subject warped; /* If the rig has a warp, which `bound` owns. */
 } rig_player;
 
 /* Release the player whether or not this succeeds. */

@@ -25,16 +25,14 @@ static const deform_region *enqueue(rig_reader *reader, region_queue *queue, jso
     return queue->regions[queue->count++] = NEW(reader->memory, deform_region, 1);
 }
 
-static void read_points(rig_reader *reader, json_t *object, deform_region *region) {
-    json_t *ids = rig_array(reader, object, "points", DEFORM_MAX_VERTICES);
-    size_t count = json_array_size(ids);
-    uint32_t *points = NEW(reader->memory, uint32_t, count);
-    for (size_t i = 0; i < count; i++) {
-        points[i] = rig_count(reader, json_array_get(ids, i), "points");
-    }
-    region->point_count = (uint32_t)count;
-    region->points = points;
-    region->values = rig_numbers(reader, object, "values", &count);
+/* Without a focal region the library infers one, and without a falloff region all points fade. */
+static void read_falloff(rig_reader *reader, json_t *object, deform_region *region) {
+    static const deform_region no_points = {.size = sizeof no_points, .kind = DEFORM_REGION_POINTS};
+    static const deform_region all_points = {
+        .size = sizeof all_points, .kind = DEFORM_REGION_POINTS, .inverted = true};
+    region->falloff_options = rig_falloff_options(reader, object);
+    region->focal = region->focal ? region->focal : &no_points;
+    region->falloff = region->falloff ? region->falloff : &all_points;
 }
 
 static void read_region(rig_reader *reader, region_queue *queue, json_t *object,
@@ -46,20 +44,25 @@ static void read_region(rig_reader *reader, region_queue *queue, json_t *object,
                  {DEFORM_REGION_BOX, {"min", "max"}, "min max feather on_sites"},
                  {DEFORM_REGION_POINTS, {"points", "points"}, "points values"},
                  {DEFORM_REGION_PART, {"part", "part"}, "part"},
-                 {DEFORM_REGION_FALLOFF, {"focal", "falloff"}, "focal falloff shaping"}};
+                 {DEFORM_REGION_FALLOFF, {"focal", "falloff"}, "focal falloff " RIG_FALLOFF_KEYS}};
     const size_t form_count = sizeof forms / sizeof *forms;
     size_t form = 0;
     while (form < form_count && !json_object_get(object, forms[form].required[0]) &&
            !json_object_get(object, forms[form].required[1])) {
         form++;
     }
+    if (form == form_count && json_object_get(object, "control")) {
+        form = form_count - 1;
+    }
     rig_check_keys(reader, object,
                    form < form_count ? forms[form].keys
-                                     : "center radius min max points part focal falloff",
+                                     : "center radius min max points part focal falloff control",
                    "inverted times");
     form %= form_count;
-    rig_require(reader, object, forms[form].required[0]);
-    rig_require(reader, object, forms[form].required[1]);
+    if (forms[form].kind != DEFORM_REGION_FALLOFF) {
+        rig_require(reader, object, forms[form].required[0]);
+        rig_require(reader, object, forms[form].required[1]);
+    }
     region->size = sizeof *region;
     region->kind = forms[form].kind;
     region->inverted = rig_flag(reader, object, "inverted", false);
@@ -69,12 +72,15 @@ static void read_region(rig_reader *reader, region_queue *queue, json_t *object,
     rig_vector(reader, object, "min", region->box.min, 3);
     rig_vector(reader, object, "max", region->box.max, 3);
     rig_vector(reader, object, "feather", &region->feather, 1);
-    read_points(reader, object, region);
+    region->points = rig_counts(reader, object, "points", &region->point_count);
+    region->values = rig_numbers(reader, object, "values", &(size_t){region->point_count});
     region->name = rig_text(reader, object, "part");
-    region->shaping = (deform_shaping)rig_choice(reader, object, "shaping", "linear cubic bspline");
     region->focal = enqueue(reader, queue, object, "focal");
     region->falloff = enqueue(reader, queue, object, "falloff");
     region->times = enqueue(reader, queue, object, "times");
+    if (region->kind == DEFORM_REGION_FALLOFF) {
+        read_falloff(reader, object, region);
+    }
 }
 
 const deform_region *rig_region(rig_reader *reader, json_t *object, const char *key) {

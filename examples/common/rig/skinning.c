@@ -4,17 +4,11 @@
 deform_module skinning_module(node_reader *self, unsigned method) {
     deform_skinning_settings *settings = self->motion->skinning =
         NEW(self->reader->memory, deform_skinning_settings, 1);
-    const unsigned strategy = rig_choice(self->reader, self->object, "strategy",
-                                         "bspline catmull-clark inverse-distance rbf");
     settings->size = sizeof *settings;
     settings->ignores_influences = rig_flag(self->reader, self->object, "automatic", false);
-#if defined(DEFORM_WITH_MOS)
-    settings->strategy = (deform_mos_strategy[]){deform_mos_bspline(), deform_mos_catmull_clark(),
-                                                 deform_mos_inverse_distance(NULL),
-                                                 deform_mos_radial_basis(NULL)}[strategy];
-#else
-    (void)strategy;
-#endif
+    if (method == 2) {
+        read_mos_settings(self, settings);
+    }
     self->motion->source = POSE_FROM_SKELETON;
     self->motion->needs_skeleton =
         method == 2 || settings->ignores_influences || self->motion->drives_cage;
@@ -33,8 +27,4 @@ deform_module read_skin(node_reader *self) {
 
 deform_module read_dqs(node_reader *self) {
     return skinning_module(self, 1);
-}
-
-deform_module read_mos(node_reader *self) {
-    return skinning_module(self, 2);
 }

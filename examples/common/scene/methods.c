@@ -1,17 +1,21 @@
 #include "scene/methods.h"
 
+void add_adjustment(deform_mos_adjustment *sum, const deform_mos_adjustment *change) {
+    sum->bulge += change->bulge;
+    sum->slide += change->slide;
+    sum->twist += change->twist;
+    for (int k = 0; k < 3; k++) {
+        sum->scale[k] *= change->scale[k];
+    }
+}
+
 #if defined(DEFORM_WITH_MOS)
 static deform_mos_adjustment adjustment_for(const method_options *options, uint32_t node_index) {
     deform_mos_adjustment sum = DEFORM_MOS_NO_ADJUSTMENT;
     for (const joint_adjustment *item = options->adjustments;
          item < options->adjustments + options->adjustment_count; item++) {
         if (item->node < 0 || item->node == (int32_t)node_index) {
-            sum.bulge += item->change.bulge;
-            sum.slide += item->change.slide;
-            sum.twist += item->change.twist;
-            for (int k = 0; k < 3; k++) {
-                sum.scale[k] *= item->change.scale[k];
-            }
+            add_adjustment(&sum, &item->change);
         }
     }
     return sum;

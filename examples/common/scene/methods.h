@@ -22,6 +22,9 @@ typedef struct method_options {
     const joint_adjustment *adjustments;
 } method_options;
 
+/* Scales multiply, and the rest add up. */
+void add_adjustment(deform_mos_adjustment *sum, const deform_mos_adjustment *change);
+
 /* One for each of the figure's controls, or NULL if it has none or none is adjusted. */
 const deform_mos_adjustment *adjust_controls(const deform_figure *figure,
                                              const method_options *options,

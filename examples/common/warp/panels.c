@@ -98,6 +98,17 @@ static bool paint(const void *context, uint32_t triangle, vec3s shares, vec2s *u
     return true;
 }
 
+bool shows_texture(const picture *description, const primitive *shape) {
+    for (uint32_t t = 0; t < shape->triangle_count; t++) {
+        const int32_t index = triangle_material(shape, t);
+        const int32_t texture = index == NO_INDEX ? NO_INDEX : description->materials[index].image;
+        if (texture != NO_INDEX && description->textures[texture].pixels) {
+            return true;
+        }
+    }
+    return false;
+}
+
 const panel *warp_panels(const warp_view *view, arena *memory) {
     static const char *const labels[WARP_PANELS] = {"Rest",     "Plain",        "Corrected",
                                                     "Rigidity", "Plain strain", "Corrected strain"};

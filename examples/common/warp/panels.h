@@ -15,6 +15,9 @@ typedef struct warp_view {
     bool is_textured; /* If not, the rigidity map stands in for a texture. */
 } warp_view;
 
+/* Whether any of the shape would be drawn with a texture. */
+bool shows_texture(const picture *description, const primitive *shape);
+
 /* `view` must last as long as the panels. */
 const panel *warp_panels(const warp_view *view, arena *memory);
 

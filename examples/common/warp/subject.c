@@ -81,13 +81,17 @@ quad_faces merge_textured_parts(const character *actor, arena *memory) {
     return (quad_faces){all, (const uint32_t *)faces.data};
 }
 
+deform_rigidity subject_rigidity(const warp_subject *subject) {
+    return (deform_rigidity){.size = sizeof(deform_rigidity),
+                             .width = subject->map.width,
+                             .height = subject->map.height,
+                             .format = DEFORM_FORMAT_U8,
+                             .image = {subject->map.pixels, 4},
+                             .uvs.data = subject->rest.uvs};
+}
+
 bool create_subject_warp(warp_subject *subject, deform_warp_desc desc, failure *why) {
-    const deform_rigidity rigidity = {.size = sizeof rigidity,
-                                      .width = subject->map.width,
-                                      .height = subject->map.height,
-                                      .format = DEFORM_FORMAT_U8,
-                                      .image = {subject->map.pixels, 4},
-                                      .uvs.data = subject->rest.uvs};
+    const deform_rigidity rigidity = subject_rigidity(subject);
     deform_error error;
     desc.size = sizeof desc;
     desc.mesh = primitive_mesh(&subject->rest, subject->rest.positions);

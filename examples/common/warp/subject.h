@@ -25,6 +25,8 @@ quad_faces merge_textured_parts(const character *actor, arena *memory);
 /* Copies the positions of all parts in turn. */
 void copy_posed_parts(const character *actor, float *positions);
 
+deform_rigidity subject_rigidity(const warp_subject *subject);
+
 /* Fills in the mesh and the rigidity of `desc`. Destroy the warp when done. */
 bool create_subject_warp(warp_subject *subject, deform_warp_desc desc, failure *why);
 

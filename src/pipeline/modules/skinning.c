@@ -181,6 +181,8 @@ static deform_status bind_mos(const deform_module_bind_job *job, deform_binding 
     const deform_mos_from_skeleton_desc desc = {.size = sizeof desc,
                                                 .weights = &skeleton,
                                                 .rest.positions.data = job->positions,
+                                                .spacing = self->settings.spacing,
+                                                .form = self->settings.form,
                                                 .backend = job->backend,
                                                 .strategy = self->settings.strategy};
     self->mos_info.size = sizeof self->mos_info;

@@ -1,0 +1,78 @@
+/* The keys of the texture warp. */
+#include "rig/warp.h"
+
+#include "rig/modules.h"
+
+#include <string.h>
+
+static void read_map(node_reader *self, image *map) {
+    rig_reader *reader = self->reader;
+    rig_require(reader, self->object, "rigidity");
+    const char *path = read_file_name(self, "rigidity");
+    byte_span encoded;
+    failure why;
+    if (path && !(read_file(path, reader->memory, &encoded, &why) &&
+                  image_decode(encoded, reader->memory, map, &why))) {
+        rig_fail(reader, "'rigidity': %s: %s", path, why.message);
+    }
+}
+
+/* One count for both sides, or one for each. */
+static void read_grid(rig_reader *reader, json_t *grid, uint32_t counts[2]) {
+    if (json_is_array(grid) && json_array_size(grid) != 2) {
+        rig_fail(reader, "'grid' takes a number, or a list of 2");
+    }
+    for (size_t k = 0; k < 2; k++) {
+        counts[k] = rig_count(reader, json_is_array(grid) ? json_array_get(grid, k) : grid, "grid");
+    }
+}
+
+deform_module read_warp(node_reader *self) {
+    rig_reader *reader = self->reader;
+    json_t *object = self->object;
+    if (reader->rig->warp) {
+        rig_fail(reader, "a second warp, but a rig takes one");
+    }
+    rig_warp *warp = reader->rig->warp = NEW(reader->memory, rig_warp, 1);
+    deform_warp_desc *desc = &warp->desc;
+    read_map(self, &warp->map);
+    *desc = (deform_warp_desc){.size = sizeof *desc, .rigidity = &warp->rigidity};
+    desc->faces = rig_counts(reader, object, "faces", &desc->face_count);
+    read_grid(reader, json_object_get(object, "grid"), desc->grid);
+    rig_vector(reader, object, "threshold", &desc->threshold, 1);
+    rig_vector(reader, object, "turn", &desc->turn, 1);
+    rig_vector(reader, object, "damping", &desc->damping, 1);
+    warp->settings = (deform_warp_settings){.size = sizeof warp->settings, .warp = desc};
+    rig_vector(reader, object, "tolerance", &warp->settings.tolerance, 1);
+    warp->settings.max_iterations =
+        rig_count(reader, json_object_get(object, "iterations"), "iterations");
+    return deform_warp_module(&warp->settings);
+}
+
+bool give_quads(character *actor, const scene_parts *model, rig_warp *warp, warp_subject *subject,
+                failure *why) {
+#if defined(DEFORM_WITH_WARP)
+    arena *memory = &actor->memory;
+    quad_faces all = merge_textured_parts(actor, memory);
+    float *rest = NEW(memory, float, 3 * (size_t)actor->vertex_count);
+    bool has_uvs = false;
+    all.shape.positions = rest;
+    for (uint32_t i = 0; i < actor->part_count; i++) {
+        const quad_faces quads = recover_quads(actor->parts[i].shape, memory);
+        deform_mesh *own = &model->parts[i].mesh;
+        *own = primitive_mesh(&quads.shape, own->positions.data);
+        memcpy(rest, own->positions.data, 3 * sizeof *rest * own->vertex_count);
+        rest += 3 * (size_t)own->vertex_count;
+        has_uvs |= quads.shape.uvs != NULL;
+    }
+    *subject = make_warp_subject(all, warp->map, memory);
+    warp->rigidity = subject_rigidity(subject);
+    return has_uvs || FAIL(why, "the model has no texture coordinates for the warp's 'rigidity'");
+#else
+    (void)actor;
+    (void)model;
+    (void)warp;
+    (void)subject;
+    return FAIL(why, "this build has no texture warp: DEFORM_WITH_WARP is off");
+#endif
+}
