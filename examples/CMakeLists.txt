@@ -18,6 +18,11 @@ add_library(deform_common STATIC
     common/base/patterns.c
     common/base/references.c
     common/base/text.c
+    common/clothes/dressing.c
+    common/clothes/fitting.c
+    common/clothes/posed.c
+    common/clothes/target_clips.c
+    common/clothes/targets.c
     common/gltf/accessors.c
     common/gltf/buffers.c
     common/gltf/builder.c
@@ -119,6 +124,7 @@ add_executable(deform_tool
     cli/posed_output.c
     cli/run.c
     cli/sequence.c
+    cli/transfer.c
     cli/vertex_lists.c
     cli/wrap.c
     cli/wrapping.c)

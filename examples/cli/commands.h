@@ -10,6 +10,7 @@ extern const command compare_command;
 extern const command distance_command;
 extern const command falloff_command;
 extern const command bind_command;
+extern const command transfer_command;
 extern const command wrap_command;
 extern const command warp_command;
 extern const command run_command;

@@ -8,6 +8,7 @@ int main(int argc, char **argv) {
         &distance_command,
         &falloff_command,
         &bind_command,
+        &transfer_command,
         &wrap_command,
         &run_command,
         &cook_command,

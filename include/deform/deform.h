@@ -11,6 +11,7 @@
  * | Bind a character of several parts, by any method | figure.h |
  * | Skin a mesh | skin.h, dqs.h, links.h, mos.h, mos_strategy.h, morph.h, normals.h |
  * | Make and edit weights | auto_weights.h, falloff.h, weights.h |
+ * | Give clothes a body's weights and morph targets | garment.h |
  * | Layer deformers | pipeline.h, model.h, modules.h, proxies.h, warp_module.h |
  * | Share those layers among a crowd | instance.h |
  * | Write a deformer of your own | module.h |
@@ -30,6 +31,7 @@
 #include "dqs.h"
 #include "falloff.h"
 #include "figure.h"
+#include "garment.h"
 #include "instance.h"
 #include "links.h"
 #include "model.h"

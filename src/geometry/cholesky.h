@@ -7,7 +7,9 @@
 
 typedef struct dfm_conductor {
     uint32_t ends[2];
-    float conductance; /* Positive. Conductors between the same two nodes add up. */
+    /* Conductors between the same two nodes add up. Positive, unless the matrix stays positive
+     * definite and each solution starts with all panels reached. */
+    float conductance;
 } dfm_conductor;
 
 typedef struct dfm_network {

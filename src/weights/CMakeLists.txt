@@ -21,6 +21,15 @@ target_sources(deform PRIVATE
     export.c
     falloff.c
     falloff_blend.c
+    garment/carry_morph.c
+    garment/carry_weights.c
+    garment/facing.c
+    garment/garment.c
+    garment/inpaint.c
+    garment/matching.c
+    garment/place.c
+    garment/thinning.c
+    garment/ties.c
     limit.c
     patch.c
     patch_ratios.c

@@ -14,6 +14,32 @@ static void edit_weights(deform_weights *weights, const deform_surface *surface)
          JOB(deform_weights_prune_job, .max_influences = 2, FIELD(min_weight, number, 0.1f)));
 }
 
+static void dress(const deform_surface *surface, const deform_weights *source) {
+    const uint32_t vertices = body.vertex_count;
+    deform_garment *garment = NULL;
+    deform_weights *weights = NULL;
+    CALL(deform_garment_create,
+         DESC(deform_garment_desc, .body = object("body", surface), FIELD(cloth, object, surface),
+              FIELD(max_distance, number, 0), FIELD(max_angle, number, 0.5f)),
+         RESULT(garment));
+    CALL(deform_garment_get_info, NEEDED(garment), INFO(deform_garment_info));
+    CALL(deform_weights_from_garment,
+         DESC(deform_weights_from_garment_desc, FIELD(garment, object, garment),
+              FIELD(source, object, source), FIELD(reserved, reserved, 0)),
+         RESULT(weights));
+    CALL(deform_garment_morph, NEEDED(garment),
+         JOB(deform_garment_morph_job,
+             FIELD(
+                 target, object,
+                 (&(deform_morph_target){
+                     FIELD(delta_count, count, vertices, DEFORM_MAX_ENTRIES),
+                     FIELD(indices, optional_indices, body.counting, vertices, vertices),
+                     .deltas.positions = optional_view("positions", body.positions, 3, vertices)})),
+             FIELD(deltas, buffer, 3, vertices)));
+    deform_weights_destroy(weights);
+    deform_garment_destroy(garment);
+}
+
 void try_weight_tables(void) {
     const uint32_t vertices = body.vertex_count;
     deform_surface *surface = body_surface();
@@ -30,6 +56,7 @@ void try_weight_tables(void) {
              FIELD(joint_format, choice, DEFORM_FORMAT_U32),
              FIELD(weight_format, choice, DEFORM_FORMAT_U16), FIELD(joints, buffer, 2, vertices),
              FIELD(weights, buffer, 1, vertices)));
+    dress(surface, weights);
     deform_weights *source = weights;
     weights = NULL;
     CALL(deform_weights_transfer,
