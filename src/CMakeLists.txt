@@ -21,7 +21,7 @@ if(NOT MSVC)
     target_link_libraries(deform PRIVATE m)
 endif()
 
-foreach(layer core kernel geometry skin weights figure pipeline)
+foreach(layer core kernel geometry skin weights figure bake pipeline)
     add_subdirectory(${layer})
 endforeach()
 if(DEFORM_WITH_MOS)

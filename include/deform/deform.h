@@ -16,6 +16,7 @@
  * | Share those layers among a crowd | instance.h |
  * | Write a deformer of your own | module.h |
  * | Keep texture detail rigid | warp.h, warp_clip.h |
+ * | Fit plain skinning to any animation | bake.h |
  * | Search and refine meshes | surface.h, distance.h, subdivision.h, triangulate.h |
  * | Save bindings, and tune for speed | saved.h, remap.h, backend.h |
  */
@@ -24,6 +25,7 @@
 
 #include "auto_weights.h"
 #include "backend.h"
+#include "bake.h"
 #include "bind_pose.h"
 #include "core.h"
 #include "data.h"

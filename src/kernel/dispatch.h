@@ -155,6 +155,7 @@ typedef struct dfm_kernels {
                  uint32_t count);
     /* In place, on whole blocks. The frames are those of pipeline/modules/proxy.h. */
     void (*proxy)(const float *references, float *frames, size_t count);
+    const struct dfm_bake_kernels *bake;
     const struct dfm_frame_kernels *frames;
     const struct dfm_lattice_kernels *lattice;
     const struct dfm_mesh_kernels *mesh;

@@ -3,6 +3,7 @@ if(NOT TARGET entry_points_test)
 endif()
 target_sources(entry_points_test PRIVATE
     arguments.c
+    bake_scenarios.c
     faults.c
     figure_scenarios.c
     geometry_scenarios.c

@@ -71,6 +71,7 @@ void play_and_destroy(actor made);
     X(linear_figures)                                                                              \
     X(turning_figures)                                                                             \
     X(figure_weights)                                                                              \
+    X(bakes)                                                                                       \
     X(characters)                                                                                  \
     X(skinning_modules)                                                                            \
     X(shaping_modules) X(proxy_modules) X(regions) X(own_modules) MOS_SCENARIOS(X) WARP_SCENARIOS(X)

@@ -2,6 +2,7 @@
 #ifndef DFM_KERNELS_ALL_H
 #define DFM_KERNELS_ALL_H
 
+#include "kernel/kernels/bake_bodies.h"
 #include "kernel/kernels/dqs.h"
 #include "kernel/kernels/follow.h"
 #include "kernel/kernels/joints.h"
@@ -47,7 +48,7 @@ static const dfm_warp_kernels warp_kernels = {.predict = predict_kernel,
         .morph = morph_kernel, .dqs = dqs_kernel, .mos = DFM_MOS_KERNEL, .mix = mix_kernel,        \
         .transform = transform_kernel, .coil = coil_kernel, .proxy = proxy_kernel,                 \
         .frames = &frame_kernels, .lattice = &lattice_kernels, .mesh = &mesh_kernels,              \
-        .joints = &joint_kernels, .warp = DFM_WARP_KERNELS                                         \
+        .joints = &joint_kernels, .bake = &bake_kernels, .warp = DFM_WARP_KERNELS                  \
     }
 
 #endif
