@@ -207,7 +207,9 @@ static void skin_by_layout(const skin_run *run) {
     const vertex_streams io = streams_of(run);
     if (run->block_count == 1) {
         skin_any_layout(run); /* A lone block has nothing to overlap with. */
-    } else if (is_packed_pair(&io) && run->mode == DEFORM_NORMALS_BLENDED) {
+        return;
+    }
+    if (is_packed_pair(&io) && run->mode == DEFORM_NORMALS_BLENDED) {
         skin_packed_blended(run);
     } else if (is_packed_pair(&io)) {
         skin_packed_scale_correct(run);
