@@ -5,6 +5,7 @@ find_package(OpenMP COMPONENTS C QUIET)
 
 add_library(deform_stb STATIC common/render/stb.c)
 target_include_directories(deform_stb SYSTEM PUBLIC ${DEFORM_STB_INCLUDE_DIR})
+deform_exact_arithmetic(deform_stb)
 # stb's writer shifts into the sign bit.
 target_compile_options(deform_stb PRIVATE -w -fno-sanitize=undefined)
 
@@ -95,7 +96,6 @@ add_library(deform_common STATIC
     common/scene/skin_survey.c)
 deform_strict(deform_common)
 target_compile_definitions(deform_common PRIVATE _XOPEN_SOURCE=700)
-target_compile_options(deform_common PRIVATE -ffp-contract=off)
 target_include_directories(deform_common PUBLIC common)
 target_include_directories(deform_common SYSTEM PUBLIC ${DEFORM_JANSSON_INCLUDE_DIR} ${DEFORM_CGLM_HEADERS})
 target_link_libraries(deform_common
@@ -132,6 +132,16 @@ deform_strict(deform_tool)
 set_target_properties(deform_tool PROPERTIES OUTPUT_NAME deform)
 target_link_libraries(deform_tool PRIVATE deform_command_line)
 
+if(DEFORM_WITH_WARP)
+    target_sources(deform_common PRIVATE
+        common/warp/fish.c common/warp/panels.c common/warp/strain.c common/warp/subject.c)
+    target_sources(deform_tool PRIVATE cli/run_warp.c cli/warp.c cli/warp_options.c cli/warp_text.c)
+endif()
+
+if(NOT DEFORM_BUILD_EXAMPLES AND NOT DEFORM_BUILD_TESTS)
+    return()
+endif()
+
 add_executable(deform-demo demo/main.c demo/octopus_rig.c demo/octopus_shape.c)
 deform_strict(deform-demo)
 target_link_libraries(deform-demo PRIVATE deform_common)
@@ -141,9 +151,6 @@ deform_strict(deform-modes)
 target_link_libraries(deform-modes PRIVATE deform_common)
 
 if(DEFORM_WITH_WARP)
-    target_sources(deform_common PRIVATE
-        common/warp/fish.c common/warp/panels.c common/warp/strain.c common/warp/subject.c)
-    target_sources(deform_tool PRIVATE cli/run_warp.c cli/warp.c cli/warp_options.c cli/warp_text.c)
     add_executable(deform-fish demo/fish.c)
     deform_strict(deform-fish)
     target_link_libraries(deform-fish PRIVATE deform_common)

@@ -16,9 +16,12 @@ set_target_properties(deform PROPERTIES
     SOVERSION 0)
 
 if(NOT MSVC)
-    # The same bits from every code path, and checks for NaN, whatever flags the host builds with.
-    target_compile_options(deform PRIVATE -fno-fast-math -ffp-contract=off -fno-math-errno -Wdouble-promotion)
+    target_compile_options(deform PRIVATE -fno-math-errno -Wdouble-promotion)
     target_link_libraries(deform PRIVATE m)
+elseif(NOT DEFORM_DEBUG_KERNELS)
+    # MSVC refuses to optimise a file that has these checks. The change stays in this folder.
+    string(REGEX REPLACE "[/-]RTC[1csu]+" "" CMAKE_C_FLAGS_DEBUG "${CMAKE_C_FLAGS_DEBUG}")
+    set_target_properties(deform PROPERTIES MSVC_RUNTIME_CHECKS "")
 endif()
 
 foreach(layer core kernel geometry skin weights figure bake pipeline)

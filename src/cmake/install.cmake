@@ -3,8 +3,7 @@ include(CMakePackageConfigHelpers)
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/deform)
 install(TARGETS deform EXPORT deform)
 install(DIRECTORY include/deform TYPE INCLUDE)
-install(FILES LICENSE README.md TYPE DOC)
-install(DIRECTORY docs TYPE DOC)
+include(${CMAKE_CURRENT_LIST_DIR}/manual.cmake)
 install(EXPORT deform NAMESPACE deform:: FILE deform-config.cmake DESTINATION ${package_dir})
 
 # Every release runs the programs written for earlier ones.
@@ -18,7 +17,8 @@ install(FILES ${PROJECT_BINARY_DIR}/deform.pc DESTINATION ${CMAKE_INSTALL_LIBDIR
 
 if(TARGET deform_tool)
     file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-    set_target_properties(deform_tool PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+    set(origin $<IF:$<PLATFORM_ID:Darwin>,@loader_path,$ORIGIN>)
+    set_target_properties(deform_tool PROPERTIES INSTALL_RPATH "${origin}/${bin_to_lib}")
     install(TARGETS deform_tool)
 endif()
 

@@ -1,6 +1,25 @@
-# The language standard and the warnings for one of our own targets.
+# The same bits from every code path, and working checks for NaN, whatever flags the host has.
+function(deform_exact_arithmetic target)
+    if(NOT MSVC)
+        target_compile_options(${target} PRIVATE -fno-fast-math -ffp-contract=off)
+        # Else the linker adds code that flushes subnormals in the whole process.
+        get_target_property(type ${target} TYPE)
+        if(NOT type STREQUAL "STATIC_LIBRARY")
+            target_link_options(${target} PRIVATE -fno-fast-math)
+        endif()
+    elseif(CMAKE_C_COMPILER_ID STREQUAL "Clang")
+        target_compile_options(${target} PRIVATE /fp:precise /clang:-fno-fast-math /clang:-ffp-contract=off)
+    else()
+        target_compile_options(${target} PRIVATE /fp:precise)
+    endif()
+endfunction()
+
+# The language standard, the arithmetic and the warnings for one of our own targets.
 function(deform_strict target)
     set_target_properties(${target} PROPERTIES C_STANDARD 11 C_STANDARD_REQUIRED ON C_EXTENSIONS OFF)
+    # Each backend compiles the same names with other flags, and files keep names to themselves.
+    set_target_properties(${target} PROPERTIES UNITY_BUILD OFF)
+    deform_exact_arithmetic(${target})
     if(MSVC)
         target_compile_options(${target} PRIVATE /W4 /utf-8 $<$<BOOL:${DEFORM_WARNINGS_AS_ERRORS}>:/WX>)
     else()

@@ -1,5 +1,7 @@
 #include "kernel/cpu_x86.h"
 
+#if defined(DFM_TARGET_X86_64)
+
 #if defined(_MSC_VER) && !defined(__clang__)
 #include <intrin.h>
 #else
@@ -41,16 +43,23 @@ static bool has_all(uint32_t bits, uint32_t wanted) {
 
 deform_backend dfm_x86_best_backend(void) {
     enum { FMA = 1 << 12, OSXSAVE = 1 << 27, AVX = 1 << 28, F16C = 1 << 29 };
-    enum { AVX2 = 1 << 5, AVX512F = 1 << 16 };
+    enum { AVX2 = 1 << 5 };
+#if defined(_MSC_VER)
+    const uint32_t avx512 = 0xd0030000; /* /arch:AVX512 may also use DQ, CD, BW and VL. */
+#else
+    const uint32_t avx512 = 0x00010000;
+#endif
     enum { YMM_STATE = 0x06, ZMM_STATE = 0xe6 };
     if (query(0).eax < 7 || !has_all(query(1).ecx, FMA | OSXSAVE | AVX | F16C)) {
         return DEFORM_BACKEND_SSE2;
     }
     const uint32_t features = query(7).ebx;
     const uint32_t state = saved_registers();
-    if (has_all(features, AVX2 | AVX512F) && has_all(state, ZMM_STATE)) {
+    if (has_all(features, AVX2 | avx512) && has_all(state, ZMM_STATE)) {
         return DEFORM_BACKEND_AVX512;
     }
     return has_all(features, AVX2) && has_all(state, YMM_STATE) ? DEFORM_BACKEND_AVX2
                                                                 : DEFORM_BACKEND_SSE2;
 }
+
+#endif

@@ -27,7 +27,8 @@ def run(profile, *arguments):
 
 
 def install(profile, folder, option):
-    run(profile, "install", launcher.package(folder, "-DCMAKE_BUILD_TYPE=None", option))
+    unoptimised = ("-DCMAKE_BUILD_TYPE=None", "-DDEFORM_DEBUG_KERNELS=ON")
+    run(profile, "install", launcher.package(folder, *unoptimised, option))
 
 
 def install_without_mos(profile):

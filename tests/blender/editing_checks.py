@@ -1,5 +1,7 @@
 """In Blender: what users do to a scene after binding."""
 
+import tomllib
+from pathlib import Path
 from unittest import mock
 
 import bmesh
@@ -28,6 +30,23 @@ class Editing(Check):
     def assert_passes_through(self, item, words):
         self.assert_near(shown(item, 10), coordinates(item.data.vertices), 0)
         self.assert_problem(words)
+
+    def test_corners_in_another_order_than_their_faces(self):
+        from libdeform import meshes
+        mesh = bpy.data.meshes.new("shuffled")
+        mesh.from_pydata([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (2, 0, 0)], [],
+                         [(0, 1, 2, 3), (1, 4, 2)])
+        mesh.loops.foreach_set("vertex_index", [1, 4, 2, 0, 1, 2, 3])
+        mesh.polygons.foreach_set("loop_start", [3, 0])
+        self.assertEqual(meshes.polygons_of(mesh).corners.tolist(), [0, 1, 2, 3, 1, 4, 2])
+
+    def test_the_manifest_describes_the_installed_add_on(self):
+        import libdeform
+        path = Path(libdeform.__file__).with_name("blender_manifest.toml")
+        manifest = tomllib.loads(path.read_text())
+        self.assertEqual(manifest["id"], libdeform.__name__)
+        self.assertEqual(manifest["version"], ".".join(map(str, libdeform.bl_info["version"])))
+        self.assertRegex(manifest["tagline"], r"^.{0,63}\w$")  # As Blender 4.2 demands.
 
     def test_renaming(self):
         limb, rig = arm()

@@ -7,6 +7,8 @@ TEST(every_backend_of_this_processor_is_offered) {
     assert_true(deform_backend_available(deform_backend_best()));
 #if defined(EMULATED_AVX512)
     assert_int_equal(deform_backend_best(), DEFORM_BACKEND_AVX512);
+#elif defined(_M_X64) /* Where __builtin_cpu_supports has no library. */
+    assert_true(deform_backend_available(DEFORM_BACKEND_SSE2));
 #elif defined(__x86_64__)
     assert_true(deform_backend_available(DEFORM_BACKEND_SSE2));
     assert_int_equal(deform_backend_available(DEFORM_BACKEND_AVX2),

@@ -2,7 +2,8 @@ add_library(deform_test_support STATIC
     check.c
     fences.c
     host.c
-    limbs.c puppets.c
+    limbs.c
+    puppets.c
     random_rig.c
     rigs.c
     surfaces.c)
@@ -21,10 +22,9 @@ else()
     # The two files of the examples that the library's tests use are plain C.
     set(common ${PROJECT_SOURCE_DIR}/examples/common)
     target_sources(deform_test_support PRIVATE standalone/cmocka.c ${common}/base/arena.c ${common}/scene/shapes.c)
-    target_compile_options(deform_test_support PUBLIC -ffp-contract=off)
     target_include_directories(deform_test_support PUBLIC standalone ${common})
     target_include_directories(deform_test_support SYSTEM PUBLIC ${DEFORM_CGLM_HEADERS})
-    target_link_libraries(deform_test_support PUBLIC deform::deform m)
+    target_link_libraries(deform_test_support PUBLIC deform::deform $<$<NOT:$<BOOL:${MSVC}>>:m>)
     set(none_passed "\n0 passed, [1-9]")
 endif()
 

@@ -14,7 +14,9 @@ from .library import DeformError, Floats, Matrices, Polygons
 def read_array(collection: Any, name: str, dtype: type[numpy.generic],
                *shape: int) -> NDArray[Any]:
     """The type must be Blender's own, or it converts each number through Python."""
-    array = numpy.empty((len(collection), *shape), dtype)
+    # On Windows, NumPy's 32-bit integers may be C's long, and Blender takes only int.
+    c_types: dict[type, type] = {numpy.uint32: numpy.uintc, numpy.int32: numpy.intc}
+    array: NDArray[Any] = numpy.empty((len(collection), *shape), c_types.get(dtype, dtype))
     collection.foreach_get(name, array.reshape(-1))
     return array
 
@@ -29,9 +31,11 @@ def polygons_of(mesh: bpy.types.Mesh) -> Polygons:
     corners = read_array(mesh.loops, "vertex_index", numpy.uint32)
     sizes = read_array(mesh.polygons, "loop_total", numpy.uint32)
     # Blender 3 need not keep the corners in the order of the faces.
-    shifts = read_array(mesh.polygons, "loop_start", numpy.uint32) - (numpy.cumsum(sizes) - sizes)
+    starts = read_array(mesh.polygons, "loop_start", numpy.uint32).astype(numpy.int64)
+    counts = sizes.astype(numpy.int64)
+    shifts = starts - (numpy.cumsum(counts) - counts)
     if shifts.any():
-        corners = corners[numpy.arange(sizes.sum()) + shifts.astype(numpy.int64).repeat(sizes)]
+        corners = corners[numpy.arange(counts.sum()) + shifts.repeat(counts)]
     return Polygons(positions_of(mesh), corners, sizes)
 
 

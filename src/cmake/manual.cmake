@@ -1,0 +1,22 @@
+# Installs the manual with the headers and examples that it links to, laid out as in the checkout.
+install(FILES LICENSE README.md TYPE DOC)
+install(DIRECTORY docs TYPE DOC)
+
+file(GLOB pages RELATIVE ${PROJECT_SOURCE_DIR} README.md docs/*.md)
+set(linked "")
+foreach(page ${pages})
+    file(READ ${page} text)
+    string(REGEX MATCHALL "\\((\\.\\./)?(include|examples|tests|src)/[^)# ]*" links "${text}")
+    list(TRANSFORM links REPLACE "^\\((\\.\\./)?|/$" "")
+    list(APPEND linked ${links})
+endforeach()
+list(REMOVE_DUPLICATES linked)
+
+foreach(path ${linked})
+    cmake_path(GET path PARENT_PATH folder)
+    if(IS_DIRECTORY ${PROJECT_SOURCE_DIR}/${path})
+        install(DIRECTORY ${path} DESTINATION ${CMAKE_INSTALL_DOCDIR}/${folder} PATTERN __pycache__ EXCLUDE)
+    elseif(EXISTS ${PROJECT_SOURCE_DIR}/${path})
+        install(FILES ${path} DESTINATION ${CMAKE_INSTALL_DOCDIR}/${folder})
+    endif()
+endforeach()

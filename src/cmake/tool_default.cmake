@@ -1,0 +1,12 @@
+# Sets tool_default. A build of this project alone gets the tool if it can, so that its package does.
+set(tool_default OFF)
+if(PROJECT_IS_TOP_LEVEL AND UNIX AND NOT CMAKE_CROSSCOMPILING AND NOT DEFORM_BUILD_LIBRARY_TESTS)
+    find_path(DEFORM_JANSSON_INCLUDE_DIR jansson.h)
+    find_library(DEFORM_JANSSON_LIBRARY jansson)
+    find_path(DEFORM_STB_INCLUDE_DIR stb_image.h PATH_SUFFIXES stb)
+    if(DEFORM_JANSSON_INCLUDE_DIR AND DEFORM_JANSSON_LIBRARY AND DEFORM_STB_INCLUDE_DIR)
+        set(tool_default ON)
+    elseif(NOT DEFINED DEFORM_BUILD_TOOL)
+        message(STATUS "Without Jansson and stb, the deform tool is left out (DEFORM_BUILD_TOOL)")
+    endif()
+endif()
