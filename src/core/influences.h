@@ -29,12 +29,20 @@ static inline uint32_t dfm_influence_count(const dfm_influence_table *table, uin
     return table->offsets[vertex + 1] - table->offsets[vertex];
 }
 
+/* Field by field, so that padding which was cleared stays so. */
+static inline void dfm_describe_influences(const dfm_influence_table *table,
+                                           deform_influences *zeroed) {
+    zeroed->offsets = table->offsets;
+    zeroed->joints = (deform_view){table->joints, sizeof(uint32_t)};
+    zeroed->weights = (deform_view){table->weights, sizeof(float)};
+    zeroed->joint_format = DEFORM_FORMAT_U32;
+    zeroed->weight_format = DEFORM_FORMAT_F32;
+}
+
 static inline deform_influences dfm_influences_of(const dfm_influence_table *table) {
-    return (deform_influences){.offsets = table->offsets,
-                               .joints = {table->joints, sizeof(uint32_t)},
-                               .weights = {table->weights, sizeof(float)},
-                               .joint_format = DEFORM_FORMAT_U32,
-                               .weight_format = DEFORM_FORMAT_F32};
+    deform_influences influences = {0};
+    dfm_describe_influences(table, &influences);
+    return influences;
 }
 
 /* The entry of a vertex for a joint, or DFM_NONE. */

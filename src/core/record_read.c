@@ -126,17 +126,19 @@ deform_status deform_saved_get_info(deform_bytes saved, deform_saved_info *info,
     DFM_TRY(open_any(saved, &record, error));
     const unsigned char *bytes = saved.data;
     const unsigned char *name = find_section(&record, DFM_NAME_TAG);
-    const deform_saved_info values = {.kind = record.summary.kind,
-                                      .version = dfm_get_word(bytes + DFM_AT_VERSION),
-                                      .following_count = dfm_get_word(bytes + DFM_AT_FOLLOWING),
-                                      .vertex_count = record.summary.vertex_count,
-                                      .joint_count = record.summary.joint_count,
-                                      .control_count = record.summary.control_count,
-                                      .has_normals = dfm_has_section(&record, "NORM"),
-                                      .has_tangents = dfm_has_section(&record, "TANG"),
-                                      .kind_name = kind_name(record.summary.kind),
-                                      .name = name ? (const char *)name + DFM_SECTION_HEAD : "",
-                                      .byte_count = (size_t)(record.end - bytes)};
+    deform_saved_info values;
+    DFM_CLEAR(values);
+    values.kind = record.summary.kind;
+    values.version = dfm_get_word(bytes + DFM_AT_VERSION);
+    values.following_count = dfm_get_word(bytes + DFM_AT_FOLLOWING);
+    values.vertex_count = record.summary.vertex_count;
+    values.joint_count = record.summary.joint_count;
+    values.control_count = record.summary.control_count;
+    values.has_normals = dfm_has_section(&record, "NORM");
+    values.has_tangents = dfm_has_section(&record, "TANG");
+    values.kind_name = kind_name(record.summary.kind);
+    values.name = name ? (const char *)name + DFM_SECTION_HEAD : "";
+    values.byte_count = (size_t)(record.end - bytes);
     return dfm_write_struct(info, &values, sizeof values, "info", error);
 }
 

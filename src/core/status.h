@@ -6,6 +6,8 @@
 
 #include <deform/core.h>
 
+#include <string.h>
+
 void dfm_describe(deform_error *error, deform_status status, const char *format, ...) DFM_PRINTF(3);
 
 /* A macro, so that static analysis sees which status comes back. */
@@ -58,7 +60,11 @@ deform_status dfm_check_between(float value, float low, float high, const char *
 deform_status dfm_read_struct(void *copy, size_t copy_size, const void *given, const char *name,
                               deform_error *error);
 
-/* Fills a caller's struct that starts with its own size, as far as both sides know it. */
+/* An initialiser leaves a struct's padding as the stack had it. */
+#define DFM_CLEAR(value) memset(&(value), 0, sizeof(value))
+
+/* Fills a caller's struct that starts with its own size, as far as both sides know it. If `values`
+ * has padding, clear it with DFM_CLEAR before setting the fields. */
 deform_status dfm_write_struct(void *given, const void *values, size_t values_size,
                                const char *name, deform_error *error);
 

@@ -54,14 +54,15 @@ deform_status deform_subdivision_get_info(const deform_subdivision *subdivision,
                                           deform_subdivision_info *info, deform_error *error) {
     DFM_TRY(dfm_require(subdivision, "subdivision", error));
     const dfm_limit_stencils *stencils = &subdivision->stencils;
-    const deform_subdivision_info values = {0,
-                                            stencils->point_count,
-                                            subdivision->face_count,
-                                            subdivision->face_size,
-                                            subdivision->corners,
-                                            stencils->offsets,
-                                            stencils->vertices,
-                                            stencils->weights};
+    deform_subdivision_info values;
+    DFM_CLEAR(values);
+    values.point_count = stencils->point_count;
+    values.face_count = subdivision->face_count;
+    values.face_size = subdivision->face_size;
+    values.indices = subdivision->corners;
+    values.offsets = stencils->offsets;
+    values.vertices = stencils->vertices;
+    values.weights = stencils->weights;
     return dfm_write_struct(info, &values, sizeof values, "info", error);
 }
 

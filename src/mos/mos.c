@@ -187,13 +187,15 @@ void deform_mos_destroy(deform_mos *mos) {
 deform_status deform_mos_get_info(const deform_mos *mos, deform_mos_info *info,
                                   deform_error *error) {
     DFM_TRY(dfm_require(mos, "mos", error));
-    const deform_mos_info values = {.vertex_count = mos->rest.vertex_count,
-                                    .control_count = mos->control_count,
-                                    .controls = mos->controls,
-                                    .influences = dfm_influences_of(&mos->table),
-                                    .offsets = mos->offsets,
-                                    .joint_count = mos->joint_count,
-                                    .form = mos->form};
+    deform_mos_info values;
+    DFM_CLEAR(values);
+    values.vertex_count = mos->rest.vertex_count;
+    values.control_count = mos->control_count;
+    values.controls = mos->controls;
+    dfm_describe_influences(&mos->table, &values.influences);
+    values.offsets = mos->offsets;
+    values.joint_count = mos->joint_count;
+    values.form = mos->form;
     return dfm_write_struct(info, &values, sizeof values, "info", error);
 }
 

@@ -176,13 +176,13 @@ deform_status deform_skin_bounds(const deform_skin *skin, const deform_skin_boun
 deform_status deform_skin_get_info(const deform_skin *skin, deform_skin_info *info,
                                    deform_error *error) {
     DFM_TRY(dfm_require(skin, "skin", error));
-    const deform_skin_info values = {
-        .vertex_count = skin->rest.vertex_count,
-        .joint_count = skin->joint_count,
-        .max_influences = skin->boxes.max_influences,
-        .unweighted_vertex_count = skin->unweighted_vertex_count,
-        .backend = skin->kernels->backend,
-        .memory_size = skin->memory.bytes,
-    };
+    deform_skin_info values;
+    DFM_CLEAR(values);
+    values.vertex_count = skin->rest.vertex_count;
+    values.joint_count = skin->joint_count;
+    values.max_influences = skin->boxes.max_influences;
+    values.unweighted_vertex_count = skin->unweighted_vertex_count;
+    values.backend = skin->kernels->backend;
+    values.memory_size = skin->memory.bytes;
     return dfm_write_struct(info, &values, sizeof values, "info", error);
 }

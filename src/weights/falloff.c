@@ -175,7 +175,10 @@ void deform_falloff_destroy(deform_falloff *falloff) {
 deform_status deform_falloff_get_info(const deform_falloff *falloff, deform_falloff_info *info,
                                       deform_error *error) {
     DFM_TRY(dfm_require(falloff, "falloff", error));
-    const deform_falloff_info values = {
-        .count = falloff->count, .vertices = falloff->vertices, .weights = falloff->weights};
+    deform_falloff_info values;
+    DFM_CLEAR(values);
+    values.count = falloff->count;
+    values.vertices = falloff->vertices;
+    values.weights = falloff->weights;
     return dfm_write_struct(info, &values, sizeof values, "info", error);
 }

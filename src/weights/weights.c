@@ -58,9 +58,11 @@ deform_status deform_weights_get_info(const deform_weights *weights, deform_weig
                                       deform_error *error) {
     DFM_TRY(dfm_require(weights, "weights", error));
     const dfm_influence_table *table = &weights->table;
-    deform_weights_info values = {.vertex_count = table->vertex_count,
-                                  .joint_count = table->joint_count,
-                                  .influences = dfm_influences_of(table)};
+    deform_weights_info values;
+    DFM_CLEAR(values);
+    values.vertex_count = table->vertex_count;
+    values.joint_count = table->joint_count;
+    dfm_describe_influences(table, &values.influences);
     for (uint32_t v = 0; v < table->vertex_count; v++) {
         const uint32_t count = dfm_influence_count(table, v);
         values.max_influences = count > values.max_influences ? count : values.max_influences;
