@@ -2,7 +2,7 @@
 
 import bpy
 
-from . import (attachment, automatic_weights, bind_operators, choices, panel, playback,
+from . import (attachment, automatic_weights, bind_operators, choices, clothes, panel, playback,
                weight_operators)
 
 bl_info = {
@@ -22,6 +22,7 @@ CLASSES = (
     automatic_weights.AutomaticWeights,
     weight_operators.FalloffWeights,
     weight_operators.TransferWeights,
+    clothes.FitClothes,
     bind_operators.BindMos,
     bind_operators.BindWrap,
     bind_operators.Unbind,

@@ -128,6 +128,25 @@ class deform_weights_transfer_desc(Sized):
                 ("scheduler", deform_scheduler), ("allocator", deform_allocator)]
 
 
+class deform_garment_desc(Sized):
+    _fields_ = [("body", c_void_p), ("cloth", c_void_p), ("max_distance", c_float),
+                ("max_angle", c_float), ("scheduler", deform_scheduler),
+                ("allocator", deform_allocator)]
+
+
+class deform_weights_from_garment_desc(Sized):
+    _fields_ = [("garment", c_void_p), ("source", c_void_p), ("max_influences", c_uint32),
+                ("reserved", c_uint32), ("allocator", deform_allocator)]
+
+
+class deform_morph_target(Structure):
+    _fields_ = [("delta_count", c_uint32), ("indices", Data), ("deltas", deform_vertex_views)]
+
+
+class deform_garment_morph_job(Sized):
+    _fields_ = [("target", POINTER(deform_morph_target)), ("deltas", deform_buffer)]
+
+
 class deform_weights_from_skeleton_desc(Sized):
     _fields_ = [("surface", c_void_p), ("joint_count", c_uint32), ("method", c_int),
                 ("parents", Data), ("world", Data), ("deforms", Data), ("radii", Data),
@@ -248,6 +267,10 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "deform_falloff_get_info": _fallible(_Object, deform_falloff_info),
     "deform_weights_create": _fallible(deform_weights_desc, _NewObject),
     "deform_weights_transfer": _fallible(deform_weights_transfer_desc, _NewObject),
+    "deform_garment_create": _fallible(deform_garment_desc, _NewObject),
+    "deform_garment_destroy": (None, _Object),
+    "deform_garment_morph": _fallible(_Object, deform_garment_morph_job),
+    "deform_weights_from_garment": _fallible(deform_weights_from_garment_desc, _NewObject),
     "deform_weights_destroy": (None, _Object),
     "deform_weights_get_info": _fallible(_Object, deform_weights_info),
     "deform_figure_weights": _fallible(deform_figure_desc, _NewObject),

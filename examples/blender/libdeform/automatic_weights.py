@@ -34,14 +34,6 @@ def _with_own_vertices_last(part: Part, item: bpy.types.Object) -> Part:
     return part._replace(mesh=part.mesh._replace(positions=positions))
 
 
-def _attach(item: bpy.types.Object, armature: bpy.types.Object) -> None:
-    if item.libdeform.driver != armature and not stack.armature_modifiers(item, [armature]):
-        item.modifiers.new("Armature", "ARMATURE").object = armature
-    if not item.parent and armature not in item.children_recursive:
-        item.parent = armature
-        item.matrix_parent_inverse = armature.matrix_world.inverted()
-
-
 class AutomaticWeights(characters.CharacterOperator):
     """Weigh the selected meshes, as one, to the selected armature. Locked groups are kept"""
 
@@ -79,7 +71,7 @@ class AutomaticWeights(characters.CharacterOperator):
             groups.write_only(item, bones.keys(), wanted, entries)
         for item, part in parts.items():
             if self.attach:
-                _attach(item, armature)
+                stack.attach(item, armature)
             if part.painted is not None and (
                     bare := (part.painted.sums(len(part.mesh.positions)) == 0).sum()):
                 self.report({"WARNING"}, f"'{item.name}' keeps its weights, but {bare} of its "

@@ -37,6 +37,7 @@ class Sidebar(InTab, bpy.types.Panel):
         column.operator("libdeform.automatic_weights", icon="GROUP_BONE")
         column.operator("libdeform.falloff_weights", icon="SMOOTHCURVE")
         column.operator("libdeform.transfer_weights", icon="MOD_DATA_TRANSFER")
+        column.operator("libdeform.fit_clothes", icon="MOD_CLOTH")
         column = layout.column(align=True)
         column.label(text="Deformers")
         if has_mos:

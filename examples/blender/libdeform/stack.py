@@ -80,3 +80,11 @@ def upstream_of(item: bpy.types.Object) -> set[bpy.types.Object]:
         found |= fresh
         waiting += fresh
     return found
+
+
+def attach(item: bpy.types.Object, armature: bpy.types.Object) -> None:
+    if item.libdeform.driver != armature and not armature_modifiers(item, [armature]):
+        item.modifiers.new("Armature", "ARMATURE").object = armature
+    if not item.parent and armature not in item.children_recursive:
+        item.parent = armature
+        item.matrix_parent_inverse = armature.matrix_world.inverted()
