@@ -19,6 +19,7 @@ add_library(deform_common STATIC
     common/base/patterns.c
     common/base/references.c
     common/base/text.c
+    common/clothes/animated_cage.c
     common/clothes/dressing.c
     common/clothes/fitting.c
     common/clothes/posed.c
@@ -56,6 +57,7 @@ add_library(deform_common STATIC
     common/render/view.c
     common/rig/cages.c
     common/rig/choices.c
+    common/rig/clothes.c
     common/rig/curve.c
     common/rig/falloffs.c
     common/rig/fields.c

@@ -1,4 +1,5 @@
 #include "base/machine.h"
+#include "clothes/dressing.h"
 #include "commands.h"
 #include "posed_output.h"
 #include "rig/player.h"
@@ -86,16 +87,16 @@ static bool read_output(const arguments *line, scene *model, performance *work, 
     return work->is_warp_text || read_posed_output(line, model, &work->output, why);
 }
 
-static bool perform(const arguments *line, scene *model, failure *why) {
-    performance work = {0};
+static bool perform(const arguments *line, rig_description rig, scene *model, failure *why) {
+    performance work = {.rig = rig};
     character_options options = {.scheduler.parallel_for = parallel_for};
     const char *path = option_text(line, "-o");
     const char *clip_name = option_text(line, "--clip");
+    work.rig.cage_clip = clip_name;
+    const bool moves_model = clip_name && !(rig.has_painted_cage && model->clip_count == 0);
     if (!read_backend(line, &options.backend, why) || !read_sequence(line, &work.frames, why) ||
-        !(clip_name ? read_moment(line, model, &work.when, why)
-                    : option_number(line, "--time", -1e9, 1e9, &work.when.time, why)) ||
-        !read_rig_file(line->leading_file, option_text(line, "--allow-outside-files") != NULL,
-                       &model->memory, &work.rig, why) ||
+        !(moves_model ? read_moment(line, model, &work.when, why)
+                      : option_number(line, "--time", -1e9, 1e9, &work.when.time, why)) ||
         !read_output(line, model, &work, why)) {
         return false;
     }
@@ -111,8 +112,34 @@ static bool perform(const arguments *line, scene *model, failure *why) {
     return written;
 }
 
+/* The rig works on the garment as 'deform transfer' would write it. */
+static bool perform_dressed(const arguments *line, rig_description rig, scene *garment,
+                            failure *why) {
+    const char *path = option_text(line, "-o");
+    scene wearer;
+    dressing result = {0};
+    bool is_done = scene_read(rig.wearer, &wearer, why) &&
+                   (!path || spares_inputs(line, &wearer, path, why)) &&
+                   dress(garment, &wearer, rig.fitting, false, &result, why);
+    if (is_done) {
+        scene model = dressed_scene(&result, garment);
+        is_done = perform(line, rig, &model, why);
+        arena_release(&model.memory);
+    }
+    release_dressing(&result);
+    scene_release(&wearer);
+    return is_done;
+}
+
+static bool read_and_perform(const arguments *line, scene *model, failure *why) {
+    rig_description rig;
+    return read_rig_file(line->leading_file, option_text(line, "--allow-outside-files") != NULL,
+                         &model->memory, &rig, why) &&
+           (rig.wearer.path ? perform_dressed : perform)(line, rig, model, why);
+}
+
 static bool run(const arguments *line, failure *why) {
-    return with_input(line, perform, why);
+    return with_input(line, read_and_perform, why);
 }
 
 const command run_command = {

@@ -1,10 +1,13 @@
 #include "base/machine.h"
+#include "clothes/animated_cage.h"
 #include "commands.h"
 #include "posed_output.h"
 #include "wrapping.h"
 
 static const option wrap_options[] = {
     {"--posed", "POSED", "the cage, moved", false},
+    {"--clip", "NAME|INDEX", "or move a glTF cage by its own weights and this clip", false},
+    {"--time", "SECONDS", "the time in that clip (default 0)", false},
     {"--cooked", "FILE", "load the binding that 'cook --cage' wrote", false},
     {"-o", "OUT", "the .obj, .glb or .png to write", false},
     {0},
@@ -44,6 +47,37 @@ static bool follow_cage(wrapping *work, const deform_part *posed, failure *why) 
     return character_check_finite(actor, why);
 }
 
+static bool read_posed_cage(const arguments *line, wrapping *work, deform_part *posed,
+                            failure *why) {
+    arena *memory = &work->actor.memory;
+    const char *clip_name = option_text(line, "--clip");
+    if (!clip_name) {
+        return (!option_text(line, "--time") || FAIL(why, "--time needs --clip")) &&
+               read_named_cage(line, "--posed", memory, posed, why);
+    }
+    const scene_source source = {.path = option_text(line, "--cage"),
+                                 .allow_outside_files =
+                                     option_text(line, "--allow-outside-files") != NULL};
+    const character_options options = {.backend = work->actor.options.backend};
+    animated_cage cage = {0};
+    double time = 0;
+    const bool is_posed =
+        (!option_text(line, "--posed") || FAIL(why, "give --posed or --clip, not both")) &&
+        option_number(line, "--time", -1e9, 1e9, &time, why) &&
+        read_animated_cage(source, clip_name, options, &cage, why) &&
+        spares_inputs(line, &cage.model, option_text(line, "-o"), why) &&
+        animate_cage(&cage, time, why);
+    if (is_posed) {
+        byte_buffer points = {.memory = memory};
+        buffer_append(&points, cage.points, 3 * sizeof(float) * cage.actor.vertex_count);
+        *posed = work->cage;
+        posed->mesh.vertex_count = cage.actor.vertex_count;
+        posed->mesh.positions.data = points.data;
+    }
+    release_animated_cage(&cage);
+    return is_posed;
+}
+
 static bool wrap(const arguments *line, scene *model, failure *why) {
     posed_output output;
     deform_part posed;
@@ -55,7 +89,7 @@ static bool wrap(const arguments *line, scene *model, failure *why) {
     }
     options.repair_normals = output.is_picture;
     const bool written = wrapping_begin(&work, line, model, options, why) &&
-                         read_named_cage(line, "--posed", &model->memory, &posed, why) &&
+                         read_posed_cage(line, &work, &posed, why) &&
                          (posed.mesh.vertex_count == work.cage.mesh.vertex_count ||
                           FAIL(why, "--posed has %u vertices, but --cage has %u",
                                posed.mesh.vertex_count, work.cage.mesh.vertex_count)) &&

@@ -115,6 +115,7 @@ def rig_seeds() -> Iterator[bytes]:
         [{"module": "filter", "tag": "blending", "region": ball | {"times": box}},
          {"module": "lattice", "counts": [2, 2, 2], "points": BAR[:8], "mode": "blending"} | box],
         [cage | {"posed": "bar.obj", "scheme": "loop", "weights": ball}],
+        [cage | {"cage": "bar.glb", "driver": "dqs", "painted": True}],
         [cage | {"driver": "skin", "site_weights": [1] * 12}],
         [cage | {"points": BAR[::-1], "reference": BAR, "search": True}],
         [{"module": "curve", "controls": line, "points": line[::-1], "reference": line,

@@ -1,12 +1,14 @@
 """deform transfer: clothes for a generated arm, and for real characters."""
 
+import json
 import math
 import unittest
 
 from arms import (ELBOW_RING, LOWER, SIDES, Arm, about_z, bent, tube, two_materials, two_skins,
                   whole)
 from gltf_maker import Gltf
-from harness import DATA, ToolTest, main, needs_data, obj_faces, read_glb, solid_png
+from harness import (DATA, ToolTest, main, needs_data, obj_faces, obj_vectors, read_glb,
+                     solid_png)
 from validator import validator_errors, validator_found
 
 SLEEVE = [(1.05 * x, y, 1.05 * z) for x, y, z in tube(2, 14)]
@@ -169,6 +171,57 @@ class Generated(Transfer):
                  self.transfer(sleeve_obj(), morphing_arm(), "--keep-body"),
                  self.transfer(sleeve_obj(), two_skins(), "--max-influences", 9)]
         self.assertEqual(validator_errors(files), [[]] * len(files))
+
+
+class WithoutAFile(ToolTest):
+    """A garment with no skeleton, in rigs and as a wrap."""
+
+    def setUp(self):
+        super().setUp()
+        self.sleeve = self.write("sleeve.obj", sleeve_obj())
+        self.body = self.write("arm.glb", whole().glb())
+        self.wrap = {"module": "wrap", "cage": "arm.glb", "driver": "skin", "painted": True}
+
+    def rig(self, *nodes, **keys):
+        return self.write("rig.json", json.dumps({"deform_rig": 1, "nodes": nodes, **keys}))
+
+    def result(self, *arguments):
+        self.succeed(*arguments, "--clip", "Move", "--time", 1, "-o", self.out)
+        return obj_vectors(self.out)
+
+    def test_a_rig_transfers_before_its_nodes(self):
+        self.write("arm.glb", morphing_arm().glb())
+        self.write("sleeve.obj", sleeve_obj(100))
+        rig = self.rig({"module": "morph"}, {"module": "skin"},
+                       transfer={"from": "arm.glb", "scale": 0.01})
+        expected = [bent((x + 0.5 * y, y, z + 0.25 * max(y - 1, 0))) for x, y, z in SLEEVE]
+        self.assert_points(self.result("run", rig, self.sleeve), expected, 1e-5)
+
+    def test_a_cage_moves_by_its_own_weights(self):
+        """They turn all of it with the elbow, as automatic weights would not."""
+        arm = Arm()
+        arm.show("Arm", arm.add_skin(), arm.piece(tube(), share=lambda point: 1))
+        self.write("arm.glb", arm.glb())
+        expected = [bent(point, 1) for point in SLEEVE]
+        self.assert_points(self.result("wrap", self.sleeve, "--cage", self.body), expected, 1e-4)
+        self.assert_points(self.result("run", self.rig(self.wrap), self.sleeve), expected, 1e-4)
+
+    def test_the_driver_chooses_the_cages_method(self):
+        def elbow_width(driver):
+            points = self.result("run", self.rig(self.wrap | {"driver": driver}), self.sleeve)
+            return math.dist(points[6 * SIDES + 2], points[6 * SIDES + 6])
+        self.assertGreater(elbow_width("dqs"), 1.15 * elbow_width("skin"))
+
+    def test_mistakes_are_named(self):
+        for words, node, keys in (
+                ("has no clip", self.wrap | {"cage": "sleeve.obj"}, {}),
+                ("'driver' is 'mos'", self.wrap | {"driver": "mos"}, {}),
+                ("'scale' is not positive", self.wrap, {"from": "arm.glb", "scale": -1}),
+                ("'from'", self.wrap, {"scale": 1})):
+            rig = self.rig(node, **({"transfer": keys} if keys else {}))
+            self.assert_refused(words, rig, self.sleeve, command="run")
+        self.assert_refused("not both", self.sleeve, "--cage", self.body, "--posed", self.body,
+                            "--clip", 0, command="wrap")
 
 
 @needs_data

@@ -46,7 +46,9 @@ deform_module read_wrap(node_reader *self) {
     count_proxy(reader, refined_face_count(&cage->mesh, settings->level));
     settings->searches_each_frame = rig_flag(reader, self->object, "search", false);
     settings->site_weights = rig_numbers(reader, self->object, "site_weights", &count);
-    if (json_object_get(self->object, "driver")) {
+    if (rig_flag(reader, self->object, "painted", false)) {
+        read_painted_driver(self);
+    } else if (json_object_get(self->object, "driver")) {
         settings->driver = read_driver(self);
     } else if (rig_choices(reader, self->object, &self->motion->choices)) {
         rig_fail(reader, "chooses joints, which needs 'driver'");

@@ -2,6 +2,7 @@
 #ifndef RIG_DESCRIPTION_H
 #define RIG_DESCRIPTION_H
 
+#include "clothes/fitting.h"
 #include "scene/choices.h"
 
 /* Numbers that are keyed linearly. With one key they are constant, and with none absent. */
@@ -39,8 +40,10 @@ typedef struct node_motion {
     pose_track tracks[TRACKS_PER_NODE];
     deform_skinning_settings *skinning; /* Its skeleton is filled in from the model. */
     bool needs_skeleton, drives_cage;
-    binding_choices choices; /* If it needs a skeleton. */
-    mos_motion *mos;         /* NULL without adjustments or own controls. */
+    binding_choices choices;   /* If it needs a skeleton. */
+    mos_motion *mos;           /* NULL without adjustments or own controls. */
+    scene_source painted_cage; /* If it has a path, that file's own weights and clips pose it. */
+    deform_figure_method painted_method;
 } node_motion;
 
 typedef struct rig_description {
@@ -48,7 +51,11 @@ typedef struct rig_description {
     node_motion *motions;
     track *branch_weights;
     bool has_relaxer;
-    rig_warp *warp; /* May be NULL. */
+    rig_warp *warp;      /* May be NULL. */
+    scene_source wearer; /* If it has a path, the model is a garment to fit to that character. */
+    fitting_options fitting;
+    bool has_painted_cage;
+    const char *cage_clip; /* The name of the clip that such cages play; the caller sets it. */
     uint32_t file_count;
     const char **files; /* The cages and images that it has read. */
 } rig_description;

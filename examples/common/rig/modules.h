@@ -43,11 +43,15 @@ deform_module read_warp(node_reader *self);
 /* modules.c: the member "driver", which is a skinning method's name or a module's object. */
 deform_module read_driver(node_reader *self);
 
+/* clothes.c: the document's "transfer", and a wrap's "painted". */
+void read_wearer(rig_reader *reader, json_t *document);
+void read_painted_driver(node_reader *self);
+
 /* cages.c */
 deform_module read_wrap(node_reader *self);
 
 #define RIG_WRAP_KEYS                                                                              \
-    "cage posed points reference driver scheme level search site_weights " RIG_JOINT_KEYS
+    "cage posed points reference driver painted scheme level search site_weights " RIG_JOINT_KEYS
 
 /* curve.c */
 deform_module read_curve(node_reader *self);

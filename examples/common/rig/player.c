@@ -25,6 +25,23 @@ static bool give_skeletons(rig_player *player, failure *why) {
     return true;
 }
 
+static bool read_painted_cages(rig_player *player, character_options options, failure *why) {
+    const rig_description *description = player->description;
+    player->cages = NEW(&player->actor.memory, animated_cage, description->desc.node_count);
+    for (uint32_t n = 0; n < description->desc.node_count; n++) {
+        const node_motion *motion = &description->motions[n];
+        const character_options own = {.backend = options.backend,
+                                       .scheduler = options.scheduler,
+                                       .skinning.method = motion->painted_method};
+        if (motion->painted_cage.path &&
+            !read_animated_cage(motion->painted_cage, description->cage_clip, own,
+                                &player->cages[n], why)) {
+            return FAIL(why, "nodes[%u]: %s", n, why->message);
+        }
+    }
+    return true;
+}
+
 /* Also tells whether the rig binds to a skeleton and has no use for the file's weights. */
 static part_state state_needed(const rig_description *description, bool *will_reweigh) {
     bool is_unposed = false;
@@ -52,6 +69,7 @@ bool player_bind(rig_player *player, const rig_description *description, const s
     const part_state state = state_needed(description, &options.will_reweigh);
     if (!character_bind(model, options, actor, why) || !character_pose(actor, NULL, 0, why) ||
         !describe_parts(actor, state, &player->model, why) || !give_skeletons(player, why) ||
+        !read_painted_cages(player, options, why) ||
         (description->warp &&
          !give_quads(actor, &player->model, description->warp, &player->warped, why))) {
         return false;
@@ -82,6 +100,9 @@ bool player_bind(rig_player *player, const rig_description *description, const s
 }
 
 void player_release(rig_player *player) {
+    for (uint32_t n = 0; player->cages && n < player->description->desc.node_count; n++) {
+        release_animated_cage(&player->cages[n]);
+    }
     deform_character_destroy(player->bound);
     deform_rig_destroy(player->rig);
     character_release(&player->actor);
@@ -120,6 +141,14 @@ static bool pose_node(const rig_player *player, uint32_t n, double time, arena *
     float *pose = memcpy(NEW(scratch, float, count), present, count * sizeof(float));
     if (motion->source == POSE_FROM_SKELETON) {
         memcpy(pose, player->palette, 16 * sizeof(float) * player->model.joint_count);
+    }
+    if (motion->painted_cage.path) {
+        animated_cage *cage = &player->cages[n];
+        const size_t floats = 3 * (size_t)cage->actor.vertex_count;
+        if (!animate_cage(cage, time, why)) {
+            return false;
+        }
+        memcpy(pose, cage->points, (floats < count ? floats : count) * sizeof(float));
     }
     if (motion->mos) {
         sample_mos(motion->mos, player->model.joint_count, time, pose);

@@ -2,6 +2,7 @@
 #ifndef RIG_PLAYER_H
 #define RIG_PLAYER_H
 
+#include "clothes/animated_cage.h"
 #include "rig/description.h"
 #include "rig/parts.h"
 #include "rig/warp.h"
@@ -14,7 +15,8 @@ typedef struct rig_player {
     deform_character *bound;
     deform_part_output *outputs;
     float *palette;
-    warp_subject warped; /* If the rig has a warp, which `bound` owns. */
+    animated_cage *cages; /* By node, for those with a painted cage. */
+    warp_subject warped;  /* If the rig has a warp, which `bound` owns. */
 } rig_player;
 
 /* Release the player whether or not this succeeds. */

@@ -1,5 +1,5 @@
 #include "base/json.h"
-#include "rig/fields.h"
+#include "rig/modules.h"
 #include "scene/merged.h"
 
 enum { FORMAT_VERSION = 1 };
@@ -39,7 +39,7 @@ static void read_document(rig_reader *reader, json_t *document) {
         rig_fail(reader, "'deform_rig' is version %g, but this tool reads %d",
                  json_number_value(version), FORMAT_VERSION);
     }
-    rig_check_keys(reader, document, "deform_rig nodes branches budget comment", "");
+    rig_check_keys(reader, document, "deform_rig nodes branches budget transfer comment", "");
     rig_require(reader, document, "deform_rig");
     rig_require(reader, document, "nodes");
     json_t *nodes = rig_array(reader, document, "nodes", DEFORM_MAX_NODES);
@@ -52,6 +52,7 @@ static void read_document(rig_reader *reader, json_t *document) {
                                   .branch_count = (uint32_t)json_array_size(branches),
                                   .branches = names,
                                   .has_budget = rig_flag(reader, document, "budget", false)};
+    read_wearer(reader, document);
     rig->motions = NEW(reader->memory, node_motion, rig->desc.node_count);
     rig->branch_weights = NEW(reader->memory, track, rig->desc.branch_count);
     for (size_t n = 0; n < rig->desc.node_count && !reader->failed; n++) {
