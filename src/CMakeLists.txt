@@ -24,7 +24,7 @@ elseif(NOT DEFORM_DEBUG_KERNELS)
     set_target_properties(deform PROPERTIES MSVC_RUNTIME_CHECKS "")
 endif()
 
-foreach(layer core kernel geometry skin weights figure bake pipeline)
+foreach(layer core kernel geometry skin weights figure bake shader pipeline)
     add_subdirectory(${layer})
 endforeach()
 if(DEFORM_WITH_MOS)

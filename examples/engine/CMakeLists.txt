@@ -32,6 +32,7 @@ add_executable(deform-engine
     controls.c
     game.c
     graphics/gl.c
+    graphics/gpu_skinning.c
     graphics/meshes.c
     graphics/overlay.c
     graphics/renderer.c

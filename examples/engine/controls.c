@@ -3,7 +3,7 @@
 #include <SDL.h>
 
 const char controls_help[] =
-    "1-4 method    W weights    T texture warp    S spots    B bounds    "
+    "1-4 method    G GPU    W weights    T texture warp    S spots    B bounds    "
     "C culling    Space pause    H text    Drag, right-drag, wheel: camera";
 
 static void press(controls *input, SDL_Keysym key) {
@@ -16,6 +16,7 @@ static void press(controls *input, SDL_Keysym key) {
     input->shows_spots ^= key.sym == SDLK_s;
     input->shows_bounds ^= key.sym == SDLK_b;
     input->hides_text ^= key.sym == SDLK_h;
+    input->on_gpu ^= key.sym == SDLK_g;
     input->culls ^= key.sym == SDLK_c;
     input->paused ^= key.sym == SDLK_SPACE;
     input->quit |= key.sym == SDLK_ESCAPE;

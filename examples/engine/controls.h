@@ -9,7 +9,7 @@ typedef struct controls {
     deform_figure_method method;
     bool shows_weights, shows_bounds, hides_text;
     bool warps, shows_spots;
-    bool culls, paused, quit;
+    bool on_gpu, culls, paused, quit;
 } controls;
 
 extern const char controls_help[];

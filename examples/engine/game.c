@@ -1,6 +1,7 @@
 #include "game.h"
 
 #include "base/machine.h"
+#include "graphics/gpu_skinning.h"
 #include "graphics/overlay.h"
 #include "graphics/renderer.h"
 #include "graphics/stream.h"
@@ -29,6 +30,8 @@ typedef struct game {
     crowd crowds[DEFORM_FIGURE_MOS + 1];      /* Each is bound when its key is first pressed. */
     crowd_warps baked[DEFORM_FIGURE_MOS + 1]; /* And each of these when it is first shown. */
     warp_buffers warps[DEFORM_FIGURE_MOS + 1];
+    crowd gpu_crowds[DEFORM_FIGURE_MOS + 1]; /* Bound again, with no more than a shader takes. */
+    gpu_skinner skinners[DEFORM_FIGURE_MOS + 1];
     crowd *people;
     controls input;
     double time;
@@ -42,9 +45,10 @@ typedef struct game {
 } game;
 
 static bool choose_method(game *self, failure *why) {
-    crowd *chosen = &self->crowds[self->input.method];
+    crowd *chosen = &(self->input.on_gpu ? self->gpu_crowds : self->crowds)[self->input.method];
     crowd_options options = self->options.crowd;
     options.method = self->input.method;
+    options.max_influences = self->input.on_gpu ? GPU_INFLUENCES : 0;
     options.scheduler = jobs_scheduler(self->jobs);
     if (!chosen->instances && !crowd_create(self->model, options, chosen, why)) {
         crowd_release(chosen);
@@ -52,6 +56,13 @@ static bool choose_method(game *self, failure *why) {
     }
     self->people = chosen;
     return true;
+}
+
+static bool prepare_gpu(game *self, failure *why) {
+    gpu_skinner *skinner = &self->skinners[self->input.method];
+    return !self->input.on_gpu || skinner->program ||
+           gpu_skinner_create(skinner, self->people, why) ||
+           FAIL(why, "GPU skinning: %s", why->message);
 }
 
 static bool needs_warps(const controls *input) {
@@ -81,6 +92,14 @@ static bool deform_crowd(game *self, const viewpoint *view, timings *spent, fail
     crowd_cull(people, self->input.culls ? &view->culling : NULL);
     spent->animation = seconds_now() - start;
 
+    if (self->input.on_gpu) {
+        stream_advance(&self->vertices);
+        start = seconds_now();
+        const bool sent = gpu_skin(&self->skinners[self->input.method], people,
+                                   stream_buffer(&self->vertices), why);
+        spent->skinning = seconds_now() - start;
+        return sent;
+    }
     crowd_vertex *mapped = stream_map(&self->vertices, why);
     if (!mapped) {
         return false;
@@ -101,15 +120,21 @@ static status describe(const game *self, timings sum) {
     const crowd_options *options = &self->people->options;
     const double to_ms = 1e3 / sum.frame_count;
     status lines;
-    snprintf(lines.state, sizeof lines.state, "%s, %u of %u drawn%s%s%s%s%s%s",
-             method_titles[options->method], self->people->visible_count, options->count,
-             self->input.culls ? "" : ", culling off", self->input.shows_weights ? ", weights" : "",
+    snprintf(lines.state, sizeof lines.state, "%s%s, %u of %u drawn%s%s%s%s%s%s",
+             method_titles[options->method], self->input.on_gpu ? " on the GPU" : "",
+             self->people->visible_count, options->count, self->input.culls ? "" : ", culling off",
+             self->input.shows_weights ? ", weights" : "",
              self->input.warps ? ", texture warp" : "", self->input.shows_spots ? ", spots" : "",
              self->input.shows_bounds ? ", bounds" : "", self->input.paused ? ", paused" : "");
+    /* OpenGL skins later, so the time is only that of the calls. */
+    char where[64] = "to send to the GPU";
+    if (!self->input.on_gpu) {
+        snprintf(where, sizeof where, "on %u thread%s with %s", options->thread_count,
+                 options->thread_count == 1 ? "" : "s", deform_backend_name(options->backend));
+    }
     snprintf(lines.times, sizeof lines.times,
-             "Frame %.1f ms, animation %.2f ms, skinning %.2f ms on %u thread%s with %s",
-             sum.frame * to_ms, sum.animation * to_ms, sum.skinning * to_ms, options->thread_count,
-             options->thread_count == 1 ? "" : "s", deform_backend_name(options->backend));
+             "Frame %.1f ms, animation %.2f ms, skinning %.2f ms %s", sum.frame * to_ms,
+             sum.animation * to_ms, sum.skinning * to_ms, where);
     return lines;
 }
 
@@ -138,6 +163,12 @@ static bool run_frame(game *self, failure *why) {
     if (!choose_method(self, why)) {
         warn("%s", why->message);
         input->method = self->people->options.method;
+        input->on_gpu = self->people == &self->gpu_crowds[input->method];
+    }
+    /* The CPU can skin a shader's binding too. */
+    if (!prepare_gpu(self, why)) {
+        warn("%s", why->message);
+        input->on_gpu = false;
     }
     if (!prepare_warps(self, why)) {
         warn("%s", why->message);
@@ -185,7 +216,7 @@ static bool start(game *self, failure *why) {
     return gl_check("allocating the crowd's vertex buffers", why) &&
            renderer_create(&self->graphics, &self->people->shared, why) &&
            overlay_create(&self->text, controls_help, why) && gl_check("loading the model", why) &&
-           prepare_warps(self, why);
+           prepare_gpu(self, why) && prepare_warps(self, why);
 }
 
 bool play(const scene *model, const game_options *options, failure *why) {
@@ -205,6 +236,7 @@ bool play(const scene *model, const game_options *options, failure *why) {
     for (int method = 0; method <= DEFORM_FIGURE_MOS; method++) {
         release_warps(&self.baked[method]);
         crowd_release(&self.crowds[method]);
+        crowd_release(&self.gpu_crowds[method]);
     }
     jobs_stop(self.jobs);
     return running;

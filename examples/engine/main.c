@@ -12,6 +12,7 @@ static const option engine_options[] = {
     {"--count", "N", "characters in the crowd (default 200, or 50 octopuses)", false},
     {"--threads", "N", "threads that animate and skin (default: one for each core)", false},
     {"--method", "NAME", "lbs (default), dqs, links or mos", false},
+    {"--gpu", NULL, "start with skinning on the GPU", false},
     {"--clip", "NAME|INDEX", "the clip for everyone; by default all clips are dealt out", false},
     {"--time", "SECONDS", "start paused at this time", false},
     {"--weights", NULL, "start with weight colours", false},
@@ -60,6 +61,7 @@ static bool start_game(const arguments *line, scene *model, failure *why) {
         .start = {.shows_weights = option_text(line, "--weights") != NULL,
                   .warps = option_text(line, "--warp") != NULL,
                   .shows_spots = option_text(line, "--spots") != NULL,
+                  .on_gpu = option_text(line, "--gpu") != NULL,
                   .culls = !option_text(line, "--no-culling"),
                   .paused = option_text(line, "--time") != NULL}};
     const char *clip_name = option_text(line, "--clip");

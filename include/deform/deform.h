@@ -10,6 +10,7 @@
  * | Pose a skeleton | skeleton.h, bind_pose.h |
  * | Bind a character of several parts, by any method | figure.h |
  * | Skin a mesh | skin.h, dqs.h, links.h, mos.h, mos_strategy.h, morph.h, normals.h |
+ * | Skin on the GPU | shader.h |
  * | Make and edit weights | auto_weights.h, falloff.h, weights.h |
  * | Give clothes a body's weights and morph targets | garment.h |
  * | Layer deformers | pipeline.h, model.h, modules.h, proxies.h, warp_module.h |
@@ -47,6 +48,7 @@
 #include "proxies.h"
 #include "remap.h"
 #include "saved.h"
+#include "shader.h"
 #include "skeleton.h"
 #include "skin.h"
 #include "subdivision.h"

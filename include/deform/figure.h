@@ -83,6 +83,10 @@ typedef struct deform_figure_desc {
     deform_scheduler scheduler;
     deform_progress progress; /**< Follows automatic weights and MOS. */
     deform_allocator allocator;
+    /** Most joints, links or controls on a vertex, such as the 4 or 8 of a shader; 0 for no limit.
+     * The lightest fade out, so that they leave no step in the skin. */
+    uint32_t max_influences;
+    uint32_t reserved; /**< 0. */
 } deform_figure_desc;
 
 /** One pose of one instance. */
@@ -128,7 +132,7 @@ DEFORM_API deform_status deform_figure_create(const deform_figure_desc *desc,
                                               deform_figure **figure, deform_error *error);
 
 /** Only weighs: stores in `*weights` a new table with each part's vertices in turn, on the figure's
- * joints. The method and its options, normals and tangents are not read. */
+ * joints. The method and its options, `max_influences`, normals and tangents are not read. */
 DEFORM_API deform_status deform_figure_weights(const deform_figure_desc *desc,
                                                deform_weights **weights, deform_error *error);
 

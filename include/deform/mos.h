@@ -57,6 +57,9 @@ typedef struct deform_mos_desc {
     deform_mos_form form;
     deform_backend backend;
     deform_allocator allocator;
+    /** Most controls on a vertex, such as the 4 or 8 of a shader; 0 for no limit. */
+    uint32_t max_influences;
+    uint32_t reserved; /**< 0. */
 } deform_mos_desc;
 
 /** What deform_mos_from_skeleton needs. */
@@ -70,6 +73,8 @@ typedef struct deform_mos_from_skeleton_desc {
     deform_mos_form form;
     deform_backend backend;
     deform_mos_strategy strategy; /**< Weighs within each chain; by default the B-spline. */
+    uint32_t max_influences;      /**< As in deform_mos_desc. That of `weights` counts joints. */
+    uint32_t reserved;            /**< 0. */
 } deform_mos_from_skeleton_desc;
 
 /** The secondary operations on one control. They change its pose; the offsets stay as bound. */

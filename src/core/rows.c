@@ -127,3 +127,20 @@ void dfm_rows_end_unscaled(dfm_rows *rows) {
     dfm_sort(rows->joints, rows->spare, rows->count, NULL, NULL);
     end_row(rows, 1);
 }
+
+bool dfm_taper_table(dfm_influence_table *table, uint32_t limit, dfm_pool *pool) {
+    if (limit == 0) {
+        return true;
+    }
+    dfm_rows rows;
+    rows.failed = !dfm_rows_begin(&rows, table->vertex_count, table->joint_count, pool);
+    for (uint32_t v = 0; !rows.failed && v < table->vertex_count; v++) {
+        dfm_rows_add_vertex(&rows, table, v, 1);
+        dfm_rows_taper(&rows, limit);
+        dfm_rows_end(&rows);
+    }
+    if (!rows.failed) {
+        *table = rows.table;
+    }
+    return !rows.failed;
+}

@@ -54,6 +54,10 @@ void dfm_rows_fade(dfm_rows *rows, uint32_t limit);
 /* Like fading, but only joints that are little heavier than the dropped one lose weight. */
 void dfm_rows_taper(dfm_rows *rows, uint32_t limit);
 
+/* Replaces a table by a copy in `pool` whose rows are tapered to `limit`, unless that is 0. Returns
+ * false when memory runs out. */
+bool dfm_taper_table(dfm_influence_table *table, uint32_t limit, dfm_pool *pool);
+
 void dfm_rows_discard(dfm_rows *rows);
 
 /* Ends the open row, scaled to a sum of 1, or as it is. */

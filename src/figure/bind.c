@@ -1,6 +1,7 @@
 /* Binding an assembly by one of the methods. */
 #include "core/status.h"
 #include "figure/weighing.h"
+#include "skin/links.h"
 
 static deform_vertex_views rest_of(const dfm_assembly *assembly) {
     return (deform_vertex_views){{assembly->attributes[DFM_POSITION], 0},
@@ -8,11 +9,16 @@ static deform_vertex_views rest_of(const dfm_assembly *assembly) {
                                  {assembly->attributes[DFM_TANGENT], 0}};
 }
 
-static deform_status bind_weighted(const dfm_assembly *assembly, dfm_weighing *weighing,
+static deform_status bind_weighted(dfm_assembly *assembly, dfm_weighing *weighing,
                                    deform_figure *made, deform_error *error) {
     const deform_figure_desc *desc = &assembly->desc;
     dfm_influence_table table;
     DFM_TRY(dfm_weigh(weighing, assembly, &table, error));
+    /* Links add influences of their own, so they are limited afterwards. */
+    if (desc->method != DEFORM_FIGURE_LINKS &&
+        !dfm_taper_table(&table, desc->max_influences, &assembly->builder.scratch)) {
+        return DFM_NO_MEMORY(error);
+    }
     const deform_skin_desc skin = {.size = sizeof skin,
                                    .vertex_count = assembly->layout.padded_count,
                                    .joint_count = desc->joint_count,
@@ -27,7 +33,7 @@ static deform_status bind_weighted(const dfm_assembly *assembly, dfm_weighing *w
     if (desc->method == DEFORM_FIGURE_LINKS) {
         const deform_links_desc links = {sizeof links, &skin, desc->link_count, desc->parents,
                                          desc->world};
-        return deform_links_create(&links, &made->links, error);
+        return dfm_links_create(&links, desc->max_influences, &made->links, error);
     }
     return deform_skin_create(&skin, &made->skin, error);
 }
@@ -41,6 +47,7 @@ static deform_status bind_mos(const dfm_assembly *assembly, const dfm_weighing *
                                                .spacing = assembly->desc.spacing,
                                                .form = assembly->desc.form,
                                                .backend = assembly->desc.backend,
+                                               .max_influences = assembly->desc.max_influences,
                                                .strategy = assembly->desc.strategy};
     return deform_mos_from_skeleton(&mos, &made->mos, error);
 #else
@@ -56,6 +63,7 @@ static deform_status bind_parts(dfm_assembly *assembly, dfm_weighing *weighing, 
                                 deform_error *error) {
     DFM_TRY(DFM_CHECK_CHOICE(deform_figure_method, assembly->desc.method, DEFORM_FIGURE_MOS,
                              "method", error));
+    DFM_TRY(dfm_check_reserved(assembly->desc.reserved, error));
     DFM_TRY(dfm_assemble(assembly, true, error));
     DFM_TRY(dfm_weighing_begin(weighing, assembly, error));
     made->layout = assembly->layout;

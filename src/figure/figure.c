@@ -48,11 +48,11 @@ deform_status dfm_choose_figure_frames(const deform_figure *figure, const float 
     return dfm_require_array(*palette, count, "frames", error);
 }
 
-static void count_influences(deform_figure *figure, const dfm_weight_blocks *weights) {
+static void count_influences(deform_figure *figure) {
     for (uint32_t p = 0; p < figure->layout.part_count; p++) {
         const deform_range range = figure->layout.ranges[p];
         for (uint32_t v = range.first; v < range.first + range.count; v++) {
-            dfm_lane_walk walk = dfm_walk_lane(weights, v, figure->rest->lanes);
+            dfm_lane_walk walk = dfm_walk_lane(figure->weights, v, figure->rest->lanes);
             uint32_t count = 0;
             while (dfm_next_influence(&walk)) {
                 count++;
@@ -76,7 +76,8 @@ static deform_status finish(deform_figure *made, deform_backend backend, dfm_bui
     /* The methods' arguments start alike. */
     const dfm_call call = dfm_figure_call(made, frames, DEFORM_NORMALS_BLENDED);
     made->rest = call.arguments.skin.rest;
-    count_influences(made, call.arguments.skin.weights);
+    made->weights = call.arguments.skin.weights;
+    count_influences(made);
     made->memory = builder->kept;
     *figure = *made;
     *result = figure;

@@ -36,6 +36,7 @@ struct deform_figure {
 
     const dfm_kernels *kernels;
     const dfm_rest_blocks *rest;
+    const dfm_weight_blocks *weights;
     uint32_t max_influences, unweighted_vertex_count;
 };
 

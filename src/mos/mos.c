@@ -91,9 +91,15 @@ deform_status dfm_mos_finish(deform_mos *made, const dfm_influence_table *table,
     return DEFORM_OK;
 }
 
-deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_table *table,
+deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_table *weighed,
                            dfm_builder *builder, deform_mos **result, deform_error *error) {
     DFM_TRY(DFM_CHECK_CHOICE(deform_mos_form, desc->form, DEFORM_MOS_LITERAL, "form", error));
+    DFM_TRY(dfm_check_reserved(desc->reserved, error));
+    dfm_influence_table limited = *weighed;
+    const dfm_influence_table *table = &limited;
+    if (!dfm_taper_table(&limited, desc->max_influences, &builder->scratch)) {
+        return DFM_NO_MEMORY(error);
+    }
     deform_mos made = {
         .form = desc->form, .joint_count = desc->joint_count, .control_count = desc->control_count};
     DFM_TRY(dfm_choose_kernels(desc->backend, &made.kernels, error));

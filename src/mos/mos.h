@@ -66,7 +66,7 @@ static inline dfm_stamp dfm_mos_stamp(const deform_mos *mos) {
 }
 
 /* Makes the binding from checked controls and a row of weights for each vertex. */
-deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_table *table,
+deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_table *weighed,
                            dfm_builder *builder, deform_mos **result, deform_error *error);
 
 /* The end of binding and of loading. `made` has its counts, form, controls, bonds and blocks; the

@@ -247,7 +247,9 @@ static deform_status build(rigger *work, dfm_builder *builder, deform_mos **mos,
                                   .control_count = work->control_count,
                                   .controls = work->controls,
                                   .form = work->desc.form,
-                                  .backend = work->desc.backend};
+                                  .backend = work->desc.backend,
+                                  .max_influences = work->desc.max_influences,
+                                  .reserved = work->desc.reserved};
     DFM_TRY(dfm_report(&work->binder.desc.progress, 1, error));
     if (rows.failed) {
         return DFM_NO_MEMORY(error);

@@ -1,10 +1,8 @@
 /* An instance's frames are a header, and then three tables: motions, turned axes (stretches in a
  * legacy binding), and the palette itself for the linear share and the bounds. */
-#include <deform/dqs.h>
+#include "skin/dqs.h"
 
 #include "core/status.h"
-#include "skin/bonds.h"
-#include "skin/bounds.h"
 #include "skin/calls.h"
 #include "skin/jobs.h"
 #include "skin/motions.h"
@@ -12,20 +10,6 @@
 
 enum { IS_STRAINED, SIGNS_AGREE, SCALE, HANDS };
 enum { EVERY_HAND = 7 };
-
-struct deform_dqs {
-    dfm_pool memory;
-    const dfm_kernels *kernels;
-    uint32_t joint_count;
-    dfm_rest_blocks rest;
-    dfm_weight_blocks weights;
-    dfm_bonds bonds;
-    dfm_joint_boxes boxes;
-    /* In blocks, and only in a legacy binding, which takes a joint's scale about the middle of its
-     * vertices. */
-    float *pivots;
-    float *linear_shares; /* In blocks, or NULL. */
-};
 
 static bool find_pivots(deform_dqs *dqs, const dfm_influence_table *table, dfm_builder *builder) {
     const uint32_t lanes = dqs->rest.lanes;
@@ -194,10 +178,6 @@ uint32_t deform_dqs_frame_count(const deform_dqs *dqs) {
     return dqs ? 1 + 3 * dqs->joint_count : 0;
 }
 
-static dfm_stamp stamp_of(const deform_dqs *dqs) {
-    return (dfm_stamp){DFM_FRAMES_DQS, deform_dqs_frame_count(dqs)};
-}
-
 static size_t table_start(const deform_dqs *dqs, size_t table) {
     return DFM_FRAME_FLOATS * (1 + table * dqs->joint_count);
 }
@@ -224,7 +204,7 @@ deform_status deform_dqs_pose(const deform_dqs *dqs, const deform_frames_job *jo
     own.frames[SIGNS_AGREE] = dfm_signs_agree(&dqs->bonds, motions) ? 1.0f : 0.0f;
     own.frames[SCALE] = summary.scale;
     own.frames[HANDS] = (float)summary.hands;
-    dfm_stamp_frames(own.frames, stamp_of(dqs));
+    dfm_stamp_frames(own.frames, dfm_dqs_stamp(dqs));
     if (summary.is_strained && !dqs->pivots) {
         dqs->kernels->joints->turn_axes(own.palette, motions, dqs->joint_count,
                                         own.frames + table_start(dqs, 1));
@@ -264,7 +244,8 @@ deform_status deform_dqs_evaluate(const deform_dqs *dqs, const deform_skin_job *
     deform_range range;
     dfm_streams streams;
     DFM_TRY(dfm_require(dqs, "dqs", error));
-    DFM_TRY(dfm_read_framed_job(job, stamp_of(dqs), &dqs->rest, &own, &range, &streams, error));
+    DFM_TRY(
+        dfm_read_framed_job(job, dfm_dqs_stamp(dqs), &dqs->rest, &own, &range, &streams, error));
     const dfm_call call = dfm_dqs_call(dqs, own.palette, own.normal_mode);
     dfm_run_call(&call, &streams, range, &own.scheduler);
     return DEFORM_OK;
@@ -274,7 +255,7 @@ deform_status deform_dqs_bounds(const deform_dqs *dqs, const deform_skin_bounds_
                                 deform_error *error) {
     deform_skin_bounds_job own;
     DFM_TRY(dfm_require(dqs, "dqs", error));
-    DFM_TRY(dfm_read_bounds_job(job, stamp_of(dqs), &own, error));
+    DFM_TRY(dfm_read_bounds_job(job, dfm_dqs_stamp(dqs), &own, error));
     const dfm_dqs_arguments pose =
         dfm_dqs_call(dqs, own.palette, DEFORM_NORMALS_BLENDED).arguments.dqs;
     /* Each handedness is blended apart, and its divisor follows from its own joints alone. */

@@ -1,4 +1,4 @@
-#include <deform/links.h>
+#include "skin/links.h"
 
 #include "core/rows.h"
 #include "core/status.h"
@@ -23,6 +23,7 @@ struct deform_links {
 };
 
 typedef struct linker {
+    uint32_t max_influences;
     deform_links *links;
     const int32_t *parents;
     dfm_influence_table table;
@@ -91,6 +92,7 @@ static void relink_vertex(const linker *work, uint32_t vertex, dfm_rows *rows) {
         dfm_rows_add(rows, before == links->link_count ? joint : first_link + before,
                      mass * (place - before));
     }
+    dfm_rows_taper(rows, work->max_influences);
     dfm_rows_end(rows);
 }
 
@@ -110,10 +112,11 @@ static void list_hinges(const linker *work, const float *world) {
 }
 
 static deform_status build(const deform_links_desc *desc, deform_skin_desc *skin,
-                           dfm_builder *builder, deform_links **result, deform_error *error) {
+                           uint32_t max_influences, dfm_builder *builder, deform_links **result,
+                           deform_error *error) {
     const uint32_t joint_count = skin->joint_count;
     uint32_t *order = NULL;
-    linker work = {.parents = desc->parents};
+    linker work = {.max_influences = max_influences, .parents = desc->parents};
     DFM_TRY(dfm_order_joints(desc->parents, joint_count, &builder->scratch, &order, error));
     DFM_TRY(dfm_check_floats(desc->world, 16, joint_count, "world", error));
     DFM_TRY(dfm_read_influences(&skin->influences, skin->vertex_count, joint_count,
@@ -151,8 +154,8 @@ static deform_status build(const deform_links_desc *desc, deform_skin_desc *skin
     return DEFORM_OK;
 }
 
-deform_status deform_links_create(const deform_links_desc *desc, deform_links **links,
-                                  deform_error *error) {
+deform_status dfm_links_create(const deform_links_desc *desc, uint32_t max_influences,
+                               deform_links **links, deform_error *error) {
     deform_links_desc own;
     deform_skin_desc skin;
     dfm_builder builder;
@@ -161,7 +164,12 @@ deform_status deform_links_create(const deform_links_desc *desc, deform_links **
     DFM_TRY(dfm_require(links, "links", error));
     DFM_TRY(dfm_check_limit(own.link_count, MAX_LINKS, "link_count", error));
     DFM_TRY(dfm_builder_begin(&builder, &skin.allocator, error));
-    return dfm_builder_end(&builder, build(&own, &skin, &builder, links, error));
+    return dfm_builder_end(&builder, build(&own, &skin, max_influences, &builder, links, error));
+}
+
+deform_status deform_links_create(const deform_links_desc *desc, deform_links **links,
+                                  deform_error *error) {
+    return dfm_links_create(desc, 0, links, error);
 }
 
 static void write_links(dfm_writer *writer, const void *object) {

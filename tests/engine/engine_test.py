@@ -17,7 +17,7 @@ ENGINE = BIN / "deform-engine"
 SIZE = ("--size", f"{WIDTH}x{HEIGHT}")
 WITH_MOS = os.environ.get("DEFORM_WITH_MOS", "1") == "1"
 WITH_WARP = os.environ.get("DEFORM_WITH_WARP", "1") == "1"
-METHODS = ["Linear", "Dual", "Bone links"] + ["MOS"] * WITH_MOS
+METHODS = ["Linear blending", "Dual quaternions", "Bone links"] + ["MOS"] * WITH_MOS
 
 
 def paint(model, png):
@@ -137,6 +137,15 @@ class WindowTest(ToolTest):
         self.assertEqual(player.game.returncode, 0, errors)
         self.assertRegex(output, r"Frame [\d.]+ ms, animation [\d.]+ ms, skinning [\d.]+ ms")
         self.assertEqual("no MOS" in errors, not WITH_MOS)
+
+    def test_the_gpu_draws_what_the_cpu_does(self):
+        player = self.play("--count", "3", "--gpu")
+        player.press("g h", hides="GPU")
+        for number, name in enumerate(METHODS, 1):
+            on_gpu = player.press(f"{number} g", shows=f"{name} on the GPU")
+            on_cpu = player.press("g", hides="GPU")
+            self.assertGreater(on_gpu.share(is_red), 0.02, name)
+            self.assertLess(on_gpu.changed_share(on_cpu), 0.0005, name)
 
     def test_the_mouse_moves_the_camera_and_culling_never_shows(self):
         player = self.play("--count", "60", "--threads", "3")

@@ -1,38 +1,9 @@
 /* No posed vertex leaves its method's box, and the boxes are not much larger than they need be. */
 #include "figure/halves.h"
+#include "figure/poses.h"
 #include "saved/editing.h"
 
 #include <float.h>
-
-typedef enum pose_kind {
-    RIGID,
-    GENTLE,
-    SCALED,
-    MIRRORED,
-    SHEARED,
-    HALF_MIRRORED,
-    PARTLY_HIDDEN,
-    FAR_AWAY,
-    POSE_KINDS
-} pose_kind;
-
-static float *random_palette(random_source *source, uint32_t count, pose_kind kind) {
-    float *palette = random_motions(source, count, kind == GENTLE ? 20 : 180);
-    for (float *matrix = palette; matrix < palette + 16 * (size_t)count; matrix += 16) {
-        const bool is_chosen = random_below(source, 2);
-        const float factor = kind == SCALED                       ? 2.5f
-                             : kind == MIRRORED                   ? -1
-                             : kind == HALF_MIRRORED && is_chosen ? -1
-                             : kind == PARTLY_HIDDEN && is_chosen ? 0
-                                                                  : 1;
-        for (size_t k = 0; k < 12; k++) {
-            matrix[k] *= factor;
-            matrix[k] += kind == SHEARED && k % 4 < 3 ? random_between(source, -0.6f, 0.6f) : 0;
-        }
-        matrix[12] += kind == FAR_AWAY ? 1e4f : 0;
-    }
-    return palette;
-}
 
 static deform_box box_round(const float *positions, size_t count) {
     deform_box box = {{FLT_MAX, FLT_MAX, FLT_MAX}, {-FLT_MAX, -FLT_MAX, -FLT_MAX}};

@@ -66,6 +66,7 @@ static const deform_figure_desc *figure_desc(deform_figure_method method, bool i
         .automatic = automatic_options(is_weighed),
         .link_count = method == DEFORM_FIGURE_LINKS ? count("link_count", 2, 16) : 0,
         .spacing = is_mos ? number("spacing", 2) : 0, .form = is_mos ? choice("form", 0) : 0,
+        .max_influences = 8, .reserved = binds ? reserved("reserved", 0) : 0,
         .backend = binds ? choice("backend", 0) : 0);
 }
 
@@ -84,6 +85,12 @@ static void try_figure(deform_figure_method method, bool is_weighed) {
     CALL(deform_figure_bounds, NEEDED(figure),
          JOB(deform_figure_bounds_job, FIELD(frames, object, frames),
              FIELD(margins, optional_floats, body.shares, PARTS), FIELD(bounds, output, 6)));
+    CALL(deform_figure_shader_vertices, NEEDED(figure), index_below("part", 1, PARTS),
+         shader_vertices_job());
+    CALL(deform_figure_shader_texels, NEEDED(figure),
+         shader_texels_job(frames, deform_figure_texel_count(figure)));
+    assert_non_null(deform_shader_source(method, DEFORM_SHADER_HLSL));
+    assert_null(deform_shader_source(method, (deform_shader_language)2));
     CALL(deform_figure_save, NEEDED(figure), save_job(&record));
     deform_figure_destroy(figure);
     figure = NULL;

@@ -56,6 +56,11 @@ static void use_and_destroy(deform_mos *mos, bool has_direct) {
     CALL(deform_mos_evaluate, NEEDED(mos), skin_job(NULL, object("frames", frames)));
     CALL(deform_mos_evaluate, mos, listed_job(NULL, frames));
     CALL(deform_mos_bounds, NEEDED(mos), bounds_job(frames));
+    if (info.form == DEFORM_MOS_TURNING) {
+        CALL(deform_mos_shader_vertices, NEEDED(mos), shader_vertices_job());
+        CALL(deform_mos_shader_texels, NEEDED(mos),
+             shader_texels_job(frames, deform_mos_texel_count(mos)));
+    }
     CALL(deform_mos_save, NEEDED(mos), save_job(&record));
     deform_mos_destroy(mos);
     mos = NULL;
@@ -75,6 +80,7 @@ void try_mos_controls(void) {
                   .cage = {FIELD(face_count, count, 1, DEFORM_MAX_VERTICES),
                            FIELD(indices, indices, body.counting, 3, CONTROLS)},
                   .strategy = strategy(kind), FIELD(form, choice, kind % 2),
+                  .max_influences = 2 * kind, FIELD(reserved, reserved, 0),
                   FIELD(backend, choice, 0)),
              RESULT(mos));
         use_and_destroy(mos, true);
@@ -96,7 +102,8 @@ void try_mos_skeletons(void) {
     CALL(deform_mos_from_skeleton,
          STRUCT("desc", deform_mos_from_skeleton_desc,
                 FIELD(weights, body_skeleton, surface, DEFORM_AUTO_SURFACE), .rest = body_rest(),
-                FIELD(spacing, number, 2), FIELD(form, choice, 0), FIELD(backend, choice, 0)),
+                FIELD(spacing, number, 2), FIELD(form, choice, 0), .max_influences = 8,
+                FIELD(reserved, reserved, 0), FIELD(backend, choice, 0)),
          RESULT(mos));
     use_and_destroy(mos, false);
     deform_surface_destroy(surface);

@@ -32,6 +32,8 @@ const deform_weights_from_skeleton_desc *
 body_skeleton(const char *name, const deform_surface *surface, deform_auto_method method);
 deform_vertex_encodings body_encodings(void);
 const deform_vertex_list *body_list(void);
+const deform_shader_vertices_job *shader_vertices_job(void);
+const deform_shader_texels_job *shader_texels_job(const float *frames, uint32_t texel_count);
 const deform_skin_bounds_job *bounds_job(const float *frames);
 const deform_skin_job *skin_job(const float *palette, const float *frames);
 const deform_skin_job *listed_job(const float *palette, const float *frames);

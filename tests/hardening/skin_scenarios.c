@@ -80,6 +80,9 @@ void try_dual_quaternions(void) {
     CALL(deform_dqs_evaluate, NEEDED(dqs), skin_job(NULL, object("frames", frames)));
     CALL(deform_dqs_evaluate, dqs, listed_job(NULL, frames));
     CALL(deform_dqs_bounds, NEEDED(dqs), bounds_job(frames));
+    CALL(deform_dqs_shader_vertices, NEEDED(dqs), shader_vertices_job());
+    CALL(deform_dqs_shader_texels, NEEDED(dqs),
+         shader_texels_job(frames, deform_dqs_texel_count(dqs)));
     CALL(deform_dqs_save, NEEDED(dqs), save_job(&record));
     deform_dqs_destroy(dqs);
     dqs = NULL;

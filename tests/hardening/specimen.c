@@ -115,6 +115,21 @@ body_skeleton(const char *name, const deform_surface *surface, deform_auto_metho
                   .rigid_piece_count = watched_copy(NULL, sizeof(uint32_t)));
 }
 
+const deform_shader_vertices_job *shader_vertices_job(void) {
+    const uint32_t total = body.vertex_count;
+    return JOB(deform_shader_vertices_job, FIELD(per_vertex, index_below, 8, 9),
+               FIELD(joint_format, choice, DEFORM_FORMAT_U32), FIELD(joints, buffer, 8, total),
+               FIELD(weights, buffer, 8, total), FIELD(linear_shares, optional_buffer, 1, total),
+               FIELD(rest.positions, optional_buffer, 3, total),
+               FIELD(rest.normals, optional_buffer, 3, total),
+               FIELD(rest.tangents, optional_buffer, 4, total));
+}
+
+const deform_shader_texels_job *shader_texels_job(const float *frames, uint32_t texel_count) {
+    return JOB(deform_shader_texels_job, FIELD(frames, object, frames),
+               FIELD(texels, output, 4 * (size_t)texel_count));
+}
+
 const deform_skin_bounds_job *bounds_job(const float *frames) {
     return JOB(deform_skin_bounds_job, FIELD(frames, object, frames), FIELD(margin, number, 1),
                FIELD(bounds, output, 6));

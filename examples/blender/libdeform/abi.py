@@ -177,7 +177,8 @@ class deform_figure_desc(Sized):
                 ("automatic", POINTER(deform_weights_from_skeleton_desc)), ("link_count", c_uint32),
                 ("spacing", c_float), ("strategy", deform_mos_strategy), ("form", c_int),
                 ("backend", c_int), ("scheduler", deform_scheduler), ("progress", deform_progress),
-                ("allocator", deform_allocator)]
+                ("allocator", deform_allocator), ("max_influences", c_uint32),
+                ("reserved", c_uint32)]
 
 
 class deform_figure_pose_job(Sized):

@@ -14,6 +14,7 @@ typedef struct method_options {
     deform_figure_method method;
     float linear_share; /* DQS */
     uint32_t link_count;
+    uint32_t max_influences; /* 0 for no limit. */
     deform_mos_strategy strategy;
     deform_mos_form form;
     float spacing;

@@ -64,6 +64,7 @@ static void apply_method(const character_options *options, arena *memory, figure
     const method_options *skinning = &options->skinning;
     plan->desc.method = skinning->method;
     plan->desc.link_count = skinning->link_count;
+    plan->desc.max_influences = skinning->max_influences;
     plan->desc.spacing = skinning->spacing;
     plan->desc.strategy = skinning->strategy;
     plan->desc.form = skinning->form;

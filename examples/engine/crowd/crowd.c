@@ -76,7 +76,8 @@ bool crowd_create(const scene *model, crowd_options options, crowd *people, fail
     *people = (crowd){.options = options};
     const character_options binding = {.backend = options.backend,
                                        .scheduler = options.scheduler,
-                                       .skinning.method = options.method};
+                                       .skinning.method = options.method,
+                                       .skinning.max_influences = options.max_influences};
     if (!character_bind(model, binding, &people->shared, why) || !prepare_parts(people, why)) {
         return false;
     }

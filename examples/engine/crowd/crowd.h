@@ -27,6 +27,7 @@ typedef struct crowd_options {
     uint32_t count;
     const clip *motion; /* NULL deals out all the model's clips. */
     deform_figure_method method;
+    uint32_t max_influences; /* 0 for no limit. */
     deform_backend backend;
     deform_normal_mode normal_mode;
     deform_scheduler scheduler; /* Required. */

@@ -11,7 +11,9 @@
 #define GL_FUNCTIONS(X)                                                                            \
     X(ACTIVETEXTURE, ActiveTexture)                                                                \
     X(ATTACHSHADER, AttachShader)                                                                  \
+    X(BEGINTRANSFORMFEEDBACK, BeginTransformFeedback)                                              \
     X(BINDBUFFER, BindBuffer)                                                                      \
+    X(BINDBUFFERRANGE, BindBufferRange)                                                            \
     X(BINDFRAMEBUFFER, BindFramebuffer)                                                            \
     X(BINDVERTEXARRAY, BindVertexArray)                                                            \
     X(BUFFERDATA, BufferData)                                                                      \
@@ -21,6 +23,7 @@
     X(CREATESHADER, CreateShader)                                                                  \
     X(DELETESYNC, DeleteSync)                                                                      \
     X(ENABLEVERTEXATTRIBARRAY, EnableVertexAttribArray)                                            \
+    X(ENDTRANSFORMFEEDBACK, EndTransformFeedback)                                                  \
     X(FENCESYNC, FenceSync)                                                                        \
     X(FRAMEBUFFERTEXTURE2D, FramebufferTexture2D)                                                  \
     X(GENBUFFERS, GenBuffers)                                                                      \
@@ -36,6 +39,7 @@
     X(MAPBUFFERRANGE, MapBufferRange)                                                              \
     X(SHADERSOURCE, ShaderSource)                                                                  \
     X(TEXBUFFER, TexBuffer)                                                                        \
+    X(TRANSFORMFEEDBACKVARYINGS, TransformFeedbackVaryings)                                        \
     X(UNIFORM1F, Uniform1f)                                                                        \
     X(UNIFORM1I, Uniform1i)                                                                        \
     X(UNIFORM3FV, Uniform3fv)                                                                      \
@@ -46,6 +50,7 @@
     X(UNMAPBUFFER, UnmapBuffer)                                                                    \
     X(USEPROGRAM, UseProgram)                                                                      \
     X(VERTEXATTRIB4F, VertexAttrib4f)                                                              \
+    X(VERTEXATTRIBIPOINTER, VertexAttribIPointer)                                                  \
     X(VERTEXATTRIBPOINTER, VertexAttribPointer)
 
 #define GL_MEMBER(type, name) PFNGL##type##PROC name;

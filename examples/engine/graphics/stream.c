@@ -7,7 +7,7 @@ void stream_create(vertex_stream *self, size_t size) {
     }
 }
 
-void *stream_map(vertex_stream *self, failure *why) {
+void stream_advance(vertex_stream *self) {
     self->current = (self->current + 1) % STREAM_DEPTH;
     GLsync *fence = &self->fences[self->current];
     if (*fence) {
@@ -18,6 +18,10 @@ void *stream_map(vertex_stream *self, failure *why) {
         gl.DeleteSync(*fence);
         *fence = NULL;
     }
+}
+
+void *stream_map(vertex_stream *self, failure *why) {
+    stream_advance(self);
     gl.BindBuffer(GL_ARRAY_BUFFER, stream_buffer(self));
     void *mapped = gl.MapBufferRange(GL_ARRAY_BUFFER, 0, (GLsizeiptr)self->size,
                                      GL_MAP_WRITE_BIT | GL_MAP_UNSYNCHRONIZED_BIT);

@@ -15,7 +15,10 @@ typedef struct vertex_stream {
 
 void stream_create(vertex_stream *self, size_t size);
 
-/* Moves on to the next buffer and maps it, for any thread to write and none to read; or NULL. */
+/* Moves on to the next buffer, once the GPU has drawn from it. */
+void stream_advance(vertex_stream *self);
+
+/* Does that, and maps it, for any thread to write and none to read; or NULL. */
 void *stream_map(vertex_stream *self, failure *why);
 void stream_unmap(const vertex_stream *self);
 

@@ -1,0 +1,4 @@
+target_sources(deform PRIVATE
+    source.c
+    texels.c
+    vertices.c)
