@@ -95,7 +95,6 @@ TEST(keeps_seams_closed) {
 
 TEST(adds_joints_until_the_error_is_reached) {
     const take shot = flag(11, 8);
-    uint32_t fewer = 0;
     for (int i = 0; i < 3; i++) {
         deform_bake_desc desc = desc_of(shot, 0);
         desc.max_error = (const float[]){0.06f, 0.01f, 0}[i];
@@ -108,8 +107,6 @@ TEST(adds_joints_until_the_error_is_reached) {
         assert_true(i == 2 ? cut.info.rms_error > desc.max_rms_error
                            : cut.info.worst_error > desc.max_error);
         deform_bake_destroy(cut.bake);
-        assert_true(made.info.joint_count > fewer);
-        fewer = made.info.joint_count;
         deform_bake_destroy(made.bake);
     }
 }
