@@ -138,12 +138,36 @@ TEST(a_reset_reaches_a_history_whose_pose_has_not_changed) {
                        POINTS, 0);
 }
 
+static void let_play(rigged actor, bool is_by_branch, bool plays) {
+    assert_ok(is_by_branch
+                  ? deform_character_set_branch_weight(actor.character, 0, plays, &last_error)
+                  : deform_character_set_enabled(actor.character, 1, plays, &last_error));
+}
+
+/* Else it would fly in from where it was left. */
+TEST(a_spring_that_sat_a_frame_out_starts_on_its_target) {
+    const deform_node nodes[] = {NODE(.module = deform_cluster_module()),
+                                 NODE(.module = deform_relaxer_module())};
+    const deform_character_job frame = {.time_step = 0.01f};
+    for (int is_by_branch = 0; is_by_branch < 2; is_by_branch++) {
+        const rigged actor = bind_nodes(nodes, 2, cloud_of((float[3]){0}, 1));
+        stepped(actor, frame);
+        pose_node(actor, 0, shift_by(1, 0, 0));
+        assert_at_most(stepped(actor, frame)[0], 0.1);
+        let_play(actor, is_by_branch, false);
+        stepped(actor, frame);
+        let_play(actor, is_by_branch, true);
+        assert_vector(stepped(actor, frame), 1, 0, 0, 0);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(inspections_and_refused_frames_leave_no_trace),
         cmocka_unit_test(an_inspection_shows_the_last_frame),
         cmocka_unit_test(a_reset_reaches_nodes_that_are_disabled),
         cmocka_unit_test(a_reset_reaches_a_history_whose_pose_has_not_changed),
+        cmocka_unit_test(a_spring_that_sat_a_frame_out_starts_on_its_target),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

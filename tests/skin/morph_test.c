@@ -85,6 +85,23 @@ TEST(every_backend_matches_double_precision_within_the_reach) {
     }
 }
 
+TEST(opposite_weights_on_opposite_targets_add_to_the_reach) {
+    const deform_morph_target targets[] = {
+        {.delta_count = 1, .deltas.positions.data = (float[]){3, 0, 0}},
+        {.delta_count = 1, .deltas.positions.data = (float[]){-2, 0, 0}}};
+    const deform_morph_desc desc = {.size = sizeof desc,
+                                    .vertex_count = 1,
+                                    .target_count = 2,
+                                    .rest.positions.data = (float[3]){0},
+                                    .targets = targets};
+    deform_morph *morph = NULL;
+    float reach = 0;
+    assert_ok(deform_morph_create(&desc, &morph, &last_error));
+    assert_ok(deform_morph_reach(morph, (float[]){1, -1}, &reach, &last_error));
+    deform_morph_destroy(morph);
+    assert_near(reach, 5, 1e-4);
+}
+
 TEST(zero_deltas_take_no_memory) {
     enum { COUNT = 4096 };
     const float *zeros = ARRAY(float, (size_t)3 * COUNT);
@@ -138,6 +155,7 @@ TEST(bad_targets_and_weights_are_refused_by_index) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_backend_matches_double_precision_within_the_reach),
+        cmocka_unit_test(opposite_weights_on_opposite_targets_add_to_the_reach),
         cmocka_unit_test(zero_deltas_take_no_memory),
         cmocka_unit_test(running_out_of_memory_leaks_nothing),
         cmocka_unit_test(bad_targets_and_weights_are_refused_by_index),
