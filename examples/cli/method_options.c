@@ -15,7 +15,8 @@ const option method_tuning_options[] = {
 };
 
 const option adjustment_options[] = {
-    {"--bulge", "[JOINT=]SHARE", "mos: make bends bulge; on one joint's controls, or on all", true},
+    {"--bulge", "[JOINT=]SHARE", "mos: swell a muscle above this joint, or all, as it bends; try 1",
+     true},
     {"--slide", "[JOINT=]LENGTH", "mos: slide the skin along the bone", true},
     {"--scale", "[JOINT=]FACTOR", "mos: thicken the limb; or three factors X,Y,Z, with X along it",
      true},

@@ -51,7 +51,9 @@ typedef struct deform_mos_desc {
     uint32_t control_count;   /**< At least 1. */
     bool closed;              /**< For a strategy that takes the controls as a chain. */
     const deform_mos_control *controls;
-    /** For a strategy that needs a control mesh. Only its faces are read; they index `controls`. */
+    /** For a strategy that needs a control mesh. Only its faces are read; they index `controls`.
+     * In the turning form, with a built-in strategy, a control of a cage that encloses a limb
+     * blends, scales and twists about the middle of that limb. */
     deform_mesh cage;
     deform_mos_strategy strategy; /**< By default the B-spline. */
     deform_mos_form form;
@@ -79,7 +81,10 @@ typedef struct deform_mos_from_skeleton_desc {
 
 /** The secondary operations on one control. They change its pose; the offsets stay as bound. */
 typedef struct deform_mos_adjustment {
-    /** Its distance from the middle of its neighbours grows by this share, so a bend bulges. */
+    /** From deform_mos_from_skeleton: give it to all of a joint's controls, and as that joint
+     * bends, a muscle swells on the bone before it. At 1 it rises by up to 0.7 of the limb's
+     * radius. Otherwise, and in records of release 0.1: the control's distance from the middle of
+     * its neighbours grows by this share, which pushes it out of a bend. */
     float bulge;
     float slide;    /**< A distance along its x axis, at rest scale. */
     float scale[3]; /**< Factors along its axes. */

@@ -35,10 +35,12 @@ typedef struct deform_mos_strategy {
     bool wants_cage;
 } deform_mos_strategy;
 
-/** Settings for the two strategies that go by distance. NULL selects the defaults. */
+/** Settings for the two strategies that go by distance. NULL selects the defaults. On a skeleton,
+ * and in the turning form, their weights are rounded off at both ends, so as to leave no dents. */
 typedef struct deform_mos_distance_settings {
     size_t size;
-    uint32_t nearest_count; /**< Controls on one vertex: up to 32, by default 6. */
+    uint32_t nearest_count; /**< Controls on one vertex: up to 32, by default 6, or 24 if rounded on
+                               a cage. */
     /** Inverse distance: the power, by default 2. Radial basis: how many Gaussian widths lie
      * between neighbouring controls, by default 1. Up to 16. */
     float sharpness;

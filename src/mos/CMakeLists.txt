@@ -4,6 +4,8 @@ target_sources(deform PRIVATE
     bounds.c
     chains.c
     mos.c
+    muscles.c
+    pivots.c
     pose.c
     saved.c
     skeleton_rig.c

@@ -6,6 +6,7 @@
 #include "core/status.h"
 #include "geometry/polygons.h"
 #include "geometry/quaternion.h"
+#include "mos/pivots.h"
 #include "skin/jobs.h"
 
 static void find_offsets(deform_mos *mos, const dfm_influence_table *table, bool has_offsets) {
@@ -14,9 +15,8 @@ static void find_offsets(deform_mos *mos, const dfm_influence_table *table, bool
     for (uint32_t v = 0; v < table->vertex_count; v++) {
         dfm_vec3 center = {0, 0, 0};
         for (uint32_t i = table->offsets[v]; i < table->offsets[v + 1]; i++) {
-            center =
-                dfm_add(center, dfm_scale(dfm_vec3_of(mos->controls[table->joints[i]].position),
-                                          (double)table->weights[i]));
+            center = dfm_add(
+                center, dfm_scale(dfm_mos_pivot(mos, table->joints[i]), (double)table->weights[i]));
         }
         const dfm_vec3 given = dfm_vec3_in_blocks(positions, v, lanes);
         const dfm_vec3 offset = has_offsets ? given : dfm_sub(given, center);
@@ -45,8 +45,8 @@ static bool lay_out_controls(deform_mos *mos, dfm_pool *pool) {
         blocks.joints[c] = (uint32_t)control->joint;
         blocks.other_joints[c] = (uint32_t)control->other_joint;
         float values[DFM_CONTROL_VECTORS] = {[DFM_CONTROL_SHARE] = control->other_share};
+        dfm_vec3_store(values + DFM_CONTROL_POSITION, dfm_mos_pivot(mos, c));
         for (size_t k = 0; k < 3; k++) {
-            values[DFM_CONTROL_POSITION + k] = control->position[k];
             values[DFM_CONTROL_KNUCKLE + k] = control->knuckle * mos->axes[3 * c + k];
         }
         for (uint32_t k = 0; k < DFM_CONTROL_VECTORS; k++) {
@@ -91,8 +91,21 @@ deform_status dfm_mos_finish(deform_mos *made, const dfm_influence_table *table,
     return DEFORM_OK;
 }
 
+static bool keep_extras(deform_mos *made, dfm_mos_extras given, dfm_pool *kept) {
+    dfm_mos_extras *own = &made->extras;
+    own->muscle_count = given.muscle_count;
+    if (given.levers) {
+        own->levers = dfm_pool_copy(kept, given.levers, made->control_count, 3 * sizeof(float));
+    }
+    if (given.muscle_count > 0) {
+        own->muscles = dfm_pool_copy(kept, given.muscles, given.muscle_count, sizeof(dfm_muscle));
+    }
+    return (own->levers || !given.levers) && (own->muscles || given.muscle_count == 0);
+}
+
 deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_table *weighed,
-                           dfm_builder *builder, deform_mos **result, deform_error *error) {
+                           dfm_mos_extras extras, dfm_builder *builder, deform_mos **result,
+                           deform_error *error) {
     DFM_TRY(DFM_CHECK_CHOICE(deform_mos_form, desc->form, DEFORM_MOS_LITERAL, "form", error));
     DFM_TRY(dfm_check_reserved(desc->reserved, error));
     dfm_influence_table limited = *weighed;
@@ -110,7 +123,8 @@ deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_tabl
     DFM_TRY(dfm_check_bonds(table, error));
     made.controls =
         dfm_pool_copy(&builder->kept, desc->controls, desc->control_count, sizeof *desc->controls);
-    if (!made.controls || !dfm_bonds_build(&made.bonds, table, builder)) {
+    if (!made.controls || !keep_extras(&made, extras, &builder->kept) ||
+        !dfm_bonds_build(&made.bonds, table, builder)) {
         return DFM_NO_MEMORY(error);
     }
     for (size_t c = 0; c < made.control_count; c++) {
@@ -170,8 +184,20 @@ static deform_status build(const deform_mos_desc *desc, dfm_builder *builder, de
     if (!dfm_rows_begin(&rows, desc->vertex_count, desc->control_count, &builder->scratch)) {
         return DFM_NO_MEMORY(error);
     }
-    DFM_TRY(dfm_mos_weigh(desc->strategy, job, 0, &rows, error));
-    return dfm_mos_bind(desc, &rows.table, builder, mos, error);
+    /* The literal form keeps to the method's own formulas. */
+    const bool is_turning = desc->form == DEFORM_MOS_TURNING;
+    DFM_TRY(dfm_mos_weigh(is_turning ? dfm_rounded_strategy(desc->strategy) : desc->strategy, job,
+                          0, &rows, error));
+    dfm_mos_extras extras = {0};
+    if (is_turning && cage.face_count > 0 &&
+        (desc->strategy.weigh == deform_mos_catmull_clark().weigh ||
+         dfm_goes_by_distance(desc->strategy))) {
+        extras.levers = dfm_find_levers(&cage, &builder->scratch);
+        if (!extras.levers) {
+            return DFM_NO_MEMORY(error);
+        }
+    }
+    return dfm_mos_bind(desc, &rows.table, extras, builder, mos, error);
 }
 
 deform_status deform_mos_create(const deform_mos_desc *desc, deform_mos **mos,

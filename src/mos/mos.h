@@ -17,6 +17,21 @@ typedef struct dfm_mos_ball {
     float longest; /* Of their offsets. */
 } dfm_mos_ball;
 
+/* See muscles.h. It is saved as the words that it is made of. */
+typedef struct dfm_muscle {
+    uint32_t driver;               /* The control on the joint that bends, whose bulge it takes. */
+    uint32_t anchor, anchor_count; /* Those that swell, on the bone before. */
+    float radius;
+    float gain; /* How much the anchors grow at a bulge of 1 and a full bend. */
+} dfm_muscle;
+
+/* What only some bindings have. */
+typedef struct dfm_mos_extras {
+    float *levers;       /* See pivots.h; may be NULL. */
+    dfm_muscle *muscles; /* With any, a bulge moves no control out of a bend. */
+    uint32_t muscle_count;
+} dfm_mos_extras;
+
 struct deform_mos {
     dfm_pool memory;
     const dfm_kernels *kernels;
@@ -28,6 +43,7 @@ struct deform_mos {
     float *axes; /* By control: its x axis at rest. */
     dfm_control_blocks control_blocks;
     dfm_bonds bonds;
+    dfm_mos_extras extras;
 
     dfm_rest_blocks rest; /* With offsets for positions. */
     float *centers;
@@ -44,6 +60,15 @@ struct deform_mos {
     dfm_influence_table table;
     float *offsets;
 };
+
+static inline dfm_vec3 dfm_mos_lever(const deform_mos *mos, size_t control) {
+    return mos->extras.levers ? dfm_vec3_of(mos->extras.levers + 3 * control) : (dfm_vec3){0, 0, 0};
+}
+
+/* The place at rest that a control's frame stands for. */
+static inline dfm_vec3 dfm_mos_pivot(const deform_mos *mos, size_t control) {
+    return dfm_add(dfm_vec3_of(mos->controls[control].position), dfm_mos_lever(mos, control));
+}
 
 /* An instance's frames: one for each control, a header, the joints' motions, and a stretch for each
  * control. These give where the parts start, in floats. */
@@ -67,7 +92,8 @@ static inline dfm_stamp dfm_mos_stamp(const deform_mos *mos) {
 
 /* Makes the binding from checked controls and a row of weights for each vertex. */
 deform_status dfm_mos_bind(const deform_mos_desc *desc, const dfm_influence_table *weighed,
-                           dfm_builder *builder, deform_mos **result, deform_error *error);
+                           dfm_mos_extras extras, dfm_builder *builder, deform_mos **result,
+                           deform_error *error);
 
 /* The end of binding and of loading. `made` has its counts, form, controls, bonds and blocks; the
  * blocks hold positions, unless `has_offsets`. */
@@ -80,6 +106,12 @@ deform_status dfm_mos_prepare_bounds(deform_mos *mos, const dfm_influence_table 
 
 deform_status dfm_mos_check_controls(const deform_mos_control *controls, uint32_t control_count,
                                      uint32_t joint_count, deform_error *error);
+
+/* strategies.c: whether it is inverse distance or radial basis. */
+bool dfm_goes_by_distance(deform_mos_strategy strategy);
+
+/* Such a strategy with rounded kernels, which leave no dents; any other as it is. */
+deform_mos_strategy dfm_rounded_strategy(deform_mos_strategy strategy);
 
 /* Runs a strategy, and appends its rows with `first_control` added to its indices. */
 deform_status dfm_mos_weigh(deform_mos_strategy strategy, deform_mos_weigh_job job,

@@ -1,7 +1,7 @@
 /* From a palette to the controls' frames. Kernels follow the joints; each rarer feature is a pass
  * of its own, over the controls that use it. */
 #include "core/status.h"
-#include "mos/mos.h"
+#include "mos/muscles.h"
 #include "skin/motions.h"
 
 #include <cglm/cglm.h>
@@ -85,7 +85,8 @@ static void follow_direct(poser *work) {
             const dfm_affine stretch = dfm_stretch_of(motion, split.rotation);
             float *frame = memset(frame_of(work, c), 0, DFM_FRAME_FLOATS * sizeof(float));
             dfm_quat_store(frame, split.rotation);
-            dfm_vec3_store(frame + DFM_MOS_POSITION, motion.origin);
+            dfm_vec3_store(frame + DFM_MOS_POSITION,
+                           dfm_apply(motion, dfm_mos_lever(work->mos, c)));
             frame[HAND] = (float)split.hand;
             work->summary.hands |= dfm_hand_bit(split.hand);
             work->summary.is_strained |= distance_from_scaling(stretch, scale) > 1e-5 * fabs(scale);
@@ -108,8 +109,12 @@ static void find_stretches(const poser *work) {
     }
 }
 
-static bool is_shifted(const deform_mos_adjustment *adjustment) {
-    return adjustment->bulge != 0 || adjustment->slide != 0;
+static bool is_pushed_out(const deform_mos *mos, const deform_mos_adjustment *adjustment) {
+    return adjustment->bulge != 0 && mos->extras.muscle_count == 0;
+}
+
+static bool is_shifted(const deform_mos *mos, const deform_mos_adjustment *adjustment) {
+    return is_pushed_out(mos, adjustment) || adjustment->slide != 0;
 }
 
 static bool is_scaled(const deform_mos_adjustment *adjustment) {
@@ -135,16 +140,15 @@ static dfm_vec3 find_shift(const poser *work, size_t c) {
     dfm_vec3 posed = {0, 0, 0};
     dfm_vec3 at_rest = dfm_scale(dfm_vec3_of(mos->axes + 3 * c), (double)adjustment->slide);
     for (uint32_t i = mos->bonds.neighbors.offsets[c];
-         adjustment->bulge != 0 && i < mos->bonds.neighbors.offsets[c + 1]; i++) {
+         is_pushed_out(mos, adjustment) && i < mos->bonds.neighbors.offsets[c + 1]; i++) {
         const uint32_t other = mos->bonds.neighbors.joints[i];
         const double share = (double)adjustment->bulge * (double)mos->bonds.neighbors.weights[i];
         posed =
             dfm_add(posed, dfm_scale(dfm_sub(dfm_vec3_of(frame_of(work, c) + DFM_MOS_POSITION),
                                              dfm_vec3_of(frame_of(work, other) + DFM_MOS_POSITION)),
                                      share));
-        at_rest = dfm_sub(at_rest, dfm_scale(dfm_sub(dfm_vec3_of(mos->controls[c].position),
-                                                     dfm_vec3_of(mos->controls[other].position)),
-                                             share));
+        at_rest = dfm_sub(
+            at_rest, dfm_scale(dfm_sub(dfm_mos_pivot(mos, c), dfm_mos_pivot(mos, other)), share));
     }
     const dfm_vec3 stretched = work->has_stretch
                                    ? dfm_turn(dfm_affine_at(work->stretches, c), at_rest)
@@ -153,7 +157,7 @@ static dfm_vec3 find_shift(const poser *work, size_t c) {
 }
 
 typedef struct adjustment_summary {
-    bool shifts, scales;
+    bool shifts, scales, flexes;
     float largest_twist;
 } adjustment_summary;
 
@@ -161,13 +165,16 @@ typedef struct adjustment_summary {
 static void adjust(const poser *work, adjustment_summary summary) {
     const deform_mos *mos = work->mos;
     for (size_t c = 0; summary.shifts && c < mos->control_count; c++) {
-        if (is_shifted(&work->job.adjustments[c])) {
+        if (is_shifted(mos, &work->job.adjustments[c])) {
             dfm_vec3_store(frame_of(work, c) + SPARE, find_shift(work, c));
         }
     }
     for (size_t c = 0; summary.shifts && c < mos->control_count; c++) {
         glm_vec3_add(frame_of(work, c) + DFM_MOS_POSITION, frame_of(work, c) + SPARE,
                      frame_of(work, c) + DFM_MOS_POSITION);
+    }
+    if (summary.flexes) {
+        dfm_flex_muscles(mos, &work->job, work->stretches);
     }
     for (size_t c = 0; summary.scales && c < mos->control_count; c++) {
         if (is_scaled(&work->job.adjustments[c])) {
@@ -216,21 +223,24 @@ static void make_literal(const poser *work, bool twists) {
                                              work->summary.scale, mos->control_count);
 }
 
-static deform_status survey_adjustments(const deform_mos_adjustment *adjustments, uint32_t count,
+static deform_status survey_adjustments(const deform_mos *mos,
+                                        const deform_mos_adjustment *adjustments,
                                         adjustment_summary *summary, deform_error *error) {
-    for (uint32_t c = 0; adjustments && c < count; c++) {
+    for (uint32_t c = 0; adjustments && c < mos->control_count; c++) {
         const deform_mos_adjustment *item = &adjustments[c];
-        const bool shifts = is_shifted(item);
+        const bool shifts = is_shifted(mos, item);
+        const bool flexes = item->bulge != 0 && mos->extras.muscle_count > 0;
         const bool scales = is_scaled(item);
         if (!(fabsf(item->twist) <= max_twist) ||
-            ((shifts || scales) && !isfinite(item->bulge + item->slide + item->scale[0] +
-                                             item->scale[1] + item->scale[2]))) {
+            ((shifts || scales || flexes) && !isfinite(item->bulge + item->slide + item->scale[0] +
+                                                       item->scale[1] + item->scale[2]))) {
             return DFM_INVALID(error,
                                "adjustments[%u]: holds NaN, infinity or a twist above %g radians",
                                c, (double)max_twist);
         }
         summary->shifts |= shifts;
         summary->scales |= scales;
+        summary->flexes |= flexes;
         summary->largest_twist = glm_max(summary->largest_twist, fabsf(item->twist));
     }
     return DEFORM_OK;
@@ -262,7 +272,7 @@ deform_status deform_mos_pose(const deform_mos *mos, const deform_mos_pose_job *
     DFM_TRY(dfm_require(mos, "mos", error));
     DFM_TRY(dfm_read_struct(&work.job, sizeof work.job, job, "job", error));
     DFM_TRY(check_job(mos, &work.job, error));
-    DFM_TRY(survey_adjustments(work.job.adjustments, mos->control_count, &summary, error));
+    DFM_TRY(survey_adjustments(mos, work.job.adjustments, &summary, error));
     float *motions = work.job.frames + dfm_mos_motions(mos);
     work.motions = motions;
     work.stretches = work.job.frames + dfm_mos_stretches(mos);
@@ -279,7 +289,7 @@ deform_status deform_mos_pose(const deform_mos *mos, const deform_mos_pose_job *
     if (mos->has_direct) {
         follow_direct(&work);
     }
-    work.has_stretch = work.summary.is_strained || summary.scales;
+    work.has_stretch = work.summary.is_strained || summary.scales || summary.flexes;
     if (work.has_stretch) {
         find_stretches(&work);
     }

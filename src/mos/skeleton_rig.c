@@ -5,7 +5,7 @@
 #include "core/tasks.h"
 #include "geometry/bspline.h"
 #include "geometry/quaternion.h"
-#include "mos/anchors.h"
+#include "mos/muscles.h"
 
 /* Cutting a point down to four joints leaves steps in its weights, which show as stretched edges.
  */
@@ -32,6 +32,7 @@ typedef struct rigger {
     uint32_t per_station;
     uint32_t control_count;
     deform_mos_control *controls;
+    dfm_mos_extras extras;
     dfm_rows visit_rows;
 } rigger;
 
@@ -90,7 +91,10 @@ static bool place_controls(rigger *work) {
     }
     work->control_count = chain_control_count + work->anchors.control_count;
     work->controls = DFM_NEW(work->binder.scratch, deform_mos_control, work->control_count);
-    if (!work->controls) {
+    const bool has_pivots = work->per_station > 1 && work->desc.form == DEFORM_MOS_TURNING;
+    float *levers = work->extras.levers =
+        has_pivots ? DFM_NEW(work->binder.scratch, float, 3 * (size_t)work->control_count) : NULL;
+    if (!work->controls || (has_pivots && !levers)) {
         return false;
     }
     for (uint32_t c = 0; c < chain_control_count; c++) {
@@ -100,9 +104,11 @@ static bool place_controls(rigger *work) {
             work->per_station > 1 ? cage_radius * work->chains.links[control->joint].radius : 0;
         const dfm_vec3 spoke = {0, radius * cos(c % RING * DFM_PI / 2),
                                 radius * sin(c % RING * DFM_PI / 2)};
-        dfm_vec3_store(control->position,
-                       dfm_add(dfm_vec3_of(control->position),
-                               dfm_rotate(dfm_quat_of(control->rotation), spoke)));
+        const dfm_vec3 outward = dfm_rotate(dfm_quat_of(control->rotation), spoke);
+        dfm_vec3_store(control->position, dfm_add(dfm_vec3_of(control->position), outward));
+        if (levers) {
+            dfm_vec3_store(levers + 3 * (size_t)c, dfm_scale(outward, -1));
+        }
     }
     dfm_anchors_place(&work->anchors, &work->chains, work->controls);
     return true;
@@ -136,6 +142,28 @@ static bool make_tube(deform_mesh *controls, dfm_pool *pool) {
     return corners && sizes;
 }
 
+/* Distances in space would hang on the lengths of the bones, and on how a chain curls at rest. So
+ * they are taken along a line with a station at each whole number. */
+static deform_status weigh_straightened(rigger *work, deform_mos_weigh_job job,
+                                        const uint32_t *visits, uint32_t first_control,
+                                        deform_error *error) {
+    float *line = DFM_NEW(work->binder.scratch, float, 3 * (size_t)job.controls.vertex_count);
+    float *places = DFM_NEW(work->binder.scratch, float, 3 * (size_t)job.count);
+    if (!line || !places) {
+        return DFM_NO_MEMORY(error);
+    }
+    for (size_t c = 0; c < job.controls.vertex_count; c++) {
+        line[3 * c] = (float)c;
+    }
+    for (size_t i = 0; i < job.count; i++) {
+        places[3 * i] = (float)work->visits.visits[visits[i]].station;
+    }
+    job.controls.positions = (deform_view){line, 3 * sizeof(float)};
+    job.positions.data = places;
+    return dfm_mos_weigh(dfm_rounded_strategy(work->desc.strategy), job, first_control,
+                         &work->visit_rows, error);
+}
+
 static deform_status weigh_chain(rigger *work, const dfm_chain *chain, const uint32_t *visits,
                                  uint32_t count, const float *places, deform_error *error) {
     const uint32_t first_control = work->per_station * chain->first_station;
@@ -147,6 +175,9 @@ static deform_status weigh_chain(rigger *work, const dfm_chain *chain, const uin
                      .index_format = DEFORM_FORMAT_U32}};
     for (uint32_t i = 0; i < count; i++) {
         work->visits.visits[visits[i]].row = work->visit_rows.table.vertex_count + i;
+    }
+    if (dfm_goes_by_distance(work->desc.strategy)) {
+        return weigh_straightened(work, job, visits, first_control, error);
     }
     /* A bone of no length or no girth has no tube. */
     const dfm_link *link = &work->chains.links[chain->first_joint];
@@ -251,10 +282,11 @@ static deform_status build(rigger *work, dfm_builder *builder, deform_mos **mos,
                                   .max_influences = work->desc.max_influences,
                                   .reserved = work->desc.reserved};
     DFM_TRY(dfm_report(&work->binder.desc.progress, 1, error));
-    if (rows.failed) {
+    if (rows.failed || !dfm_plan_muscles(&work->chains, &work->anchors, work->per_station,
+                                         &rows.table, &builder->scratch, &work->extras)) {
         return DFM_NO_MEMORY(error);
     }
-    DFM_TRY(dfm_mos_bind(&desc, &rows.table, builder, mos, error));
+    DFM_TRY(dfm_mos_bind(&desc, &rows.table, work->extras, builder, mos, error));
     dfm_report_decisions(&work->binder);
     return DEFORM_OK;
 }

@@ -3,8 +3,15 @@
 #include "core/status.h"
 #include "geometry/bspline.h"
 #include "geometry/patches.h"
+#include "mos/mos.h"
 
-enum { MAX_NEAREST = 32 };
+enum { MAX_NEAREST = 32, DEFAULT_NEAREST = 6, ROUNDED_NEAREST_ON_CAGE = 24 };
+
+/* A rounded kernel sees each place from this many spacings farther off, to one side. */
+static const double standoff_spacings = 1;
+
+/* And it ends this many away, or farther if it is given more controls than usual. */
+static const double reach_spacings = 2.5;
 
 static deform_status weigh_on_curve(const deform_mos_weigh_job *job, const void *settings,
                                     deform_error *error) {
@@ -87,31 +94,102 @@ static double find_spacing(const dfm_tree *tree) {
     return sum / tree->shapes.count;
 }
 
+typedef struct distance_kernel {
+    bool is_gaussian, is_rounded;
+    uint32_t limit;
+    double sharpness, spacing, reach;
+} distance_kernel;
+
 /* Relative to the nearest control, so that it neither overflows nor vanishes far away. */
-static double kernel_at(double distance, double nearest, double sharpness, double spacing,
-                        bool is_gaussian) {
+static double kernel_at(const distance_kernel *kernel, double distance, double nearest) {
     if (distance <= nearest) {
         return 1;
     }
-    if (!is_gaussian || spacing == 0) {
-        return pow(nearest / distance, sharpness);
+    if (!kernel->is_gaussian || kernel->spacing == 0) {
+        return pow(nearest / distance, kernel->sharpness);
     }
-    return exp((nearest - distance) * (nearest + distance) * sharpness * sharpness /
-               (spacing * spacing));
+    return exp((nearest - distance) * (nearest + distance) * kernel->sharpness * kernel->sharpness /
+               (kernel->spacing * kernel->spacing));
+}
+
+/* Each loses what the first that is left out has; slightly less, so that equal ones do not vanish.
+ */
+static void add_plain(const deform_mos_weigh_job *job, const distance_kernel *kernel,
+                      const nearest_controls *found) {
+    const double *distances = found->distances;
+    const double left_out = (uint32_t)found->count > kernel->limit
+                                ? kernel_at(kernel, distances[kernel->limit], distances[0])
+                                : 0;
+    for (uint32_t k = 0; k < kernel->limit && k < (uint32_t)found->count; k++) {
+        job->add(job->sink, found->controls[k],
+                 (float)(kernel_at(kernel, distances[k], distances[0]) - 0.9999 * left_out));
+    }
+}
+
+/* The least squared distance, without its corners where another control becomes the nearest. */
+static double soft_least_square(const nearest_controls *found, double spacing) {
+    const double least = found->distances[0] * found->distances[0];
+    double sum = 0;
+    for (int k = 0; k < found->count; k++) {
+        sum += exp((least - found->distances[k] * found->distances[k]) / (spacing * spacing));
+    }
+    return least - spacing * spacing * log(sum);
+}
+
+/* An inverse power holds the skin flat at each control, and a weight that ends at a slope creases
+ * it. So the distance is rounded off near 0, and each weight ends level: within the kernel's reach,
+ * and before its control leaves the nearest. */
+static void add_rounded(const deform_mos_weigh_job *job, const distance_kernel *kernel,
+                        const nearest_controls *found) {
+    const double *distances = found->distances;
+    const double standoff = standoff_spacings * kernel->spacing;
+    const double least = soft_least_square(found, kernel->spacing);
+    double window = kernel->reach * kernel->reach;
+    if ((uint32_t)found->count > kernel->limit) {
+        window =
+            dfm_min(window, 1.0001 * (distances[kernel->limit] * distances[kernel->limit] - least));
+    }
+    for (uint32_t k = 0; k < kernel->limit && k < (uint32_t)found->count; k++) {
+        const double left =
+            window > 0 ? dfm_max(0, 1 - (distances[k] * distances[k] - least) / window) : 1;
+        job->add(job->sink, found->controls[k],
+                 (float)(left * left *
+                         kernel_at(kernel, hypot(distances[k], standoff),
+                                   hypot(distances[0], standoff))));
+    }
+}
+
+/* A cage's rings may lie much farther apart than the controls of one ring. */
+static double mean_longest_side(const deform_mesh *cage) {
+    const uint32_t *corners = cage->indices;
+    double sum = 0;
+    for (uint32_t f = 0; f < cage->face_count; f++) {
+        const uint32_t size = cage->face_sizes ? cage->face_sizes[f] : 3;
+        double longest = 0;
+        for (uint32_t k = 0; k < size; k++) {
+            longest = dfm_max(longest,
+                              dfm_distance(dfm_vec3_at(cage->positions, corners[k]),
+                                           dfm_vec3_at(cage->positions, corners[(k + 1) % size])));
+        }
+        sum += longest;
+        corners += size;
+    }
+    return sum / cage->face_count;
 }
 
 static deform_status weigh_by_distance(const deform_mos_weigh_job *job, const void *given,
-                                       bool is_gaussian, deform_error *error) {
+                                       distance_kernel kernel, deform_error *error) {
     deform_mos_distance_settings settings = {0};
     if (given) {
         DFM_TRY(dfm_read_struct(&settings, sizeof settings, given, "settings", error));
     }
     DFM_TRY(dfm_check_limit(settings.nearest_count, MAX_NEAREST, "settings.nearest_count", error));
     DFM_TRY(dfm_check_between(settings.sharpness, 0, 16, "settings.sharpness", error));
-    const uint32_t limit = settings.nearest_count ? settings.nearest_count : 6;
-    const double sharpness = settings.sharpness > 0 ? (double)settings.sharpness
-                             : is_gaussian          ? 1
-                                                    : 2;
+    const bool is_on_cage = kernel.is_rounded && job->controls.face_count > 0;
+    const uint32_t usual_limit = is_on_cage ? ROUNDED_NEAREST_ON_CAGE : DEFAULT_NEAREST;
+    const double usual_sharpness = kernel.is_gaussian ? 1 : 2;
+    kernel.limit = settings.nearest_count ? settings.nearest_count : usual_limit;
+    kernel.sharpness = settings.sharpness > 0 ? (double)settings.sharpness : usual_sharpness;
     dfm_pool scratch = {.allocator = job->allocator};
     dfm_vec3 *positions = DFM_NEW(&scratch, dfm_vec3, job->controls.vertex_count);
     for (uint32_t c = 0; positions && c < job->controls.vertex_count; c++) {
@@ -123,21 +201,12 @@ static deform_status weigh_by_distance(const deform_mos_weigh_job *job, const vo
                         &scratch)) {
         return dfm_pool_end(&scratch, DFM_NO_MEMORY(error));
     }
-    const double spacing = is_gaussian ? find_spacing(&tree) : 0;
+    kernel.spacing = is_on_cage ? mean_longest_side(&job->controls) : find_spacing(&tree);
+    kernel.reach = reach_spacings * kernel.spacing * dfm_max(1, (double)kernel.limit / usual_limit);
     for (uint32_t i = 0; i < job->count; i++) {
         const nearest_controls found =
-            find_nearest(&tree, dfm_vec3_at(job->positions, i), limit + 1);
-        const double left_out = (uint32_t)found.count > limit
-                                    ? kernel_at(found.distances[limit], found.distances[0],
-                                                sharpness, spacing, is_gaussian)
-                                    : 0;
-        for (uint32_t k = 0; k < limit && k < (uint32_t)found.count; k++) {
-            /* Slightly less, so that equal weights do not all vanish. */
-            job->add(job->sink, found.controls[k],
-                     (float)(kernel_at(found.distances[k], found.distances[0], sharpness, spacing,
-                                       is_gaussian) -
-                             0.9999 * left_out));
-        }
+            find_nearest(&tree, dfm_vec3_at(job->positions, i), kernel.limit + 1);
+        (kernel.is_rounded && kernel.spacing > 0 ? add_rounded : add_plain)(job, &kernel, &found);
         job->next(job->sink);
     }
     return dfm_pool_end(&scratch, DEFORM_OK);
@@ -145,12 +214,35 @@ static deform_status weigh_by_distance(const deform_mos_weigh_job *job, const vo
 
 static deform_status weigh_inversely(const deform_mos_weigh_job *job, const void *settings,
                                      deform_error *error) {
-    return weigh_by_distance(job, settings, false, error);
+    return weigh_by_distance(job, settings, (distance_kernel){0}, error);
 }
 
 static deform_status weigh_radially(const deform_mos_weigh_job *job, const void *settings,
                                     deform_error *error) {
-    return weigh_by_distance(job, settings, true, error);
+    return weigh_by_distance(job, settings, (distance_kernel){.is_gaussian = true}, error);
+}
+
+static deform_status weigh_inversely_rounded(const deform_mos_weigh_job *job, const void *settings,
+                                             deform_error *error) {
+    return weigh_by_distance(job, settings, (distance_kernel){.is_rounded = true}, error);
+}
+
+static deform_status weigh_radially_rounded(const deform_mos_weigh_job *job, const void *settings,
+                                            deform_error *error) {
+    return weigh_by_distance(job, settings,
+                             (distance_kernel){.is_gaussian = true, .is_rounded = true}, error);
+}
+
+bool dfm_goes_by_distance(deform_mos_strategy strategy) {
+    return strategy.weigh == weigh_inversely || strategy.weigh == weigh_radially;
+}
+
+deform_mos_strategy dfm_rounded_strategy(deform_mos_strategy strategy) {
+    if (dfm_goes_by_distance(strategy)) {
+        strategy.weigh =
+            strategy.weigh == weigh_inversely ? weigh_inversely_rounded : weigh_radially_rounded;
+    }
+    return strategy;
 }
 
 deform_mos_strategy deform_mos_bspline(void) {

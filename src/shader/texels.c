@@ -79,9 +79,11 @@ deform_status deform_mos_shader_texels(const deform_mos *mos, const deform_shade
     for (size_t c = 0; c < mos->control_count; c++) {
         const float *frame = pose.frames + DFM_FRAME_FLOATS * c;
         const float *stretch = pose.matrices ? pose.matrices + DFM_FRAME_FLOATS * c : scaling;
+        float pivot[3];
+        dfm_vec3_store(pivot, dfm_mos_pivot(mos, c));
         to = put_quaternion(to, frame + DFM_MOS_ROTATION);
         to = put_texel(to, frame + DFM_MOS_POSITION, 0);
-        to = put_texel(to, mos->controls[c].position, 0);
+        to = put_texel(to, pivot, 0);
         for (size_t axis = 0; axis < 3; axis++) {
             to = put_texel(to, stretch + 4 * axis, frame[DFM_MOS_TWIST + axis]);
         }

@@ -64,7 +64,7 @@ class Abi(unittest.TestCase):
 
     def test_results_and_parameters(self):
         claims = []
-        for name, kinds in ABI["FUNCTIONS"].items():
+        for name, kinds in (ABI["FUNCTIONS"] | ABI["MOS_FUNCTIONS"]).items():
             result, parameters = re.search(
                 rf"DEFORM_API\s+(\w+)\s+{name}\(([^)]*)\)", HEADERS).groups()
             declared = [result] + [re.sub(r"\w+$", "", item) for item in parameters.split(",")

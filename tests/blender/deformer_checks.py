@@ -58,6 +58,21 @@ class Arm(Check):
         self.assert_near(points[top], bent(rest[top]), tolerance)
         self.assert_near(points[bottom], rest[bottom], tolerance)
 
+    def test_a_bones_bulge_swells_the_bone_above_and_can_be_keyed(self):
+        limb, rig = arm()
+        run("bind_mos", limb, rig)
+        rest, plain, elbow = shown(limb, 0), shown(limb, 10), rig.pose.bones[1]
+        elbow.libdeform_bulge = 1
+        bpy.context.view_layer.update()
+        rises = distances(shown(limb), plain)
+        self.assertGreater(rises.max(), 0.05)
+        self.assertLess(rest[rises.argmax(), 2], 0.9)
+        self.assert_near(shown(limb, 0), rest)
+        for frame, bulge in ((0, 0), (10, 0.5), (20, 1)):
+            elbow.libdeform_bulge = bulge
+            elbow.keyframe_insert("libdeform_bulge", frame=frame)
+        self.assert_near(distances(shown(limb, 10), plain), rises / 2)
+
     def test_the_timeline_and_posing_by_hand(self):
         for limb, bind in bound_arms():
             rest = shown(limb)

@@ -130,7 +130,9 @@ TEST(records_describe_themselves_and_follow_each_other) {
         assert_int_equal(info.following_count, subjects + COUNT_OF(subjects) - item - 1);
         assert_int_equal(info.vertex_count, BAR_VERTICES);
         assert_int_equal(info.joint_count, is_skin ? BAR_JOINTS : 0);
-        assert_int_equal(info.control_count, control_counts[item->kind]);
+        /* Four rings of four, and two anchors a bone. */
+        assert_int_equal(info.control_count,
+                         item->is_on_skeleton ? 22 : control_counts[item->kind]);
         assert_true(info.has_normals ==
                     ((is_skin || item->kind == DEFORM_SAVED_MORPH) && !item->is_variant));
         assert_true(info.has_tangents == info.has_normals);

@@ -21,6 +21,7 @@ typedef struct subject {
      * control, a wrap is Loop's, and a figure has dual quaternions. */
     bool is_variant;
     bool is_rebound, has_reference, searches, is_driven;
+    bool is_on_skeleton; /* MOS then has muscles, and a cage with pivots. */
 } subject;
 
 static const subject subjects[] = {
@@ -47,6 +48,9 @@ static const subject subjects[] = {
     {"figure_dqs", DEFORM_SAVED_FIGURE, .is_variant = true},
     {"morph", .kind = DEFORM_SAVED_MORPH},
     {"morph_positions", DEFORM_SAVED_MORPH, .is_variant = true},
+#if defined(DEFORM_WITH_MOS)
+    {"mos_muscles", DEFORM_SAVED_MOS, .is_on_skeleton = true},
+#endif
 };
 
 #define EACH_SUBJECT(name)                                                                         \
@@ -229,6 +233,28 @@ static inline deform_mos *make_mos(const deform_skin_desc *bar, bool is_variant)
     assert_ok(deform_mos_create(&desc, &mos, &last_error));
     return mos;
 }
+
+static inline deform_mos *make_skeleton_mos(const mesh_maker *model, const deform_skin_desc *bar,
+                                            joint_chain chain) {
+    const deform_surface_desc shape = {.size = sizeof shape, .mesh = made_mesh(model)};
+    deform_surface *surface = NULL;
+    assert_ok(deform_surface_create(&shape, &surface, &last_error));
+    const deform_weights_from_skeleton_desc skeleton = {.size = sizeof skeleton,
+                                                        .surface = surface,
+                                                        .joint_count = BAR_JOINTS,
+                                                        .parents = chain.parents,
+                                                        .world = chain.world};
+    const deform_mos_from_skeleton_desc desc = {.size = sizeof desc,
+                                                .weights = &skeleton,
+                                                .rest = bar->rest,
+                                                .spacing = 4,
+                                                .backend = bar->backend,
+                                                .strategy = deform_mos_catmull_clark()};
+    deform_mos *mos = NULL;
+    assert_ok(deform_mos_from_skeleton(&desc, &mos, &last_error));
+    deform_surface_destroy(surface);
+    return mos;
+}
 #endif
 
 /* The bar in two parts, of which the second is placed by a mirror. */
@@ -302,7 +328,10 @@ static inline held make_held(const stage *set, deform_backend backend) {
                   ? DEFORM_OK
                   : load_held(set, (deform_load_desc){.backend = backend}, &object));
 #if defined(DEFORM_WITH_MOS)
-    object.mos = item->kind == DEFORM_SAVED_MOS ? make_mos(&bar, item->is_variant) : NULL;
+    if (item->kind == DEFORM_SAVED_MOS) {
+        object.mos = item->is_on_skeleton ? make_skeleton_mos(&set->model, &bar, chain)
+                                          : make_mos(&bar, item->is_variant);
+    }
 #endif
     if (item->is_rebound) {
         pose_proxy(item, object.character, -0.25f, &test_memory);

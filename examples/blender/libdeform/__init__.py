@@ -34,16 +34,25 @@ OBJECT_PROPERTIES = {"libdeform": attachment.Settings, "libdeform_rig": choices.
                      "libdeform_part": choices.PartChoices}
 
 
+def _pose_again(bone: bpy.types.PoseBone, _: bpy.types.Context) -> None:
+    bone.id_data.update_tag()
+
+
 def register() -> None:
     for item in CLASSES:
         bpy.utils.register_class(item)
     for name, group in OBJECT_PROPERTIES.items():
         setattr(bpy.types.Object, name, bpy.props.PointerProperty(type=group))
+    setattr(bpy.types.PoseBone, "libdeform_bulge", bpy.props.FloatProperty(
+        name="Bulge", description="Under MOS, a muscle swells above this bone as it bends",
+        min=-10, max=10, soft_min=0, soft_max=2, update=_pose_again,
+        override={"LIBRARY_OVERRIDABLE"}))
     playback.start()
 
 
 def unregister() -> None:
     playback.stop()
+    delattr(bpy.types.PoseBone, "libdeform_bulge")
     for name in OBJECT_PROPERTIES:
         delattr(bpy.types.Object, name)
     for item in reversed(CLASSES):

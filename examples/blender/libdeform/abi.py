@@ -162,6 +162,17 @@ class deform_mos_strategy(Structure):
     _fields_ = [("weigh", c_void_p), ("settings", c_void_p), ("wants_cage", c_bool)]
 
 
+class deform_mos_control(Structure):
+    _fields_ = [("position", c_float * 3), ("rotation", c_float * 4), ("joint", c_int),
+                ("other_share", c_float), ("other_joint", c_int), ("knuckle", c_float)]
+
+
+class deform_mos_info(Sized):
+    _fields_ = [("vertex_count", c_uint32), ("control_count", c_uint32),
+                ("controls", POINTER(deform_mos_control)), ("influences", deform_influences),
+                ("offsets", c_void_p), ("joint_count", c_uint32), ("form", c_int)]
+
+
 class deform_figure_part(Sized):
     _fields_ = [("name", Data), ("mesh", deform_mesh), ("normals", deform_view),
                 ("tangents", deform_view), ("placement", Data), ("weighting", c_int),
@@ -292,4 +303,9 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "deform_character_set_pose": _fallible(_Object, c_uint32, Data, c_size_t),
     "deform_character_set_originals": _fallible(_Object, c_uint32, deform_view),
     "deform_character_evaluate": _fallible(_Object, deform_character_job),
+}
+
+# Only in a library that has MOS.
+MOS_FUNCTIONS: dict[str, tuple[Any, ...]] = {
+    "deform_mos_get_info": _fallible(_Object, deform_mos_info),
 }

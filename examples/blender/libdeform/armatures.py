@@ -8,7 +8,7 @@ import numpy
 from numpy.typing import NDArray
 
 from .figures import Skeleton
-from .library import DeformError, Matrices
+from .library import DeformError, Floats, Matrices
 from .meshes import read_array, transformed
 
 
@@ -62,3 +62,9 @@ def motions_of(armature: bpy.types.Object) -> Matrices:
     poses = _matrices(armature.pose.bones, "matrix")[order]
     motions: Matrices = poses @ numpy.linalg.inv(rest_matrices(armature))
     return motions
+
+
+def bulges_of(armature: bpy.types.Object) -> Floats:
+    """Of an evaluated armature, for each bone."""
+    bulge_of = {bone.name: bone.libdeform_bulge for bone in armature.pose.bones}
+    return numpy.array([bulge_of[name] for name in armature.data.bones.keys()], numpy.float32)

@@ -19,8 +19,8 @@ from .library import DeformError, Floats, Handle, Matrices, Polygons, column_maj
 # In the first format, MOS has a record of its own, for a mesh that is already in the space.
 FIRST_FORMAT, FIGURE_FORMAT = 1, 2
 
-# Bones' motions in one evaluation of the scene, by armature and by the bones that were bound.
-KnownMotions = dict[tuple[bpy.types.Object, bytes], Matrices]
+# Bones' motions and bulges in one evaluation of the scene, by armature and by its bound bones.
+KnownMotions = dict[tuple[bpy.types.Object, bytes], tuple[Matrices, Floats]]
 
 
 def _pack(item: bpy.types.Object, incoming: Polygons, **arrays: Any) -> bytes:
@@ -104,13 +104,15 @@ class Binding:
         key = armature, names.tobytes() + rests.tobytes()
         if key not in known:
             bones = armatures.find_bones(armature, names.tolist(), rests)
-            known[key] = armatures.motions_of(armature)[bones]
+            known[key] = armatures.motions_of(armature)[bones], armatures.bulges_of(armature)[bones]
+        motions, bulges = known[key]
         # Like the Armature modifier, from where the two objects are now.
         to_space = self._space @ meshes.between(armature, item)
         from_space: Matrices = numpy.linalg.inv(to_space)
-        palette = column_major(to_space @ known[key] @ from_space)
+        palette = column_major(to_space @ motions @ from_space).reshape(-1, 16)
+        rows = numpy.column_stack([palette, bulges])
         # The first format may have a second joint at each bone's tail.
-        return numpy.concatenate([palette, palette]) if self._data.get("uses_tails") else palette
+        return numpy.concatenate([rows, rows]) if self._data.get("uses_tails") else rows
 
     def positions(self, pose: Floats) -> list[Floats]:
         """Where the vertices go, if they arrive as they were bound."""

@@ -8,6 +8,8 @@ import numpy
 from . import abi, library
 from .library import DeformError, Floats, Handle, Polygons, Record, borrow, call, view
 
+_NO_ADJUSTMENT = numpy.array([0, 0, 1, 1, 1, 0], numpy.float32)
+
 
 def _bytes_of(record: Record) -> abi.deform_bytes:
     return abi.deform_bytes(borrow(record), record.nbytes)
@@ -35,12 +37,22 @@ class Mos:
         self.vertex_count: int = info.ranges[part].count
         frame_count = library.load().deform_figure_frame_count(figure)
         self._frames = numpy.empty((frame_count, 16), numpy.float32)
+        mos = abi.deform_mos_info()
+        if info.mos:
+            call("deform_mos_get_info", info.mos, mos)
+        self._control_joints = [mos.controls[index].joint for index in range(mos.control_count)]
 
-    def pose(self, palette: Floats) -> None:
-        if palette.size != 16 * self._joint_count:
+    def pose(self, joints: Floats) -> None:
+        """A row for each joint: its matrix, and then its bulge."""
+        if len(joints) != self._joint_count:
             raise DeformError("The binding was made for other bones")
-        call("deform_figure_pose", self._figure,
-             abi.deform_figure_pose_job(palette=borrow(palette), frames=borrow(self._frames)))
+        palette, bulges = numpy.ascontiguousarray(joints[:, :16]), joints[:, 16]
+        job = abi.deform_figure_pose_job(palette=borrow(palette), frames=borrow(self._frames))
+        if bulges.any():
+            adjustments = numpy.tile(_NO_ADJUSTMENT, (len(self._control_joints), 1))
+            adjustments[:, 0] = bulges[self._control_joints]
+            job.adjustments = borrow(adjustments)
+        call("deform_figure_pose", self._figure, job)
 
     def evaluate(self, inputs: Optional[Floats] = None) -> Floats:
         """Poses the vertices as they were bound, or these in their place."""

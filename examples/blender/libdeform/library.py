@@ -33,7 +33,8 @@ def load() -> ctypes.CDLL:
     if (not all(hasattr(library, name) for name in abi.FUNCTIONS)
             or library.deform_version() < abi.DEFORM_VERSION):
         raise DeformError("The library is older than the add-on: restart Blender after an upgrade")
-    for name, (result, *parameters) in abi.FUNCTIONS.items():
+    optional = {name: kinds for name, kinds in abi.MOS_FUNCTIONS.items() if hasattr(library, name)}
+    for name, (result, *parameters) in (abi.FUNCTIONS | optional).items():
         getattr(library, name).restype = result
         getattr(library, name).argtypes = parameters
     return library

@@ -46,6 +46,9 @@ class Sidebar(InTab, bpy.types.Panel):
         column.operator("libdeform.unbind", icon="UNLINKED")
         column.operator("libdeform.check_bindings", icon="CHECKMARK")
 
+        if has_mos and context.active_pose_bone:
+            layout.prop(context.active_pose_bone, "libdeform_bulge")
+
         item = context.active_object
         if item and attachment.modifier_of(item):
             if item.libdeform.driver:

@@ -1,0 +1,130 @@
+/* A bulge on a skeleton's binding. The limb bends toward +Y, and its first bone lies along X. */
+#include "posing.h"
+
+typedef struct arm {
+    limb shape;
+    const deform_mos *mos;
+} arm;
+
+/* With `has_shoulder`, the elbow is the third joint, and the first two move as one. */
+static arm make_arm(uint32_t strategy, deform_mos_form form, bool has_shoulder) {
+    const limb shape = make_limb();
+    const joint_chain joints = make_chain(has_shoulder ? 3 : 2, 4, &test_memory);
+    if (has_shoulder) {
+        joints.world[16 + 12] = 1;
+        joints.world[32 + 12] = 4;
+    }
+    const deform_weights_from_skeleton_desc skeleton = {.size = sizeof skeleton,
+                                                        .surface = surface_of(&shape.maker),
+                                                        .joint_count = has_shoulder ? 3 : 2,
+                                                        .parents = joints.parents,
+                                                        .world = joints.world,
+                                                        .allocator = lasting_allocator()};
+    const deform_mos_from_skeleton_desc desc = {.size = sizeof desc,
+                                                .weights = &skeleton,
+                                                .rest = shape.skin.rest,
+                                                .form = form,
+                                                .strategy = strategy_number(strategy)};
+    deform_mos *mos = NULL;
+    assert_ok(deform_mos_from_skeleton(&desc, &mos, &last_error));
+    return (arm){shape, mos};
+}
+
+/* `whole` then moves both joints. */
+static const float *flexed(const arm *subject, const float *pose, float bulge, const float *whole) {
+    const deform_mos_info info = info_of(subject->mos);
+    deform_mos_adjustment *adjustments = ARRAY(deform_mos_adjustment, info.control_count);
+    float *palette = ARRAY(float, 16 * (size_t)info.joint_count);
+    for (size_t c = 0; c < info.control_count; c++) {
+        adjustments[c] = (deform_mos_adjustment)DEFORM_MOS_NO_ADJUSTMENT;
+        adjustments[c].bulge = info.controls[c].joint + 1 == (int32_t)info.joint_count ? bulge : 0;
+    }
+    for (size_t j = 0; j < info.joint_count; j++) {
+        multiply(whole ? whole : limb_pose(0, 0), pose + (j + 1 == info.joint_count ? 16 : 0),
+                 palette + 16 * j);
+    }
+    return posed(subject->mos,
+                 (deform_mos_pose_job){.palette = palette, .adjustments = adjustments})
+        .positions;
+}
+
+/* How far a bulge of 1 moves each ring's vertex on one side. */
+static const double *rises(const arm *subject, double bend, size_t side) {
+    const float *plain = flexed(subject, limb_pose(bend, 0), 0, NULL);
+    const float *swollen = flexed(subject, limb_pose(bend, 0), 1, NULL);
+    double *found = ARRAY(double, LIMB_SEGMENTS + 1);
+    for (size_t ring = 0; ring <= LIMB_SEGMENTS; ring++) {
+        const size_t at = 3 * (ring * LIMB_RING + side);
+        found[ring] = distance_between(plain + at, swollen + at);
+    }
+    return found;
+}
+
+static size_t highest(const double *values) {
+    size_t best = 0;
+    for (size_t ring = 0; ring <= LIMB_SEGMENTS; ring++) {
+        best = values[ring] > values[best] ? ring : best;
+    }
+    return best;
+}
+
+TEST(one_belly_rises_inside_the_bend_on_the_bone_before_it) {
+    for (uint32_t variety = 0; variety < 6; variety++) {
+        const arm subject = make_arm(variety, (deform_mos_form)(variety / 4), variety % 2);
+        const double *inside = rises(&subject, 110, 0);
+        const double *outside = rises(&subject, 110, LIMB_SIDES / 2);
+        const size_t top = highest(inside);
+        assert_near(inside[top], 0.6, 0.15);
+        assert_near((double)top / 8, 2.2, 0.7);
+        assert_at_most(inside[0], inside[top] / 3);
+        assert_at_most(inside[LIMB_SEGMENTS / 2], inside[top] / 2);
+        assert_at_most(inside[LIMB_SEGMENTS * 7 / 8], 1e-3);
+        assert_at_most(outside[highest(outside)], inside[top] / 3);
+        for (size_t ring = 1; ring <= LIMB_SEGMENTS; ring++) {
+            assert_at_least((inside[ring] - inside[ring - 1]) * (ring <= top ? 1 : -1), -0.01);
+        }
+        const size_t height = 3 * top * LIMB_RING + 1;
+        assert_at_least(flexed(&subject, limb_pose(110, 0), 1, NULL)[height],
+                        flexed(&subject, limb_pose(110, 0), 0, NULL)[height] + 0.3);
+        assert_near(rises(&subject, -110, LIMB_SIDES / 2)[top], inside[top], 0.01);
+        assert_at_most(rises(&subject, 40, 0)[top], inside[top] / 3);
+    }
+}
+
+TEST(a_straight_limb_has_none_however_it_twists) {
+    const arm subject = make_arm(0, DEFORM_MOS_TURNING, true);
+    for (int twist = 0; twist < 180; twist += 85) {
+        const float *plain = flexed(&subject, limb_pose(0, twist), 0, NULL);
+        const float *found = flexed(&subject, limb_pose(0, twist), 3, NULL);
+        for (size_t v = 0; v < subject.shape.skin.vertex_count; v++) {
+            assert_at_most(distance_between(plain + 3 * v, found + 3 * v), 1e-5);
+        }
+    }
+}
+
+TEST(it_moves_scales_and_mirrors_with_the_character) {
+    const arm subject = make_arm(0, DEFORM_MOS_TURNING, true);
+    const float *still = flexed(&subject, limb_pose(100, 20), 1, NULL);
+    for (uint32_t seed = 0; seed < 4; seed++) {
+        float *whole = random_motions(&(random_source){seed}, 1, 180);
+        for (size_t k = 0; k < 12; k++) {
+            whole[k] *= seed % 2 && k < 4 ? -2.5f : 2.5f;
+        }
+        const float *found = flexed(&subject, limb_pose(100, 20), 1, whole);
+        for (size_t i = 0; i < 3 * (size_t)subject.shape.skin.vertex_count; i++) {
+            const float *from = still + i / 3 * 3;
+            const float *row = whole + i % 3;
+            assert_near(found[i], row[0] * from[0] + row[4] * from[1] + row[8] * from[2] + row[12],
+                        1e-3);
+        }
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(one_belly_rises_inside_the_bend_on_the_bone_before_it),
+        cmocka_unit_test(a_straight_limb_has_none_however_it_twists),
+        cmocka_unit_test(it_moves_scales_and_mirrors_with_the_character),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
