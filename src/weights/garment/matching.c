@@ -35,8 +35,12 @@ static bool is_not_beneath(const void *context, const dfm_tree *tree, uint32_t f
            dfm_dot(facing, gap) < -0.4 * work->max_distance;
 }
 
-/* 0 where the cloth lies square above the skin, and 1 at the limit. */
-static double slant_of(const dfm_fitting *work, uint32_t point, const dfm_nearest *skin) {
+/* Each is 0 where the cloth lies square above the skin, and 1 at its limit. */
+typedef struct cloth_slant {
+    double turn, slide;
+} cloth_slant;
+
+static cloth_slant slant_of(const dfm_fitting *work, uint32_t point, const dfm_nearest *skin) {
     dfm_vec3 normal = {0, 0, 0};
     for (size_t k = 0; k < 3; k++) {
         const uint32_t corner = work->body->net.corners[3 * (size_t)skin->item + k];
@@ -49,8 +53,12 @@ static double slant_of(const dfm_fitting *work, uint32_t point, const dfm_neares
     const double aside = dfm_length(dfm_cross(gap, dfm_unit_or(normal, own)));
     /* Cloth that touches the skin moves with it, however it is folded there. */
     const double lift = dfm_min(1, skin->distance / (0.05 * work->max_distance));
-    return dfm_max(lift * angle / work->max_angle,
-                   2 * aside / dfm_max(work->max_distance, skin->distance));
+    return (cloth_slant){lift * angle / work->max_angle,
+                         2 * aside / dfm_max(work->max_distance, skin->distance)};
+}
+
+static double ease_out(double share) {
+    return share < 1 ? 1 - share * share : 0;
 }
 
 /* Up to half the limits a point copies. From there its pull fades, which leaves no crease where
@@ -62,13 +70,19 @@ static void match_point(const dfm_fitting *work, uint32_t point) {
     const dfm_nearest skin =
         dfm_tree_nearest_within(&work->body->triangle_tree, work->cloth->net.positions[point],
                                 reach, is_not_beneath, &filter);
-    const double slant = skin.item == DFM_NONE ? 1 : slant_of(work, point, &skin);
-    if (slant >= 1) {
+    if (skin.item == DFM_NONE) {
         return;
     }
-    const double doubt = dfm_max(slant, skin.distance / work->max_distance);
+    const cloth_slant slant = slant_of(work, point, &skin);
+    const double hold =
+        ease_out(0.5 * slant.turn) * ease_out(slant.slide) * ease_out(skin.distance / reach);
+    if (hold < 1e-3) {
+        return;
+    }
+    const double doubt =
+        dfm_max(dfm_max(slant.turn, slant.slide), skin.distance / work->max_distance);
     const double confidence = dfm_max(0, dfm_min(1, 2 - 2 * doubt));
-    double blur = 2 * work->max_distance / dfm_max((1 - slant) * (1 - skin.distance / reach), 1e-3);
+    double blur = 1.5 * work->max_distance / hold;
     if (confidence > 0) {
         blur = dfm_min(blur, work->max_distance * (1 - confidence) / confidence);
     }
