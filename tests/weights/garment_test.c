@@ -215,7 +215,8 @@ TEST(a_skirt_has_no_step_between_the_legs) {
     add_sleeve(&cloth, skirt);
     transfer(0);
     const float unlimited = steepest_step();
-    assert_at_most(unlimited, 0.25f); /* Nearest places give 1. */
+    /* The legs are 4 edges apart, centre to centre. Nearest places cross over in one. */
+    assert_at_most(unlimited, 1.0 / 3);
     assert_at_least(found[(size_t)12 * SIDES][8] + found[(size_t)12 * SIDES][9], 0.99f);
     transfer(4);
     assert_at_most(steepest_step(), 1.2f * unlimited);
