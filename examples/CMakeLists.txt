@@ -25,6 +25,7 @@ add_library(deform_common STATIC
     common/clothes/posed.c
     common/clothes/target_clips.c
     common/clothes/targets.c
+    common/formats/read.c
     common/gltf/accessors.c
     common/gltf/buffers.c
     common/gltf/builder.c

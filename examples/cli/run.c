@@ -133,8 +133,7 @@ static bool perform_dressed(const arguments *line, rig_description rig, scene *g
 
 static bool read_and_perform(const arguments *line, scene *model, failure *why) {
     rig_description rig;
-    return read_rig_file(line->leading_file, option_text(line, "--allow-outside-files") != NULL,
-                         &model->memory, &rig, why) &&
+    return read_rig_file(input_source(line, line->leading_file), &model->memory, &rig, why) &&
            (rig.wearer.path ? perform_dressed : perform)(line, rig, model, why);
 }
 

@@ -6,6 +6,7 @@
 
 const option input_options[] = {
     {"--allow-outside-files", NULL, "let the model name files outside its own folder", false},
+    {"--strict", NULL, "refuse a model for flaws that would only get a warning", false},
     {0},
 };
 
@@ -58,11 +59,18 @@ bool spares_inputs(const arguments *line, const scene *model, const char *output
     return spares_arguments(line, output, why) && spares_references(model, output, why);
 }
 
+scene_source input_source(const arguments *line, const char *path) {
+    return (scene_source){.path = path,
+                          .allow_outside_files = option_text(line, "--allow-outside-files") != NULL,
+                          .is_strict = option_text(line, "--strict") != NULL};
+}
+
 static bool with_source(const arguments *line, bool ignore_weights, scene_action action,
                         failure *why) {
     arena memory = {0};
-    const scene_source source = {line->file, option_text(line, "--allow-outside-files") != NULL,
-                                 ignore_weights, option_patterns(line, "--keep", &memory)};
+    scene_source source = input_source(line, line->file);
+    source.ignore_weights = ignore_weights;
+    source.kept = option_patterns(line, "--keep", &memory);
     const char *output = option_text(line, "-o");
     scene model;
     const bool done = scene_read(source, &model, why) &&

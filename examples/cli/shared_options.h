@@ -2,6 +2,7 @@
 #ifndef CLI_SHARED_OPTIONS_H
 #define CLI_SHARED_OPTIONS_H
 
+#include "formats/read.h"
 #include "options.h"
 #include "render/picture.h"
 
@@ -11,6 +12,9 @@ extern const option moment_options[];
 extern const option metric_options[];
 extern const option camera_options[];
 extern const option texture_options[];
+
+/* A file to read as `input_options` ask. */
+scene_source input_source(const arguments *line, const char *path);
 
 /* Reads the command's file and hands it to `action`. */
 typedef bool (*scene_action)(const arguments *line, scene *model, failure *why);

@@ -62,9 +62,7 @@ static bool write_dressed(const arguments *line, const scene *garment, const sce
 
 static bool transfer(const arguments *line, scene *garment, failure *why) {
     static const char *const extensions[] = {".glb", NULL};
-    const scene_source source = {.path = option_text(line, "--from"),
-                                 .allow_outside_files =
-                                     option_text(line, "--allow-outside-files") != NULL};
+    const scene_source source = input_source(line, option_text(line, "--from"));
     unsigned format = 0;
     fitting_options settings;
     scene wearer = {0};

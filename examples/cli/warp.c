@@ -26,9 +26,7 @@ static bool read_posed(const warping *self, failure *why) {
     }
     scene model;
     primitive posed;
-    const scene_source source = {.path = path,
-                                 .allow_outside_files =
-                                     option_text(self->line, "--allow-outside-files") != NULL};
+    const scene_source source = input_source(self->line, path);
     const bool is_read =
         scene_read(source, &model, why) && merge_scene(&model, &posed, why) &&
         (posed.vertex_count == expected || FAIL(why, "--posed has %u vertices, but %s has %u",

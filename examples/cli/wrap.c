@@ -55,9 +55,7 @@ static bool read_posed_cage(const arguments *line, wrapping *work, deform_part *
         return (!option_text(line, "--time") || FAIL(why, "--time needs --clip")) &&
                read_named_cage(line, "--posed", memory, posed, why);
     }
-    const scene_source source = {.path = option_text(line, "--cage"),
-                                 .allow_outside_files =
-                                     option_text(line, "--allow-outside-files") != NULL};
+    const scene_source source = input_source(line, option_text(line, "--cage"));
     const character_options options = {.backend = work->actor.options.backend};
     animated_cage cage = {0};
     double time = 0;

@@ -11,9 +11,7 @@ const option cage_options[] = {
 
 bool read_named_cage(const arguments *line, const char *name, arena *memory, deform_part *cage,
                      failure *why) {
-    const scene_source source = {.path = option_text(line, name),
-                                 .allow_outside_files =
-                                     option_text(line, "--allow-outside-files") != NULL};
+    const scene_source source = input_source(line, option_text(line, name));
     if (!source.path) {
         return FAIL(why, "%s is missing", name);
     }

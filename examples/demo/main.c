@@ -1,5 +1,6 @@
 /* What examples/run shows: a character posed, timed and drawn. */
 #include "base/machine.h"
+#include "formats/read.h"
 #include "octopus.h"
 #include "render/picture.h"
 

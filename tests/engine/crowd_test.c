@@ -1,6 +1,7 @@
 /* The game-loop example's crowd, without a window. */
 #include "crowd/cook.h"
 #include "crowd/crowd.h"
+#include "formats/read.h"
 #include "scene/shapes.h"
 #include "support/host.h"
 

@@ -4,6 +4,7 @@
 #include "engine/skin_programs.h"
 #include "figure/halves.h"
 #include "figure/poses.h"
+#include "formats/read.h"
 #include "scene/character.h"
 
 /* A posed figure. Its errors are shares of `size`. */

@@ -1,4 +1,5 @@
 /* The input is a rig file. It is played on a model that has a skin, a morph target and a clip. */
+#include "formats/read.h"
 #include "fuzz/fuzzer.h"
 #include "fuzz/json_mutator.h"
 #include "fuzz/models.h"
@@ -42,7 +43,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     arena memory = {0};
     rig_description rig;
     failure why = {{0}};
-    if (!read_rig_file(write_beside_props("input.json", data, size), false, &memory, &rig, &why)) {
+    if (!read_rig_file((scene_source){.path = write_beside_props("input.json", data, size)},
+                       &memory, &rig, &why)) {
         check_refusal(&why);
     } else if (is_quick(&rig)) {
         play(&rig);

@@ -1,4 +1,5 @@
 /* Subdivision against OpenSubdiv, on Spot's control mesh: whole, and with an open border. */
+#include "formats/read.h"
 #include "opensubdiv_peer.h"
 #include "support/surfaces.h"
 

@@ -2,6 +2,7 @@
  */
 #include "support/check.h"
 
+#include "formats/read.h"
 #include "scene/merged.h"
 #include "scene/quads.h"
 #include "scene/shapes.h"

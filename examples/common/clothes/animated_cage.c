@@ -1,5 +1,6 @@
 #include "clothes/animated_cage.h"
 
+#include "formats/read.h"
 #include "scene/animation.h"
 
 #include <string.h>

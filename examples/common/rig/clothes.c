@@ -10,8 +10,7 @@ void read_wearer(rig_reader *reader, json_t *document) {
     rig_check_keys(reader, self.object, "from body max_influences max_distance max_angle scale",
                    "");
     rig_require(reader, self.object, "from");
-    reader->rig->wearer = (scene_source){.path = read_file_name(&self, "from"),
-                                         .allow_outside_files = reader->anywhere};
+    reader->rig->wearer = named_source(reader, read_file_name(&self, "from"));
     static const char *const keys[] = {"max_distance", "max_angle", "scale"};
     float numbers[3] = {0};
     for (size_t i = 0; i < 3; i++) {
@@ -37,7 +36,6 @@ void read_painted_driver(node_reader *self) {
                                        ? DEFORM_FIGURE_LINEAR
                                        : DEFORM_FIGURE_DQS;
     rig_require(reader, self->object, "driver");
-    self->motion->painted_cage = (scene_source){.path = read_file_name(self, "cage"),
-                                                .allow_outside_files = reader->anywhere};
+    self->motion->painted_cage = named_source(reader, read_file_name(self, "cage"));
     reader->rig->has_painted_cage = true;
 }

@@ -60,10 +60,9 @@ typedef struct rig_description {
     const char **files; /* The cages and images that it has read. */
 } rig_description;
 
-/* Reads a JSON rig. Unless `anywhere` is set, the files that it names lie in or below its folder.
+/* Reads a JSON rig. The files that it names are read by the rules of `source`.
  */
-bool read_rig_file(const char *path, bool anywhere, arena *memory, rig_description *rig,
-                   failure *why);
+bool read_rig_file(scene_source source, arena *memory, rig_description *rig, failure *why);
 
 /* Reads a model's default scene as one mesh. */
 bool read_cage(scene_source source, arena *memory, deform_part *cage, failure *why);

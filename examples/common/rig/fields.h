@@ -10,7 +10,7 @@
 
 typedef struct rig_reader {
     const char *path;
-    bool anywhere;
+    bool anywhere, is_strict;
     arena *memory;
     rig_description *rig;
     const char *place;   /* Of the object being read, such as "nodes[2].mask". */
@@ -19,6 +19,12 @@ typedef struct rig_reader {
     bool failed;
     failure *why;
 } rig_reader;
+
+/* A model that the rig names. */
+static inline scene_source named_source(const rig_reader *reader, const char *path) {
+    return (scene_source){
+        .path = path, .allow_outside_files = reader->anywhere, .is_strict = reader->is_strict};
+}
 
 void rig_fail(rig_reader *reader, const char *format, ...) PRINTF_LIKE(2);
 

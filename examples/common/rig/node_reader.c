@@ -41,8 +41,7 @@ const char *read_file_name(node_reader *self, const char *key) {
 
 void read_cage_file(node_reader *self, const char *key, deform_part *cage) {
     rig_reader *reader = self->reader;
-    const scene_source source = {.path = read_file_name(self, key),
-                                 .allow_outside_files = reader->anywhere};
+    const scene_source source = named_source(reader, read_file_name(self, key));
     failure why;
     if (source.path && !read_cage(source, reader->memory, cage, &why)) {
         rig_fail(reader, "'%s': %s", key, why.message);

@@ -1,3 +1,4 @@
+#include "formats/read.h"
 #include "base/json.h"
 #include "rig/modules.h"
 #include "scene/merged.h"
@@ -69,8 +70,8 @@ static void read_document(rig_reader *reader, json_t *document) {
     }
 }
 
-bool read_rig_file(const char *path, bool anywhere, arena *memory, rig_description *rig,
-                   failure *why) {
+bool read_rig_file(scene_source source, arena *memory, rig_description *rig, failure *why) {
+    const char *path = source.path;
     byte_span bytes;
     json_t *document = NULL;
     if (!read_file(path, memory, &bytes, why) ||
@@ -79,7 +80,8 @@ bool read_rig_file(const char *path, bool anywhere, arena *memory, rig_descripti
     }
     *rig = (rig_description){0};
     rig_reader reader = {.path = path,
-                         .anywhere = anywhere,
+                         .anywhere = source.allow_outside_files,
+                         .is_strict = source.is_strict,
                          .memory = memory,
                          .rig = rig,
                          .place = "",

@@ -1,36 +1,6 @@
 #include "scene/scene.h"
 
-#include "gltf/read.h"
-#include "obj/read.h"
-
 #include <jansson.h>
-#include <string.h>
-
-static bool parse(scene_source source, byte_span bytes, scene *model, failure *why) {
-    if (bytes.size == 0) {
-        return FAIL(why, "the file is empty");
-    }
-    static const char pointer[] = "version https://git-lfs";
-    if (bytes.size >= sizeof pointer && memcmp(bytes.data, pointer, sizeof pointer - 1) == 0) {
-        return FAIL(why, "a Git LFS pointer, not the model; 'git lfs pull' fetches that");
-    }
-    if (has_extension(source.path, ".gltf") || has_extension(source.path, ".glb") ||
-        is_glb(bytes)) {
-        return gltf_read(source, bytes, model, why);
-    }
-    if (has_extension(source.path, ".obj")) {
-        return obj_read(source, bytes, model, why);
-    }
-    return FAIL(why, "unknown format; .gltf, .glb and .obj are read");
-}
-
-bool scene_read(scene_source source, scene *model, failure *why) {
-    *model = (scene){0};
-    byte_span bytes;
-    return (read_file(source.path, &model->memory, &bytes, why) &&
-            parse(source, bytes, model, why)) ||
-           FAIL(why, "%s: %s", source.path, why->message);
-}
 
 void scene_release(scene *model) {
     json_decref(model->document);

@@ -148,12 +148,11 @@ typedef struct scene {
 typedef struct scene_source {
     const char *path;
     bool allow_outside_files;
+    bool is_strict;      /* Refuse the flaws that would otherwise cost a warning. */
     bool ignore_weights; /* Skip the JOINTS and WEIGHTS attributes, broken or not. */
     pattern_list kept;   /* Except in the primitives that these name, by node, mesh or material. */
 } scene_source;
 
-/* Reads .gltf, .glb or .obj. Release the scene whether or not that succeeds. */
-bool scene_read(scene_source source, scene *model, failure *why);
 void scene_release(scene *model);
 
 /* For the readers: a file that the source names. */

@@ -1,5 +1,6 @@
 #include "warp/fish.h"
 
+#include "formats/read.h"
 #include "scene/merged.h"
 #include "scene/shapes.h"
 
