@@ -61,7 +61,9 @@ bool obj_next_line(obj_lines *lines) {
             blank = ending ? padding + ending : 0;
             lines->lines_ended += ending > 0;
         }
-        memset(at, ' ', blank);
+        if (blank > 0) {
+            memset(at, ' ', blank);
+        }
         at += blank ? blank : 1;
     }
     lines->next = at + line_end_length(at);
