@@ -10,6 +10,14 @@ deform_exact_arithmetic(deform_stb)
 target_compile_options(deform_stb PRIVATE -w -fno-sanitize=undefined)
 
 add_library(deform_common STATIC
+    common/bake/extra_joints.c
+    common/bake/footage.c
+    common/bake/keys.c
+    common/bake/outcome.c
+    common/bake/performer.c
+    common/bake/poses.c
+    common/bake/refit.c
+    common/bake/trial.c
     common/base/arena.c
     common/base/failure.c
     common/base/files.c
@@ -111,6 +119,9 @@ target_include_directories(deform_command_line PUBLIC cli)
 target_link_libraries(deform_command_line PUBLIC deform_common)
 
 add_executable(deform_tool
+    cli/bake.c
+    cli/bake_options.c
+    cli/bake_report.c
     cli/bind.c
     cli/bind_report.c
     cli/choice_options.c

@@ -15,5 +15,6 @@ extern const command wrap_command;
 extern const command warp_command;
 extern const command run_command;
 extern const command cook_command;
+extern const command bake_command;
 
 #endif

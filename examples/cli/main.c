@@ -12,6 +12,7 @@ int main(int argc, char **argv) {
         &wrap_command,
         &run_command,
         &cook_command,
+        &bake_command,
 #if defined(DEFORM_WITH_WARP)
         &warp_command,
 #endif

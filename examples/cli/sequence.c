@@ -35,16 +35,33 @@ bool read_sequence(const arguments *line, sequence *frames, failure *why) {
     return option_number(line, "--fps", 1e-3, 1e6, &frames->fps, why);
 }
 
+/* The length of the #### or %04d that starts here, or 0. */
+static size_t number_field(const char *at, size_t *digits) {
+    const size_t width_length = *at == '%' ? strspn(at + 1, "0123456789") : 0;
+    if (*at == '%' && width_length <= 2 && at[1 + width_length] == 'd') {
+        *digits = strtoul(at + 1, NULL, 10);
+        return width_length + 2;
+    }
+    *digits = strspn(at, "#");
+    return *digits;
+}
+
+bool is_frame_pattern(const char *path) {
+    size_t digits = 0;
+    const bool exists = is_same_file(path, path);
+    for (const char *at = file_name(path); *at && !exists; at++) {
+        if (number_field(at, &digits) > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 char *frame_path(const char *pattern, uint32_t frame, arena *memory) {
     const char *name = file_name(pattern);
     for (const char *at = name; *at; at++) {
-        size_t length = strspn(at, "#");
-        size_t digits = length;
-        const size_t width_length = *at == '%' ? strspn(at + 1, "0123456789") : 0;
-        if (*at == '%' && width_length <= 2 && at[1 + width_length] == 'd') {
-            length = width_length + 2;
-            digits = strtoul(at + 1, NULL, 10);
-        }
+        size_t digits = 0;
+        const size_t length = number_field(at, &digits);
         if (length > 0) {
             return arena_format(memory, "%.*s%0*u%s", (int)(at - pattern), pattern, (int)digits,
                                 frame, at + length);

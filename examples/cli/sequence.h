@@ -19,6 +19,9 @@ bool read_sequence(const arguments *line, sequence *frames, failure *why);
 /* Puts the number in place of #### or %04d in the file's name, or else before its extension. */
 char *frame_path(const char *pattern, uint32_t frame, arena *memory);
 
+/* Whether the name has #### or %04d in it, and is not that of a file. */
+bool is_frame_pattern(const char *path);
+
 void report_frame(const sequence *frames, uint32_t frame, const char *path);
 
 #endif

@@ -33,6 +33,15 @@ void arena_release(arena *memory) {
     }
 }
 
+void arena_adopt(arena *memory, arena *other) {
+    while (other->newest) {
+        arena_block *block = other->newest;
+        other->newest = block->older;
+        block->older = memory->newest;
+        memory->newest = block;
+    }
+}
+
 static void reserve(byte_buffer *buffer, size_t extra) {
     if (buffer->data && buffer->size + extra < buffer->capacity) {
         return;

@@ -22,6 +22,9 @@ char *arena_format(arena *memory, const char *format, ...) PRINTF_LIKE(2);
 
 void arena_release(arena *memory);
 
+/* Takes over all that `other` holds. */
+void arena_adopt(arena *memory, arena *other);
+
 /* A growing array of bytes in an arena. A zero byte always follows its contents. */
 typedef struct byte_buffer {
     arena *memory;
