@@ -214,12 +214,12 @@ TEST(a_skirt_has_no_step_between_the_legs) {
     add_legs();
     add_sleeve(&cloth, skirt);
     transfer(0);
-    const float unlimited = steepest_step();
     /* The legs are 4 edges apart, centre to centre. Nearest places cross over in one. */
-    assert_at_most(unlimited, 1.0 / 3);
+    const double steepest = 1.0 / 3;
+    assert_at_most(steepest_step(), steepest);
     assert_at_least(found[(size_t)12 * SIDES][8] + found[(size_t)12 * SIDES][9], 0.99f);
     transfer(4);
-    assert_at_most(steepest_step(), 1.2f * unlimited);
+    assert_at_most(steepest_step(), steepest);
 }
 
 TEST(a_wide_hem_still_follows_the_leg_inside) {
@@ -269,6 +269,29 @@ TEST(loose_pieces_follow_the_cloth_that_they_lie_on) {
                 0.1f); /* The other leg, which the skin beneath knows nothing of. */
     for (uint32_t v = first; v < cloth.vertex_count; v++) {
         assert_alike(found[v], found[place], 0.02f);
+    }
+}
+
+/* One end lies over a leg, which would take all of it. */
+TEST(an_apron_follows_the_skirt_and_not_the_skin) {
+    start();
+    add_legs();
+    add_sleeve(&cloth, skirt);
+    const uint32_t first = cloth.vertex_count;
+    uint32_t under[14];
+    for (uint32_t i = 0; i < 14; i++) {
+        under[i] = (12 + i % 2) * SIDES + i / 2;
+        float *position = cloth.positions[cloth.vertex_count++];
+        for (size_t k = 0; k < 3; k++) {
+            position[k] = cloth.positions[under[i]][k] * (k == 1 ? 1 : 1.015f);
+        }
+        if (i >= 2) {
+            add_triangle(&cloth, first + i - 2, first + i - 1, first + i, i % 2);
+        }
+    }
+    transfer(0);
+    for (uint32_t i = 0; i < 14; i++) {
+        assert_alike(found[first + i], found[under[i]], 0.02f);
     }
 }
 
@@ -345,6 +368,7 @@ int main(void) {
         cmocka_unit_test(a_wide_hem_still_follows_the_leg_inside),
         cmocka_unit_test(a_lining_follows_its_outside),
         cmocka_unit_test(loose_pieces_follow_the_cloth_that_they_lie_on),
+        cmocka_unit_test(an_apron_follows_the_skirt_and_not_the_skin),
         cmocka_unit_test(a_target_is_carried_as_the_weights_are),
         cmocka_unit_test(units_matter_only_if_they_differ),
         cmocka_unit_test(distant_cloth_is_refused_unless_a_distance_is_given),

@@ -17,7 +17,8 @@ Objects = list[bpy.types.Object]
 def _armature_of(body: bpy.types.Object) -> bpy.types.Object:
     for modifier in body.modifiers:
         if modifier.type == "ARMATURE" and modifier.object:
-            return modifier.object
+            armature: bpy.types.Object = modifier.object
+            return armature
     raise DeformError(f"'{body.name}' has no Armature modifier")
 
 

@@ -82,7 +82,7 @@ static void match_point(const dfm_fitting *work, uint32_t point) {
     const double doubt =
         dfm_max(dfm_max(slant.turn, slant.slide), skin.distance / work->max_distance);
     const double confidence = dfm_max(0, dfm_min(1, 2 - 2 * doubt));
-    double blur = 1.5 * work->max_distance / hold;
+    double blur = 2 * work->max_distance / hold;
     if (confidence > 0) {
         blur = dfm_min(blur, work->max_distance * (1 - confidence) / confidence);
     }
