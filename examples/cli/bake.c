@@ -190,8 +190,7 @@ static bool read_rig_option(bake_request *request, scene *model, failure *why) {
     rig_description *rig = NEW(&model->memory, rig_description, 1);
     request->fit.rig = rig;
     bool is_read = spares_bake_input(request, path, NULL, why) &&
-                   read_rig_file(path, option_text(line, "--allow-outside-files") != NULL,
-                                 &model->memory, rig, why);
+                   read_rig_file(input_source(line, path), &model->memory, rig, why);
     for (uint32_t i = 0; is_read && i < rig->file_count; i++) {
         is_read = spares_bake_input(request, rig->files[i], NULL, why);
     }
