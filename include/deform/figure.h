@@ -84,7 +84,7 @@ typedef struct deform_figure_desc {
     deform_progress progress; /**< Follows automatic weights and MOS. */
     deform_allocator allocator;
     /** Most joints, links or controls on a vertex, such as the 4 or 8 of a shader; 0 for no limit.
-     * The lightest fade out, so that they leave no step in the skin. */
+     * The lightest joints or links fade out, and MOS hands weight to controls that move alike. */
     uint32_t max_influences;
     uint32_t reserved; /**< 0. */
 } deform_figure_desc;

@@ -10,4 +10,5 @@ target_sources(deform PRIVATE
     saved.c
     skeleton_rig.c
     strategies.c
+    thinning.c
     weighing.c)

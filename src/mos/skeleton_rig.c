@@ -6,6 +6,7 @@
 #include "geometry/bspline.h"
 #include "geometry/quaternion.h"
 #include "mos/muscles.h"
+#include "mos/thinning.h"
 
 /* Cutting a point down to four joints leaves steps in its weights, which show as stretched edges.
  */
@@ -282,8 +283,10 @@ static deform_status build(rigger *work, dfm_builder *builder, deform_mos **mos,
                                   .max_influences = work->desc.max_influences,
                                   .reserved = work->desc.reserved};
     DFM_TRY(dfm_report(&work->binder.desc.progress, 1, error));
-    if (rows.failed || !dfm_plan_muscles(&work->chains, &work->anchors, work->per_station,
-                                         &rows.table, &builder->scratch, &work->extras)) {
+    if (rows.failed ||
+        !dfm_plan_muscles(&work->chains, &work->anchors, work->per_station, &rows.table,
+                          &builder->scratch, &work->extras) ||
+        !dfm_thin_controls(&desc, &work->extras, &work->binder, &rows.table)) {
         return DFM_NO_MEMORY(error);
     }
     DFM_TRY(dfm_mos_bind(&desc, &rows.table, work->extras, builder, mos, error));

@@ -84,7 +84,7 @@ static void write_influences(const shader_mesh *mesh, const deform_shader_vertic
 static void write_rest_vertex(const shader_mesh *mesh, const deform_buffer *buffers, uint32_t v) {
     for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
         const uint32_t width = dfm_attribute_width(a);
-        for (uint32_t k = 0; buffers[a].data && k < width; k++) {
+        for (uint32_t k = 0; buffers[a].data && mesh->rest.attributes[a] && k < width; k++) {
             const size_t index = dfm_lane_index(mesh->range.first + v, k, width, mesh->rest.lanes);
             const float center = a == DFM_POSITION && mesh->centers ? mesh->centers[index] : 0;
             dfm_write_float(dfm_buffer_at(buffers[a], v), k,

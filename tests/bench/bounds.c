@@ -13,7 +13,8 @@ typedef struct looseness {
 } looseness;
 
 static double diagonal_of(deform_box box) {
-    return hypot(hypot(box.max[0] - box.min[0], box.max[1] - box.min[1]), box.max[2] - box.min[2]);
+    return hypotf(hypotf(box.max[0] - box.min[0], box.max[1] - box.min[1]),
+                  box.max[2] - box.min[2]);
 }
 
 static bool include_group(character *actor, const part_group *group, deform_box *all,

@@ -44,15 +44,13 @@ enum { FIRST_TEXEL = 7, TEXTURE_WIDTH = 1024 };
     "  float size = max(max(length(m.x), length(m.y)), max(length(m.z), 0.1));\n" \
     "  f = abs(dot(m.x, cross(m.y, m.z))) / (size * size * size);\n"
 
-static const char *const shader_heads[] = {
-    "#version 330 core\n"
-    "uniform sampler2D texels;\n"
-    "vec4 deform_texel(int i) { return texelFetch(texels, ivec2(i & 1023, i >> 10), 0); }\n",
-    "#version 300 es\n"
+static const char glsl_head[] =
     "uniform highp sampler2D texels;\n"
-    "vec4 deform_texel(int i) { return texelFetch(texels, ivec2(i & 1023, i >> 10), 0); }\n",
+    "vec4 deform_texel(int i) { return texelFetch(texels, ivec2(i & 1023, i >> 10), 0); }\n";
+
+static const char hlsl_head[] =
     "Texture2D<float4> texels;\n"
-    "float4 deform_texel(int i) { return texels.Load(int3(i & 1023, i >> 10, 0)); }\n"};
+    "float4 deform_texel(int i) { return texels.Load(int3(i & 1023, i >> 10, 0)); }\n";
 
 static const char glsl_main[] =
     "layout(location = 0) in vec3 position;\n"
@@ -114,11 +112,13 @@ static inline const char *glsl_of_hlsl(const char *source) {
 }
 
 static inline const char *vertex_source(dialect kind) {
+    static const char *const versions[] = {"#version 330 core\n", "#version 300 es\n", ""};
     const deform_shader_language language = kind == HLSL ? DEFORM_SHADER_HLSL : DEFORM_SHADER_GLSL;
     const char *mos = deform_shader_source(DEFORM_FIGURE_MOS, language);
     const char *text =
-        arena_format(&test_memory, "%s#define WITH_MOS %d\n%s%s%s%s", shader_heads[kind],
-                     mos != NULL, deform_shader_source(DEFORM_FIGURE_LINKS, language),
+        arena_format(&test_memory, "%s%s#define WITH_MOS %d\n%s%s%s%s", versions[kind],
+                     kind == HLSL ? hlsl_head : glsl_head, mos != NULL,
+                     deform_shader_source(DEFORM_FIGURE_LINKS, language),
                      deform_shader_source(DEFORM_FIGURE_DQS, language), mos ? mos : "",
                      kind == HLSL ? hlsl_main : glsl_main);
     return kind == HLSL ? glsl_of_hlsl(text) : text;

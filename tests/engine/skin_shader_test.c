@@ -95,7 +95,8 @@ static void add_character(const char *path) {
         return;
     }
     for (int method = DEFORM_FIGURE_DQS; method < METHOD_COUNT; method += 2) {
-        const character_options options = {.skinning = {.method = method, .max_influences = 8}};
+        const character_options options = {
+            .skinning = {.method = (deform_figure_method)method, .max_influences = 8}};
         character *actor = ARRAY(character, 1);
         assert_true(character_bind(model, options, actor, &why));
         for (uint32_t i = 0; i < 2; i++) {

@@ -37,7 +37,7 @@ static float *displaced(random_source *source, const random_rig *rig, float marg
     return moved;
 }
 
-typedef enum variety { DQS, DQS_SHARES, DQS_LEGACY, LINKS, MOS, MOS_LITERAL } variety;
+enum { DQS, DQS_SHARES, DQS_LEGACY, LINKS, MOS, MOS_LITERAL };
 
 enum { VARIETIES = METHOD_COUNT > (int)DEFORM_FIGURE_MOS ? MOS_LITERAL + 1 : MOS, CONTROLS = 9 };
 
@@ -63,7 +63,7 @@ static deform_dqs *as_legacy(const deform_dqs *dqs, deform_backend backend) {
     return loaded;
 }
 
-static binding bind_variety(random_source *source, deform_skin_desc body, variety kind) {
+static binding bind_variety(random_source *source, deform_skin_desc body, int kind) {
     binding made = {0};
     body.allocator = lasting_allocator();
     if (kind == LINKS) {
@@ -171,7 +171,8 @@ TEST(the_box_of_a_bent_and_twisted_limb_is_snug) {
         deform_figure *figure =
             bind_and_pose(limb_desc(&shape, whole, 1, method), limb_pose(0, 0)).figure;
         for (int step = 0; step < 20; step++) {
-            const posed_figure posed = pose_figure(figure, limb_pose(step % 5 * 30, step / 5 * 40));
+            const int twist = step / 5 * 40;
+            const posed_figure posed = pose_figure(figure, limb_pose(step % 5 * 30, twist));
             deform_box box;
             const deform_figure_bounds_job job = {sizeof job, .frames = posed.frames,
                                                   .bounds = &box};

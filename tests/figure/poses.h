@@ -4,7 +4,7 @@
 
 #include "support/limbs.h"
 
-typedef enum pose_kind {
+enum {
     RIGID,
     GENTLE,
     SCALED,
@@ -14,17 +14,17 @@ typedef enum pose_kind {
     PARTLY_HIDDEN,
     FAR_AWAY,
     POSE_KINDS
-} pose_kind;
+};
 
-static inline float *random_palette(random_source *source, uint32_t count, pose_kind kind) {
+static inline float *random_palette(random_source *source, uint32_t count, int kind) {
     float *palette = random_motions(source, count, kind == GENTLE ? 20 : 180);
     for (float *matrix = palette; matrix < palette + 16 * (size_t)count; matrix += 16) {
         const bool is_chosen = random_below(source, 2);
         const float factor = kind == SCALED                       ? 2.5f
-                             : kind == MIRRORED                   ? -1
-                             : kind == HALF_MIRRORED && is_chosen ? -1
-                             : kind == PARTLY_HIDDEN && is_chosen ? 0
-                                                                  : 1;
+                             : kind == MIRRORED                   ? -1.0f
+                             : kind == HALF_MIRRORED && is_chosen ? -1.0f
+                             : kind == PARTLY_HIDDEN && is_chosen ? 0.0f
+                                                                  : 1.0f;
         for (size_t k = 0; k < 12; k++) {
             matrix[k] *= factor;
             matrix[k] += kind == SHEARED && k % 4 < 3 ? random_between(source, -0.6f, 0.6f) : 0;
