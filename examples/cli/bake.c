@@ -194,6 +194,11 @@ static bool read_rig_option(bake_request *request, scene *model, failure *why) {
     for (uint32_t i = 0; is_read && i < rig->file_count; i++) {
         is_read = spares_bake_input(request, rig->files[i], NULL, why);
     }
+    if (is_read && (rig->wearer.path || rig->has_painted_cage)) {
+        return FAIL(why,
+                    "the rig has 'transfer' or 'painted', but a bake needs the skeleton in the "
+                    "model's own file; run 'deform transfer' first");
+    }
     if (is_read && rig->warp) {
         warn("the rig's texture warp moves no vertex, and is not baked");
     }

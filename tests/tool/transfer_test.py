@@ -220,6 +220,8 @@ class WithoutAFile(ToolTest):
                 ("'from'", self.wrap, {"scale": 1})):
             rig = self.rig(node, **({"transfer": keys} if keys else {}))
             self.assert_refused(words, rig, self.sleeve, command="run")
+        self.assert_refused("'deform transfer' first", self.body, "--rig", self.rig(self.wrap),
+                            command="bake", output="out.glb")
         self.assert_refused("not both", self.sleeve, "--cage", self.body, "--posed", self.body,
                             "--clip", 0, command="wrap")
 
