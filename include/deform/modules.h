@@ -57,8 +57,9 @@ typedef struct deform_lattice_settings {
     uint32_t reserved;  /**< 0. */
 } deform_lattice_settings;
 
-/** Smoothing that puts back the rest pose's detail, in frames of the smoothed surface. It has no
- * pose. Borders stay where they are. */
+/** Delta Mush: smoothing that puts back the rest pose's detail, in frames of the smoothed surface.
+ * It has no pose. Borders stay where they are. Detail scales and mirrors with the model as a whole;
+ * where only a part stretches, it keeps its size. */
 typedef struct deform_smoothing_settings {
     size_t size;
     uint32_t iterations; /**< Up to 1000; by default 10. */
@@ -107,6 +108,16 @@ DEFORM_API deform_module deform_lattice_module(const deform_lattice_settings *se
  * stable at any time step. Its pose is elasticity, above 0, then inertia and drag, not negative; it
  * starts as 100, 1 and 10. */
 DEFORM_API deform_module deform_relaxer_module(void);
+
+/** Each point swings about its input when that speeds up, slows or turns, and does not lag at a
+ * steady speed. It is stable at any time step. Its pose is:
+ * - the frequency in hertz, from 0.001 to 1000, at first 4;
+ * - the damping ratio, from 0 to 1000, at first 0.3; from 1 up, it does not overshoot;
+ * - the greatest distance from the input, above 0, which a swing eases into; at first 2.5% of the
+ *   diagonal of the model's box.
+ *
+ * After a reset, points start with the velocity that their input has in the next step. */
+DEFORM_API deform_module deform_jiggle_module(void);
 
 /** Detail-keeping smoothing. `settings` may be NULL. */
 DEFORM_API deform_module deform_smoothing_module(const deform_smoothing_settings *settings);

@@ -22,10 +22,65 @@ typedef struct dfm_normals_arguments {
     const float *area; /* If not NULL, 3 floats that stand in for the area of every walk. */
 } dfm_normals_arguments;
 
+/* Smoothing keeps each point in a *slot* of 4 floats, of which the last is unused. */
+typedef struct dfm_smoothing_blocks {
+    /* By slot: its vertex, and the one that it is measured from, which is the same for a whole
+     * piece. That keeps a small piece precise wherever it is. */
+    uint32_t *vertices, *anchors;
+    /* Block b owns the rows from neighbor_offsets[b] up to the next. In each lane is where a
+     * neighbour's floats start, or the slot's own. */
+    uint32_t *neighbor_offsets, *neighbors;
+    const float **shares;  /* By block, for each float: how far it goes toward each neighbour. */
+    dfm_walk_blocks walks; /* Over slots. */
+    uint32_t *guides;      /* By slot: the one that its frame points to. */
+    float *details;        /* In blocks: x, y and z in the frame, then 0 if it stays, or else 1. */
+    uint32_t *slot_of_vertex;
+} dfm_smoothing_blocks;
+
+typedef struct dfm_smoothing_arguments {
+    const dfm_smoothing_blocks *blocks;
+    const float *from;
+    float *to;
+    const float *start;          /* The slots before any smoothing. */
+    float inward[9], outward[9]; /* Axes: from the model's space to the slots', and back. */
+} dfm_smoothing_arguments;
+
+typedef void (*dfm_smoothing_kernel)(const dfm_smoothing_arguments *arguments, deform_range blocks);
+
+enum { DFM_SPRING_GROUP = 16, DFM_SPRING_FLOATS = 3 * DFM_SPRING_GROUP };
+
+/* A point with this velocity takes its target's at the next step. */
+#define DFM_UNKNOWN_VELOCITY 3e38f
+
+/* The history of some packed points. A lag is the way from a point's target to the point. */
+typedef struct dfm_spring_group {
+    float targets[DFM_SPRING_FLOATS], lags[DFM_SPRING_FLOATS], velocities[DFM_SPRING_FLOATS];
+} dfm_spring_group;
+
+/* What the new lag, and then the new velocity, take from the old ones and the target's move. */
+typedef struct dfm_spring_step {
+    float from_lag[2], from_velocity[2], from_move[2];
+    float steps_per_second; /* Only for unknown velocities. */
+} dfm_spring_step;
+
 typedef struct dfm_mesh_kernels {
     dfm_kernel normals;
     /* Adds up the area vectors of all walks in a block. */
     void (*sum_areas)(const dfm_normals_arguments *arguments, uint32_t block, float area[3]);
+
+    dfm_smoothing_kernel fill_slots; /* From packed vertices. */
+    dfm_smoothing_kernel smooth_once;
+    dfm_smoothing_kernel measure_details; /* From smoothed slots, to the blocks' details. */
+    dfm_smoothing_kernel restore_details; /* From smoothed slots, to each slot's shift. */
+    /* Adds its slot's shift to each packed point, up to a whole block. */
+    void (*add_shifts)(const float *shifts, const uint32_t *slots, const float *input,
+                       float *output, size_t count);
+
+    /* These count groups. A greatest distance of 0 is none. */
+    void (*step_springs)(const dfm_spring_step *step, const float *input, dfm_spring_group *groups,
+                         size_t count);
+    void (*add_lags)(const dfm_spring_group *groups, float greatest_distance, const float *input,
+                     float *output, size_t count);
 } dfm_mesh_kernels;
 
 #endif

@@ -11,6 +11,7 @@ target_sources(deform PRIVATE
     modules/curve.c
     modules/filter.c
     modules/handles.c
+    modules/jiggle.c
     modules/lattice.c
     modules/morph.c
     modules/mos_controls.c
@@ -19,6 +20,9 @@ target_sources(deform PRIVATE
     modules/saved_proxy.c
     modules/skinning.c
     modules/smoothing.c
+    modules/smoothing_doubles.c
+    modules/smoothing_layout.c
+    modules/springs.c
     modules/warp.c
     modules/wrap.c
     preparing.c

@@ -5,7 +5,7 @@
 #include <string.h>
 
 enum { SKIN, DQS, MOS };
-enum { SMOOTHING, RELAXER, CLUSTER, TWIST, BEND, HIERARCHICAL_BEND };
+enum { SMOOTHING, RELAXER, JIGGLE, CLUSTER, TWIST, BEND, HIERARCHICAL_BEND };
 enum { WEIGHT_REGION, MASK, BRANCHES };
 enum { MORPH_TARGETS = 4 };
 
@@ -35,6 +35,8 @@ static deform_module module_for(const frame_subject *subject, int variant) {
         return deform_smoothing_module(NULL);
     case RELAXER:
         return deform_relaxer_module();
+    case JIGGLE:
+        return deform_jiggle_module();
     case CLUSTER:
         return deform_cluster_module();
     case TWIST:
@@ -52,7 +54,7 @@ static bool start_module(const frame_subject *subject, int variant, frame_step *
     if (!bind_frame_rig(self, why)) {
         return false;
     }
-    if (variant != SMOOTHING && variant != RELAXER) {
+    if (variant != SMOOTHING && variant != RELAXER && variant != JIGGLE) {
         shake_frame_node(self, 1, variant == CLUSTER ? 0.1f : 1, false);
     }
     return try_frame_rig(self, why);
@@ -127,6 +129,7 @@ static bool start_layering(const frame_subject *subject, int variant, frame_step
 const frame_case frame_module_cases[] = {
     {"smoothing", 14, start_module, SMOOTHING},
     {"relaxer", 2.5, start_module, RELAXER},
+    {"jiggle", 0, start_module, JIGGLE},
     {"bend_hierarchical", 10, start_module, HIERARCHICAL_BEND},
     {"skin_module", 0, start_skin, SKIN},
     {"dqs_module", 0, start_skin, DQS},

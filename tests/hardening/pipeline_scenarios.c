@@ -199,6 +199,7 @@ void try_shaping_modules(void) {
                                                       .counts = {2, 3, count("counts", 4, 128)},
                                                       FIELD(reserved, reserved, 0))));
     TRY_NODE(bare_part(), .module = deform_relaxer_module());
+    TRY_NODE(bare_part(), .module = deform_jiggle_module());
     TRY_NODE(bare_part(), .module = deform_smoothing_module(OPTIONAL_STRUCT(
                               "settings", deform_smoothing_settings,
                               FIELD(iterations, count, 2, 1000), FIELD(reserved, reserved, 0))));

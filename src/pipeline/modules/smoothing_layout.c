@@ -1,0 +1,177 @@
+/* From a surface to the blocks that the smoothing kernels read. */
+#include "core/sort.h"
+#include "geometry/walks.h"
+#include "pipeline/modules/smoothing.h"
+#include "pipeline/points.h"
+
+/* Slots follow the point tree, which keeps neighbours in the cache. Within each window they go by
+ * their number of neighbours, so that a block's lanes end together. */
+enum { SLOT_WINDOW = 512, MOST_SHARED_PULLS = 16 };
+
+typedef struct slot_order {
+    dfm_smoothing *self;
+    size_t slot_count;
+    uint32_t *point_of_slot; /* The slots past the last point repeat it. */
+    uint32_t *slot_of_point;
+} slot_order;
+
+static bool has_fewer_pulls(const void *context, uint32_t a, uint32_t b) {
+    return dfm_count_pulls(context, a) < dfm_count_pulls(context, b);
+}
+
+static void order_slots(const slot_order *order) {
+    const deform_surface *surface = order->self->surface;
+    const uint32_t count = surface->net.point_count;
+    uint32_t spare[SLOT_WINDOW];
+    for (uint32_t p = 0; p < count; p++) {
+        order->point_of_slot[surface->slot_of_point[p]] = p;
+    }
+    for (uint32_t first = 0; first < count; first += SLOT_WINDOW) {
+        dfm_sort(order->point_of_slot + first, spare,
+                 count - first < SLOT_WINDOW ? count - first : SLOT_WINDOW, has_fewer_pulls,
+                 surface);
+    }
+    for (uint32_t slot = 0; slot < count; slot++) {
+        order->slot_of_point[order->point_of_slot[slot]] = slot;
+    }
+    for (size_t slot = count; slot < order->slot_count; slot++) {
+        order->point_of_slot[slot] = order->point_of_slot[count - 1];
+    }
+}
+
+static uint32_t lane_length(const slot_order *order, const dfm_lists *lists, size_t slot) {
+    const uint32_t p = order->point_of_slot[slot];
+    return order->self->surface->net.irregular[p] ? 0 : lists->offsets[p + 1] - lists->offsets[p];
+}
+
+/* Turns lists of points into rows of slots. A walk is padded as dfm_walk_blocks says, and any other
+ * list with its own slot. */
+static bool fill_rows(const slot_order *order, const dfm_lists *lists, bool is_walk, dfm_pool *pool,
+                      uint32_t **row_offsets, uint32_t **rows) {
+    const size_t lanes = order->self->lanes;
+    uint32_t *offsets = *row_offsets =
+        DFM_NEW(pool, uint32_t, order->self->block_count + (size_t)1);
+    uint64_t total = 0;
+    for (size_t block = 0; offsets && block < order->self->block_count; block++) {
+        uint32_t longest = is_walk ? 2 : 0;
+        for (size_t slot = block * lanes; slot < (block + 1) * lanes; slot++) {
+            const uint32_t length = lane_length(order, lists, slot);
+            longest = length > longest ? length : longest;
+        }
+        total += longest + (is_walk ? longest % 2 : 0);
+        offsets[block + 1] = (uint32_t)total;
+    }
+    *rows = offsets && total * lanes <= UINT32_MAX ? DFM_NEW(pool, uint32_t, (size_t)total * lanes)
+                                                   : NULL;
+    for (size_t slot = 0; *rows && slot < order->slot_count; slot++) {
+        const uint32_t *items = lists->items + lists->offsets[order->point_of_slot[slot]];
+        const uint32_t length = lane_length(order, lists, slot);
+        const uint32_t padding =
+            is_walk && length > 0 ? order->slot_of_point[items[0]] : (uint32_t)slot;
+        const size_t first = offsets[slot / lanes];
+        for (size_t row = 0; first + row < offsets[slot / lanes + 1]; row++) {
+            const uint32_t other = row < length ? order->slot_of_point[items[row]] : padding;
+            (*rows)[(first + row) * lanes + slot % lanes] = is_walk ? other : 4 * other;
+        }
+    }
+    return *rows != NULL;
+}
+
+static bool fill_walks(const slot_order *order, dfm_builder *builder) {
+    const dfm_net *net = &order->self->surface->net;
+    const size_t corner_count = 3 * (size_t)net->triangle_count;
+    uint32_t *groups = DFM_NEW(&builder->scratch, uint32_t, net->point_count);
+    const dfm_polygons triangles = {
+        .vertex_count = net->point_count,
+        .face_count = net->triangle_count,
+        .positions = dfm_pool_copy(&builder->scratch, net->positions, net->point_count,
+                                   sizeof *net->positions),
+        .face_offsets = DFM_NEW(&builder->scratch, uint32_t, net->triangle_count + (size_t)1),
+        .corners = dfm_pool_copy(&builder->scratch, net->corners, corner_count, sizeof(uint32_t))};
+    if (!groups || !triangles.positions || !triangles.face_offsets || !triangles.corners) {
+        return false;
+    }
+    for (uint32_t p = 0; p < net->point_count; p++) {
+        groups[p] = p;
+    }
+    for (uint32_t t = 0; t <= net->triangle_count; t++) {
+        triangles.face_offsets[t] = 3 * t;
+    }
+    dfm_lists walks;
+    dfm_walk_blocks *blocks = &order->self->blocks.walks;
+    blocks->unit = 1;
+    return dfm_find_walks(&triangles, groups, &builder->scratch, &walks) &&
+           fill_rows(order, &walks, true, &builder->kept, &blocks->offsets, &blocks->vertices);
+}
+
+/* A point goes half way to its neighbours' mean: a full step would make a chequered ripple swap
+ * sides and never fade. Blocks whose points are all alike share their floats. */
+static bool fill_shares(const slot_order *order, dfm_pool *pool) {
+    const dfm_smoothing *self = order->self;
+    const size_t size = 4 * (size_t)self->lanes;
+    const float *shared[MOST_SHARED_PULLS] = {NULL};
+    const float **shares = order->self->blocks.shares =
+        DFM_NEW(pool, const float *, self->block_count);
+    float *next = DFM_NEW(pool, float, 4 * order->slot_count);
+    for (size_t block = 0; shares && next && block < self->block_count; block++) {
+        const uint32_t *points = order->point_of_slot + block * self->lanes;
+        const uint32_t first = dfm_count_pulls(self->surface, points[0]);
+        bool is_even = first < MOST_SHARED_PULLS;
+        for (size_t i = 0; i < size; i++) {
+            const uint32_t count = dfm_count_pulls(self->surface, points[i / 4]);
+            next[i] = count > 0 ? 0.5f / (float)count : 0;
+            is_even &= count == first;
+        }
+        if (is_even && !shared[first]) {
+            shared[first] = next;
+        }
+        shares[block] = is_even ? shared[first] : next;
+        next += shares[block] == next ? size : 0;
+    }
+    return shares && next;
+}
+
+static bool fill_slots(const slot_order *order, dfm_builder *builder) {
+    const dfm_smoothing *self = order->self;
+    const deform_surface *surface = self->surface;
+    dfm_smoothing_blocks *blocks = &order->self->blocks;
+    uint32_t *anchor_of_piece = DFM_NEW(&builder->scratch, uint32_t, surface->piece_count);
+    blocks->vertices = DFM_NEW(&builder->kept, uint32_t, order->slot_count);
+    blocks->anchors = DFM_NEW(&builder->kept, uint32_t, order->slot_count);
+    blocks->guides = DFM_NEW(&builder->kept, uint32_t, order->slot_count);
+    blocks->details = DFM_NEW(&builder->kept, float, 4 * order->slot_count);
+    blocks->slot_of_vertex = DFM_NEW(&builder->kept, uint32_t, dfm_padded(surface->vertex_count));
+    if (!anchor_of_piece || !blocks->vertices || !blocks->anchors || !blocks->guides ||
+        !blocks->details || !blocks->slot_of_vertex) {
+        return false;
+    }
+    for (uint32_t p = surface->net.point_count; p-- > 0;) {
+        anchor_of_piece[surface->piece_of_point[p]] = dfm_first_copy(surface, p);
+    }
+    for (uint32_t slot = 0; slot < order->slot_count; slot++) {
+        const uint32_t p = order->point_of_slot[slot];
+        const bool moves = self->guides[p] != DFM_NONE;
+        blocks->vertices[slot] = dfm_first_copy(surface, p);
+        blocks->anchors[slot] = anchor_of_piece[surface->piece_of_point[p]];
+        blocks->guides[slot] = moves ? order->slot_of_point[self->guides[p]] : slot;
+        blocks->details[dfm_lane_index(slot, 3, 4, self->lanes)] = moves ? 1.0f : 0.0f;
+    }
+    for (uint32_t v = 0; v < surface->vertex_count; v++) {
+        blocks->slot_of_vertex[v] = order->slot_of_point[surface->point_of_vertex[v]];
+    }
+    return true;
+}
+
+bool dfm_lay_out_smoothing(dfm_smoothing *self, dfm_builder *builder) {
+    const size_t slot_count = (size_t)self->block_count * self->lanes;
+    const slot_order order = {self, slot_count, DFM_NEW(&builder->scratch, uint32_t, slot_count),
+                              DFM_NEW(&builder->scratch, uint32_t, slot_count)};
+    if (!order.point_of_slot || !order.slot_of_point) {
+        return false;
+    }
+    order_slots(&order);
+    return fill_rows(&order, &self->surface->neighbors, false, &builder->kept,
+                     &self->blocks.neighbor_offsets, &self->blocks.neighbors) &&
+           fill_shares(&order, &builder->kept) && fill_walks(&order, builder) &&
+           fill_slots(&order, builder);
+}
