@@ -6,6 +6,7 @@
 
 #include "falloff.h"
 #include "morph.h"
+#include "normals.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -25,6 +26,11 @@ typedef struct deform_part {
     const deform_morph_target *targets; /**< For morph modules. Only position deltas are read. */
     /** A finite float for each vertex, for each of the rig's channels. Absent ones are 0. */
     deform_view channels[DEFORM_MAX_CHANNELS];
+    /** For tangents at the tail, as `rest_tangents` and `uvs` in deform_normals_desc. Either is
+     * enough, and both may be absent. */
+    deform_view tangents, uvs;
+    deform_v_direction v_direction;
+    uint32_t reserved; /**< 0. */
 } deform_part;
 
 /** The ways to pick points. */

@@ -75,7 +75,7 @@ typedef struct deform_character_desc {
      */
     const deform_part *parts;
     uint32_t part_count;
-    bool has_normals; /**< Prepares for normals at the tail. */
+    bool has_normals; /**< Prepares for normals and tangents at the tail. */
     deform_backend backend;
     deform_scheduler scheduler; /**< For binding. */
     deform_allocator allocator;
@@ -95,9 +95,13 @@ typedef struct deform_part_output {
 typedef struct deform_character_job {
     size_t size;
     const deform_part_output *outputs; /**< One for each part. */
-    float time_step; /**< Seconds since the last evaluation, for relaxers: finite, not negative. */
-    bool reset;      /**< Relaxers forget their motion. */
+    float time_step; /**< Seconds since the last evaluation, for springs: finite, not negative. */
+    bool reset;      /**< Jiggle and relaxers forget their motion. */
     deform_scheduler scheduler;
+    /** NULL, or one for each part, which may be absent. It receives 4 floats for each vertex, as in
+     * deform_normals_job, and needs the part's output `positions`, its `tangents` or `uvs`, and
+     * `has_normals`. */
+    const deform_buffer *tangents;
 } deform_character_job;
 
 /** One point as it leaves a node. Set `size` first. */

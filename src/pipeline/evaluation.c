@@ -186,7 +186,7 @@ deform_status dfm_read_job(const deform_instance *instance, const deform_charact
                            deform_character_job *job, deform_error *error) {
     DFM_TRY(dfm_read_struct(job, sizeof *job, given, "job", error));
     DFM_TRY(dfm_check_between(job->time_step, 0, FLT_MAX, "time_step", error));
-    return dfm_check_outputs(&instance->prototype->model, job->outputs, error);
+    return dfm_check_outputs(&instance->prototype->model, job, error);
 }
 
 deform_status dfm_evaluate(const deform_instance *instance, const deform_character_job *job,

@@ -12,6 +12,7 @@ static deform_status read_part(deform_prototype *prototype, const deform_charact
     prototype->model.part_pointers[index] = part;
     DFM_TRY(dfm_read_polygons(&part->mesh, "mesh", scratch, polygons, error));
     DFM_TRY(dfm_check_limit(part->target_count, DEFORM_MAX_JOINTS, "target_count", error));
+    DFM_TRY(dfm_check_reserved(part->reserved, error));
     for (uint32_t c = 0; c < prototype->rig->channel_count; c++) {
         if (part->channels[c].data) {
             DFM_TRY(dfm_resolve_finite(&part->channels[c], 1, part->mesh.vertex_count, "channels",
@@ -22,7 +23,11 @@ static deform_status read_part(deform_prototype *prototype, const deform_charact
         const deform_normals_desc normals = {.size = sizeof normals,
                                              .mesh = part->mesh,
                                              .rest_normals = part->normals,
-                                             .allocator = prototype->memory.allocator};
+                                             .allocator = prototype->memory.allocator,
+                                             .rest_tangents = part->tangents,
+                                             .uvs = part->uvs,
+                                             .v_direction = part->v_direction,
+                                             .backend = desc->backend};
         DFM_TRY(deform_normals_create(&normals, &prototype->model.normals[index], error));
     }
     const char *name = part->name ? part->name : "";

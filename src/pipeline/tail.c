@@ -16,23 +16,48 @@ uint32_t dfm_part_of(const dfm_model *model, uint32_t point) {
     return low;
 }
 
-deform_status dfm_check_outputs(const dfm_model *model, const deform_part_output *outputs,
+static deform_buffer tangents_of_part(const deform_character_job *job, uint32_t part) {
+    return job->tangents ? job->tangents[part] : (deform_buffer){0};
+}
+
+static bool has_bad_stride(const dfm_model *model, deform_buffer buffer, size_t element_size) {
+    return buffer.data && buffer.stride != 0 &&
+           (buffer.stride < element_size ||
+            buffer.stride > SIZE_MAX / 2 / (model->mesh.vertex_count + (size_t)1));
+}
+
+static deform_status check_tangents(const dfm_model *model, const deform_character_job *job,
+                                    uint32_t p, deform_error *error) {
+    const deform_buffer buffer = tangents_of_part(job, p);
+    const deform_part *part = &model->parts[p];
+    if (buffer.data && !(model->normals && job->outputs[p].positions.data)) {
+        return DFM_INVALID(error, "tangents[%u]: they need positions, and has_normals", p);
+    }
+    if (buffer.data && part->mesh.vertex_count > 0 && !part->tangents.data && !part->uvs.data) {
+        return DFM_INVALID(error, "tangents[%u]: set, but the part has no tangents or uvs", p);
+    }
+    if (has_bad_stride(model, buffer, 4 * sizeof(float))) {
+        return DFM_INVALID(error, "tangents[%u]: a stride of %zu bytes", p, buffer.stride);
+    }
+    return DEFORM_OK;
+}
+
+deform_status dfm_check_outputs(const dfm_model *model, const deform_character_job *job,
                                 deform_error *error) {
-    DFM_TRY(dfm_require_array(outputs, model->part_count, "outputs", error));
+    DFM_TRY(dfm_require_array(job->outputs, model->part_count, "outputs", error));
     for (uint32_t p = 0; p < model->part_count; p++) {
-        const deform_part_output *output = &outputs[p];
+        const deform_part_output *output = &job->outputs[p];
         if (output->normals.data && !(model->normals && output->positions.data)) {
             return DFM_INVALID(error, "outputs[%u].normals: they need positions, and has_normals",
                                p);
         }
         for (int k = 0; k < 2; k++) {
             const deform_buffer buffer = k == 0 ? output->positions : output->normals;
-            if (buffer.data && buffer.stride != 0 &&
-                (buffer.stride < POINT_BYTES ||
-                 buffer.stride > SIZE_MAX / 2 / (model->mesh.vertex_count + (size_t)1))) {
+            if (has_bad_stride(model, buffer, POINT_BYTES)) {
                 return DFM_INVALID(error, "outputs[%u]: a stride of %zu bytes", p, buffer.stride);
             }
         }
+        DFM_TRY(check_tangents(model, job, p, error));
     }
     return DEFORM_OK;
 }
@@ -105,8 +130,9 @@ deform_status dfm_write_normals(const dfm_model *model, const deform_character_j
             .size = sizeof normals,
             .positions = {output->positions.data, output->positions.stride},
             .normals = output->normals,
-            .scheduler = job->scheduler};
-        if (output->normals.data) {
+            .scheduler = job->scheduler,
+            .tangents = tangents_of_part(job, p)};
+        if (normals.normals.data || normals.tangents.data) {
             DFM_TRY(deform_normals_evaluate(model->normals[p], &normals, error));
         }
     }

@@ -2,6 +2,8 @@
  */
 #include "frame_rig.h"
 
+#include "make_workload.h"
+
 #include <string.h>
 
 enum { SKIN, DQS, MOS };
@@ -90,6 +92,24 @@ static bool start_morph(const frame_subject *subject, int variant, frame_step *s
     return try_frame_rig(self, why);
 }
 
+/* A view from the front will do for UVs, as their values do not affect the time. */
+static bool start_tangents(const frame_subject *subject, int variant, frame_step *step,
+                           failure *why) {
+    (void)variant;
+    frame_rig *self = new_frame_rig(subject, step);
+    deform_part *parts = NEW(subject->memory, deform_part, subject->actor.part_count);
+    self->tangents = NEW(subject->memory, deform_buffer, subject->actor.part_count);
+    for (uint32_t p = 0; p < subject->actor.part_count; p++) {
+        const size_t count = self->parts[p].mesh.vertex_count;
+        parts[p] = self->parts[p];
+        parts[p].uvs = (deform_view){parts[p].mesh.positions.data, 3 * sizeof(float)};
+        self->outputs[p].normals.data = aligned_words(3 * count, subject->memory);
+        self->tangents[p].data = aligned_words(4 * count, subject->memory);
+    }
+    self->parts = parts;
+    return bind_frame_rig(self, why) && try_frame_rig(self, why);
+}
+
 /* The half of the subject at the end of its axis, fading into the other. */
 static const deform_region *far_half(const frame_subject *subject) {
     deform_region *region = NEW(subject->memory, deform_region, 1);
@@ -132,6 +152,7 @@ const frame_case frame_module_cases[] = {
     {"jiggle", 0, start_module, JIGGLE},
     {"bend_hierarchical", 10, start_module, HIERARCHICAL_BEND},
     {"skin_module", 0, start_skin, SKIN},
+    {"skin_module_tangents", 0, start_tangents, 0},
     {"dqs_module", 0, start_skin, DQS},
     {"mos_module", 0, start_skin, MOS},
     {"morph", 0, start_morph, 0},

@@ -5,8 +5,10 @@
 #include <math.h>
 
 static deform_status next_frame(frame_rig *self, deform_error *error) {
-    const deform_character_job job = {
-        .size = sizeof job, .outputs = self->outputs, .time_step = 1.0f / 60};
+    const deform_character_job job = {.size = sizeof job,
+                                      .outputs = self->outputs,
+                                      .time_step = 1.0f / 60,
+                                      .tangents = self->tangents};
     const unsigned side = self->frame % 2;
     for (uint32_t n = 0; n < self->desc.node_count; n++) {
         if (self->poses[n][self->frame == 0 ? 0 : 1]) {
@@ -63,6 +65,7 @@ bool bind_frame_rig(frame_rig *self, failure *why) {
                                         .rig = self->rig,
                                         .parts = self->parts,
                                         .part_count = self->subject->actor.part_count,
+                                        .has_normals = self->tangents != NULL,
                                         .backend = self->subject->backend};
     if (deform_character_create(&desc, &self->bound, &error)) {
         return FAIL(why, "%s", error.message);

@@ -18,6 +18,7 @@ typedef struct frame_rig {
     deform_rig *rig;
     deform_character *bound;
     deform_part_output *outputs;
+    deform_buffer *tangents; /* If set, normals are written too. */
     unsigned frame;
 } frame_rig;
 

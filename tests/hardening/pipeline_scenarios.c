@@ -8,6 +8,8 @@ static const deform_part *part(const char *name, deform_influences influences,
                                const deform_morph_target *target, bool has_target) {
     return STRUCT(name, deform_part, .name = "body", .mesh = body_mesh(), .influences = influences,
                   FIELD(normals, optional_view, body.normals, 3, body.vertex_count),
+                  FIELD(tangents, optional_view, body.tangents, 4, body.vertex_count),
+                  FIELD(uvs, optional_view, body.positions, 2, body.vertex_count),
                   FIELD(target_count, count, has_target, DEFORM_MAX_JOINTS), .targets = target,
                   .channels = {optional_view("channels", body.shares, 1, body.vertex_count)});
 }
@@ -50,7 +52,9 @@ static const deform_character_desc *character_desc(const deform_rig *rig) {
 static const deform_character_job *frame_job(void) {
     const deform_part_output outputs = {optional_buffer("outputs", 3, body.vertex_count),
                                         optional_buffer("outputs", 3, body.vertex_count)};
+    const deform_buffer tangents = optional_buffer("tangents", 4, body.vertex_count);
     return JOB(deform_character_job, FIELD(time_step, number, 0.1f),
+               .tangents = scratch_copy(&tangents, sizeof tangents),
                FIELD(outputs, object, scratch_copy(&outputs, sizeof outputs)));
 }
 

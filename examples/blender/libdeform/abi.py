@@ -221,7 +221,9 @@ class deform_skin_job(Sized):
 class deform_part(Sized):
     _fields_ = [("name", Data), ("mesh", deform_mesh), ("normals", deform_view),
                 ("influences", deform_influences), ("target_count", c_uint32),
-                ("targets", c_void_p), ("channels", deform_view * DEFORM_MAX_CHANNELS)]
+                ("targets", c_void_p), ("channels", deform_view * DEFORM_MAX_CHANNELS),
+                ("tangents", deform_view), ("uvs", deform_view), ("v_direction", c_int),
+                ("reserved", c_uint32)]
 
 
 class deform_module(Structure):
@@ -258,7 +260,8 @@ class deform_part_output(Structure):
 
 class deform_character_job(Sized):
     _fields_ = [("outputs", POINTER(deform_part_output)), ("time_step", c_float),
-                ("reset", c_bool), ("scheduler", deform_scheduler)]
+                ("reset", c_bool), ("scheduler", deform_scheduler),
+                ("tangents", POINTER(deform_buffer))]
 
 
 def _fallible(*parameters: Any) -> tuple[Any, ...]:

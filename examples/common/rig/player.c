@@ -193,8 +193,11 @@ bool player_pose(rig_player *player, const clip *motion, double time, double tim
                                                    &error) == DEFORM_OK ||
                 FAIL(why, "branches[%u]: %s", b, error.message);
     }
-    const deform_character_job job = {sizeof job, player->outputs, (float)time_step, time_step == 0,
-                                      actor->options.scheduler};
+    const deform_character_job job = {.size = sizeof job,
+                                      .outputs = player->outputs,
+                                      .time_step = (float)time_step,
+                                      .reset = time_step == 0,
+                                      .scheduler = actor->options.scheduler};
     posed = posed && (deform_character_evaluate(player->bound, &job, &error) == DEFORM_OK ||
                       FAIL(why, "%s", error.message));
     for (const part *piece = actor->parts; posed && piece < actor->parts + actor->part_count;
