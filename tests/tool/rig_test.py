@@ -92,6 +92,17 @@ class Run(RigTest):
         self.succeed("run", rig, self.model, "--frames", "22:24", "-o", self.folder / "f.obj")
         self.assert_points(obj_vectors(next(self.folder.glob("f*24*.obj"))), alone)
 
+    def test_jiggle_keeps_up_with_a_steady_walk_and_swings_on_at_its_end(self):
+        keys = {"times": [0, 10], "values": [[0, 0, 0], [0, 0, 14]]}
+        walk = {"module": "cluster", "translation": keys}
+        belly = {"module": "jiggle", "weights": {"center": POINTS[0], "radius": 0.05}}
+        found = self.play(self.rig(walk, belly), "--time", 5)
+        self.assert_points(found, [(x, y, z + 7) for x, y, z in POINTS], 1e-4)
+        free = {**belly, "frequency": 0.5, "damping": 0, "max_distance": 100}
+        for spring, swing in ((free, 1.4 / math.pi), ({**free, "max_distance": 0.05}, 0.05)):
+            found = self.play(self.rig(walk, spring), "--time", 10.5)
+            self.assert_points(found[:2], [(3, 1, 15 + swing), (1, 1, 15)], 1e-3)
+
     def test_faults_are_named(self):
         deep = {"part": "x"}
         for _ in range(70):

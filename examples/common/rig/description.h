@@ -50,7 +50,7 @@ typedef struct rig_description {
     deform_rig_desc desc;
     node_motion *motions;
     track *branch_weights;
-    bool has_relaxer;
+    bool has_relaxer;    /* Or jiggle: a node that must be stepped through time. */
     rig_warp *warp;      /* May be NULL. */
     scene_source wearer; /* If it has a path, the model is a garment to fit to that character. */
     fitting_options fitting;

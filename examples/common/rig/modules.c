@@ -101,6 +101,7 @@ static const struct {
     {"wrap", read_wrap, RIG_WRAP_KEYS},
     {"curve", read_curve, "controls points twists reference search site_weights"},
     {"relaxer", read_relaxer, "elasticity inertia drag"},
+    {"jiggle", read_jiggle, "frequency damping max_distance"},
     {"smoothing", read_smoothing, "iterations"},
     {"filter", read_filter, "tag region"},
     {"warp", read_warp, RIG_WARP_KEYS},

@@ -53,6 +53,9 @@ deform_module read_wrap(node_reader *self);
 #define RIG_WRAP_KEYS                                                                              \
     "cage posed points reference driver painted scheme level search site_weights " RIG_JOINT_KEYS
 
+/* jiggle.c */
+deform_module read_jiggle(node_reader *self);
+
 /* curve.c */
 deform_module read_curve(node_reader *self);
 

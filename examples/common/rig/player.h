@@ -24,7 +24,7 @@ bool player_bind(rig_player *player, const rig_description *description, const s
                  character_options options, failure *why);
 void player_release(rig_player *player);
 
-/* With a `time_step` of 0, relaxers start again. */
+/* With a `time_step` of 0, springs start again. */
 bool player_pose(rig_player *player, const clip *motion, double time, double time_step,
                  failure *why);
 

@@ -63,7 +63,7 @@ static bool fill_rows(const slot_order *order, const dfm_lists *lists, bool is_w
     }
     *rows = offsets && total * lanes <= UINT32_MAX ? DFM_NEW(pool, uint32_t, (size_t)total * lanes)
                                                    : NULL;
-    for (size_t slot = 0; *rows && slot < order->slot_count; slot++) {
+    for (size_t slot = 0; *rows && slot < order->self->block_count * lanes; slot++) {
         const uint32_t *items = lists->items + lists->offsets[order->point_of_slot[slot]];
         const uint32_t length = lane_length(order, lists, slot);
         const uint32_t padding =
