@@ -44,8 +44,20 @@ static uint32_t lane_length(const slot_order *order, const dfm_lists *lists, siz
     return order->self->surface->net.irregular[p] ? 0 : lists->offsets[p + 1] - lists->offsets[p];
 }
 
-/* Turns lists of points into rows of slots. A walk is padded as dfm_walk_blocks says, and any other
- * list with its own slot. */
+/* A walk is padded as dfm_walk_blocks says, and any other list with its own slot. */
+static void fill_lane(const slot_order *order, const dfm_lists *lists, bool is_walk, size_t slot,
+                      uint32_t *lane, size_t row_count) {
+    const uint32_t *items = lists->items + lists->offsets[order->point_of_slot[slot]];
+    const uint32_t length = lane_length(order, lists, slot);
+    const uint32_t padding =
+        is_walk && length > 0 ? order->slot_of_point[items[0]] : (uint32_t)slot;
+    for (size_t row = 0; row < row_count; row++) {
+        const uint32_t other = row < length ? order->slot_of_point[items[row]] : padding;
+        lane[row * order->self->lanes] = is_walk ? other : 4 * other;
+    }
+}
+
+/* Turns lists of points into rows of slots. */
 static bool fill_rows(const slot_order *order, const dfm_lists *lists, bool is_walk, dfm_pool *pool,
                       uint32_t **row_offsets, uint32_t **rows) {
     const size_t lanes = order->self->lanes;
@@ -63,15 +75,10 @@ static bool fill_rows(const slot_order *order, const dfm_lists *lists, bool is_w
     }
     *rows = offsets && total * lanes <= UINT32_MAX ? DFM_NEW(pool, uint32_t, (size_t)total * lanes)
                                                    : NULL;
-    for (size_t slot = 0; *rows && slot < order->self->block_count * lanes; slot++) {
-        const uint32_t *items = lists->items + lists->offsets[order->point_of_slot[slot]];
-        const uint32_t length = lane_length(order, lists, slot);
-        const uint32_t padding =
-            is_walk && length > 0 ? order->slot_of_point[items[0]] : (uint32_t)slot;
-        const size_t first = offsets[slot / lanes];
-        for (size_t row = 0; first + row < offsets[slot / lanes + 1]; row++) {
-            const uint32_t other = row < length ? order->slot_of_point[items[row]] : padding;
-            (*rows)[(first + row) * lanes + slot % lanes] = is_walk ? other : 4 * other;
+    for (size_t block = 0; *rows && block < order->self->block_count; block++) {
+        for (size_t lane = 0; lane < lanes; lane++) {
+            fill_lane(order, lists, is_walk, block * lanes + lane,
+                      *rows + offsets[block] * lanes + lane, offsets[block + 1] - offsets[block]);
         }
     }
     return *rows != NULL;
