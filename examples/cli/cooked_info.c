@@ -20,7 +20,7 @@ bool is_cooked(const char *path) {
 
 static bool loads_alone(deform_saved_kind kind) {
 #if defined(DEFORM_WITH_WARP)
-    if (kind == DEFORM_SAVED_WARP_CLIP) {
+    if (kind == DEFORM_SAVED_WARP_CLIP || kind == DEFORM_SAVED_UV_CLIP) {
         return true;
     }
 #endif
@@ -37,6 +37,12 @@ static deform_status try_loading(const cooked_record *record, deform_backend bac
         return status;
     }
 #if defined(DEFORM_WITH_WARP)
+    if (record->info.kind == DEFORM_SAVED_UV_CLIP) {
+        deform_uv_clip *loaded = NULL;
+        const deform_status status = deform_uv_clip_load(&desc, &loaded, error);
+        deform_uv_clip_destroy(loaded);
+        return status;
+    }
     if (record->info.kind == DEFORM_SAVED_WARP_CLIP) {
         deform_warp_clip *loaded = NULL;
         const deform_status status = deform_warp_clip_load(&desc, &loaded, error);

@@ -16,7 +16,7 @@
  * | Layer deformers | pipeline.h, model.h, modules.h, proxies.h, warp_module.h |
  * | Share those layers among a crowd | instance.h |
  * | Write a deformer of your own | module.h |
- * | Keep texture detail rigid | warp.h, warp_clip.h |
+ * | Keep texture detail rigid | warp_uv.h, warp_uv_clip.h, warp.h, warp_clip.h |
  * | Fit plain skinning to any animation | bake.h |
  * | Search and refine meshes | surface.h, distance.h, subdivision.h, triangulate.h |
  * | Save bindings, and tune for speed | saved.h, remap.h, backend.h |
@@ -57,6 +57,8 @@
 #include "warp.h"
 #include "warp_clip.h"
 #include "warp_module.h"
+#include "warp_uv.h"
+#include "warp_uv_clip.h"
 #include "weights.h"
 
 #endif

@@ -43,7 +43,7 @@ typedef struct deform_workspace {
 
 /** Binds every module and stores a new prototype in `*prototype`. The parts are not read again. A
  * module that has a `prepare` and does not set `is_shared` gives DEFORM_ERROR_UNSUPPORTED: of the
- * built-in ones, only the texture warp. */
+ * built-in ones, only the texture warp's grid. */
 DEFORM_API deform_status deform_prototype_create(const deform_character_desc *desc,
                                                  deform_prototype **prototype, deform_error *error);
 

@@ -1,11 +1,13 @@
 /** @file
  * The texture warp: keeps scales and spikes rigid while the skin stretches, by moving texels within
- * each quad. It is absent from a build with DEFORM_WITH_WARP off.
+ * each face. That suits detail smaller than a face; warp_uv.h is for larger detail. It is absent
+ * from a build with DEFORM_WITH_WARP off.
  *
  * A face's *domain* is the unit square: u runs from its first corner to its second, and v from its
  * first to its last. The surface is bilinear over it. A warp is a grid of points that says where
  * in the domain each texel now sits. No cell of it is ever flipped, corners stay, and two faces
  * put the points of a shared edge in exactly the same places. warp_clip.h compresses warps.
+ * A triangle is a quad whose last corner comes twice, so all of its side v = 1 is that corner.
  */
 #ifndef DEFORM_WARP_H
 #define DEFORM_WARP_H
@@ -26,6 +28,9 @@ extern "C" {
 
 /** The warps of one instance of a mesh. Solving changes it, so only one thread may use it then. */
 typedef struct deform_warp deform_warp;
+
+/** Corrected UVs for one instance of a mesh, likewise. See warp_uv.h. */
+typedef struct deform_uv_warp deform_uv_warp;
 
 /** How rigid the surface is: from 0, which follows the skin, to 1, or to the largest integer.
  * A lone spot loses about that share of its strain. Set either `image` or `face_grids`. */
@@ -62,6 +67,10 @@ typedef struct deform_warp_desc {
     deform_backend backend;
     bool is_flat; /**< Solves without coarser levels, which is far slower: for comparison. */
     deform_allocator allocator;
+    bool warps_triangles; /**< As well as quads. */
+    /** A UV warp of the same mesh, for deform_warp_follow_uvs, or NULL. Without `faces`, those
+     * whose UVs it moves are chosen too, as detail may slide into them. It is not kept. */
+    const deform_uv_warp *uv_warp;
 } deform_warp_desc;
 
 /** One solve. */
@@ -86,7 +95,7 @@ typedef struct deform_warp_info {
     uint32_t face_count;
     uint32_t skipped_count;
     const uint32_t *faces;    /**< Those that are warped. */
-    const uint32_t *skipped;  /**< Those that were chosen, but stay as they are not quads. */
+    const uint32_t *skipped;  /**< Those that were chosen, but stay for their number of corners. */
     uint32_t solved_count;    /**< Faces that the last solve worked on. */
     uint32_t iteration_count; /**< Their iterations on the finest level, in all. */
     float residual;           /**< The largest of any face. */
@@ -105,6 +114,12 @@ DEFORM_API void deform_warp_destroy(deform_warp *warp);
 DEFORM_API deform_status deform_warp_set_rigidity(deform_warp *warp,
                                                   const deform_rigidity *rigidity,
                                                   deform_error *error);
+
+/** deform_warp_set_rigidity for a texture that has slid over the vertices: `rigidity.uvs` are the
+ * corrected UVs of a UV warp or clip. The next solve removes the strain that those leave, and its
+ * grids apply to those UVs. The warp must have been created with an image. */
+DEFORM_API deform_status deform_warp_follow_uvs(deform_warp *warp, const deform_rigidity *rigidity,
+                                                deform_error *error);
 
 /** Solves the faces whose shape or rigidity has changed, each from its last result. A face that has
  * its rest shape, or is a mere sliver at rest, is not warped. It allocates nothing. */

@@ -161,6 +161,7 @@ typedef struct dfm_kernels {
     const struct dfm_mesh_kernels *mesh;
     const struct dfm_joint_kernels *joints;
     const struct dfm_warp_kernels *warp;
+    const struct dfm_uv_kernels *uv;
 } dfm_kernels;
 
 extern const dfm_kernels dfm_kernels_scalar;

@@ -12,9 +12,22 @@ target_sources(deform PRIVATE
     grid/create.c
     grid/edges.c
     grid/face.c
+    grid/follow.c
     grid/levels.c
     grid/rigidity.c
     grid/shape.c
     grid/solve.c
     grid/unflip.c
-    map.c)
+    map.c
+    uv/atlas.c
+    uv/create.c
+    uv/cut.c
+    uv/detail.c
+    uv/patch.c
+    uv/seams.c
+    uv/solve.c
+    uv/step.c
+    uv/texels.c
+    uv_clip/create.c
+    uv_clip/playback.c
+    uv_clip/saved.c)

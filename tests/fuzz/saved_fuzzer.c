@@ -38,8 +38,9 @@ static void load_and_play(deform_bytes bytes, const deform_saved_info *info,
                                    .saved = bytes,
                                    .backend = backend,
                                    .allocator = counting_allocator(&counter)};
-    const deform_status status =
-        info->kind == DEFORM_SAVED_WARP_CLIP ? check_saved_clip(&desc) : check_binding(&desc, info);
+    const deform_status status = info->kind == DEFORM_SAVED_WARP_CLIP ? check_saved_clip(&desc)
+                                 : info->kind == DEFORM_SAVED_UV_CLIP ? check_saved_uv_clip(&desc)
+                                                                      : check_binding(&desc, info);
     REQUIRE(status == DEFORM_OK || status == DEFORM_ERROR_BAD_DATA ||
                 status == DEFORM_ERROR_MISMATCH || status == DEFORM_ERROR_UNSUPPORTED,
             last_error.message);

@@ -44,6 +44,52 @@ deform_status check_saved_clip(const deform_load_desc *desc) {
     return status;
 }
 
+deform_status check_saved_uv_clip(const deform_load_desc *desc) {
+    deform_uv_clip *motion = NULL;
+    deform_uv_clip_info info = {.size = sizeof info};
+    const deform_status status = deform_uv_clip_load(desc, &motion, &last_error);
+    if (status != DEFORM_OK) {
+        return status;
+    }
+    REQUIRE_OK(deform_uv_clip_get_info(motion, &info, &last_error));
+    float *uvs = ARRAY(float, 2 * (size_t)info.uv_count);
+    for (int is_last = 0; is_last < 2; is_last++) {
+        const deform_uv_clip_job job = {
+            .size = sizeof job, .frame = is_last ? 1e9f : 0.6f, .uvs.data = uvs};
+        REQUIRE_OK(deform_uv_clip_evaluate(motion, &job, &last_error));
+        for (size_t k = 0; k < 2 * (size_t)info.uv_count; k++) {
+            REQUIRE(isfinite(uvs[k]), "");
+        }
+    }
+    deform_uv_clip_destroy(motion);
+    return status;
+}
+
+static void take_pose(specimen *item, float *posed) {
+    take_points(item, posed, item->mesh.vertex_count);
+    for (size_t i = 0; i < 3 * (size_t)item->mesh.vertex_count; i++) {
+        posed[i] = posed[i] == 0 ? item->positions[i] : posed[i];
+    }
+}
+
+/* Leaves the grid following its result. */
+static void check_uv_level(specimen *item, deform_rigidity rigidity, deform_warp *grid) {
+    float posed[3 * MOST_VERTICES];
+    float uvs[2 * MOST_VERTICES];
+    const deform_uv_warp_desc desc = {
+        .size = sizeof desc, .mesh = item->mesh, .rigidity = &rigidity};
+    const deform_warp_solve_job job = {
+        .size = sizeof job, .positions.data = posed, .max_iterations = 12};
+    deform_uv_warp *warp = NULL;
+    take_pose(item, posed);
+    REQUIRE_OK(deform_uv_warp_create(&desc, &warp, &last_error));
+    REQUIRE_OK(deform_uv_warp_solve(warp, &job, &last_error));
+    REQUIRE_OK(deform_uv_warp_get_uvs(warp, (deform_buffer){uvs, 0}, &last_error));
+    rigidity.uvs = (deform_view){uvs, 0};
+    REQUIRE_OK(deform_warp_follow_uvs(grid, &rigidity, &last_error));
+    deform_uv_warp_destroy(warp);
+}
+
 static void check_fit(specimen *item, const deform_warp *warp) {
     deform_warp_clip_desc desc = {.size = sizeof desc, .warp = warp, .frame_count = 2};
     desc.max_error = take_below(item, 2) ? 1e-4f : 0;
@@ -63,10 +109,7 @@ static void check_fit(specimen *item, const deform_warp *warp) {
 static void check_pose(specimen *item, deform_warp *warp, uint32_t point_count) {
     float posed[3 * MOST_VERTICES];
     float points[2 * MOST_GRID * MOST_GRID];
-    take_points(item, posed, item->mesh.vertex_count);
-    for (size_t i = 0; i < 3 * (size_t)item->mesh.vertex_count; i++) {
-        posed[i] = posed[i] == 0 ? item->positions[i] : posed[i];
-    }
+    take_pose(item, posed);
     const deform_warp_solve_job job = {
         .size = sizeof job, .positions.data = posed, .max_iterations = 12};
     REQUIRE_OK(deform_warp_solve(warp, &job, &last_error));
@@ -85,8 +128,11 @@ void check_warp(specimen *item, const deform_surface *surface) {
                                       .format = DEFORM_FORMAT_U8,
                                       .image.data = texels,
                                       .uvs = {item->positions, sizeof(float[3])}};
-    deform_warp_desc desc = {
-        .size = sizeof desc, .mesh = item->mesh, .rigidity = &rigidity, .max_tasks = 1};
+    deform_warp_desc desc = {.size = sizeof desc,
+                             .mesh = item->mesh,
+                             .rigidity = &rigidity,
+                             .max_tasks = 1,
+                             .warps_triangles = true};
     desc.grid[0] = (2u << take_below(item, 3)) + 1;
     desc.grid[1] = (2u << take_below(item, 3)) + 1;
     for (size_t i = 0; i < sizeof texels; i++) {
@@ -95,6 +141,7 @@ void check_warp(specimen *item, const deform_surface *surface) {
     deform_warp *warp = NULL;
     REQUIRE_OK(deform_warp_create(&desc, &warp, &last_error));
     check_pose(item, warp, desc.grid[0] * desc.grid[1]);
+    check_uv_level(item, rigidity, warp);
     check_pose(item, warp, desc.grid[0] * desc.grid[1]);
     check_fit(item, warp);
     deform_warp_destroy(warp);
@@ -110,6 +157,10 @@ void check_warp(specimen *item, const deform_surface *surface) {
 deform_status check_saved_clip(const deform_load_desc *desc) {
     (void)desc;
     return DEFORM_OK;
+}
+
+deform_status check_saved_uv_clip(const deform_load_desc *desc) {
+    return check_saved_clip(desc);
 }
 
 #endif

@@ -9,5 +9,6 @@ void check_warp(specimen *item, const deform_surface *surface);
 
 /* Plays the clip if it loads. */
 deform_status check_saved_clip(const deform_load_desc *desc);
+deform_status check_saved_uv_clip(const deform_load_desc *desc);
 
 #endif

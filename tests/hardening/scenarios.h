@@ -85,7 +85,7 @@ void play_and_destroy(actor made);
 #endif
 
 #if defined(DEFORM_WITH_WARP)
-#define WARP_SCENARIOS(X) X(warps) X(warp_modules)
+#define WARP_SCENARIOS(X) X(warps) X(warp_modules) X(uv_warps) X(uv_warp_modules)
 #else
 #define WARP_SCENARIOS(X)
 #endif

@@ -31,7 +31,7 @@ static const deform_warp_desc *warp_desc(const char *name, bool is_for_module) {
                  count("grid", GRID, DEFORM_MAX_WARP_GRID)},
         FIELD(turn, number, 0.5f), FIELD(damping, number, 0.5f), FIELD(max_tasks, count, 2, 1024),
         .backend = is_for_module ? 0u : choice("backend", 0),
-        .allocator = is_for_module ? (deform_allocator){0} : allocator());
+        .allocator = is_for_module ? (deform_allocator){0} : allocator(), .warps_triangles = true);
 }
 
 static void play_clip(const deform_warp_clip *clip) {
@@ -76,6 +76,7 @@ void try_warps(void) {
                  FIELD(tolerance, number, 0.1f),
                  FIELD(max_iterations, count, 3, DEFORM_MAX_WARP_ITERATIONS)));
     }
+    CALL(deform_warp_follow_uvs, NEEDED(warp), rigidity("rigidity"));
     CALL(deform_warp_get_info, NEEDED(warp), INFO(deform_warp_info));
     deform_warp_info info = {.size = sizeof info};
     deform_warp_get_info(warp, &info, NULL);
@@ -104,5 +105,78 @@ void try_warp_modules(void) {
     CALL(deform_character_get_warp, NEEDED(character), index_below("node", 0, 1), RESULT(warp));
     CALL(deform_character_set_originals, character, 0,
          view("positions", body.normals, 3, body.vertex_count));
+    play_and_destroy(made);
+}
+
+static const deform_uv_warp_desc *uv_warp_desc(const char *name, bool is_for_module) {
+    return STRUCT(name, deform_uv_warp_desc, .mesh = is_for_module ? (deform_mesh){0} : body_mesh(),
+                  .rigidity = rigidity("rigidity"), FIELD(threshold, number, 0.2f),
+                  .backend = is_for_module ? 0u : choice("backend", 0),
+                  .allocator = is_for_module ? (deform_allocator){0} : allocator());
+}
+
+static void try_uv_clip(const deform_uv_warp *warp) {
+    deform_uv_clip *clip = NULL;
+    deform_bytes record;
+    CALL(deform_uv_clip_create,
+         DESC(deform_uv_clip_desc, FIELD(warp, object, warp),
+              FIELD(frame_count, count, 2, DEFORM_MAX_WARP_FRAMES)),
+         RESULT(clip));
+    CALL(deform_uv_clip_fit, NEEDED(clip),
+         JOB(deform_uv_clip_fit_job, FIELD(warp, object, warp), FIELD(frame, index_below, 1, 2),
+             .max_error = watched_copy(NULL, sizeof(float))));
+    CALL(deform_uv_clip_get_info, NEEDED(clip), INFO(deform_uv_clip_info));
+    CALL(deform_uv_clip_evaluate, NEEDED(clip),
+         JOB(deform_uv_clip_job, FIELD(frame, number, 0.5f),
+             FIELD(uvs, buffer, 2, body.vertex_count)));
+    CALL(deform_uv_clip_save, NEEDED(clip), save_job(&record));
+    deform_uv_clip_destroy(clip);
+    clip = NULL;
+    CALL(deform_uv_clip_load, load_desc(record), RESULT(clip));
+    deform_uv_clip_destroy(clip);
+}
+
+void try_uv_warps(void) {
+    deform_uv_warp *warp = NULL;
+    CALL(deform_uv_warp_create, uv_warp_desc("desc", false), RESULT(warp));
+    CALL(deform_uv_warp_solve, NEEDED(warp),
+         JOB(deform_warp_solve_job, FIELD(positions, view, body.normals, 3, body.vertex_count),
+             FIELD(tolerance, number, 0.1f),
+             FIELD(max_iterations, count, 3, DEFORM_MAX_WARP_ITERATIONS)));
+    CALL(deform_uv_warp_get_info, NEEDED(warp), INFO(deform_uv_warp_info));
+    CALL(deform_uv_warp_get_uvs, NEEDED(warp), buffer("uvs", 2, body.vertex_count));
+    try_uv_clip(warp);
+    deform_uv_warp_destroy(warp);
+}
+
+static const deform_warp_settings *uv_warp_settings(void) {
+    return STRUCT("settings", deform_warp_settings, .uv_warp = uv_warp_desc("warp", true),
+                  FIELD(max_iterations, count, 3, DEFORM_MAX_WARP_ITERATIONS));
+}
+
+static void try_warped_instance(const deform_rig *rig) {
+    const deform_part part = {.size = sizeof part, .mesh = body.mesh};
+    const deform_character_desc desc = {
+        .size = sizeof desc, .rig = rig, .parts = &part, .part_count = 1};
+    deform_prototype *prototype = NULL;
+    deform_instance *instance = NULL;
+    if (deform_prototype_create(&desc, &prototype, NULL) == DEFORM_OK) {
+        const deform_instance_desc one = {.size = sizeof one, .prototype = prototype};
+        assert_ok(deform_instance_create(&one, &instance, &last_error));
+        CALL(deform_instance_get_warped_uvs, NEEDED(instance), index_below("node", 0, 1),
+             buffer("uvs", 2, body.vertex_count));
+    }
+    deform_instance_destroy(instance);
+    deform_prototype_destroy(prototype);
+}
+
+void try_uv_warp_modules(void) {
+    actor made;
+    CALL(bind_node, (deform_node){.module = deform_warp_module(uv_warp_settings())}, bare_part(),
+         NULL, &made);
+    const deform_character *character = made.character;
+    CALL(deform_character_get_warped_uvs, NEEDED(character), index_below("node", 0, 1),
+         buffer("uvs", 2, body.vertex_count));
+    try_warped_instance(made.rig);
     play_and_destroy(made);
 }

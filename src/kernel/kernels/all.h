@@ -26,6 +26,7 @@
 #include "kernel/kernels/warp_fit.h"
 #include "kernel/kernels/warp_levels.h"
 #include "kernel/kernels/warp_play.h"
+#include "kernel/kernels/warp_uv.h"
 static const dfm_warp_kernels warp_kernels = {.predict = predict_kernel,
                                               .project = project_kernel,
                                               .relax = relax_kernel,
@@ -37,8 +38,10 @@ static const dfm_warp_kernels warp_kernels = {.predict = predict_kernel,
                                               .transpose = transpose_kernel,
                                               .play = play_kernel};
 #define DFM_WARP_KERNELS (&warp_kernels)
+#define DFM_UV_KERNELS (&uv_kernels)
 #else
 #define DFM_WARP_KERNELS NULL
+#define DFM_UV_KERNELS NULL
 #endif
 
 #define DFM_KERNEL_TABLE(id)                                                                       \
@@ -48,7 +51,8 @@ static const dfm_warp_kernels warp_kernels = {.predict = predict_kernel,
         .morph = morph_kernel, .dqs = dqs_kernel, .mos = DFM_MOS_KERNEL, .mix = mix_kernel,        \
         .transform = transform_kernel, .coil = coil_kernel, .proxy = proxy_kernel,                 \
         .frames = &frame_kernels, .lattice = &lattice_kernels, .mesh = &mesh_kernels,              \
-        .joints = &joint_kernels, .bake = &bake_kernels, .warp = DFM_WARP_KERNELS                  \
+        .joints = &joint_kernels, .bake = &bake_kernels, .warp = DFM_WARP_KERNELS,                 \
+        .uv = DFM_UV_KERNELS                                                                       \
     }
 
 #endif

@@ -25,11 +25,12 @@ static void list_edges(const dfm_polygons *mesh, const dfm_weld *weld, const uin
         for (uint32_t k = 0; k < size; k++) {
             const uint32_t from = weld->point_of_vertex[mesh->corners[first + k]];
             const uint32_t to = weld->point_of_vertex[mesh->corners[first + (k + 1) % size]];
-            /* The last two sides run against the order of the corners. */
+            /* A triangle has no side 2. The last two sides run against the order of the corners. */
+            const uint32_t side = size == 3 && k == 2 ? 3 : k;
             const bool descends = (from > to) != (k >= 2);
-            edges[first + k] =
-                (half_edge){from < to ? from : to, from < to ? to : from,
-                            is_warped && from != to ? (int32_t)(8 * slot + 2 * k + descends) : -1};
+            edges[first + k] = (half_edge){
+                from < to ? from : to, from < to ? to : from,
+                is_warped && from != to ? (int32_t)(8 * slot + 2 * side + descends) : -1};
         }
         slot += is_warped;
     }

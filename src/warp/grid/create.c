@@ -1,5 +1,6 @@
 /* Creating a warp, and reading it. */
 #include "warp/grid/rigidity.h"
+#include "warp/uv/state.h"
 
 enum { DEFAULT_GRID = 33, DEFAULT_TASKS = 8, MAX_TASKS = 1024 };
 
@@ -39,14 +40,20 @@ static deform_status choose_faces(const deform_warp_desc *desc, const deform_war
     const dfm_map_use use =
         dfm_use_of(warp, desc->faces, desc->faces ? desc->face_count : mesh->face_count);
     DFM_TRY(dfm_read_rigidity(desc->rigidity, use, rigidity, error));
+    if (desc->uv_warp && desc->uv_warp->face_count != mesh->face_count) {
+        return DFM_INVALID(error, "uv_warp: it has %u faces, but the mesh has %u",
+                           desc->uv_warp->face_count, mesh->face_count);
+    }
     for (uint32_t f = 0; !desc->faces && f < mesh->face_count; f++) {
-        is_chosen[f] = dfm_is_face_rigid(warp, rigidity, mesh, f, desc->threshold);
+        is_chosen[f] = (desc->uv_warp && desc->uv_warp->is_face_moving[f]) ||
+                       dfm_is_face_rigid(warp, rigidity, mesh, f, desc->threshold);
     }
     return DEFORM_OK;
 }
 
-static bool is_quad(const dfm_polygons *mesh, uint32_t face) {
-    return mesh->face_offsets[face + 1] - mesh->face_offsets[face] == 4;
+static bool takes_grid(const deform_warp_desc *desc, const dfm_polygons *mesh, uint32_t face) {
+    const uint32_t size = mesh->face_offsets[face + 1] - mesh->face_offsets[face];
+    return size == 4 || (size == 3 && desc->warps_triangles);
 }
 
 static bool allocate(deform_warp *warp, bool is_flat, dfm_pool *pool) {
@@ -71,20 +78,25 @@ static bool allocate(deform_warp *warp, bool is_flat, dfm_pool *pool) {
     return has_all;
 }
 
-static void list_faces(const deform_warp *warp, const dfm_polygons *mesh, const bool *is_chosen) {
+static void list_faces(const deform_warp_desc *desc, const deform_warp *warp,
+                       const dfm_polygons *mesh, const deform_rigidity *rigidity,
+                       const bool *is_chosen) {
     for (uint32_t f = 0, slot = 0, skipped = 0; f < mesh->face_count; f++) {
-        if (is_chosen[f] && !is_quad(mesh, f)) {
+        if (is_chosen[f] && !takes_grid(desc, mesh, f)) {
             warp->skipped[skipped++] = f;
         } else if (is_chosen[f]) {
             dfm_warp_face *face = &warp->faces[slot];
-            dfm_vec3 corners[4];
-            face->first_corner = mesh->face_offsets[f];
+            const uint32_t last = mesh->face_offsets[f + 1] - 1;
             for (uint32_t k = 0; k < 4; k++) {
-                face->vertices[k] = mesh->corners[face->first_corner + k];
-                corners[k] = mesh->positions[face->vertices[k]];
+                face->corners[k] = k < 3 ? mesh->face_offsets[f] + k : last;
+                face->vertices[k] = mesh->corners[face->corners[k]];
+                face->rest_corners[k] = mesh->positions[face->vertices[k]];
             }
-            face->unit = dfm_quad_unit(corners);
-            face->solved = face->rest = dfm_shape_of(corners, face->unit);
+            if (warp->has_uvs) {
+                dfm_read_face_uvs(rigidity, face, face->rest_uvs);
+            }
+            face->unit = dfm_quad_unit(face->rest_corners);
+            face->solved = face->rest = dfm_shape_of(face->rest_corners, face->unit);
             warp->face_ids[slot++] = f;
         }
     }
@@ -106,8 +118,8 @@ static deform_status build(const deform_warp_desc *desc, dfm_builder *builder, d
     }
     DFM_TRY(choose_faces(desc, &made, &mesh, &rigidity, is_chosen, error));
     for (uint32_t f = 0; f < mesh.face_count; f++) {
-        made.face_count += is_chosen[f] && is_quad(&mesh, f);
-        made.skipped_count += is_chosen[f] && !is_quad(&mesh, f);
+        made.face_count += is_chosen[f] && takes_grid(desc, &mesh, f);
+        made.skipped_count += is_chosen[f] && !takes_grid(desc, &mesh, f);
     }
     DFM_TRY(dfm_check_limit((uint64_t)made.face_count * dfm_warp_points(&made), DEFORM_MAX_ENTRIES,
                             "grid: points in all chosen faces", error));
@@ -115,7 +127,8 @@ static deform_status build(const deform_warp_desc *desc, dfm_builder *builder, d
     if (!warp || !allocate(&made, desc->is_flat, &builder->kept)) {
         return DFM_NO_MEMORY(error);
     }
-    list_faces(&made, &mesh, is_chosen);
+    made.has_uvs = !rigidity.face_grids;
+    list_faces(desc, &made, &mesh, &rigidity, is_chosen);
     DFM_TRY(dfm_link_quads(&mesh, made.face_ids, made.face_count, &builder->scratch, made.links,
                            error));
     dfm_sample_rigidity(&made, &rigidity);

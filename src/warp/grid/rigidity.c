@@ -77,10 +77,7 @@ static void store_cells(dfm_warp_face *face, uint32_t j, const float *below, con
 
 static void sample_face(const deform_warp *warp, const deform_rigidity *rigidity, uint32_t slot) {
     dfm_warp_face *face = &warp->faces[slot];
-    const uint32_t first = face->first_corner;
-    const patch part =
-        find_patch(rigidity, warp->face_ids[slot],
-                   (uint32_t[]){first, first + 1, first + 2, first + 3}, face->vertices);
+    const patch part = find_patch(rigidity, warp->face_ids[slot], face->corners, face->vertices);
     const uint32_t width = warp->grid[0] - 1;
     float rows[2][DEFORM_MAX_WARP_GRID] = {{0}};
     /* Skin is stiffer across the long side of a cell, so rigid cells must be too. */

@@ -2,8 +2,7 @@
 #include "core/sort.h"
 #include "core/tasks.h"
 #include "warp/grid/state.h"
-
-enum { DEFAULT_ITERATIONS = 100 };
+#include "warp/job.h"
 
 /* Grid points between two reports of progress. */
 #define POINTS_PER_REPORT (1u << 22)
@@ -29,8 +28,7 @@ static void mark_if_due(dfm_warp_face *face, const dfm_quad_shape *posed,
     if (!face->is_warped || face->has_new_rigidity || !dfm_is_same_shape(&face->solved, posed)) {
         face->solved = *posed;
         face->spent = 0;
-    } else if (face->residual <= job->tolerance ||
-               (face->spent >= DEFAULT_ITERATIONS && face->spent >= job->max_iterations)) {
+    } else if (dfm_is_settled(job, face->residual, face->spent)) {
         return;
     }
     face->is_due = true;
@@ -147,14 +145,7 @@ deform_status deform_warp_solve(deform_warp *warp, const deform_warp_solve_job *
                                 deform_error *error) {
     deform_warp_solve_job own;
     DFM_TRY(dfm_require(warp, "warp", error));
-    DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
-    DFM_TRY(dfm_require_array(own.positions.data, warp->vertex_count, "positions.data", error));
-    DFM_TRY(dfm_resolve_finite(&own.positions, 3, warp->vertex_count, "positions", error));
-    DFM_TRY(dfm_check_between(own.tolerance, 0, 1, "tolerance", error));
-    DFM_TRY(
-        dfm_check_limit(own.max_iterations, DEFORM_MAX_WARP_ITERATIONS, "max_iterations", error));
-    own.tolerance = own.tolerance > 0 ? own.tolerance : 0.01f;
-    own.max_iterations = own.max_iterations > 0 ? own.max_iterations : DEFAULT_ITERATIONS;
+    DFM_TRY(dfm_read_solve_job(job, warp->vertex_count, &own, error));
     if (own.reset) {
         put_all_to_rest(warp);
     }

@@ -10,10 +10,11 @@
 
 /* A face that is warped. Its index among those is its slot. */
 typedef struct dfm_warp_face {
-    uint32_t vertices[4];
-    uint32_t first_corner;
+    uint32_t vertices[4], corners[4]; /* A triangle's last comes twice. */
+    dfm_vec3 rest_corners[4];
+    float rest_uvs[4][2];
     double unit;
-    dfm_quad_shape rest;
+    dfm_quad_shape rest;   /* Of the texels that it shows. */
     dfm_quad_shape solved; /* The pose that its shifts are for. */
     float mean_rigidity;
     float importance; /* Fixed while the face is warped, so that no edge changes its writer. */
@@ -33,6 +34,7 @@ struct deform_warp {
     uint32_t vertex_count, corner_count, mesh_face_count;
     uint32_t grid[2];
     float turn, inertia;
+    bool has_uvs;
     uint32_t face_count, skipped_count;
     uint32_t *face_ids, *skipped;
     dfm_warp_face *faces;
