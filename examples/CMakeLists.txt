@@ -150,7 +150,8 @@ target_link_libraries(deform_tool PRIVATE deform_command_line)
 if(DEFORM_WITH_WARP)
     target_sources(deform_common PRIVATE
         common/warp/fish.c common/warp/panels.c common/warp/strain.c common/warp/subject.c)
-    target_sources(deform_tool PRIVATE cli/run_warp.c cli/warp.c cli/warp_options.c cli/warp_text.c)
+    target_sources(deform_tool PRIVATE cli/run_warp.c
+        cli/warp.c cli/warp_levels.c cli/warp_mesh.c cli/warp_options.c cli/warp_text.c)
 endif()
 
 if(NOT DEFORM_BUILD_EXAMPLES AND NOT DEFORM_BUILD_TESTS)

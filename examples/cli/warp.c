@@ -1,8 +1,8 @@
 #include "base/machine.h"
 #include "commands.h"
-#include "scene/merged.h"
 #include "warp/panels.h"
-#include "warp_options.h"
+#include "warp_levels.h"
+#include "warp_mesh.h"
 #include "warp_text.h"
 
 #include <stdio.h>
@@ -14,34 +14,9 @@ typedef struct warping {
     character actor;
     warp_subject subject;
     deform_warp_clip *clip;
-    double worst_error, last_report;
+    deform_uv_clip *uv_clip;
+    double worst_error, worst_uv_error, last_report;
 } warping;
-
-static bool read_posed(const warping *self, failure *why) {
-    const char *path = option_text(self->line, "--posed");
-    const character *actor = &self->actor;
-    uint32_t expected = 0;
-    for (uint32_t p = 0; p < actor->part_count; p++) {
-        expected += actor->parts[p].shape->file_vertex_count;
-    }
-    scene model;
-    primitive posed;
-    const scene_source source = input_source(self->line, path);
-    const bool is_read =
-        scene_read(source, &model, why) && merge_scene(&model, &posed, why) &&
-        (posed.vertex_count == expected || FAIL(why, "--posed has %u vertices, but %s has %u",
-                                                posed.vertex_count, self->line->file, expected));
-    float *to = self->subject.posed;
-    for (size_t p = 0, first = 0; is_read && p < actor->part_count; p++) {
-        const primitive *shape = actor->parts[p].shape;
-        for (uint32_t v = 0; v < shape->vertex_count; v++, to += 3) {
-            memcpy(to, posed.positions + 3 * (first + file_vertex(shape, v)), 3 * sizeof *to);
-        }
-        first += shape->file_vertex_count;
-    }
-    scene_release(&model);
-    return is_read;
-}
 
 static bool report_progress(float done, void *user) {
     warping *self = user;
@@ -53,22 +28,39 @@ static bool report_progress(float done, void *user) {
 }
 
 static bool solve_at(warping *self, double time, failure *why) {
-    if (!self->request.when.motion) {
-        if (!read_posed(self, why)) {
-            return false;
-        }
-    } else if (character_pose(&self->actor, self->request.when.motion, time, why)) {
-        copy_posed_parts(&self->actor, self->subject.posed);
-    } else {
+    const clip *motion = self->request.when.motion;
+    if (!(motion ? character_pose(&self->actor, motion, time, why)
+                 : read_posed_mesh(self->line, &self->actor, why))) {
         return false;
     }
+    copy_posed_parts(&self->actor, self->subject.posed);
     self->last_report = seconds_now();
     const deform_warp_solve_job job = {.tolerance = self->request.tolerance,
+                                       .reset = self->request.is_independent,
                                        .progress = {report_progress, self}};
     return solve_subject(&self->subject, job, why);
 }
 
+static bool fit_uv_frame(warping *self, uint32_t frame, failure *why) {
+    deform_error error;
+    float missed = 0;
+    const deform_uv_clip_desc desc = {.size = sizeof desc,
+                                      .warp = self->subject.uv_warp,
+                                      .frame_count = self->request.fit.frame_count};
+    const deform_uv_clip_fit_job job = {
+        .size = sizeof job, .warp = desc.warp, .frame = frame, .max_error = &missed};
+    if (desc.warp && ((!self->uv_clip && deform_uv_clip_create(&desc, &self->uv_clip, &error)) ||
+                      deform_uv_clip_fit(self->uv_clip, &job, &error))) {
+        return FAIL(why, "%s", error.message);
+    }
+    self->worst_uv_error = fmax(self->worst_uv_error, missed);
+    return true;
+}
+
 static bool fit_frame(warping *self, uint32_t frame, failure *why) {
+    if (!self->subject.warp) {
+        return true;
+    }
     deform_error error;
     float squared = 0;
     const bool is_reported = self->request.is_fitted || self->request.output == WARP_CLIP;
@@ -87,7 +79,8 @@ static bool fit_frame(warping *self, uint32_t frame, failure *why) {
 }
 
 static bool write_frame(warping *self, const char *path, failure *why) {
-    const bool is_picture = self->request.output == WARP_PICTURE;
+    const warp_output output = self->request.output;
+    const bool is_picture = output == WARP_PICTURE;
     if (!spares_inputs(self->line, self->actor.model, path, why) ||
         ((is_picture || self->request.is_fitted) && !fit_frame(self, 0, why))) {
         return false;
@@ -98,8 +91,15 @@ static bool write_frame(warping *self, const char *path, failure *why) {
     picture description = self->request.camera;
     description.panel_count = WARP_PANELS;
     description.panels = is_picture ? warp_panels(&view, &memory) : NULL;
-    const bool written = is_picture ? save_picture(&description, path, why)
-                                    : write_warp_text(&self->subject, self->clip, path, why);
+    bool written = false;
+    if (writes_mesh(output)) {
+        written =
+            write_warped_mesh(&self->actor, self->subject.slid_uvs, output == WARP_GLB, path, why);
+    } else if (is_picture) {
+        written = save_picture(&description, path, why);
+    } else {
+        written = write_warp_text(&self->subject, self->clip, path, why);
+    }
     if (written) {
         printf("%s\n", describe_strain(view.strain, &memory));
     }
@@ -112,13 +112,30 @@ static deform_status save_clip(const void *object, const deform_save_job *job,
     return deform_warp_clip_save(object, job, error);
 }
 
+static deform_status save_uv_clip(const void *object, const deform_save_job *job,
+                                  deform_error *error) {
+    return deform_uv_clip_save(object, job, error);
+}
+
+/* The UVs come first, as the grid applies to those. */
 static bool write_clip(warping *self, const char *path, failure *why) {
-    byte_span record;
+    arena *memory = &self->actor.memory;
+    byte_buffer file = {.memory = memory};
+    byte_span records[2] = {{0}};
     deform_error error;
-    return save_record(save_clip, self->clip, (deform_save_job){0}, &self->actor.memory, &record,
-                       &error) == DEFORM_OK
-               ? write_file(path, record.data, record.size, why)
-               : FAIL(why, "%s", error.message);
+    const deform_save_job first = {.following_count = self->clip != NULL};
+    if ((self->uv_clip &&
+         save_record(save_uv_clip, self->uv_clip, first, memory, &records[0], &error)) ||
+        (self->clip &&
+         save_record(save_clip, self->clip, (deform_save_job){0}, memory, &records[1], &error))) {
+        return FAIL(why, "%s", error.message);
+    }
+    for (int k = 0; k < 2; k++) {
+        if (records[k].size > 0) {
+            buffer_append(&file, records[k].data, records[k].size);
+        }
+    }
+    return write_file(path, file.data, file.size, why);
 }
 
 /* A clip has one grid for all its frames, so the one that needs the finest decides. */
@@ -156,7 +173,8 @@ static bool write_frames(warping *self, failure *why) {
         const char *own =
             frames->given && !is_clip ? frame_path(path, frame, &self->actor.memory) : path;
         if (!solve_at(self, frames->given ? frame / frames->fps : self->request.when.time, why) ||
-            !(is_clip ? fit_frame(self, frame - frames->first, why)
+            !(is_clip ? fit_frame(self, frame - frames->first, why) &&
+                            fit_uv_frame(self, frame - frames->first, why)
                       : write_frame(self, own, why))) {
             return false;
         }
@@ -175,37 +193,38 @@ static bool begin(warping *self, arena *memory, failure *why) {
     if (!has_uvs) {
         return FAIL(why, "%s has no texture coordinates for the rigidity map", self->line->file);
     }
-    self->subject =
-        make_warp_subject(merge_textured_parts(&self->actor, memory), self->request.map, memory);
-    if ((self->request.output == WARP_TEXT &&
-         !check_warp_text(&self->subject.rest, self->request.solver.grid, why)) ||
-        !create_subject_warp(&self->subject, self->request.solver, why)) {
-        return false;
+    return create_warp_levels(&self->request, &self->actor, memory, &self->subject, why);
+}
+
+static void report_fits(const warping *self) {
+    if (self->uv_clip) {
+        deform_uv_clip_info info = {.size = sizeof info};
+        deform_uv_clip_get_info(self->uv_clip, &info, NULL);
+        printf("UVs: largest error %.3g, %u bytes a frame in place of %llu\n", self->worst_uv_error,
+               info.frame_size, 8ull * info.uv_count);
     }
-    const deform_warp_info info = subject_info(&self->subject);
-    if (info.skipped_count > 0) {
-        warn("%u rigid faces are not quads and stay unwarped; the first is face %u",
-             info.skipped_count, info.skipped[0]);
+    if (self->clip && (self->request.is_fitted || self->request.output == WARP_CLIP)) {
+        const uint32_t *points = self->request.solver.grid;
+        deform_warp_clip_info info = {.size = sizeof info};
+        deform_warp_clip_get_info(self->clip, &info, NULL);
+        printf("fit %ux%u: mean squared error %.3g, compression %.1f to 1\n", info.grid[0],
+               info.grid[1], self->worst_error,
+               points[0] * points[1] / (3.0 * info.grid[0] * info.grid[1]));
     }
-    printf("warping %u of %u faces at %ux%u\n", info.face_count, self->subject.rest.face_count,
-           info.grid[0], info.grid[1]);
-    return true;
 }
 
 static bool warp(const arguments *line, scene *model, failure *why) {
     warping self = {.line = line};
+    const character_options options = {.recompute_normals = option_text(line, "--posed") != NULL};
     const bool done = read_warp_request(line, model, &self.request, why) &&
-                      character_bind(model, (character_options){0}, &self.actor, why) &&
+                      character_bind(model, options, &self.actor, why) &&
                       character_pose(&self.actor, NULL, 0, why) &&
                       begin(&self, &model->memory, why) && write_frames(&self, why);
-    if (done && (self.request.is_fitted || self.request.output == WARP_CLIP)) {
-        const uint32_t *points = self.request.solver.grid;
-        deform_warp_clip_info info = {.size = sizeof info};
-        deform_warp_clip_get_info(self.clip, &info, NULL);
-        printf("fit %ux%u: mean squared error %.3g, compression %.1f to 1\n", info.grid[0],
-               info.grid[1], self.worst_error,
-               points[0] * points[1] / (3.0 * info.grid[0] * info.grid[1]));
+    if (done) {
+        report_fits(&self);
     }
+    deform_uv_clip_destroy(self.uv_clip);
+    deform_uv_warp_destroy(self.subject.uv_warp);
     deform_warp_clip_destroy(self.clip);
     deform_warp_destroy(self.subject.warp);
     character_release(&self.actor);
@@ -218,8 +237,8 @@ static bool run(const arguments *line, failure *why) {
 
 const command warp_command = {
     .name = "warp",
-    .usage = "REST (--posed POSED.obj | --clip NAME|INDEX) --rigidity MAP.png -o OUT",
-    .summary = "Moves a texture within each quad, so that its rigid parts keep their shape.",
+    .usage = "MODEL (--posed POSED | --clip NAME|INDEX) --rigidity MAP.png -o OUT",
+    .summary = "Moves a texture over a mesh, so that its rigid parts keep their shape.",
     .option_groups =
         (const option *const[]){warp_options, moment_options, sequence_options, backend_options,
                                 camera_options, texture_options, input_options, NULL},

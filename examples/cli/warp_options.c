@@ -4,13 +4,17 @@ const option warp_options[] = {
     {"--rigidity", "MAP", "an image on the model's UVs: white is rigid, black follows the skin",
      false},
     {"--posed", "POSED", "the same vertices, moved; or else give --clip", false},
+    {"--levels", "NAME",
+     "auto (default), vertices for detail larger than a face, grid for smaller, or both", false},
+    {"--independent", NULL, "solve each frame from rest, so that the pieces of a split bake match",
+     false},
     {"--grid", "N|NxM", "points on a face: 3, 5, 9, 17, 33, 65 (default), 129 or 257", false},
     {"--threshold", "SHARE", "warp only the faces that are somewhere more rigid (default 0)",
      false},
-    {"--tolerance", "RESIDUAL", "when a face is done (default 0.01)", false},
+    {"--tolerance", "RESIDUAL", "when a solve is done (default 0.01)", false},
     {"--fit", "N|NxM", "compress to this grid of transforms (default 10 for a .deform)", false},
     {"--max-error", "SQUARED", "or to a small grid with at most this mean squared error", false},
-    {"-o", "OUT", "the .png, .txt or .deform to write", false},
+    {"-o", "OUT", "the .obj, .glb, .png, .txt or .deform to write", false},
     {0},
 };
 
@@ -50,6 +54,27 @@ static bool read_solver(const arguments *line, warp_request *request, failure *w
     request->solver.threshold = (float)threshold;
     request->tolerance = (float)tolerance;
     return read_backend(line, &request->solver.backend, why);
+}
+
+static bool read_levels(const arguments *line, warp_request *request, failure *why) {
+    static const char *const names[] = {"auto", "vertices", "grid", "both", NULL};
+    unsigned levels = LEVELS_AUTO;
+    if (!option_choice(line, "--levels", names, &levels, why)) {
+        return false;
+    }
+    request->levels = (warp_levels)levels;
+    request->is_independent = option_text(line, "--independent") != NULL;
+    request->names_grid = option_text(line, "--grid") || option_text(line, "--fit") ||
+                          option_text(line, "--max-error");
+    if (writes_mesh(request->output) && (request->names_grid || levels >= LEVELS_GRID)) {
+        return FAIL(why, "a mesh holds no grid: leave out --grid, --fit, --max-error and --levels, "
+                         "or write a .deform");
+    }
+    if (request->output == WARP_TEXT && (levels == LEVELS_VERTICES || levels == LEVELS_BOTH)) {
+        return FAIL(why, "--levels %s: a .txt holds the grid alone", names[levels]);
+    }
+    return levels != LEVELS_VERTICES || !request->names_grid ||
+           FAIL(why, "--levels vertices has no grid for --grid, --fit or --max-error");
 }
 
 static bool read_fit(const arguments *line, warp_request *request, failure *why) {
@@ -113,7 +138,7 @@ static bool read_map(const arguments *line, arena *memory, image *map, failure *
 }
 
 bool read_warp_request(const arguments *line, scene *model, warp_request *request, failure *why) {
-    static const char *const extensions[] = {".png", ".txt", ".deform", NULL};
+    static const char *const extensions[] = {".png", ".txt", ".deform", ".obj", ".glb", NULL};
     unsigned format = 0;
     *request = (warp_request){.fit.size = sizeof request->fit,
                               .camera = {.columns = 3, .panel_width = 560, .panel_height = 480}};
@@ -121,8 +146,8 @@ bool read_warp_request(const arguments *line, scene *model, warp_request *reques
         return false;
     }
     request->output = (warp_output)format;
-    return read_solver(line, request, why) && read_fit(line, request, why) &&
-           read_poses(line, model, request, why) &&
+    return read_levels(line, request, why) && read_solver(line, request, why) &&
+           read_fit(line, request, why) && read_poses(line, model, request, why) &&
            read_map(line, &model->memory, &request->map, why) &&
            read_picture_options(line, model, &request->camera, why);
 }

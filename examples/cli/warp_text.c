@@ -2,12 +2,13 @@
 
 enum { MAX_LINES = 100000000, LONGEST_LINE = 42, DECIMALS = 9 };
 
+/* With room for every triangle. */
 static uint64_t count_lines(const primitive *shape, const uint32_t grid[2]) {
-    uint64_t quads = 0;
+    uint64_t faces = 0;
     for (uint32_t f = 0; f < shape->face_count; f++) {
-        quads += shape->face_sizes[f] == 4;
+        faces += shape->face_sizes[f] <= 4;
     }
-    return quads * grid[0] * grid[1];
+    return faces * grid[0] * grid[1];
 }
 
 bool check_warp_text(const primitive *shape, const uint32_t grid[2], failure *why) {
@@ -66,8 +67,10 @@ bool write_warp_text(const warp_subject *subject, const deform_warp_clip *fitted
     vec2s *points = NEW(&memory, vec2s, count);
     char *text = arena_array(&memory, (size_t)count_lines(&subject->rest, info.grid), LONGEST_LINE);
     char *end = text;
-    for (uint32_t f = 0; f < subject->rest.face_count; f++) {
-        if (subject->rest.face_sizes[f] != 4) {
+    for (uint32_t f = 0, slot = 0; f < subject->rest.face_count; f++) {
+        const bool is_warped = slot < info.face_count && info.faces[slot] == f;
+        slot += is_warped;
+        if (!is_warped && subject->rest.face_sizes[f] != 4) {
             continue;
         }
         find_points(subject, fitted, info.grid, f, points);

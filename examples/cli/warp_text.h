@@ -1,4 +1,4 @@
-/* A warp as text: a line `face i j u v` for each grid point of each quad. */
+/* A warp as text: a line `face i j u v` for each grid point of each quad and warped triangle. */
 #ifndef CLI_WARP_TEXT_H
 #define CLI_WARP_TEXT_H
 

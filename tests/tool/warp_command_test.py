@@ -1,4 +1,4 @@
-"""deform warp, judged from its text alone."""
+"""deform warp, judged from the files that it writes."""
 
 import math
 import os
@@ -87,9 +87,9 @@ class Warp(ToolTest):
         files = (self.write("a.obj", pair(1)), "--posed", self.write("b.obj", pair(1.5)))
         for fit in ((), ("--fit", 6)):
             result = self.succeed("warp", *files, *self.map, "--grid", 17, *fit, "-o", self.text)
-            self.assertIn("not quads", result.stderr)
+            self.assertIn("levels: grid", result.stdout)
             points = read_points(self.text)
-            self.assertEqual({face for face, _, _ in points}, {0, 1})
+            self.assertEqual({face for face, _, _ in points}, {0, 1, 2})
             self.assertGreater(abs(points[0, 16, 4][1] - 0.25), 0.02)
             for k in range(17):
                 self.assertAlmostEqual(points[0, 16, k][1], 1 - points[1, 16 - k, 0][0], 12)
@@ -134,6 +134,7 @@ class Warp(ToolTest):
             ("bare.obj", (*fine[:4], bare)),
             ("--grid: 64", (*fine, "--grid", 64)),
             ("--fit", (*fine, "--grid", 9, "--fit", 10)),
+            ("the grid alone", (*fine, "--levels", "both")),
             ("needs --clip", (*fine, "--time", 1)),
         ):
             self.assert_refused(words, *arguments, command="warp", output="out.txt")

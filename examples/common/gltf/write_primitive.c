@@ -30,6 +30,11 @@ static const float *uvs_of_obj(const glb_builder *builder, const primitive *shap
                : NEW(builder->binary.memory, float, 2 * (size_t)shape->vertex_count);
 }
 
+static const char *uv_attribute(const scene *model, const primitive *shape, arena *memory) {
+    return arena_format(memory, "TEXCOORD_%u",
+                        shape->material == NO_INDEX ? 0 : model->materials[shape->material].uv_set);
+}
+
 static json_t *add_attributes(glb_builder *builder, const primitive *shape) {
     const uint32_t count = shape->vertex_count;
     arena *memory = builder->binary.memory;
@@ -50,7 +55,19 @@ static json_t *add_attributes(glb_builder *builder, const primitive *shape) {
             set_index(attributes, key, glb_copy_accessor(builder, json_object_iter_value(at)));
         }
     }
+    /* UVs that the source no longer lists have changed since it was read. */
+    const char *own_key = uv_attribute(builder->source, shape, memory);
+    if (shape->source && !json_object_get(given, own_key)) {
+        glb_set_attribute(builder, attributes, own_key, shape->uvs, count, 2);
+    }
     return attributes;
+}
+
+void replace_uvs(const scene *model, primitive *shape, const float *uvs, arena *memory) {
+    shape->uvs = uvs;
+    shape->source = json_deep_copy(shape->source);
+    json_object_del(json_object_get(shape->source, "attributes"),
+                    uv_attribute(model, shape, memory));
 }
 
 typedef struct mesh_writer {

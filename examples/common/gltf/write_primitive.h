@@ -10,4 +10,8 @@
 json_t *glb_add_primitives(glb_builder *builder, const primitive *shape, bool is_mirrored,
                            json_t *primitives);
 
+/* Makes a copy of one of the model's primitives write `uvs` in place of its own. Its `source`
+ * becomes a new reference, which the caller releases. */
+void replace_uvs(const scene *model, primitive *shape, const float *uvs, arena *memory);
+
 #endif

@@ -160,16 +160,26 @@ static void pair_triangles(primitive *shape, uint32_t *face_of_triangle, arena *
     arena_release(&scratch);
 }
 
-quad_faces recover_quads(const primitive *shape, arena *memory) {
+quad_faces keep_faces(const primitive *shape, arena *memory) {
     uint32_t *face_of_triangle = NEW(memory, uint32_t, shape->triangle_count);
+    uint32_t *sizes = NEW(memory, uint32_t, shape->face_count);
     quad_faces result = {*shape, face_of_triangle};
-    if (!shape->face_sizes) {
-        pair_triangles(&result.shape, face_of_triangle, memory);
-    }
-    for (uint32_t f = 0; shape->face_sizes && f < shape->face_count; f++) {
-        for (uint32_t k = 2; k < shape->face_sizes[f]; k++) {
+    for (uint32_t f = 0; f < shape->face_count; f++) {
+        sizes[f] = shape->face_sizes ? shape->face_sizes[f] : 3;
+        for (uint32_t k = 2; k < sizes[f]; k++) {
             *face_of_triangle++ = f;
         }
     }
+    result.shape.face_sizes = sizes;
+    return result;
+}
+
+quad_faces recover_quads(const primitive *shape, arena *memory) {
+    if (shape->face_sizes && shape->face_count != shape->triangle_count) {
+        return keep_faces(shape, memory);
+    }
+    uint32_t *face_of_triangle = NEW(memory, uint32_t, shape->triangle_count);
+    quad_faces result = {*shape, face_of_triangle};
+    pair_triangles(&result.shape, face_of_triangle, memory);
     return result;
 }

@@ -14,4 +14,7 @@ typedef struct quad_faces {
  * already keeps its faces. */
 quad_faces recover_quads(const primitive *shape, arena *memory);
 
+/* The faces as they are, with a size for each. */
+quad_faces keep_faces(const primitive *shape, arena *memory);
+
 #endif

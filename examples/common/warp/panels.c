@@ -62,30 +62,44 @@ static double top_strain(const warp_view *view) {
     return fmax(1.6 * view->strain.plain, 0.02);
 }
 
-static vec4s strain_color(const brush *self, uint32_t face, vec2s from) {
-    const moved_texel texel =
-        self->shown == SHOWS_CORRECTED ? follow_texel(self->view, face, from) : unmoved_texel(from);
-    const double strain = texel_strain(self->view->subject, face, &texel);
-    const vec3s color = heat_color((float)fmin(strain / top_strain(self->view), 1));
+static vec4s strain_color(const warp_view *view, texel_strain texel) {
+    const vec3s color = heat_color((float)fmin(texel.strain / top_strain(view), 1));
     return (vec4s){{srgb_to_linear(color.x), srgb_to_linear(color.y), srgb_to_linear(color.z), 1}};
+}
+
+/* Finds the texel at a point of a triangle, and its strain if that is asked for. */
+static vec2s find_texel(const brush *self, uint32_t triangle, vec3s shares, texel_strain *strain) {
+    const warp_subject *subject = self->view->subject;
+    const uint32_t face = subject->face_of_triangle[triangle];
+    const bool is_corrected = self->shown == SHOWS_CORRECTED;
+    const float *uvs = is_corrected ? corrected_uvs(subject) : subject->rest.uvs;
+    if (!self->view->clip || subject->rest.face_sizes[face] > 4) {
+        if (strain) {
+            *strain = strain_in_triangle(subject, uvs, triangle);
+        }
+        return triangle_uv(subject, uvs, triangle, shares);
+    }
+    vec2s place =
+        find_place(subject, self->shown == SHOWS_REST ? subject->rest.positions : subject->posed,
+                   triangle, shares);
+    if (is_corrected) {
+        play(self->view, face, true, &place, 1);
+    }
+    if (strain) {
+        const moved_texel texel =
+            is_corrected ? follow_texel(self->view, face, place) : unmoved_texel(place);
+        *strain = strain_in_face(subject, uvs, face, &texel);
+    }
+    return quad_uv(subject, uvs, face, place);
 }
 
 static bool paint(const void *context, uint32_t triangle, vec3s shares, vec2s *uv, vec4s *color) {
     const brush *self = context;
     const warp_subject *subject = self->view->subject;
-    const uint32_t face = subject->face_of_triangle[triangle];
     const bool shows_strain = self->is_measuring && self->shown != SHOWS_REST;
-    *color = (vec4s){{0.45f, 0.45f, 0.45f, 1}};
-    if (subject->rest.face_sizes[face] == 4) {
-        vec2s place = find_place(
-            subject, self->shown == SHOWS_REST ? subject->rest.positions : subject->posed, triangle,
-            shares);
-        if (self->shown == SHOWS_CORRECTED) {
-            play(self->view, face, true, &place, 1);
-        }
-        *uv = quad_uv(subject, face, place);
-        *color = shows_strain ? strain_color(self, face, place) : *color;
-    }
+    texel_strain strain = {0, 0};
+    *uv = find_texel(self, triangle, shares, shows_strain ? &strain : NULL);
+    *color = strain_color(self->view, strain);
     if (shows_strain || (self->view->is_textured && !self->is_measuring)) {
         return shows_strain;
     }

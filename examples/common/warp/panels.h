@@ -10,7 +10,7 @@ enum { WARP_PANELS = 6 };
 
 typedef struct warp_view {
     const warp_subject *subject;
-    const deform_warp_clip *clip; /* Its first frame has the present pose. */
+    const deform_warp_clip *clip; /* Its first frame has the present pose. NULL without a grid. */
     strain_summary strain;
     bool is_textured; /* If not, the rigidity map stands in for a texture. */
 } warp_view;

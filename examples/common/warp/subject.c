@@ -21,12 +21,11 @@ warp_subject make_warp_subject(quad_faces quads, image map, arena *memory) {
     }
     make_grey(map);
     return (warp_subject){
-        quads.shape,
-        quads.face_of_triangle,
-        first_corners,
-        memcpy(NEW(memory, float, floats), quads.shape.positions, floats * sizeof(float)),
-        map,
-        NULL};
+        .rest = quads.shape,
+        .face_of_triangle = quads.face_of_triangle,
+        .first_corners = first_corners,
+        .posed = memcpy(NEW(memory, float, floats), quads.shape.positions, floats * sizeof(float)),
+        .map = map};
 }
 
 void copy_posed_parts(const character *actor, float *positions) {
@@ -44,7 +43,7 @@ static void append_indices(byte_buffer *list, const uint32_t *indices, size_t co
     }
 }
 
-quad_faces merge_textured_parts(const character *actor, arena *memory) {
+static quad_faces merge_parts(const character *actor, bool finds_quads, arena *memory) {
     float *positions = NEW(memory, float, 3 * (size_t)actor->vertex_count);
     float *uvs = NEW(memory, float, 2 * (size_t)actor->vertex_count);
     primitive all = {.positions = positions, .uvs = uvs, .material = NO_INDEX};
@@ -55,7 +54,8 @@ quad_faces merge_textured_parts(const character *actor, arena *memory) {
     byte_buffer materials = sizes;
     copy_posed_parts(actor, positions);
     for (const part *piece = actor->parts; piece < actor->parts + actor->part_count; piece++) {
-        const quad_faces quads = recover_quads(piece->shape, memory);
+        const quad_faces quads =
+            finds_quads ? recover_quads(piece->shape, memory) : keep_faces(piece->shape, memory);
         const primitive *shape = &quads.shape;
         if (shape->uvs) {
             memcpy(uvs + 2 * (size_t)all.vertex_count, shape->uvs,
@@ -81,6 +81,14 @@ quad_faces merge_textured_parts(const character *actor, arena *memory) {
     return (quad_faces){all, (const uint32_t *)faces.data};
 }
 
+quad_faces merge_textured_parts(const character *actor, arena *memory) {
+    return merge_parts(actor, true, memory);
+}
+
+quad_faces merge_drawn_parts(const character *actor, arena *memory) {
+    return merge_parts(actor, false, memory);
+}
+
 deform_rigidity subject_rigidity(const warp_subject *subject) {
     return (deform_rigidity){.size = sizeof(deform_rigidity),
                              .width = subject->map.width,
@@ -90,12 +98,36 @@ deform_rigidity subject_rigidity(const warp_subject *subject) {
                              .uvs.data = subject->rest.uvs};
 }
 
+const uint32_t *subject_face_groups(const warp_subject *subject, arena *memory) {
+    uint32_t *groups = NEW(memory, uint32_t, subject->rest.face_count);
+    for (uint32_t t = 0; t < subject->rest.triangle_count; t++) {
+        groups[subject->face_of_triangle[t]] = (uint32_t)triangle_material(&subject->rest, t);
+    }
+    return groups;
+}
+
+bool create_subject_uv_warp(warp_subject *subject, deform_uv_warp_desc desc, arena *memory,
+                            failure *why) {
+    const deform_rigidity rigidity = subject_rigidity(subject);
+    const size_t floats = 2 * (size_t)subject->rest.vertex_count;
+    deform_error error;
+    desc.size = sizeof desc;
+    desc.mesh = primitive_mesh(&subject->rest, subject->rest.positions);
+    desc.rigidity = &rigidity;
+    desc.face_groups = subject_face_groups(subject, memory);
+    subject->slid_uvs =
+        memcpy(NEW(memory, float, floats), subject->rest.uvs, floats * sizeof(float));
+    return deform_uv_warp_create(&desc, &subject->uv_warp, &error) == DEFORM_OK ||
+           FAIL(why, "%s", error.message);
+}
+
 bool create_subject_warp(warp_subject *subject, deform_warp_desc desc, failure *why) {
     const deform_rigidity rigidity = subject_rigidity(subject);
     deform_error error;
     desc.size = sizeof desc;
     desc.mesh = primitive_mesh(&subject->rest, subject->rest.positions);
     desc.rigidity = &rigidity;
+    desc.uv_warp = subject->uv_warp;
     return deform_warp_create(&desc, &subject->warp, &error) == DEFORM_OK ||
            FAIL(why, "%s", error.message);
 }
@@ -105,7 +137,15 @@ bool solve_subject(const warp_subject *subject, deform_warp_solve_job job, failu
     job.size = sizeof job;
     job.positions.data = subject->posed;
     job.scheduler.parallel_for = parallel_for;
-    return deform_warp_solve(subject->warp, &job, &error) == DEFORM_OK ||
+    deform_rigidity slid = subject_rigidity(subject);
+    slid.uvs.data = subject->slid_uvs;
+    if (subject->uv_warp &&
+        (deform_uv_warp_solve(subject->uv_warp, &job, &error) ||
+         deform_uv_warp_get_uvs(subject->uv_warp, (deform_buffer){subject->slid_uvs, 0}, &error) ||
+         (subject->warp && deform_warp_follow_uvs(subject->warp, &slid, &error)))) {
+        return FAIL(why, "%s", error.message);
+    }
+    return !subject->warp || deform_warp_solve(subject->warp, &job, &error) == DEFORM_OK ||
            FAIL(why, "%s", error.message);
 }
 
@@ -115,11 +155,25 @@ deform_warp_info subject_info(const warp_subject *subject) {
     return info;
 }
 
-vec2s quad_uv(const warp_subject *subject, uint32_t face, vec2s place) {
+deform_uv_warp_info subject_uv_info(const warp_subject *subject) {
+    deform_uv_warp_info info = {.size = sizeof info};
+    deform_uv_warp_get_info(subject->uv_warp, &info, NULL);
+    return info;
+}
+
+vec2s triangle_uv(const warp_subject *subject, const float *uvs, uint32_t triangle, vec3s shares) {
+    vec2s uv = {{0, 0}};
+    for (size_t k = 0; k < 3; k++) {
+        const float *corner = uvs + 2 * (size_t)subject->rest.triangles[3 * (size_t)triangle + k];
+        uv = glms_vec2_muladds((vec2s){{corner[0], corner[1]}}, shares.raw[k], uv);
+    }
+    return uv;
+}
+
+vec2s quad_uv(const warp_subject *subject, const float *uvs, uint32_t face, vec2s place) {
     vec2s corners[4];
-    for (int k = 0; k < 4; k++) {
-        memcpy(&corners[k], subject->rest.uvs + 2 * (size_t)corners_of(subject, face)[k],
-               sizeof *corners);
+    for (uint32_t k = 0; k < 4; k++) {
+        memcpy(&corners[k], uvs + 2 * quad_corner(subject, face, k), sizeof *corners);
     }
     return glms_vec2_lerp(glms_vec2_lerp(corners[0], corners[1], place.x),
                           glms_vec2_lerp(corners[3], corners[2], place.x), place.y);
@@ -127,13 +181,14 @@ vec2s quad_uv(const warp_subject *subject, uint32_t face, vec2s place) {
 
 quad_point find_quad_point(const warp_subject *subject, const float *positions, uint32_t face,
                            vec2s place) {
-    const uint32_t *corners = corners_of(subject, face);
+    const size_t corners[4] = {quad_corner(subject, face, 0), quad_corner(subject, face, 1),
+                               quad_corner(subject, face, 2), quad_corner(subject, face, 3)};
     quad_point found;
     for (size_t k = 0; k < 3; k++) {
-        const double origin = positions[3 * (size_t)corners[0] + k];
-        const double along_u = positions[3 * (size_t)corners[1] + k] - origin;
-        const double along_v = positions[3 * (size_t)corners[3] + k] - origin;
-        const double twist = positions[3 * (size_t)corners[2] + k] - origin - along_u - along_v;
+        const double origin = positions[3 * corners[0] + k];
+        const double along_u = positions[3 * corners[1] + k] - origin;
+        const double along_v = positions[3 * corners[3] + k] - origin;
+        const double twist = positions[3 * corners[2] + k] - origin - along_u - along_v;
         found.by[0][k] = along_u + twist * place.y;
         found.by[1][k] = along_v + twist * place.x;
         found.point[k] = found.by[0][k] * place.x + along_v * place.y;
