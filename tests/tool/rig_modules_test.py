@@ -82,6 +82,8 @@ class Mos(RigTest):
         for keys, heights in (
             ({"strategy": "catmull-clark", "faces": [[0, 1, 2, 3]]}, (0, 1, 3, 4)),
             ({"strategy": "rbf", "nearest": 1, "sharpness": 2}, (0, 0, 4, 4)),
+            ({"strategy": "catmull-clark", "faces": [[0, 1, 2, 3]], "max_influences": 1},
+             (0, 0, 4, 4)),
         ):
             found = self.run_on(model, {"module": "mos", "controls": controls, **keys})
             self.assert_points([[found[v][2] for v in (0, 2, 6, 8)]], [heights], 0.01)

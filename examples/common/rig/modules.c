@@ -92,7 +92,7 @@ static const struct {
 } modules[] = {
     {"skin", read_skin, "automatic " RIG_CHOICE_KEYS},
     {"dqs", read_dqs, "automatic " RIG_CHOICE_KEYS},
-    {"mos", read_mos, RIG_MOS_KEYS " controls closed faces " RIG_CHOICE_KEYS},
+    {"mos", read_mos, RIG_MOS_KEYS " controls closed faces max_influences " RIG_CHOICE_KEYS},
     {"morph", read_morph, "targets"},
     {"cluster", read_cluster, "translation axis degrees scale pivot"},
     {"bend", read_bend, "start end toward degrees"},

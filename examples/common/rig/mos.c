@@ -157,6 +157,8 @@ static deform_module read_own_controls(node_reader *self) {
     desc->cage = read_faces(reader, self->object);
     desc->strategy = read_strategy(self);
     desc->form = read_form(self);
+    desc->max_influences =
+        rig_count(reader, json_object_get(self->object, "max_influences"), "max_influences");
     motion->own = own;
     for (size_t c = 0; c < count; c++) {
         reader->place = arena_format(reader->memory, "%s.controls[%zu]", place, c);
@@ -179,6 +181,6 @@ deform_module read_mos(node_reader *self) {
     if (json_object_get(self->object, "controls")) {
         return read_own_controls(self);
     }
-    rig_refuse(self->reader, self->object, "closed faces", "needs 'controls'");
+    rig_refuse(self->reader, self->object, "closed faces max_influences", "needs 'controls'");
     return skinning_module(self, 2);
 }
