@@ -25,7 +25,8 @@ def fields_of(struct):
 def has_type(expression, kind):
     """In C. Enums count as int, and pointers to anything but a struct are all alike."""
     named = {ctypes.c_float: "float", ctypes.c_bool: "bool", ctypes.c_uint32: "uint32_t",
-             ctypes.c_size_t: "size_t", **{item: name for name, item in STRUCTS.items()}}
+             ctypes.c_double: "double", ctypes.c_size_t: "size_t",
+             **{item: name for name, item in STRUCTS.items()}}
     if kind in named:
         return f"__builtin_types_compatible_p(__typeof__({expression}), {named[kind]})"
     if issubclass(kind, ctypes.Array):

@@ -2,8 +2,8 @@
 
 import bpy
 
-from . import (attachment, automatic_weights, bind_operators, choices, clothes, panel, playback,
-               weight_operators)
+from . import (attachment, automatic_weights, bake, bind_operators, choices, clothes, panel,
+               playback, weight_operators)
 
 bl_info = {
     "name": "libdeform",
@@ -27,6 +27,7 @@ CLASSES = (
     bind_operators.BindWrap,
     bind_operators.Unbind,
     bind_operators.CheckBindings,
+    bake.BakeToArmature,
     panel.Sidebar,
     panel.Choices,
 )

@@ -3,8 +3,8 @@
 tests/blender/abi_test.py holds all of this against the C compiler.
 """
 
-from ctypes import (CFUNCTYPE, POINTER, Structure, c_bool, c_char, c_float, c_int, c_size_t,
-                    c_uint8, c_uint32, c_void_p, sizeof)
+from ctypes import (CFUNCTYPE, POINTER, Structure, c_bool, c_char, c_double, c_float, c_int,
+                    c_size_t, c_uint32, c_uint8, c_void_p, sizeof)
 from typing import Any
 
 DEFORM_VERSION = 100
@@ -17,6 +17,7 @@ DEFORM_METRIC_SURFACE, DEFORM_METRIC_EDGES, DEFORM_METRIC_SPACE = range(3)
 DEFORM_SHAPING_LINEAR, DEFORM_SHAPING_CUBIC, DEFORM_SHAPING_BSPLINE = range(3)
 DEFORM_SCHEME_CATMULL_CLARK, DEFORM_SCHEME_LOOP = range(2)
 DEFORM_MAX_CHANNELS = 8
+DEFORM_MAX_FOUND_JOINTS, DEFORM_MAX_BAKED_INFLUENCES = 1024, 8
 
 # Unlike c_void_p, a field of this type keeps the array that it is given alive.
 Data = POINTER(c_char)
@@ -264,6 +265,22 @@ class deform_character_job(Sized):
                 ("tangents", POINTER(deform_buffer))]
 
 
+class deform_bake_desc(Sized):
+    _fields_ = [("mesh", deform_mesh), ("frames", POINTER(deform_view)), ("frame_count", c_uint32),
+                ("joint_count", c_uint32), ("max_influences", c_uint32), ("smoothness", c_float),
+                ("max_error", c_float), ("max_rms_error", c_float),
+                ("given_joint_count", c_uint32), ("backend", c_int), ("given_palettes", Data),
+                ("start", deform_influences), ("scheduler", deform_scheduler),
+                ("progress", deform_progress), ("allocator", deform_allocator)]
+
+
+class deform_bake_info(Sized):
+    _fields_ = [("vertex_count", c_uint32), ("frame_count", c_uint32), ("joint_count", c_uint32),
+                ("given_joint_count", c_uint32), ("influences", deform_influences),
+                ("palettes", Data), ("centers", Data), ("anchors", Data), ("vertex_errors", Data),
+                ("mean_error", c_double), ("rms_error", c_double), ("worst_error", c_double)]
+
+
 def _fallible(*parameters: Any) -> tuple[Any, ...]:
     pointed = (POINTER(item) if issubclass(item, Sized) else item for item in parameters)
     return (c_int, *pointed, POINTER(deform_error))
@@ -274,6 +291,9 @@ _Object, _NewObject = c_void_p, POINTER(c_void_p)
 # The result, then the parameters.
 FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "deform_version": (c_uint32,),
+    "deform_bake_create": _fallible(deform_bake_desc, _NewObject),
+    "deform_bake_destroy": (None, _Object),
+    "deform_bake_get_info": _fallible(_Object, deform_bake_info),
     "deform_surface_create": _fallible(deform_surface_desc, _NewObject),
     "deform_surface_destroy": (None, _Object),
     "deform_surface_distance": _fallible(_Object, deform_surface_distance_job),

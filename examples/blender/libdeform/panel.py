@@ -45,6 +45,7 @@ class Sidebar(InTab, bpy.types.Panel):
         column.operator("libdeform.bind_wrap", icon="MOD_MESHDEFORM")
         column.operator("libdeform.unbind", icon="UNLINKED")
         column.operator("libdeform.check_bindings", icon="CHECKMARK")
+        layout.operator("libdeform.bake", icon="ACTION")
 
         if has_mos and context.active_pose_bone:
             layout.prop(context.active_pose_bone, "libdeform_bulge")
