@@ -2,6 +2,7 @@ option(DEFORM_BENCH_PEERS "Compare with the peers that are installed" ON)
 
 add_executable(deform-bench bind.c distance.c distance_errors.c layouts.c lbs.c main.c make_workload.c outputs.c pipeline.c race.c rig_case.c scaling.c transfer.c wrap.c)
 target_sources(deform-bench PRIVATE
+    bake.c
     bounds.c
     frame.c
     frame_calls.c

@@ -12,6 +12,7 @@ extern const command instances_benchmark;
 extern const command mos_benchmark;
 extern const command scaling_benchmark;
 extern const command bind_benchmark;
+extern const command bake_benchmark;
 extern const command transfer_benchmark;
 extern const command distance_benchmark;
 extern const command wrap_benchmark;

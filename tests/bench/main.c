@@ -11,6 +11,7 @@ int main(int argc, char **argv) {
 #endif
         &distance_benchmark,
         &bind_benchmark,
+        &bake_benchmark,
         &transfer_benchmark,
 #if defined(DEFORM_WITH_MOS)
         &mos_benchmark,
