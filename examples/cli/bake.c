@@ -83,8 +83,8 @@ static bool read_frames(const bake_request *request, uint32_t first, uint32_t co
 }
 
 static bool bake_files(const bake_request *request, arena *memory, failure *why) {
-    const option *const groups[] = {bake_model_options, method_tuning_options, choice_options,
-                                    adjustment_options};
+    const option *const groups[] = {bake_model_options, bake_skeleton_options,
+                                    method_tuning_options, choice_options, adjustment_options};
     for (size_t i = 0; i < sizeof groups / sizeof *groups; i++) {
         if (!refuse_options(request->line, groups[i], "is for a model, not numbered files", why)) {
             return false;
@@ -123,20 +123,31 @@ static bool choose_frames(const bake_request *request, const clip *motion, seque
     if (!frames->given) {
         frames->last = (uint32_t)fmin(ceil(duration * frames->fps - 1e-2), 1e9);
     }
-    return frames->given || duration > 0 ||
+    return frames->given || motion || duration > 0 ||
            FAIL(why,
                 "%s has no clip to bake; numbered files are named with ####, as in 'f_####.obj'",
                 request->line->file);
 }
 
+/* Godot and others put a single pose first. */
+static const clip *first_moving_clip(const scene *model) {
+    for (uint32_t c = 0; c < model->clip_count; c++) {
+        if (model->clips[c].duration > 0) {
+            return &model->clips[c];
+        }
+    }
+    return NULL;
+}
+
 static bool bake_new_skeleton(const bake_request *request, scene *model, bake_outcome *outcome,
                               failure *why) {
     const refit_options *fit = &request->fit;
-    const clip *motion = fit->only || model->clip_count == 0 ? fit->only : model->clips;
-    if (option_text(request->line, "--extra-joints") || option_text(request->line, "--poses")) {
-        return FAIL(why, "--extra-joints and --poses are for a skeleton that is kept, but %s",
-                    option_text(request->line, "--joints") ? "--joints makes a new one"
-                                                           : "the model has none");
+    const clip *motion = fit->only ? fit->only : first_moving_clip(model);
+    if (!refuse_options(request->line, bake_skeleton_options,
+                        option_text(request->line, "--joints") ? "does not go with --joints"
+                                                               : "needs a model that has a skin",
+                        why)) {
+        return false;
     }
     character_options look = fit->look;
     look.repair_normals = true;
@@ -242,7 +253,7 @@ const command bake_command = {
              "[--extra-joints N] -o OUT",
     .summary = "Fits plain linear skinning to numbered frames, a skinning method or a rig.",
     .option_groups =
-        (const option *const[]){bake_options, bake_model_options, method_tuning_options,
-                                choice_options, adjustment_options, backend_options, camera_options,
-                                input_options, NULL},
+        (const option *const[]){bake_options, bake_model_options, bake_skeleton_options,
+                                method_tuning_options, choice_options, adjustment_options,
+                                backend_options, camera_options, input_options, NULL},
     .run = run};

@@ -22,8 +22,13 @@ const option bake_model_options[] = {
     {"--rig", "RIG.json", "imitate a rig of deformers instead", false},
     {"--clip", "NAME|INDEX", "fit only this clip; by default all, or for a new skeleton the first",
      false},
+    {0},
+};
+
+const option bake_skeleton_options[] = {
     {"--extra-joints", "N", "add up to N joints to the model's skeleton (default 0)", false},
     {"--poses", "N", "about how many poses to fit that skeleton to (default 128)", false},
+    {"--random-poses", "N", "fit N generated poses too, for IK and ragdolls (default 0)", false},
     {0},
 };
 
@@ -69,6 +74,7 @@ bool read_bake_request(const arguments *line, arena *memory, bake_request *reque
         !option_count(line, "--max-influences", 1, DEFORM_MAX_BAKED_INFLUENCES,
                       &desc->max_influences, why) ||
         !option_count(line, "--poses", 1, 10000, &request->fit.pose_count, why) ||
+        !option_count(line, "--random-poses", 0, 10000, &request->fit.random_count, why) ||
         !option_number(line, "--max-error", 1e-30, 1e30, &worst, why) ||
         !option_number(line, "--max-rms", 1e-30, 1e30, &rms, why) ||
         !option_number(line, "--smoothness", 0, 1000, &smoothness, why)) {

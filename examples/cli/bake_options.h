@@ -8,6 +8,7 @@
 
 extern const option bake_options[];
 extern const option bake_model_options[];
+extern const option bake_skeleton_options[];
 
 typedef struct bake_request {
     const arguments *line;

@@ -166,7 +166,7 @@ void dfm_fit_bake_weights(dfm_bake_fit *fit, uint32_t max_influences) {
     const weight_step step = {.fit = fit,
                               .max_influences = max_influences,
                               .smoothing = 10 * (double)fit->desc->smoothness * mean,
-                              .loyalty = mean + 100 * least,
+                              .loyalty = 8 * mean + 100 * least,
                               .inertia = 0.01 * mean + least};
     dfm_for_range(&fit->frames.scheduler, (deform_range){0, fit->active_count}, 256,
                   fit_bake_points, &step);

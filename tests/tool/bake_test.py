@@ -186,6 +186,14 @@ class Characters(BakeTest):
         self.assertEqual(len(self.document["nodes"]), 4)
         self.assertLess(self.errors["random poses"][1], self.errors["random poses, before"][1])
 
+    def test_random_poses_guard_against_a_narrow_clip(self):
+        found = []
+        for count in (0, 64):
+            self.bake(self.file(whole()), "--method", "dqs", "--random-poses", count)
+            self.assertRegex(self.result.stdout, rf"fitted poses +{26 + count} ")
+            found.append(self.errors["random poses"][1])
+        self.assertLess(found[1], found[0])
+
     def test_a_rig_with_a_simulation_is_baked_as_run_plays_it(self):
         arm = self.file(whole())
         rig = self.rig({"module": "dqs"}, {"module": "relaxer"})

@@ -91,8 +91,10 @@ static void add_clip_poses(const performer *source, const scene *model, int32_t 
     }
 }
 
-bool plan_poses(const performer *source, const scene *model, const clip *only, uint32_t count,
+bool plan_poses(const performer *source, const scene *model, const refit_options *options,
                 arena *memory, pose_plan *plan, failure *why) {
+    const clip *only = options->only;
+    const uint32_t count = options->pose_count;
     double all_frames = 0;
     for (const clip *motion = model->clips; motion < model->clips + model->clip_count; motion++) {
         all_frames += fmax(motion->duration * source->fps, 0) + 1;
@@ -111,7 +113,7 @@ bool plan_poses(const performer *source, const scene *model, const clip *only, u
         add_clip_poses(source, model, (int32_t)c, share, is_chosen || !only ? &fitted : NULL,
                        &others);
     }
-    add_generated(model, model->clip_count > 0 ? 0 : count, 1, &fitted);
+    add_generated(model, options->random_count + (model->clip_count > 0 ? 0 : count), 1, &fitted);
     add_generated(model, TRIED_GENERATED_POSES, 2, &generated);
     *plan = (pose_plan){list_of(fitted), list_of(others), list_of(generated)};
     return true;

@@ -3,6 +3,7 @@
 #define BAKE_POSES_H
 
 #include "bake/performer.h"
+#include "bake/refit.h"
 
 typedef struct bake_pose {
     int32_t clip; /* Of the scene; or NO_INDEX, and then `generated` is the pose. */
@@ -22,9 +23,8 @@ typedef struct pose_plan {
     pose_list generated; /* None of the fitted. */
 } pose_plan;
 
-/* Fits about `count` poses: of `only`, or with NULL of all clips, or generated if there are none.
- */
-bool plan_poses(const performer *source, const scene *model, const clip *only, uint32_t count,
+/* Fits about `pose_count` poses of the clips, or generated ones if there are no clips. */
+bool plan_poses(const performer *source, const scene *model, const refit_options *options,
                 arena *memory, pose_plan *plan, failure *why);
 
 /* A clip has a frame at each multiple of 1 / fps, and one at its end. */

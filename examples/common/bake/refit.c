@@ -234,8 +234,7 @@ bool refit_character(const scene *model, const refit_options *options, arena *me
     *outcome = (bake_outcome){0};
     bool is_done = performer_bind(&work.source, &work.unmorphed, options->rig, options->look,
                                   options->fps, why) &&
-                   plan_poses(&work.source, model, options->only, options->pose_count, memory,
-                              &work.plan, why) &&
+                   plan_poses(&work.source, model, options, memory, &work.plan, why) &&
                    make_start(&work, why) && fit_skeletons(&work, outcome, why);
     if (is_done) {
         outcome->model = editable_copy(&work.start, memory);

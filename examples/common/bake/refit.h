@@ -12,6 +12,7 @@ typedef struct refit_options {
     const rig_description *rig; /* May be NULL. */
     const clip *only;           /* The clip to fit, or NULL for all. */
     uint32_t pose_count;
+    uint32_t random_count; /* Generated poses to fit as well. */
     double fps;
 } refit_options;
 
