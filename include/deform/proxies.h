@@ -11,6 +11,9 @@
 #include "module.h"
 #include "subdivision.h"
 
+/** Most sites that a wrap blends for a point. */
+#define DEFORM_MAX_WRAP_SITES 16
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -26,8 +29,14 @@ typedef struct deform_wrap_settings {
     bool searches_each_frame; /**< Finds the sites anew for a moving input, which is much slower. */
     const float *site_weights; /**< From 0 to 1 for each vertex of the cage; may be NULL. */
     /** A module, such as a skin, that moves the cage; the wrap's pose is then the driver's. It is
-     * neither a wrap nor TIMED, and not for use with `has_reference`. May be zeroed. */
+     * not a wrap, keeps no history, and is not for use with `has_reference`. May be zeroed. */
     deform_module driver;
+    /** From 2, each point blends a site on each of that many nearest faces of the cage, and so does
+     * not tear between two parts of it. Not for use with `searches_each_frame`. */
+    uint32_t site_count;
+    /** A point's height above the cage grows as the square root of the cage's area does there. */
+    bool scales_offsets;
+    uint8_t reserved[3]; /**< 0. */
 } deform_wrap_settings;
 
 /** A binding to an open cubic B-spline that ends on its end controls. Frames turn as little as they
@@ -40,6 +49,14 @@ typedef struct deform_curve_settings {
     bool has_reference;        /**< As for a wrap. */
     bool searches_each_frame;  /**< As for a wrap. */
     const float *site_weights; /**< From 0 to 1 for each control; may be NULL. */
+    /** The controls in a pose are followed by a quaternion, as x, y, z and w: how the curve's root
+     * has turned from rest. The first frame turns with it, and only then to the curve's direction.
+     */
+    bool has_root;
+    /** The first frame turns as little as it can from the last evaluation's, and not from rest. The
+     * result then depends on the poses before it, back to the last `reset`. */
+    bool carries_frames;
+    uint16_t reserved[3]; /**< 0. */
 } deform_curve_settings;
 
 /** Wraps to a Catmull-Clark or Loop surface. */

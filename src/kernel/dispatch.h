@@ -153,12 +153,11 @@ typedef struct dfm_kernels {
     void (*transform)(const float *matrix, const float *input, float *output, uint32_t count);
     void (*coil)(const dfm_coil_arguments *arguments, const float *input, float *output,
                  uint32_t count);
-    /* In place, on whole blocks. The frames are those of pipeline/modules/proxy.h. */
-    void (*proxy)(const float *references, float *frames, size_t count);
     const struct dfm_bake_kernels *bake;
     const struct dfm_frame_kernels *frames;
     const struct dfm_lattice_kernels *lattice;
     const struct dfm_mesh_kernels *mesh;
+    const struct dfm_proxy_kernels *proxy;
     const struct dfm_joint_kernels *joints;
     const struct dfm_warp_kernels *warp;
     const struct dfm_uv_kernels *uv;

@@ -9,13 +9,17 @@ target_sources(deform PRIVATE
     instance.c
     layer.c
     modules/curve.c
+    modules/curve_frames.c
     modules/filter.c
     modules/handles.c
     modules/jiggle.c
     modules/lattice.c
+    modules/live_cage.c
     modules/morph.c
     modules/mos_controls.c
     modules/proxy.c
+    modules/proxy_search.c
+    modules/proxy_source.c
     modules/relaxer.c
     modules/saved_proxy.c
     modules/skinning.c
@@ -25,6 +29,7 @@ target_sources(deform PRIVATE
     modules/springs.c
     modules/warp.c
     modules/wrap.c
+    modules/wrap_sites.c
     preparing.c
     prototype.c
     regions.c

@@ -2,7 +2,7 @@
 #include "core/status.h"
 #include "pipeline/character.h"
 #include "pipeline/layer.h"
-#include "pipeline/modules/proxy.h"
+#include "pipeline/modules/proxy_source.h"
 
 #include <string.h>
 
@@ -77,7 +77,7 @@ static deform_status bind_to_input(const dfm_body *body, const deform_character_
     deform_binder binder = {.prototype = body->prototype,
                             .memory.allocator = dfm_tracker_allocator(bound->memory),
                             .saved = desc->saved ? desc->saved[index] : (deform_bytes){0}};
-    if (binder.saved.size > 0 && node->type.deform != dfm_proxy_deform) {
+    if (binder.saved.size > 0 && !dfm_has_proxy_source(&node->type)) {
         return DFM_INVALID(error, "saved: set, but the module is neither a wrap nor a curve");
     }
     dfm_pool scratch = binder.memory;

@@ -127,6 +127,8 @@ TEST(instances_give_the_bits_of_characters_in_random_rigs_of_every_module) {
     const deform_curve_settings curve = {.size = sizeof curve,
                                          .controls = (float[]){0, 0, 0, 3, 0, 0, 5, 0, 0, 8, 0, 0},
                                          .control_count = 4,
+                                         .has_root = true,
+                                         .carries_frames = true,
                                          .has_reference = true};
     const deform_module modules[] = {
         deform_morph_module(),

@@ -83,6 +83,39 @@ TEST(clusters_and_skins_know_their_slopes) {
         (float[]){1, 2, 0, 0, -1, 1, 0.5f, 0, 0, 0.2f, 1, 0, 3, 2, 1, 1}, 5e-4);
 }
 
+TEST(wraps_and_curves_know_their_slopes) {
+    const limb shape = make_limb();
+    const mesh_maker box = tube_mesh((tube){.length = 8, .radius = 1.3, .segments = 3, .sides = 4});
+    const deform_part cage = part_of(&box);
+    const deform_wrap_settings wraps[] = {
+        {.size = sizeof *wraps, .cage = &cage, .level = 2, .has_reference = true},
+        {.size = sizeof *wraps,
+         .cage = &cage,
+         .level = 1,
+         .site_count = 3,
+         .scales_offsets = true}};
+    const deform_curve_settings curves[] = {{.size = sizeof *curves,
+                                             .controls = (float[]){0, 0, 0, 4, 0, 0, 8, 0, 0},
+                                             .control_count = 3},
+                                            {.size = sizeof *curves,
+                                             .controls = (float[]){0, 0, 0, 4, 0, 0, 8, 0, 0},
+                                             .control_count = 3,
+                                             .searches_each_frame = true}};
+    float *pose = random_floats(&(random_source){2}, 6 * (size_t)box.vertex_count, -0.3f, 0.3f);
+    for (size_t i = 0; i < 6 * (size_t)box.vertex_count; i++) {
+        pose[i] += made_position(&box, 0)[i % (3 * (size_t)box.vertex_count)];
+    }
+    const deform_part part = cloud_of(shape.rest.positions, POINTS);
+    assert_derivative_matches_differences(deform_wrap_module(&wraps[1]), part, pose, 2e-4);
+    memcpy(pose + 3 * (size_t)box.vertex_count, made_position(&box, 0),
+           sizeof(float[3]) * box.vertex_count);
+    assert_derivative_matches_differences(deform_wrap_module(&wraps[0]), part, pose, 2e-4);
+    for (size_t k = 0; k < COUNT_OF(curves); k++) {
+        assert_derivative_matches_differences(deform_curve_module(&curves[k]), part,
+                                              (float[]){0, 0, 0, 0, 4, 2, 0, 1, 7, 0, 3, 2}, 2e-4);
+    }
+}
+
 /* The matrix is a rotation after a stretch along turned axes, so the rotation is its nearest. */
 TEST(offsets_turn_by_the_nearest_rotation_under_any_stretch) {
     static const float stretches[][3] = {{1, 1, 1},     {3, 0.5f, 1},
@@ -192,6 +225,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(bends_and_twists_know_their_slopes_inside_and_beyond_their_ends),
         cmocka_unit_test(clusters_and_skins_know_their_slopes),
+        cmocka_unit_test(wraps_and_curves_know_their_slopes),
         cmocka_unit_test(offsets_turn_by_the_nearest_rotation_under_any_stretch),
         cmocka_unit_test(a_mirror_or_a_collapse_turns_nothing),
         cmocka_unit_test(a_point_gets_the_same_bits_among_any_neighbours),

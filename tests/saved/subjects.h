@@ -148,8 +148,12 @@ static const float curve_controls[3 * CURVE_CONTROLS] = {0, 0, 0,     2, 0.25f, 
 static inline deform_module curve_for(const subject *item) {
     static const float site_weights[CURVE_CONTROLS] = {1, 1, 0.75f, 0.5f};
     deform_curve_settings *settings = ARRAY(deform_curve_settings, 1);
-    *settings = (deform_curve_settings){sizeof *settings,    curve_controls, CURVE_CONTROLS,
-                                        item->has_reference, item->searches, site_weights};
+    *settings = (deform_curve_settings){.size = sizeof *settings,
+                                        .controls = curve_controls,
+                                        .control_count = CURVE_CONTROLS,
+                                        .has_reference = item->has_reference,
+                                        .searches_each_frame = item->searches,
+                                        .site_weights = site_weights};
     return deform_curve_module(settings);
 }
 

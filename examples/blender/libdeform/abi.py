@@ -234,7 +234,8 @@ class deform_module(Structure):
 class deform_wrap_settings(Sized):
     _fields_ = [("cage", POINTER(deform_part)), ("scheme", c_int), ("level", c_uint32),
                 ("has_reference", c_bool), ("searches_each_frame", c_bool),
-                ("site_weights", Data), ("driver", deform_module)]
+                ("site_weights", Data), ("driver", deform_module), ("site_count", c_uint32),
+                ("scales_offsets", c_bool), ("reserved", c_uint8 * 3)]
 
 
 class deform_node(Sized):

@@ -49,7 +49,7 @@ static const dfm_warp_kernels warp_kernels = {.predict = predict_kernel,
         .backend = (id), .lanes = WIDE_LANES, .frames_are_finite = frames_are_finite,              \
         .palette = palette_kernel, .motions = motions_kernel, .skin = skin_kernel,                 \
         .morph = morph_kernel, .dqs = dqs_kernel, .mos = DFM_MOS_KERNEL, .mix = mix_kernel,        \
-        .transform = transform_kernel, .coil = coil_kernel, .proxy = proxy_kernel,                 \
+        .transform = transform_kernel, .coil = coil_kernel, .proxy = &proxy_kernels,               \
         .frames = &frame_kernels, .lattice = &lattice_kernels, .mesh = &mesh_kernels,              \
         .joints = &joint_kernels, .bake = &bake_kernels, .warp = DFM_WARP_KERNELS,                 \
         .uv = DFM_UV_KERNELS                                                                       \

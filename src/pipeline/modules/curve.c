@@ -1,100 +1,187 @@
 /* A proxy whose frames lie along a curve. */
-#include "geometry/bspline.h"
-#include "geometry/quaternion.h"
+#include "pipeline/modules/curve_frames.h"
 #include "pipeline/modules/proxy.h"
 
 #include <deform/proxies.h>
 
-/* At this many frames, half a turn in one span thins a tube by less than 0.2%. */
-enum { FRAMES_PER_SPAN = 32, MAX_CONTROLS = 65536, CONTROL_FLOATS = 4 };
+enum { MAX_CONTROLS = 65536, ROOT_FLOATS = 4 };
 
 typedef struct curve_binding {
     dfm_proxy proxy;
     deform_curve_settings settings;
-    dfm_curve bound; /* The reference as it was when binding. */
-    dfm_tree chords;
-    dfm_quat first_frame; /* Of the reference, before its twist. */
+    const float *bound; /* The reference as it was when binding, as in a pose. */
+    float *references;  /* Its frames. */
 } curve_binding;
 
-static dfm_curve curve_of(const curve_binding *self, const float *controls) {
-    return (dfm_curve){
-        {controls, CONTROL_FLOATS * sizeof(float)}, self->settings.control_count, false};
+/* How the curve's start has swung away from where its root alone would take it. */
+typedef struct curve_history {
+    dfm_vec3 direction; /* Less the root's turn. */
+    dfm_vec3 reference_direction;
+    dfm_quat swing;
+} curve_history;
+
+static const dfm_quat no_curve_turn = {{0, 0, 0}, 1};
+
+static dfm_quat root_of(const curve_binding *self, const float *pose) {
+    return self->settings.has_root
+               ? dfm_quat_of(pose + DFM_CONTROL_FLOATS * (size_t)self->settings.control_count)
+               : no_curve_turn;
 }
 
-static dfm_quat turned_to(dfm_quat frame, dfm_vec3 tangent) {
-    const dfm_vec3 ahead = dfm_rotate(frame, (dfm_vec3){1, 0, 0});
-    return dfm_quat_unit(
-        dfm_quat_multiply(dfm_quat_between(ahead, dfm_unit_or(tangent, ahead)), frame));
+static dfm_quat first_reference_frame(const curve_binding *self, const float *reference) {
+    return dfm_curve_turned_to(no_curve_turn,
+                               dfm_curve_first_direction(reference, self->settings.control_count));
 }
 
-/* Repeated controls leave the curve no tangent at its start. */
-static dfm_vec3 first_direction(const dfm_curve *curve) {
-    dfm_vec3 direction = {0, 0, 0};
-    for (size_t c = 1; c < curve->count && dfm_length(direction) == 0; c++) {
-        direction = dfm_sub(dfm_vec3_at(curve->controls, c), dfm_vec3_at(curve->controls, 0));
+/* The same pose leaves the history's bits as they are, however often it is prepared. */
+static curve_history swing_on(const curve_history *last, dfm_quat from, dfm_vec3 direction) {
+    curve_history next = {direction, dfm_rotate(from, (dfm_vec3){1, 0, 0}), no_curve_turn};
+    if (last && dfm_distance(last->direction, next.direction) == 0 &&
+        dfm_distance(last->reference_direction, next.reference_direction) == 0) {
+        return *last;
     }
-    return direction;
+    const dfm_quat start = last ? dfm_quat_multiply(last->swing, from) : from;
+    next.swing = dfm_quat_multiply(dfm_curve_turned_to(start, direction), dfm_conjugate(from));
+    return next;
 }
 
-/* Returns the first frame, before its twist. */
-static dfm_quat set_frames(const curve_binding *self, const float *controls, dfm_quat start,
-                           dfm_proxy_frame *frames, bool is_reference) {
-    const dfm_curve curve = curve_of(self, controls);
-    const dfm_quat first = turned_to(start, first_direction(&curve));
-    dfm_quat carried = first;
-    for (size_t i = 0; i < self->proxy.frame_count; i++) {
-        const dfm_curve_place place = dfm_curve_at(&curve, (double)i / FRAMES_PER_SPAN);
-        dfm_vec3 twist = {0, 0, 0};
-        for (int k = 0; k < 4; k++) {
-            twist.x +=
-                place.weights[k] * (double)controls[CONTROL_FLOATS * (size_t)place.controls[k] + 3];
-        }
-        /* Where the curve stands still, its tangent is only rounding. */
-        carried = dfm_length(place.tangent) > 1e-12 * dfm_length(place.position)
-                      ? turned_to(carried, place.tangent)
-                      : carried;
-        const dfm_quat rotation = dfm_quat_multiply(carried, dfm_quat_of_turn(twist));
-        dfm_proxy_frame frame = {0};
-        for (int k = 0; k < 2; k++) {
-            dfm_vec3_store(frame.columns[k], dfm_rotate(rotation, (dfm_vec3){k == 0, k == 1, 0}));
-        }
-        dfm_vec3_store(frame.columns[3], place.position);
-        if (is_reference) {
-            dfm_proxy_set_reference(frames + i, &frame);
-        } else {
-            frames[i] = frame;
-        }
+/* The reference's first frame turns with the root, and then swings to the curve's direction. */
+static dfm_quat first_live_frame(const curve_binding *self, const float *reference,
+                                 const deform_module_prepare_job *job) {
+    const dfm_quat from = first_reference_frame(self, reference);
+    const dfm_quat root =
+        dfm_quat_multiply(root_of(self, job->pose), dfm_conjugate(root_of(self, reference)));
+    const dfm_vec3 direction = dfm_rotate(
+        dfm_conjugate(root), dfm_curve_first_direction(job->pose, self->settings.control_count));
+    const bool carries = self->settings.carries_frames;
+    const curve_history now =
+        swing_on(carries && !job->reset ? job->history : NULL, from, direction);
+    if (carries) {
+        *(curve_history *)job->history = now;
     }
-    return first;
+    return dfm_quat_multiply(root, dfm_quat_multiply(now.swing, from));
 }
 
 static deform_status prepare_curve(void *state, const deform_module_prepare_job *job,
                                    deform_error *error) {
     (void)error;
     const curve_binding *self = state;
-    const dfm_posed_proxy posed = dfm_proxy_in_work(&self->proxy, job->work);
-    dfm_quat first = self->first_frame;
-    if (self->settings.has_reference) {
-        first = set_frames(self, job->pose + CONTROL_FLOATS * (size_t)self->settings.control_count,
-                           (dfm_quat){{0, 0, 0}, 1}, posed.references, true);
-        dfm_proxy_place_sites(&self->proxy, &posed);
+    const dfm_proxy *proxy = &self->proxy;
+    const uint32_t control_count = self->settings.control_count;
+    const float *reference =
+        proxy->reference_moves ? job->pose + proxy->source.reference_count : self->bound;
+    dfm_curve_walk walks[2] = {
+        dfm_curve_walk_from(job->pose, control_count, first_live_frame(self, reference, job)),
+        dfm_curve_walk_from(reference, control_count, first_reference_frame(self, reference))};
+    float frames[2][DFM_PROXY_FRAME_FLOATS * DFM_FRAME_BATCH];
+    for (size_t first = 0; first < proxy->frame_count; first += DFM_FRAME_BATCH) {
+        const size_t left = proxy->frame_count - first;
+        const size_t count = left < DFM_FRAME_BATCH ? left : DFM_FRAME_BATCH;
+        for (size_t k = 0; k < (proxy->reference_moves ? 2u : 1u); k++) {
+            dfm_curve_walk_on(&walks[k], count, proxy->kernels->lanes, frames[k]);
+        }
+        proxy->kernels->proxy->motions(
+            proxy->reference_moves ? frames[1] : self->references + DFM_PROXY_FRAME_FLOATS * first,
+            frames[0], false, count, (float *)job->work + DFM_PROXY_MOTION_FLOATS * first);
     }
-    set_frames(self, job->pose, first, posed.palette, false);
-    dfm_proxy_find_motions(&self->proxy, &posed, (deform_range){0, self->proxy.frame_count});
     return DEFORM_OK;
 }
 
-static dfm_site find_site(const void *state, dfm_vec3 position) {
-    const curve_binding *self = state;
-    const double place = FRAMES_PER_SPAN * dfm_curve_closest(&self->bound, &self->chords, position);
-    const uint32_t before = (uint32_t)dfm_min(place, self->proxy.frame_count - 2);
-    return (dfm_site){{before, before + 1, before},
-                      {(float)(before + 1 - place), (float)(place - before), 0}};
+typedef struct curve_survey {
+    dfm_curve curve;
+    dfm_tree chords;
+} curve_survey;
+
+static void find_curve_site(const void *context, dfm_vec3 position, dfm_site *site) {
+    const curve_survey *along = context;
+    const double place =
+        DFM_FRAMES_PER_SPAN * dfm_curve_closest(&along->curve, &along->chords, position);
+    const uint32_t before =
+        (uint32_t)dfm_min(place, DFM_FRAMES_PER_SPAN * dfm_span_count(&along->curve) - 1);
+    *site = (dfm_site){{before, before + 1, before},
+                       {(float)(before + 1 - place), (float)(place - before), 0}};
 }
 
-static deform_status read_settings(deform_curve_settings *settings, const void *given,
+static bool keep_curve_search(curve_binding *self, const dfm_tree *chords, dfm_pool *pool) {
+    const uint32_t span_count = self->settings.control_count - 1;
+    float *cubics = DFM_NEW(pool, float, 12 * (size_t)span_count);
+    for (uint32_t s = 0; cubics && s < span_count; s++) {
+        const dfm_curve_span span = dfm_curve_span_at(self->bound, span_count + 1, s);
+        for (size_t power = 0; power < 4; power++) {
+            dfm_vec3_store(cubics + 12 * (size_t)s + 3 * power, span.positions[power]);
+        }
+    }
+    self->proxy.search = (dfm_site_search){.cubics = cubics,
+                                           .span_count = span_count,
+                                           .chords_per_span = chords->shapes.count / span_count,
+                                           .frames_per_span = DFM_FRAMES_PER_SPAN};
+    return cubics && dfm_site_search_plant(&self->proxy.search, chords, pool);
+}
+
+static deform_status bind_to_curve(curve_binding *self, const deform_module_bind_job *job,
+                                   dfm_builder *builder, deform_binding *binding,
                                    deform_error *error) {
+    dfm_proxy *proxy = &self->proxy;
+    const float *site_weights = self->settings.site_weights;
+    const uint32_t count = proxy->frame_count;
+    curve_survey along = {.curve = {{self->bound, DFM_CONTROL_FLOATS * sizeof(float)},
+                                    self->settings.control_count,
+                                    false}};
+    float *weights = DFM_NEW(&builder->scratch, float, count);
+    const dfm_proxy_survey survey = {DFM_NEW(&builder->scratch, dfm_vec3, count),
+                                     DFM_NEW(&builder->scratch, bool, count),
+                                     site_weights ? weights : NULL, find_curve_site, &along};
+    self->references = DFM_NEW(&builder->kept, float, DFM_PROXY_FRAME_FLOATS *dfm_padded(count));
+    if (!weights || !survey.origins || !survey.is_flat || !self->references ||
+        ((proxy->searches || !proxy->is_loaded) &&
+         !dfm_curve_tree(&along.curve, &builder->scratch, &along.chords)) ||
+        (proxy->searches && !keep_curve_search(self, &along.chords, &builder->kept))) {
+        return DFM_NO_MEMORY(error);
+    }
+    dfm_curve_walk walk = dfm_curve_walk_from(self->bound, along.curve.count,
+                                              first_reference_frame(self, self->bound));
+    dfm_curve_walk_on(&walk, count, proxy->kernels->lanes, self->references);
+    for (size_t i = 0; i < count; i++) {
+        const dfm_curve_place place = dfm_curve_at(&along.curve, (double)i / DFM_FRAMES_PER_SPAN);
+        survey.origins[i] = place.position;
+        for (int k = 0; site_weights && k < 4; k++) {
+            weights[i] += (float)place.weights[k] * site_weights[place.controls[k]];
+        }
+    }
+    DFM_TRY(dfm_proxy_find_sites(proxy, &survey, job, binding, error));
+    return dfm_proxy_lay_out(proxy, NULL, count, job, binding, error);
+}
+
+/* The reference is the present one on binding again, or a record's, or else the settings' own. */
+static deform_status take_curve_reference(curve_binding *self, const deform_module_bind_job *job,
+                                          deform_binding *binding, deform_error *error) {
+    dfm_proxy_source *source = &self->proxy.source;
+    const size_t count = source->reference_count;
+    binding->pose_count = self->settings.has_reference ? 2 * count : count;
+    float *rest = DFM_BOUND(job, float, binding->pose_count);
+    if (!rest) {
+        return DFM_NO_MEMORY(error);
+    }
+    const float *moved = job->pose ? job->pose + binding->pose_count - count : source->reference;
+    if (moved) {
+        memcpy(rest, moved, count * sizeof *rest);
+    } else {
+        rest[count - 1] = self->settings.has_root ? 1 : 0;
+        for (size_t c = 0; c < source->control_count; c++) {
+            memcpy(rest + DFM_CONTROL_FLOATS * c, source->controls + 3 * c, 3 * sizeof *rest);
+        }
+    }
+    memcpy(rest + count, rest, (binding->pose_count - count) * sizeof *rest);
+    binding->rest_pose = self->bound = rest;
+    source->reference = moved ? rest : NULL;
+    return DEFORM_OK;
+}
+
+static deform_status read_curve_settings(deform_curve_settings *settings, const void *given,
+                                         deform_error *error) {
     DFM_TRY(dfm_read_struct(settings, sizeof *settings, given, "settings", error));
+    DFM_TRY(dfm_check_reserved(
+        (uint32_t)settings->reserved[0] | settings->reserved[1] | settings->reserved[2], error));
     DFM_TRY(dfm_check_count(settings->control_count, 2, MAX_CONTROLS, "control_count", error));
     DFM_TRY(dfm_check_floats(settings->controls, 3, settings->control_count, "controls", error));
     return dfm_check_shares((deform_view){settings->site_weights, 0}, settings->control_count,
@@ -104,58 +191,41 @@ static deform_status read_settings(deform_curve_settings *settings, const void *
 static deform_status bind_curve(const deform_module_bind_job *job, deform_binding *binding,
                                 deform_error *error) {
     curve_binding *self = binding->state = DFM_BOUND(job, curve_binding, 1);
-    dfm_pool kept = {.allocator = job->allocator};
+    dfm_builder builder = {{.allocator = job->allocator}, {.allocator = job->allocator}};
     if (!self) {
         return DFM_NO_MEMORY(error);
     }
     const deform_curve_settings *settings = &self->settings;
-    DFM_TRY(read_settings(&self->settings, job->settings, error));
+    DFM_TRY(read_curve_settings(&self->settings, job->settings, error));
     const size_t count = settings->control_count;
     const dfm_proxy_source source = {
         .kind = DEFORM_SAVED_CURVE,
+        .options = {settings->has_root, settings->carries_frames},
+        .option_names = {"has_root", "carries_frames"},
         .control_count = settings->control_count,
-        .controls = dfm_pool_copy(&kept, settings->controls, count, 3 * sizeof(float))};
-    self->proxy = (dfm_proxy){.source = source,
-                              .frame_count = FRAMES_PER_SPAN * (settings->control_count - 1) + 1,
-                              .reference_moves = settings->has_reference,
-                              .searches = settings->searches_each_frame,
-                              .find_site = find_site};
-    binding->pose_count = CONTROL_FLOATS * count * (settings->has_reference ? 2 : 1);
-    float *rest = DFM_NEW(&kept, float, binding->pose_count);
-    float *weights = DFM_NEW(&kept, float, self->proxy.frame_count);
-    if (!source.controls || !rest || !weights) {
+        .controls = dfm_pool_copy(&builder.kept, settings->controls, count, 3 * sizeof(float)),
+        .reference_count = DFM_CONTROL_FLOATS * count + (settings->has_root ? ROOT_FLOATS : 0)};
+    if (!source.controls) {
         return DFM_NO_MEMORY(error);
     }
+    self->proxy =
+        (dfm_proxy){.source = source,
+                    .frame_count = DFM_FRAMES_PER_SPAN * (settings->control_count - 1) + 1,
+                    .site_count = 1,
+                    .reference_moves = settings->has_reference,
+                    .searches = settings->searches_each_frame};
+    binding->history_size = settings->carries_frames ? sizeof(curve_history) : 0;
     DFM_TRY(dfm_proxy_begin(&self->proxy, job, error));
-    const float *moved = job->pose ? job->pose + binding->pose_count - CONTROL_FLOATS * count
-                                   : self->proxy.source.reference;
-    for (size_t c = 0; c < binding->pose_count / CONTROL_FLOATS; c++) {
-        const size_t width = moved ? CONTROL_FLOATS : 3;
-        memcpy(rest + CONTROL_FLOATS * c,
-               (moved ? moved : source.controls) + width * (c < count ? c : c - count),
-               width * sizeof *rest);
-    }
-    binding->rest_pose = rest;
-    self->proxy.source.reference = moved ? rest : NULL;
-    self->bound = curve_of(self, rest);
-    if (dfm_proxy_needs_search(&self->proxy) &&
-        !dfm_curve_tree(&self->bound, &kept, &self->chords)) {
-        return DFM_NO_MEMORY(error);
-    }
-    self->first_frame =
-        set_frames(self, rest, (dfm_quat){{0, 0, 0}, 1}, self->proxy.references, true);
-    for (size_t i = 0; settings->site_weights && i < self->proxy.frame_count; i++) {
-        const dfm_curve_place place = dfm_curve_at(&self->bound, (double)i / FRAMES_PER_SPAN);
-        for (int k = 0; k < 4; k++) {
-            weights[i] += (float)place.weights[k] * settings->site_weights[place.controls[k]];
-        }
-    }
-    return dfm_proxy_bind(&self->proxy, job, settings->site_weights ? weights : NULL, binding,
-                          error);
+    DFM_TRY(take_curve_reference(self, job, binding, error));
+    return dfm_builder_end(&builder, bind_to_curve(self, job, &builder, binding, error));
 }
 
 deform_module deform_curve_module(const deform_curve_settings *settings) {
-    static const deform_module_type type = {
-        sizeof type, DEFORM_MODULE_SPACE, bind_curve, prepare_curve, dfm_proxy_deform, 0, NULL};
+    static const deform_module_type type = {.size = sizeof type,
+                                            .kind = DEFORM_MODULE_SPACE,
+                                            .bind = bind_curve,
+                                            .prepare = prepare_curve,
+                                            .deform = dfm_proxy_deform,
+                                            .derive = dfm_proxy_derive};
     return (deform_module){&type, settings};
 }

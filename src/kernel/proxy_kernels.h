@@ -1,0 +1,81 @@
+/* The kernels of wraps and curves; pipeline/modules/proxy.h gives the method. Points are packed,
+ * and every array is padded to whole blocks. */
+#ifndef DFM_PROXY_KERNELS_H
+#define DFM_PROXY_KERNELS_H
+
+#include <deform/data.h>
+
+/* A block of a proxy's frames is two tangents and an origin, each as an x, a y and a z vector. The
+ * third axis is their unit normal. */
+enum { DFM_PROXY_FRAME_FLOATS = 9 };
+
+/* A motion is a matrix from a reference frame to a live one. Its last row has the reference's
+ * origin, and then 1 if that frame is flat. */
+enum { DFM_PROXY_MOTION_FLOATS = 16 };
+
+/* Block b owns the rows from starts[b] up to starts[b + 1]. A row is a vertex of the cage, with a
+ * weight vector for each tangent and for the origin. */
+typedef struct dfm_stencil_blocks {
+    uint32_t *starts;
+    uint32_t *vertices;
+    float *weights;
+    /* A vertex near each frame. Measured from it, rounding does not grow with the distance from the
+     * origin. */
+    uint32_t *bases;
+} dfm_stencil_blocks;
+
+/* Each block has `row_count` rows, of a weight and a motion's offset in floats for each lane. */
+typedef struct dfm_site_blocks {
+    uint32_t row_count;
+    uint32_t *offsets;
+    float *weights;
+} dfm_site_blocks;
+
+enum { DFM_SITE_ROWS = 3 };
+
+/* A triangle in axes of its own: x runs along its first side, and z is its normal. A chord is a
+ * triangle with no area. */
+typedef struct dfm_flat_triangle {
+    float origin[3], axes[3][3];
+    float lengths[3];
+    float directions[2][2]; /* Of the second and third sides. */
+    uint32_t item;
+} dfm_flat_triangle;
+
+/* A leaf has the triangles from `first` up to `first + count`. Other nodes have a count of 0, and
+ * their two children start at `first`. */
+typedef struct dfm_search_node {
+    deform_box box;
+    uint32_t first, count;
+} dfm_search_node;
+
+enum { DFM_SEARCH_MAX_DEPTH = 96 };
+
+/* A proxy as it was bound, for finding sites on every frame. */
+typedef struct dfm_site_search {
+    const dfm_search_node *nodes;
+    const dfm_flat_triangle *triangles;
+    /* A surface: three frames for each item, and a position and a normal for each frame. */
+    const uint32_t *corners;
+    const float *points;
+    /* A curve: the coefficients of 1, t, t^2 and t^3 for each span. Its items are chords. */
+    const float *cubics;
+    uint32_t span_count, chords_per_span, frames_per_span;
+} dfm_site_search;
+
+typedef struct dfm_proxy_kernels {
+    /* Writes the frames of some blocks to the start of `frames`. */
+    void (*surface)(const dfm_stencil_blocks *stencils, const float *cage, size_t first_block,
+                    size_t block_count, float *frames);
+    /* With `scales`, a normal grows by the square root of its frame's area. */
+    void (*motions)(const float *references, const float *frames, bool scales, size_t count,
+                    float *motions);
+    /* `slopes` is NULL, or three axes and then where the sites go. */
+    void (*hang)(const float *motions, dfm_site_blocks sites, const float *input, float *output,
+                 float *const slopes[4], size_t count);
+    /* Writes DFM_SITE_ROWS rows a block. */
+    void (*search)(const dfm_site_search *proxy, const float *motions, const float *input,
+                   size_t count, dfm_site_blocks sites);
+} dfm_proxy_kernels;
+
+#endif
