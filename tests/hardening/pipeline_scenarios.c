@@ -215,12 +215,15 @@ static deform_module proxy(bool is_wrap, bool searches) {
                      deform_wrap_settings, .cage = STRUCT("cage", deform_part, .mesh = body_mesh()),
                      FIELD(scheme, choice, searches), FIELD(level, count, 1, DEFORM_MAX_LEVELS),
                      .has_reference = searches, .searches_each_frame = searches,
-                     FIELD(site_weights, optional_floats, body.shares, body.vertex_count)))
+                     FIELD(site_weights, optional_floats, body.shares, body.vertex_count),
+                     FIELD(site_count, count, searches ? 1 : 2, DEFORM_MAX_WRAP_SITES),
+                     .scales_offsets = true))
                : deform_curve_module(
                      SETTINGS(deform_curve_settings, FIELD(controls, floats, body.shares, 12),
                               FIELD(control_count, count, 4, 65536), .has_reference = searches,
                               .searches_each_frame = searches,
-                              FIELD(site_weights, optional_floats, body.shares, 4)));
+                              FIELD(site_weights, optional_floats, body.shares, 4),
+                              .has_root = true, .carries_frames = true));
 }
 
 void try_proxy_modules(void) {

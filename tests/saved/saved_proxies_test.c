@@ -73,6 +73,22 @@ TEST(another_curve_is_refused) {
                     "another curve, with 4 points");
 }
 
+TEST(a_record_remembers_the_options) {
+    for (int k = 0; k < 2; k++) {
+        const subject *plain = k ? &plain_wrap : &plain_curve;
+        const subject item = {"proxy", plain->kind, .has_options = true};
+        const stage with = stage_for(&item);
+        const stage without = stage_for(plain);
+        held object;
+        assert_mismatch(
+            load_held(&without, (deform_load_desc){.saved = bytes_of_subject(&with)}, &object),
+            k ? "site_count 3, but this has 0" : "has_root 1, but this has 0");
+        assert_mismatch(
+            load_held(&with, (deform_load_desc){.saved = bytes_of_subject(&without)}, &object),
+            k ? "site_count 0, but this has 3" : "has_root 0, but this has 1");
+    }
+}
+
 /* A search would undo the swap. */
 TEST(sites_come_from_the_record_until_it_binds_again) {
     for (int k = 0; k < 2; k++) {
@@ -143,6 +159,7 @@ int main(void) {
         cmocka_unit_test(another_model_is_refused_but_rounding_is_not),
         cmocka_unit_test(another_cage_is_refused),
         cmocka_unit_test(another_curve_is_refused),
+        cmocka_unit_test(a_record_remembers_the_options),
         cmocka_unit_test(sites_come_from_the_record_until_it_binds_again),
         cmocka_unit_test(a_binding_that_was_made_again_loads_at_rest),
         cmocka_unit_test(each_node_of_a_stack_takes_its_own_record),

@@ -22,6 +22,7 @@ typedef struct subject {
     bool is_variant;
     bool is_rebound, has_reference, searches, is_driven;
     bool is_on_skeleton; /* MOS then has muscles, and a cage with pivots. */
+    bool has_options;    /* A wrap blends and scales; a curve has a root and carries its frames. */
 } subject;
 
 static const subject subjects[] = {
@@ -51,6 +52,8 @@ static const subject subjects[] = {
 #if defined(DEFORM_WITH_MOS)
     {"mos_muscles", DEFORM_SAVED_MOS, .is_on_skeleton = true},
 #endif
+    {"wrap_options", DEFORM_SAVED_WRAP, .has_options = true},
+    {"curve_options", DEFORM_SAVED_CURVE, .is_rebound = true, .has_options = true},
 };
 
 #define EACH_SUBJECT(name)                                                                         \
@@ -138,7 +141,9 @@ static inline deform_module wrap_for(const subject *item) {
         .level = 2,
         .has_reference = item->has_reference,
         .searches_each_frame = item->searches,
-        .driver = item->is_driven ? deform_skin_module(driver) : (deform_module){0}};
+        .driver = item->is_driven ? deform_skin_module(driver) : (deform_module){0},
+        .site_count = item->has_options ? 3 : 0,
+        .scales_offsets = item->has_options};
     return deform_wrap_module(settings);
 }
 
@@ -153,7 +158,9 @@ static inline deform_module curve_for(const subject *item) {
                                         .control_count = CURVE_CONTROLS,
                                         .has_reference = item->has_reference,
                                         .searches_each_frame = item->searches,
-                                        .site_weights = site_weights};
+                                        .site_weights = site_weights,
+                                        .has_root = item->has_options,
+                                        .carries_frames = item->has_options};
     return deform_curve_module(settings);
 }
 
