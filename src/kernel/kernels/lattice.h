@@ -7,7 +7,7 @@
 #include "kernel/kernels/layers.h"
 #include "kernel/lattice_kernels.h"
 
-enum { LATTICE_BATCH = 32 };
+enum { LATTICE_BATCH = 32, MOST_FOLDED_CONTROLS = 6 };
 
 /* Where a batch of points lies in the lattice: by axis, control and point. */
 typedef struct lattice_spans {
@@ -21,28 +21,40 @@ typedef struct lattice_rows {
     float at[DFM_FRAME_FLOATS][WIDE_LANES];
 } lattice_rows;
 
-DFM_INLINE void store_cubic_weights(float weights[4][LATTICE_BATCH], size_t first, wide t) {
+DFM_INLINE void find_cubic_weights(wide t, wide weights[4]) {
     const wide ends[2] = {wide_sub(wide_set(1), t), t};
     DFM_UNROLL
     for (size_t k = 0; k < 2; k++) {
         const wide squared = wide_mul(ends[k], ends[k]);
-        wide_store(weights[3 * k] + first,
-                   wide_mul(squared, wide_mul(ends[k], wide_set(1.0f / 6))));
-        wide_store(weights[2 - k] + first,
-                   wide_madd(squared, wide_madd(ends[k], wide_set(0.5f), wide_set(-1)),
-                             wide_set(2.0f / 3)));
+        weights[3 * k] = wide_mul(squared, wide_mul(ends[k], wide_set(1.0f / 6)));
+        weights[2 - k] = wide_madd(squared, wide_madd(ends[k], wide_set(0.5f), wide_set(-1)),
+                                   wide_set(2.0f / 3));
     }
 }
 
-DFM_INLINE void store_cubic_slopes(float slopes[4][LATTICE_BATCH], size_t first, wide t,
-                                   wide factor) {
+DFM_INLINE void find_cubic_slopes(wide t, wide factor, wide slopes[4]) {
     const wide ends[2] = {wide_sub(wide_set(1), t), t};
     DFM_UNROLL
     for (size_t k = 0; k < 2; k++) {
         const wide scaled = wide_mul(ends[k], k ? factor : wide_sub(wide_set(0), factor));
-        wide_store(slopes[3 * k] + first, wide_mul(scaled, wide_mul(ends[k], wide_set(0.5f))));
-        wide_store(slopes[2 - k] + first,
-                   wide_mul(scaled, wide_madd(ends[k], wide_set(1.5f), wide_set(-2))));
+        slopes[3 * k] = wide_mul(scaled, wide_mul(ends[k], wide_set(0.5f)));
+        slopes[2 - k] = wide_mul(scaled, wide_madd(ends[k], wide_set(1.5f), wide_set(-2)));
+    }
+}
+
+/* An outer control is a mirror image, so its weight can go to the real ones. A cell at an end then
+ * reads the controls of the cell `inner` beside it, and more points share theirs. */
+DFM_INLINE void store_four_weights(float to[4][LATTICE_BATCH], size_t first, const wide w[4],
+                                   bool folds, wide cell, wide inner) {
+    const wide zero = wide_set(0);
+    const wide at_start[4] = {wide_madd(w[0], wide_set(2), w[1]), wide_sub(w[2], w[0]), w[3], zero};
+    const wide at_end[4] = {zero, w[0], wide_sub(w[1], w[3]), wide_madd(w[3], wide_set(2), w[2])};
+    DFM_UNROLL
+    for (size_t k = 0; k < 4; k++) {
+        wide_store(to[k] + first,
+                   folds ? wide_select(wide_greater(inner, cell), at_start[k],
+                                       wide_select(wide_greater(cell, inner), at_end[k], w[k]))
+                         : w[k]);
     }
 }
 
@@ -73,12 +85,18 @@ DFM_INLINE void find_lattice_spans(const dfm_lattice_grid *grid, wide3 point, la
         const wide middle =
             wide_min(wide_max(wide_sub(place, wide_set(0.5f)), zero), wide_set(last - 1));
         const wide cell = wide_sub(wide_add(middle, wide_set(0x1p23f)), wide_set(0x1p23f));
-        offset = wide_madd(cell, wide_set((float)grid->strides[axis]), offset);
-        store_cubic_weights(spans->weights[axis], first, wide_sub(place, cell));
+        const bool folds = WIDE_LANES >= 8 && last >= 3 && last < MOST_FOLDED_CONTROLS;
+        const wide inner = folds ? wide_min(wide_max(cell, wide_set(1)), wide_set(last - 2)) : cell;
+        offset = wide_madd(inner, wide_set((float)grid->strides[axis]), offset);
+        wide four[4];
+        find_cubic_weights(wide_sub(place, cell), four);
+        store_four_weights(spans->weights[axis], first, four, folds, cell, inner);
         if (derives) {
-            store_cubic_slopes(spans->slopes[axis], first, wide_sub(place, cell),
-                               wide_mul(share_in_lattice(along, grid->width[axis], fade),
-                                        wide_set(last / grid->width[axis])));
+            find_cubic_slopes(wide_sub(place, cell),
+                              wide_mul(share_in_lattice(along, grid->width[axis], fade),
+                                       wide_set(last / grid->width[axis])),
+                              four);
+            store_four_weights(spans->slopes[axis], first, four, folds, cell, inner);
         }
     }
     wide_store(spans->offsets + first, offset);
