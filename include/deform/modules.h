@@ -58,8 +58,9 @@ typedef struct deform_lattice_settings {
 } deform_lattice_settings;
 
 /** Delta Mush: smoothing that puts back the rest pose's detail, in frames of the smoothed surface.
- * It has no pose. Borders stay where they are. Detail scales and mirrors with the model as a whole;
- * where only a part stretches, it keeps its size. */
+ * It has no pose. Borders stay where they are. Detail scales and mirrors with the model as a whole,
+ * and with a loose piece that grows or shrinks evenly by a fifth or more. Where a surface merely
+ * stretches, its detail keeps its size. */
 typedef struct deform_smoothing_settings {
     size_t size;
     uint32_t iterations; /**< Up to 1000; by default 10. */

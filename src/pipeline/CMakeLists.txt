@@ -26,6 +26,7 @@ target_sources(deform PRIVATE
     modules/smoothing.c
     modules/smoothing_doubles.c
     modules/smoothing_layout.c
+    modules/smoothing_pieces.c
     modules/springs.c
     modules/warp.c
     modules/wrap.c

@@ -215,6 +215,33 @@ TEST(a_posed_model_scales_and_mirrors_with_its_smoothing) {
     }
 }
 
+TEST(a_loose_piece_keeps_a_scale_of_its_own) {
+    const float sizes[][2] = {{1, 100}, {100, 1}, {1, 0.5f}, {2, 3}, {1, 0}};
+    for (uint32_t sides = 3; sides <= 5; sides += 2) {
+        mesh_maker both = bumpy_torus(16, 0.3);
+        const mesh_maker small = bumpy_torus(sides, 0.05);
+        const uint32_t first = both.vertex_count;
+        const uint32_t *corners = made_mesh(&small).indices;
+        for (size_t v = 0; v < small.vertex_count; v++) {
+            const float *p = made_position(&small, v);
+            add_vertex(&both, p[0], p[1], p[2] + 1);
+        }
+        for (size_t f = 0; f < small.face_count; f++, corners += 3) {
+            add_face(&both,
+                     (uint32_t[]){first + corners[0], first + corners[1], first + corners[2]}, 3);
+        }
+        const rigged actor = smoothed(&both, 10, DEFORM_BACKEND_AUTO);
+        float *input = ARRAY(float, 3 * (size_t)both.vertex_count);
+        for (size_t k = 0; k < COUNT_OF(sizes); k++) {
+            for (size_t i = 0; i < 3 * (size_t)both.vertex_count; i++) {
+                input[i] = made_position(&both, 0)[i] * sizes[k][i / 3 >= first];
+            }
+            assert_same_points(fed(actor, input), input, both.vertex_count,
+                               2e-3 * fmaxf(sizes[k][0], sizes[k][1]));
+        }
+    }
+}
+
 TEST(a_model_that_is_flattened_or_shrunk_to_a_point_stays_finite) {
     const mesh_maker torus = bumpy_torus(6, 0.3);
     for (EACH_BACKEND(backend)) {
@@ -234,6 +261,7 @@ int main(void) {
         cmocka_unit_test(seams_stay_closed_and_change_nothing),
         cmocka_unit_test(a_scaled_or_mirrored_model_passes_unchanged),
         cmocka_unit_test(a_posed_model_scales_and_mirrors_with_its_smoothing),
+        cmocka_unit_test(a_loose_piece_keeps_a_scale_of_its_own),
         cmocka_unit_test(a_model_that_is_flattened_or_shrunk_to_a_point_stays_finite),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

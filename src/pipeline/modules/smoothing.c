@@ -60,6 +60,7 @@ static deform_status build_smoothing(dfm_smoothing *self, const deform_module_bi
                                      dfm_builder *builder, deform_error *error) {
     float *work = DFM_NEW(&builder->scratch, float, 3 * array_floats(self));
     if (!work || !dfm_survey_smoothing(self, job->positions, &job->scheduler, builder) ||
+        !dfm_measure_guides(self, job->positions, builder) ||
         !dfm_lay_out_smoothing(self, builder)) {
         return DFM_NO_MEMORY(error);
     }
@@ -108,9 +109,10 @@ static deform_status prepare_smoothing(void *state, const deform_module_prepare_
     const dfm_smoothing *self = state;
     float *work = job->work;
     const dfm_affine unscale = dfm_find_unscale(&self->probes, job->input);
-    run_smoothing_pass(self, self->kernels->restore_details,
-                       smooth_input(self, job->input, unscale, work, &job->scheduler),
-                       &job->scheduler);
+    const dfm_smoothing_arguments arguments =
+        smooth_input(self, job->input, unscale, work, &job->scheduler);
+    run_smoothing_pass(self, self->kernels->restore_details, arguments, &job->scheduler);
+    dfm_scale_piece_details(self, job->input, unscale, &arguments);
     if (self->delicate.count > 0) {
         void *room = work + 3 * array_floats(self);
         dfm_shift_delicate_points(self, job->input, unscale, &job->scheduler, room, work);

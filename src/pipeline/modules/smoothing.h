@@ -25,6 +25,8 @@ typedef struct dfm_smoothing {
     /* By point: the neighbour that its frame points to, or DFM_NONE if it stays; and its detail. */
     uint32_t *guides;
     dfm_vec3 *details;
+    double *guide_lengths;   /* By point, before smoothing. */
+    dfm_lists moving_points; /* By piece: those that have a guide. */
 } dfm_smoothing;
 
 static inline uint32_t dfm_first_copy(const deform_surface *surface, uint32_t point) {
@@ -49,5 +51,16 @@ bool dfm_lay_out_smoothing(dfm_smoothing *self, dfm_builder *builder);
  */
 void dfm_shift_delicate_points(const dfm_smoothing *self, const float *input, dfm_affine unscale,
                                const deform_scheduler *scheduler, dfm_vec3 *room, float *shifts);
+
+/* smoothing_pieces.c: fills in the guides' lengths and the moving points; false without memory. */
+bool dfm_measure_guides(dfm_smoothing *self, const float *rest, dfm_builder *builder);
+
+/* How much a piece has grown, beyond the model as a whole. Exactly 1 for most. */
+double dfm_find_piece_scale(const dfm_smoothing *self, const float *input, dfm_affine unscale,
+                            uint32_t piece);
+
+/* Applies those scales to the shifts that `restore_details` wrote with these arguments. */
+void dfm_scale_piece_details(const dfm_smoothing *self, const float *input, dfm_affine unscale,
+                             const dfm_smoothing_arguments *done);
 
 #endif

@@ -203,8 +203,10 @@ void dfm_shift_delicate_points(const dfm_smoothing *self, const float *input, df
     for (uint32_t i = 0; i < self->delicate.count; i++) {
         const uint32_t p = pass.points[i];
         const dfm_affine frame = smooth_frame(&pass, p, smooth_area(&pass, p), self->guides[p]);
+        const double scale =
+            dfm_find_piece_scale(self, input, unscale, self->surface->piece_of_point[p]);
         const dfm_vec3 shift =
-            dfm_sub(dfm_apply(frame, self->details[p]), unscaled_input(&pass, p));
+            dfm_sub(dfm_apply(frame, dfm_scale(self->details[p], scale)), unscaled_input(&pass, p));
         const size_t slot = self->blocks.slot_of_vertex[dfm_first_copy(self->surface, p)];
         dfm_vec3_store(shifts + 4 * slot, dfm_turn(rescale, shift));
     }
