@@ -21,6 +21,7 @@ add_library(deform_common STATIC
     common/base/arena.c
     common/base/failure.c
     common/base/files.c
+    common/base/isolate.c
     common/base/json.c
     common/base/lookup.c
     common/base/machine.c
@@ -37,10 +38,17 @@ add_library(deform_common STATIC
     common/gltf/accessors.c
     common/gltf/buffers.c
     common/gltf/builder.c
+    common/gltf/channel_targets.c
     common/gltf/clips.c
+    common/gltf/draco.c
+    common/gltf/edits.c
+    common/gltf/extensions.c
     common/gltf/fields.c
+    common/gltf/instances.c
     common/gltf/materials.c
     common/gltf/meshes.c
+    common/gltf/meshopt.c
+    common/gltf/morph_targets.c
     common/gltf/nodes.c
     common/gltf/read.c
     common/gltf/size.c
@@ -90,9 +98,12 @@ add_library(deform_common STATIC
     common/scene/choices.c
     common/scene/cooked.c
     common/scene/figures.c
+    common/scene/flaws.c
     common/scene/hierarchy.c
     common/scene/joint_hints.c
     common/scene/measures.c
+    common/scene/mend.c
+    common/scene/mend_weights.c
     common/scene/merged.c
     common/scene/methods.c
     common/scene/part_groups.c
@@ -105,7 +116,8 @@ add_library(deform_common STATIC
     common/scene/skeleton_draft.c
     common/scene/skeletons.c
     common/scene/skin_groups.c
-    common/scene/skin_survey.c)
+    common/scene/skin_survey.c
+    common/scene/weight_tracks.c)
 deform_strict(deform_common)
 target_compile_definitions(deform_common PRIVATE _XOPEN_SOURCE=700)
 target_include_directories(deform_common PUBLIC common)
@@ -113,6 +125,7 @@ target_include_directories(deform_common SYSTEM PUBLIC ${DEFORM_JANSSON_INCLUDE_
 target_link_libraries(deform_common
     PUBLIC deform::deform ${DEFORM_JANSSON_LIBRARY} m
     PRIVATE deform_stb $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_C>)
+include(common/formats/decoders.cmake)
 
 add_library(deform_command_line STATIC cli/options.c cli/shared_options.c)
 deform_strict(deform_command_line)

@@ -48,6 +48,7 @@ if(DEFORM_BUILD_TESTS)
         "DEFORM_EMULATOR=${emulator}"
         DEFORM_WITH_MOS=$<BOOL:${DEFORM_WITH_MOS}>
         DEFORM_WITH_WARP=$<BOOL:${DEFORM_WITH_WARP}>
+        DEFORM_DECODERS=${DEFORM_DECODERS}
         DEFORM_CGLM_HEADERS=${DEFORM_CGLM_HEADERS})
 else()
     # These need Python, or the examples' readers and renderer.

@@ -6,10 +6,12 @@
 #include "render/heat_map.h"
 #include "scene/rebind.h"
 
-enum { FORMAT_GLB, FORMAT_PNG };
+#include <jansson.h>
+
+enum { FORMAT_GLB, FORMAT_VRM, FORMAT_PNG };
 
 static const option bind_options[] = {
-    {"-o", "OUT", "the .glb to write, or a .png with a colour for each joint", false},
+    {"-o", "OUT", "the .glb or .vrm to write, or a .png with a colour for each joint", false},
     {"--method", "NAME", "surface (default), containment or point-to-line", false},
     {"--max-influences", "N", "joints on one vertex, 1 to 64 (default 4)", false},
     {"--softness", "FACTOR", "scales the width of blends (default 1)", false},
@@ -58,8 +60,14 @@ static bool draw(const arguments *line, scene *model, failure *why) {
     return drawn;
 }
 
+/* A .vrm is a GLB whose root has the extension of version 0 or 1. */
+static bool is_avatar(const scene *model) {
+    json_t *extensions = json_object_get(model->document, "extensions");
+    return json_object_get(extensions, "VRM") || json_object_get(extensions, "VRMC_vrm");
+}
+
 static bool bind_model(const arguments *line, scene *model, failure *why) {
-    static const char *const extensions[] = {".glb", ".png", NULL};
+    static const char *const extensions[] = {".glb", ".vrm", ".png", NULL};
     unsigned format = FORMAT_GLB;
     rebind_options settings = {0};
     rebind_report report;
@@ -75,18 +83,21 @@ static bool bind_model(const arguments *line, scene *model, failure *why) {
                     write_file(option_text(line, "-o"), file.data, file.size, why))) {
         return false;
     }
+    if (format == FORMAT_VRM && !is_avatar(model)) {
+        warn("%s has no VRM data, so the output is a plain GLB", line->file);
+    }
     print_bind_report(model, &report);
     return true;
 }
 
 static bool run(const arguments *line, failure *why) {
-    return with_unweighted_input(line, bind_model, why);
+    return with_input_to_bind(line, bind_model, why);
 }
 
 const command bind_command = {
     "bind",
     "FILE [--method NAME] [--exclude JOINTS] [--keep PARTS] [--pin PARTS=JOINT] -o OUT",
-    "Replaces a glTF's skin weights by automatic ones.",
+    "Replaces a model's skin weights by automatic ones.",
     (const option *const[]){bind_options, choice_options, moment_options, camera_options,
                             input_options, NULL},
     run,

@@ -63,7 +63,12 @@ static void print_lists(const scene *model) {
     }
     printf("clips          %u\n", model->clip_count);
     for (uint32_t i = 0; i < model->clip_count; i++) {
-        printf("  %3u  %7.3f s  %s\n", i, model->clips[i].duration, model->clips[i].name);
+        const clip *motion = &model->clips[i];
+        if (motion->problem) {
+            printf("  %3u  %9s  %s\n", i, "broken", motion->name);
+        } else {
+            printf("  %3u  %7.3f s  %s\n", i, motion->duration, motion->name);
+        }
     }
 }
 

@@ -65,15 +65,43 @@ scene_source input_source(const arguments *line, const char *path) {
                           .is_strict = option_text(line, "--strict") != NULL};
 }
 
-static bool with_source(const arguments *line, bool ignore_weights, scene_action action,
-                        failure *why) {
+static bool has_vertices(const mesh *item) {
+    for (uint32_t p = 0; p < item->primitive_count; p++) {
+        if (item->primitives[p].vertex_count > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+typedef enum input_use { USE_WEIGHTS, USE_NO_WEIGHTS, USE_TO_BIND } input_use;
+
+/* A command that writes nothing can still tell what such a file holds. */
+static bool check_for_mesh(const arguments *line, const scene *model, input_use use, failure *why) {
+    for (const node *item = model->nodes; item < model->nodes + model->node_count; item++) {
+        if ((item->in_scene || use == USE_TO_BIND) && item->mesh != NO_INDEX &&
+            has_vertices(&model->meshes[item->mesh])) {
+            return true;
+        }
+    }
+    describe_failure(why, "%s: %s%s", line->file,
+                     model->mesh_count > 0 ? "its scene shows no mesh" : "the file has no mesh",
+                     model->mesh_count == 0 && model->clip_count > 0 ? ", only clips" : "");
+    if (option_text(line, "-o")) {
+        return false;
+    }
+    warn("%s", why->message);
+    return true;
+}
+
+static bool with_source(const arguments *line, input_use use, scene_action action, failure *why) {
     arena memory = {0};
     scene_source source = input_source(line, line->file);
-    source.ignore_weights = ignore_weights;
+    source.ignore_weights = use != USE_WEIGHTS;
     source.kept = option_patterns(line, "--keep", &memory);
     const char *output = option_text(line, "-o");
     scene model;
-    const bool done = scene_read(source, &model, why) &&
+    const bool done = scene_read(source, &model, why) && check_for_mesh(line, &model, use, why) &&
                       (!output || spares_references(&model, output, why)) &&
                       action(line, &model, why);
     scene_release(&model);
@@ -82,11 +110,15 @@ static bool with_source(const arguments *line, bool ignore_weights, scene_action
 }
 
 bool with_input(const arguments *line, scene_action action, failure *why) {
-    return with_source(line, false, action, why);
+    return with_source(line, USE_WEIGHTS, action, why);
 }
 
 bool with_unweighted_input(const arguments *line, scene_action action, failure *why) {
-    return with_source(line, true, action, why);
+    return with_source(line, USE_NO_WEIGHTS, action, why);
+}
+
+bool with_input_to_bind(const arguments *line, scene_action action, failure *why) {
+    return with_source(line, USE_TO_BIND, action, why);
 }
 
 bool read_backend(const arguments *line, deform_backend *backend, failure *why) {

@@ -21,6 +21,9 @@ typedef bool (*scene_action)(const arguments *line, scene *model, failure *why);
 bool with_input(const arguments *line, scene_action action, failure *why);
 bool with_unweighted_input(const arguments *line, scene_action action, failure *why);
 
+/* Without weights, and content with meshes that the scene does not show. */
+bool with_input_to_bind(const arguments *line, scene_action action, failure *why);
+
 bool read_backend(const arguments *line, deform_backend *backend, failure *why);
 
 bool read_metric(const arguments *line, deform_metric *metric, failure *why);

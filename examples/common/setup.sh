@@ -39,6 +39,12 @@ install_example_packages() {
     install_packages gcc libc6-dev make cmake libcglm-dev libjansson-dev libstb-dev "$@"
 }
 
+# With these the tool reads FBX and other formats, compressed glTF and WebP.
+install_decoder_packages() {
+    install_packages g++ libassimp-dev libdraco-dev libmeshoptimizer-dev libwebp-dev "$@" ||
+        echo "The tool will be built without those, and will read fewer files." >&2
+}
+
 # build FOLDER [CMAKE_OPTION...]: quiet unless it fails.
 build() {
     local folder=$1

@@ -78,9 +78,10 @@ static scene make_thrashing_limb(scale_range scales, float morphing) {
                          .clips = ARRAY(clip, 1)};
     float *inverse_binds = make_chain(JOINTS, -1, &test_memory).world;
     channel *tracks = ARRAY(channel, 2 * JOINTS + 1);
-    model.meshes[0] = (mesh){"", 1, make_limb(&source), 1, NULL, NULL};
+    model.meshes[0] = (mesh){
+        .name = "", .primitive_count = 1, .primitives = make_limb(&source), .target_count = 1};
     model.skins[0] = (skin){"", JOINTS, joint_nodes, inverse_binds, false};
-    model.clips[0] = (clip){"", KEYS - 1, 2 * JOINTS + 1, tracks};
+    model.clips[0] = (clip){"", KEYS - 1, 2 * JOINTS + 1, tracks, NULL};
     for (uint32_t j = 0; j < JOINTS; j++) {
         model.nodes[j] = (node){"",       (int32_t)j - 1, NO_INDEX,
                                 NO_INDEX, true,           .transform = DEFORM_TRANSFORM_IDENTITY};

@@ -28,8 +28,8 @@ class GltfTest(ToolTest):
         named = document["meshes"][0]["primitives"][0]["attributes"]
         return {key: self.bytes_of(document, binary, index) for key, index in named.items()}
 
-    def refused(self, words, model):
-        self.assert_refused(words, self.write("model.gltf", model.text()))
+    def refused(self, words, model, *arguments):
+        self.assert_refused(words, self.write("model.gltf", model.text()), *arguments)
 
 
 class Storage(GltfTest):
@@ -208,16 +208,6 @@ class Writing(GltfTest):
 
 
 class Faults(GltfTest):
-    def test_compression_is_refused_by_name(self):
-        for name in ("KHR_draco_mesh_compression", "EXT_meshopt_compression"):
-            model = Gltf()
-            model.json["extensionsRequired"] = [name]
-            self.refused(name, model)
-        model = Gltf()
-        model.attributes["POSITION"] = model.accessor(TRIANGLE, stored=False)
-        model.primitive["extensions"] = {"KHR_draco_mesh_compression": {}}
-        self.refused("KHR_draco_mesh_compression", model)
-
     def test_node_cycles(self):
         for children in ([[0]], [[1], [2], [0]], [[1], [2], [1]]):
             model = Gltf()
@@ -246,7 +236,7 @@ class Faults(GltfTest):
         model = Gltf()
         model.attributes["POSITION"] = model.accessor(TRIANGLE[:2] + [(0, math.nan, 0)])
         self.refused("element 2 holds NaN", model)
-        self.refused("infinity", Gltf().animate("scale", [0], [(1, math.inf, 1)]))
+        self.refused("infinity", Gltf().animate("scale", [0], [(1, math.inf, 1)]), "--strict")
         model = Gltf([(3e38, 0, 0)] * 3)
         model.nodes[0]["scale"] = [2, 2, 2]
         self.refused("overflows", model)
@@ -262,7 +252,7 @@ class Faults(GltfTest):
     def test_members_of_the_wrong_type(self):
         model = Gltf()
         model.primitive["targets"] = [0]
-        self.refused("targets[0] is not an object", model)
+        self.refused("targets[0]: not an object", model, "--strict")
         model.json["accessors"][0]["normalized"] = 1
         self.refused("normalized is not true or false", model)
 
@@ -276,7 +266,7 @@ class Faults(GltfTest):
         model = Gltf().animate("rotation", [0], keys, "CUBICSPLINE")
         model.animate("rotation", [0, 1, 2], keys)
         model.json["animations"][1]["samplers"][0]["output"] = 2
-        self.refused("animations[1].channels[0]: the rotation of key 0 is zero", model)
+        self.refused("animations[1].channels[0]: the rotation of key 0 is zero", model, "--strict")
 
     def test_files_that_are_not_what_they_seem(self):
         pointer = "version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 9\n"
@@ -325,7 +315,8 @@ class Faults(GltfTest):
             damaged[-1 - source.randrange(len(model.data))] = source.randrange(256)
             path = self.write("a.glb", damaged)
             result = run("pose", path, "--clip", 0, "-o", self.folder / "out.glb")
-            self.assertRegex(f"{result.returncode} {result.stderr}", r"^(0 |1 deform: .*\n)$")
+            self.assertRegex(f"{result.returncode} {result.stderr}",
+                             r"^(0 (warning: .*\n)*|1 (warning: .*\n)*deform: .*\n)$")
 
 
 if __name__ == "__main__":

@@ -16,8 +16,13 @@ DATA = ROOT / os.environ.get("DEFORM_TEST_DATA", "../shared/data")
 BIN = Path(os.environ.get("DEFORM_BIN", ROOT / "build/bin"))
 EMULATOR = shlex.split(os.environ.get("DEFORM_EMULATOR", ""))
 SKIPPED = 77
+DECODERS = os.environ.get("DEFORM_DECODERS", "WEBP,MESHOPT,DRACO,ASSIMP").split(",")
 
 needs_data = unittest.skipUnless(DATA.is_dir(), f"no test data at {DATA}")
+
+
+def needs_decoder(name):
+    return unittest.skipUnless(name in DECODERS, f"built without DEFORM_WITH_{name}")
 
 
 def run(*arguments, program="deform", **options):

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 static void append_utf8(byte_buffer *text, uint32_t code) {
     static const uint8_t leads[] = {0x00, 0xc0, 0xe0, 0xf0};
@@ -64,6 +65,19 @@ bool parse_number(const char *text, double *value) {
     char *end = NULL;
     *value = strtod(text, &end);
     return end != text && *end == 0 && isfinite(*value) && !strpbrk(text, "xX");
+}
+
+bool spells_non_finite(const char *text) {
+    /* Windows pads its spellings with zeros, and rounds them as if they were digits. */
+    static const char *const starts[] = {"nan", "inf", "1.#", "qnan", "snan", "\xe2\x88\x9e"};
+    text += *text == '-' || *text == '+';
+    for (size_t i = 0; i < sizeof starts / sizeof *starts; i++) {
+        if (strncasecmp(text, starts[i], strlen(starts[i])) == 0) {
+            return true;
+        }
+    }
+    char *end = NULL;
+    return isinf(strtod(text, &end)) && *end == 0;
 }
 
 bool parse_integer(const char *text, long long *value) {

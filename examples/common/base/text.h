@@ -11,6 +11,9 @@ bool decode_text(byte_span bytes, arena *memory, char **text, failure *why);
  * decimal mark is always a point. */
 bool parse_number(const char *text, double *value);
 
+/* Whether all of `text` is NaN or infinity, as any language's runtime prints them. */
+bool spells_non_finite(const char *text);
+
 /* Parses all of `text` as a decimal integer. */
 bool parse_integer(const char *text, long long *value);
 

@@ -108,9 +108,10 @@ static void copy_clips(dressing *result, bool keeps_body) {
     for (uint32_t c = 0; c < wearer->clip_count; c++) {
         const clip *given = &wearer->clips[c];
         clip *copy = &result->clips[c];
-        *copy = (clip){given->name, given->duration, 0,
-                       NEW(&result->memory, channel,
-                           (size_t)given->channel_count + result->fit.cloth.actor.part_count)};
+        *copy = *given;
+        copy->channel_count = 0;
+        copy->channels = NEW(&result->memory, channel,
+                             (size_t)given->channel_count + result->fit.cloth.actor.part_count);
         for (uint32_t i = 0; i < given->channel_count; i++) {
             if (keeps_body || given->channels[i].path != PATH_WEIGHTS) {
                 copy->channels[copy->channel_count++] = given->channels[i];

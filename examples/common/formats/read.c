@@ -23,10 +23,22 @@ static bool parse(scene_source source, byte_span bytes, scene *model, failure *w
     return FAIL(why, "unknown format; .gltf, .glb and .obj are read");
 }
 
+/* A missing texture gets its warning where it is drawn or written. */
+static bool has_all_images(const scene *model, failure *why) {
+    for (uint32_t i = 0; i < model->image_count; i++) {
+        if (model->images[i].problem) {
+            return FAIL(why, "image %u cannot be read, which --strict refuses (%s)", i,
+                        model->images[i].problem);
+        }
+    }
+    return true;
+}
+
 bool scene_read(scene_source source, scene *model, failure *why) {
     *model = (scene){0};
     byte_span bytes;
     return (read_file(source.path, &model->memory, &bytes, why) &&
-            parse(source, bytes, model, why)) ||
+            parse(source, bytes, model, why) && (!source.is_strict || has_all_images(model, why)) &&
+            report_flaws(&model->flaws, source.path, source.is_strict, why)) ||
            FAIL(why, "%s: %s", source.path, why->message);
 }

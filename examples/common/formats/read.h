@@ -4,7 +4,7 @@
 
 #include "scene/scene.h"
 
-/* Release the scene whether or not this succeeds. */
+/* Warns of the flaws that it forgives. Release the scene whether or not this succeeds. */
 bool scene_read(scene_source source, scene *model, failure *why);
 
 #endif

@@ -1,5 +1,6 @@
 /* Accessors of every component type, interleaved or sparse, as packed floats or integers. */
 #include "gltf/reader.h"
+#include "scene/mend.h"
 
 #include <math.h>
 #include <string.h>
@@ -104,9 +105,6 @@ static void convert(gltf_reader *reader, const accessor *item, elements from, ui
         for (size_t k = 0; k < item->width; k++) {
             const double value = read_component(from.data + i * from.stride, k,
                                                 item->component_type, floats && item->normalized);
-            if (!isfinite(value)) {
-                gltf_fail(reader, "element %zu holds %s", slot, isnan(value) ? "NaN" : "infinity");
-            }
             if (floats) {
                 floats[slot * item->width + k] = (float)value;
             } else if (integers && value >= 0 && value <= UINT32_MAX && value == floor(value)) {
@@ -165,23 +163,41 @@ static void *decode(gltf_reader *reader, const accessor *item, bool as_floats) {
     return values;
 }
 
+static gltf_values *cached_values(gltf_reader *reader, uint32_t index) {
+    reader->decoded.memory = reader->memory;
+    while (reader->decoded.size <= index * sizeof(gltf_values)) {
+        buffer_append(&reader->decoded, &(gltf_values){0}, sizeof(gltf_values));
+    }
+    return (gltf_values *)(void *)reader->decoded.data + index;
+}
+
+static void refuse_nan(gltf_reader *reader, const gltf_values *values) {
+    size_t i = 0;
+    while (isfinite(values->floats[i])) {
+        i++;
+    }
+    gltf_spend(reader, i); /* Many clips may share it, and each fails by itself. */
+    gltf_fail(reader, "element %zu holds %s", i / values->width,
+              isnan(values->floats[i]) ? "NaN" : "infinity");
+}
+
+typedef enum value_kind { INTEGERS, FINITE_FLOATS, ANY_FLOATS } value_kind;
+
 static gltf_values read_values(gltf_reader *reader, json_t *owner, const char *key, uint32_t width,
-                               bool as_floats) {
+                               value_kind kind) {
     if (!json_object_get(owner, key)) {
         return (gltf_values){0};
     }
+    const bool as_floats = kind != INTEGERS;
     const size_t place_length = strlen(reader->place);
     const accessor item = open_accessor(reader, owner, key, width);
-    if (!reader->decoded) {
-        reader->decoded = NEW(reader->memory, gltf_values, gltf_count(reader, "accessors"));
-        reader->checks = NEW(reader->memory, uint8_t, gltf_count(reader, "accessors"));
-    }
-    gltf_values *values = &reader->decoded[item.index];
+    gltf_values *values = cached_values(reader, item.index);
     values->accessor = item.index;
     values->count = item.count;
     values->width = item.width;
     if (as_floats && !values->floats) {
         values->floats = decode(reader, &item, true);
+        values->has_nan = !are_finite(values->floats, (size_t)item.count * item.width);
     } else if (!as_floats && !values->integers) {
         values->integers = decode(reader, &item, false);
         for (size_t i = 0; i < (size_t)item.count * item.width; i++) {
@@ -189,23 +205,37 @@ static gltf_values read_values(gltf_reader *reader, json_t *owner, const char *k
                 values->integers[i] > values->highest ? values->integers[i] : values->highest;
         }
     }
+    if (kind == FINITE_FLOATS && values->has_nan) {
+        refuse_nan(reader, values);
+    }
     reader->place[place_length] = 0;
     return *values;
 }
 
 gltf_values gltf_read_floats(gltf_reader *reader, json_t *object, const char *key, uint32_t width) {
-    return read_values(reader, object, key, width, true);
+    return read_values(reader, object, key, width, FINITE_FLOATS);
+}
+
+gltf_values gltf_read_any_floats(gltf_reader *reader, json_t *object, const char *key,
+                                 uint32_t width) {
+    return read_values(reader, object, key, width, ANY_FLOATS);
 }
 
 gltf_values gltf_read_integers(gltf_reader *reader, json_t *object, const char *key,
                                uint32_t width) {
-    return read_values(reader, object, key, width, false);
+    return read_values(reader, object, key, width, INTEGERS);
 }
 
-bool gltf_is_unchecked(gltf_reader *reader, gltf_values values, gltf_check check) {
-    const bool is_new = (reader->checks[values.accessor] & check) == 0;
-    reader->checks[values.accessor] |= (uint8_t)check;
-    return is_new;
+gltf_layout gltf_read_layout(gltf_reader *reader, json_t *object, const char *key) {
+    const size_t place_length = strlen(reader->place);
+    const accessor item = open_accessor(reader, object, key, 0);
+    const size_t size = item.width * component_size(reader, item.component_type);
+    reader->place[place_length] = 0;
+    return (gltf_layout){item.object, item.component_type, item.width, (uint32_t)size};
+}
+
+void gltf_pass_check(gltf_reader *reader, gltf_values values, gltf_check check) {
+    cached_values(reader, values.accessor)->checks |= (uint8_t)check;
 }
 
 gltf_deltas gltf_read_deltas(gltf_reader *reader, json_t *object, const char *key, uint32_t count) {
@@ -225,8 +255,12 @@ gltf_deltas gltf_read_deltas(gltf_reader *reader, json_t *object, const char *ke
         float *values = allocate_values(reader, deltas.count, 3);
         convert(reader, &item, from, deltas.count, NULL, values, NULL);
         deltas.values = values;
+        deltas.has_nan = !are_finite(values, 3 * (size_t)deltas.count);
     }
     reader->place[place_length] = 0;
-    return stored ? (gltf_deltas){count, NULL, gltf_read_floats(reader, object, key, 3).floats}
-                  : deltas;
+    if (stored) {
+        const gltf_values all = gltf_read_any_floats(reader, object, key, 3);
+        deltas = (gltf_deltas){count, NULL, all.floats, all.has_nan};
+    }
+    return deltas;
 }

@@ -124,6 +124,10 @@ static byte_span read_buffer(gltf_reader *reader, uint32_t index, byte_span glb_
     const scene_image loaded =
         uri ? gltf_load_uri(reader, buffer, false) : (scene_image){.encoded = glb_chunk};
     const byte_span bytes = loaded.encoded;
+    const bool is_fallback = gltf_extension(reader, buffer, MESHOPT_EXTENSION) != NULL;
+    if (is_fallback && (!uri || loaded.problem)) {
+        return (byte_span){0};
+    }
     if (loaded.problem) {
         gltf_fail(reader, "%s", loaded.problem);
     }
@@ -143,23 +147,32 @@ static byte_span read_buffer(gltf_reader *reader, uint32_t index, byte_span glb_
     return (byte_span){bytes.data, length};
 }
 
+/* The bytes that a view, or its packing, names. */
+static byte_span cut_out(gltf_reader *reader, json_t *object, const byte_span *buffers) {
+    const byte_span buffer = buffers[gltf_index(reader, object, "buffer", "buffers")];
+    const uint64_t offset = gltf_unsigned(reader, object, "byteOffset", 0);
+    const uint32_t length = gltf_unsigned(reader, object, "byteLength", GLTF_REQUIRED);
+    if (!buffer.data || offset + length > buffer.size) {
+        gltf_fail(reader, "ends at byte %llu, past the end of its buffer of %zu bytes",
+                  (unsigned long long)offset + length, buffer.size);
+    }
+    return (byte_span){buffer.data + offset, length};
+}
+
 void gltf_read_buffers(gltf_reader *reader, byte_span glb_chunk) {
     const uint32_t buffer_count = gltf_count(reader, "buffers");
     byte_span *buffers = NEW(reader->memory, byte_span, buffer_count);
     for (uint32_t i = 0; i < buffer_count; i++) {
         buffers[i] = read_buffer(reader, i, glb_chunk);
     }
-    const uint32_t view_count = gltf_count(reader, "bufferViews");
-    reader->model->views = NEW(reader->memory, byte_span, view_count);
-    for (uint32_t i = 0; i < view_count; i++) {
+    for (uint32_t i = 0; i < gltf_count(reader, "bufferViews"); i++) {
         json_t *view = gltf_item(reader, "bufferViews", i);
-        const byte_span buffer = buffers[gltf_index(reader, view, "buffer", "buffers")];
-        const uint64_t offset = gltf_unsigned(reader, view, "byteOffset", 0);
-        const uint32_t length = gltf_unsigned(reader, view, "byteLength", GLTF_REQUIRED);
-        if (offset + length > buffer.size) {
-            gltf_fail(reader, "ends at byte %llu, past the end of its buffer of %zu bytes",
-                      (unsigned long long)offset + length, buffer.size);
-        }
-        reader->model->views[i] = (byte_span){buffer.data + offset, length};
+        json_t *packing = gltf_extension(reader, view, MESHOPT_EXTENSION);
+        const bool is_plain =
+            !packing || buffers[gltf_index(reader, view, "buffer", "buffers")].data;
+        gltf_keep_view(reader, is_plain ? cut_out(reader, view, buffers)
+                                        : gltf_decode_meshopt(reader, packing,
+                                                              cut_out(reader, packing, buffers)));
     }
+    glb_forget_extension(reader->model->document, MESHOPT_EXTENSION);
 }

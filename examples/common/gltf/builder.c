@@ -82,8 +82,7 @@ uint32_t glb_add_view(glb_builder *builder, const void *data, size_t size, int t
                     size);
 }
 
-/* Positions and key times need their range. */
-static void set_range(json_t *accessor, const float *values, uint32_t count, uint32_t width) {
+void glb_set_range(json_t *accessor, const float *values, uint32_t count, uint32_t width) {
     float low[3] = {INFINITY, INFINITY, INFINITY};
     float high[3] = {-INFINITY, -INFINITY, -INFINITY};
     for (size_t i = 0; i < (size_t)count * width; i++) {
@@ -105,7 +104,7 @@ uint32_t glb_add_accessor(glb_builder *builder, const void *data, uint32_t count
     set_index(accessor, "count", count);
     set_index(accessor, "bufferView", glb_add_view(builder, data, size * width * count, target));
     if (component_type == GLTF_FLOAT && (width == 1 || width == 3)) {
-        set_range(accessor, data, count, width);
+        glb_set_range(accessor, data, count, width);
     }
     return glb_append(builder, "accessors", accessor);
 }

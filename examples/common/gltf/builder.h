@@ -54,6 +54,9 @@ bool glb_embed_image(glb_builder *builder, const scene_image *image, json_t *obj
 /* For a source that has no document. */
 uint32_t glb_add_obj_material(glb_builder *builder, const material *look);
 
+/* Positions and key times need their range. */
+void glb_set_range(json_t *accessor, const float *values, uint32_t count, uint32_t width);
+
 void set_index(json_t *object, const char *key, uint32_t index);
 json_t *json_floats(const float *values, size_t count);
 

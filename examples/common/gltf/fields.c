@@ -22,12 +22,34 @@ void gltf_enter(gltf_reader *reader, const char *format, ...) {
     va_end(arguments);
 }
 
+const char *gltf_try(gltf_reader *reader, void (*step)(gltf_reader *reader, void *subject),
+                     void *subject) {
+    jmp_buf outer;
+    memcpy(outer, reader->escape, sizeof outer);
+    if (setjmp(reader->escape) == 0) {
+        step(reader, subject);
+        memcpy(reader->escape, outer, sizeof outer);
+        return NULL;
+    }
+    memcpy(reader->escape, outer, sizeof outer);
+    if (reader->is_past_limit) {
+        longjmp(reader->escape, 1);
+    }
+    return arena_format(reader->memory, "%s", reader->why->message);
+}
+
 void gltf_spend(gltf_reader *reader, uint64_t bytes) {
     reader->spent += bytes;
     if (reader->spent > scene_allowance(reader->model, DECODING_FACTOR)) {
+        reader->is_past_limit = true;
         gltf_fail(reader, "the data expands past the limit of 64 MiB plus %d times the file's size",
                   DECODING_FACTOR);
     }
+}
+
+void *gltf_allocate_words(gltf_reader *reader, uint64_t count) {
+    gltf_spend(reader, count * 4);
+    return arena_array(reader->memory, (size_t)count, 4);
 }
 
 static json_t *typed_member(gltf_reader *reader, json_t *object, const char *key, json_type type,

@@ -21,10 +21,6 @@ static json_t *referred_item(gltf_reader *reader, json_t *object, const char *ke
                : json_array_get(json_object_get(reader->model->document, array), (size_t)index);
 }
 
-static json_t *extension(gltf_reader *reader, json_t *object, const char *name) {
-    return gltf_object(reader, gltf_object(reader, object, "extensions"), name);
-}
-
 static void read_uv_transform(gltf_reader *reader, json_t *transform, material *look) {
     float offset[2] = {0, 0};
     float scale[2] = {1, 1};
@@ -45,6 +41,10 @@ static void read_texture(gltf_reader *reader, json_t *reference, material *look)
     json_t *texture = referred_item(reader, reference, "index", "textures");
     json_t *sampler = referred_item(reader, texture, "sampler", "samplers");
     look->image = gltf_optional_index(reader, texture, "source", "images");
+    if (look->image == NO_INDEX) {
+        look->image = gltf_optional_index(
+            reader, gltf_extension(reader, texture, "EXT_texture_webp"), "source", "images");
+    }
     look->uv_set = gltf_unsigned(reader, reference, "texCoord", 0);
     for (int axis = 0; axis < 2; axis++) {
         const uint32_t mode = gltf_unsigned(reader, sampler, axis == 0 ? "wrapS" : "wrapT", 0);
@@ -52,17 +52,29 @@ static void read_texture(gltf_reader *reader, json_t *reference, material *look)
                            : mode == GLTF_MIRRORED_REPEAT ? WRAP_MIRROR
                                                           : WRAP_REPEAT;
     }
-    read_uv_transform(reader, extension(reader, reference, "KHR_texture_transform"), look);
+    read_uv_transform(reader, gltf_extension(reader, reference, "KHR_texture_transform"), look);
+}
+
+/* A null is what has become of a NaN. */
+static void read_color(gltf_reader *reader, json_t *object, const char *key, float color[4]) {
+    json_t *given = gltf_array(reader, object, key);
+    for (size_t i = 0; i < json_array_size(given); i++) {
+        if (json_is_null(json_array_get(given, i)) &&
+            reader->model->flaws.counts[FLAW_JSON_NUMBER] > 0) {
+            json_array_set_new(given, i, json_integer(1));
+        }
+    }
+    gltf_floats(reader, object, key, color, 4);
 }
 
 static material read_material(gltf_reader *reader, uint32_t index) {
     static const char *const alpha_modes[] = {"OPAQUE", "MASK", "BLEND", NULL};
     json_t *object = gltf_item(reader, "materials", index);
-    json_t *glossy = extension(reader, object, "KHR_materials_pbrSpecularGlossiness");
+    json_t *glossy = gltf_extension(reader, object, "KHR_materials_pbrSpecularGlossiness");
     json_t *model = glossy ? glossy : gltf_object(reader, object, "pbrMetallicRoughness");
     material look = plain_material();
     look.name = gltf_name(reader, object);
-    gltf_floats(reader, model, glossy ? "diffuseFactor" : "baseColorFactor", look.color, 4);
+    read_color(reader, model, glossy ? "diffuseFactor" : "baseColorFactor", look.color);
     read_texture(reader, gltf_object(reader, model, glossy ? "diffuseTexture" : "baseColorTexture"),
                  &look);
     look.alpha = (alpha_mode)gltf_choice(reader, object, "alphaMode", alpha_modes);

@@ -12,11 +12,10 @@ static bool has_perspective(const float *matrix) {
 static void read_node_transform(gltf_reader *reader, json_t *object, node *item) {
     static const float identity[16] = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1};
     item->transform = (deform_transform)DEFORM_TRANSFORM_IDENTITY;
-    const float *rotation = item->transform.rotation;
     gltf_floats(reader, object, "translation", item->transform.translation, 3);
     gltf_floats(reader, object, "rotation", item->transform.rotation, 4);
     gltf_floats(reader, object, "scale", item->transform.scale, 3);
-    if (rotation[0] == 0 && rotation[1] == 0 && rotation[2] == 0 && rotation[3] == 0) {
+    if (is_zero_rotation(item->transform.rotation)) {
         gltf_fail(reader, "rotation is zero");
     }
     float matrix[16];
@@ -82,11 +81,18 @@ static void mark_scene_roots(gltf_reader *reader) {
     }
 }
 
+static bool is_visible(gltf_reader *reader, int32_t index) {
+    json_t *object = gltf_item(reader, "nodes", (uint32_t)index);
+    json_t *visibility = gltf_extension(reader, object, VISIBILITY_EXTENSION);
+    return !json_object_get(visibility, "visible") || gltf_flag(reader, visibility, "visible");
+}
+
 /* Climbs from each node without recursion, so depth has no limit. */
 static void inherit_scene(gltf_reader *reader) {
     node *nodes = reader->model->nodes;
     const uint32_t count = reader->model->node_count;
     uint32_t *reached_from = NEW(reader->memory, uint32_t, count);
+    bool *is_hidden = NEW(reader->memory, bool, count);
     int32_t *path = NEW(reader->memory, int32_t, count);
     for (uint32_t start = 0; start < count; start++) {
         size_t length = 0;
@@ -100,9 +106,26 @@ static void inherit_scene(gltf_reader *reader) {
             gltf_fail(reader, "a cycle: the node is its own ancestor");
         }
         while (length > 0) {
-            node *item = &nodes[path[--length]];
-            item->in_scene |= item->parent != NO_INDEX && nodes[item->parent].in_scene;
+            at = path[--length];
+            const int32_t parent = nodes[at].parent;
+            is_hidden[at] = !is_visible(reader, at) || (parent != NO_INDEX && is_hidden[parent]);
+            nodes[at].in_scene |= parent != NO_INDEX && nodes[parent].in_scene;
+            nodes[at].in_scene &= !is_hidden[at];
         }
+    }
+}
+
+/* What could not be read is forgiven unless the scene shows it. */
+static void check_shown_mesh(gltf_reader *reader, node *item) {
+    const mesh *shown = &reader->model->meshes[item->mesh];
+    const char *problem =
+        shown->problem ? shown->problem : weighted_target_problem(shown, item->weights);
+    if (problem && item->in_scene) {
+        reader->place[0] = 0;
+        gltf_fail(reader, "%s", problem);
+    }
+    if (shown->problem) {
+        item->mesh = NO_INDEX;
     }
 }
 
@@ -144,6 +167,11 @@ void gltf_read_nodes(gltf_reader *reader) {
     }
     mark_scene_roots(reader);
     inherit_scene(reader);
+    for (uint32_t n = 0; n < model->node_count; n++) {
+        if (model->nodes[n].mesh != NO_INDEX) {
+            check_shown_mesh(reader, &model->nodes[n]);
+        }
+    }
     model->skin_count = gltf_count(reader, "skins");
     model->skins = NEW(reader->memory, skin, model->skin_count);
     for (uint32_t i = 0; i < model->skin_count; i++) {

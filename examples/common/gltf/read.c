@@ -2,6 +2,7 @@
 #include "gltf/read.h"
 
 #include "base/json.h"
+#include "base/text.h"
 #include "gltf/reader.h"
 
 #include <string.h>
@@ -45,8 +46,35 @@ static void split_glb(gltf_reader *reader, byte_span file, byte_span *json, byte
     }
 }
 
+/* Exporters that print their own JSON write NaN as their language does, most often in the bounds
+ * of an accessor. Each becomes null, which is refused where a number matters. */
+static byte_span without_nan(gltf_reader *reader, const char *text) {
+    byte_buffer kept = {.memory = reader->memory};
+    while (*text) {
+        size_t length = strcspn(text, "\"[]{},: \t\r\n");
+        if (*text == '"') {
+            for (length = 1; text[length] && text[length] != '"'; length++) {
+                length += text[length] == '\\' && text[length + 1];
+            }
+            length += text[length] != 0;
+        }
+        length += length == 0;
+        char word[32] = {0};
+        memcpy(word, text, length < sizeof word ? length : 0);
+        const bool is_nan = spells_non_finite(word);
+        note_flaws(&reader->model->flaws, FLAW_JSON_NUMBER, is_nan, word);
+        buffer_append(&kept, is_nan ? "null" : text, is_nan ? 4 : length);
+        text += length;
+    }
+    return (byte_span){kept.data, kept.size};
+}
+
 static void read_json(gltf_reader *reader, byte_span bytes) {
-    if (!parse_json(bytes, JSON_ALLOW_NUL, &reader->model->document, reader->why)) {
+    json_t **document = &reader->model->document;
+    char *text = NULL;
+    if (!parse_json(bytes, JSON_ALLOW_NUL, document, reader->why) &&
+        !(decode_text(bytes, reader->memory, &text, reader->why) &&
+          parse_json(without_nan(reader, text), JSON_ALLOW_NUL, document, reader->why))) {
         gltf_fail(reader, "%s", reader->why->message);
     }
 }
@@ -63,45 +91,27 @@ static void check_version(gltf_reader *reader) {
     }
 }
 
-bool is_harmless_extension(const char *extension) {
-    static const char *const prefixes[] = {
-        "KHR_mesh_quantization", "KHR_materials_", "KHR_texture_", "EXT_texture_",
-        "KHR_lights_",           "EXT_lights_",    "KHR_xmp"};
-    for (size_t i = 0; i < sizeof prefixes / sizeof *prefixes; i++) {
-        if (strncmp(extension, prefixes[i], strlen(prefixes[i])) == 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static void check_extensions(gltf_reader *reader) {
-    json_t *required = gltf_array(reader, reader->model->document, "extensionsRequired");
-    for (size_t i = 0; i < json_array_size(required); i++) {
-        const char *name = json_string_value(json_array_get(required, i));
-        if (!name || !is_harmless_extension(name)) {
-            gltf_fail(reader, "needs the extension %s, which is not supported; export without it",
-                      name ? name : "(not a string)");
-        }
-    }
-}
-
 static void read_document(gltf_reader *reader, byte_span bytes) {
     byte_span json = bytes;
     byte_span binary = {0};
-    reader->model->file_size = bytes.size;
+    if (reader->model->file_size == 0) {
+        reader->model->file_size = bytes.size;
+    }
     reader->model->format = is_glb(bytes) ? "glTF 2.0, binary" : "glTF 2.0";
     if (is_glb(bytes)) {
         split_glb(reader, bytes, &json, &binary);
     }
     read_json(reader, json);
     check_version(reader);
-    check_extensions(reader);
+    gltf_check_extensions(reader);
     gltf_read_buffers(reader, binary);
     gltf_read_materials(reader);
+    gltf_decode_draco(reader);
     gltf_read_meshes(reader);
+    glb_forget_extension(reader->model->document, DRACO_EXTENSION);
     gltf_read_nodes(reader);
     gltf_read_kept_weights(reader);
+    gltf_read_instances(reader);
     gltf_check_size(reader);
     gltf_read_clips(reader);
 }

@@ -6,10 +6,8 @@
 
 bool is_glb(byte_span bytes);
 
-/* It cannot make a pose wrong, and names no accessor: most only change how surfaces look. */
-bool is_harmless_extension(const char *extension);
-
-/* Fills a zeroed scene from .gltf or .glb bytes, which must outlive it. */
+/* Fills a zeroed scene from .gltf or .glb bytes, which must outlive it. If they were converted from
+ * another file, set the scene's `file_size` first: the limits follow that. */
 bool gltf_read(scene_source source, byte_span bytes, scene *model, failure *why);
 
 #endif

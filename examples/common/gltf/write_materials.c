@@ -1,4 +1,5 @@
 /* Copying one material with the textures, samplers and images that it uses, renumbered. */
+#include "gltf/extensions.h"
 #include "gltf/scene_writer.h"
 
 #include <string.h>
@@ -91,7 +92,7 @@ static void declare(scene_writer *writer, const char *list, lookup *declared) {
     for (size_t i = 0; i < json_array_size(names); i++) {
         const char *name = json_string_value(json_array_get(names, i));
         /* The data is written plain, and without lights. */
-        if (name && !strstr(name, "_compression") && !strstr(name, "_lights_") &&
+        if (name && !is_applied_extension(name) && !strstr(name, "_lights_") &&
             lookup_find(declared, name, strlen(name)) == SIZE_MAX) {
             lookup_add(declared, name, strlen(name), i, writer->memory);
             glb_append(&writer->builder, list, json_string(name));

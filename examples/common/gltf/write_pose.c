@@ -1,11 +1,15 @@
 #include "gltf/write_pose.h"
 
+#include "gltf/extensions.h"
 #include "gltf/write_primitive.h"
 
 bool glb_write_pose(const character *actor, byte_buffer *file, failure *why) {
     glb_builder builder;
     glb_begin(&builder, actor->model, file->memory);
     glb_copy_materials(&builder);
+    glb_forget_extension(builder.document, POINTER_EXTENSION);
+    glb_forget_extension(builder.document, INSTANCING_EXTENSION);
+    glb_forget_extension(builder.document, VISIBILITY_EXTENSION);
     json_t *roots = json_array();
     json_t *primitives = NULL;
     for (uint32_t i = 0; i < actor->part_count; i++) {

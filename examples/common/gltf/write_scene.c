@@ -1,5 +1,6 @@
 #include "gltf/write_scene.h"
 
+#include "gltf/extensions.h"
 #include "gltf/scene_writer.h"
 
 #include <string.h>
@@ -105,12 +106,22 @@ static void add_member(json_t *object, const char *key, uint32_t index) {
 static void link_nodes(glb_builder *builder, const scene *model) {
     json_t *nodes = json_object_get(builder->document, "nodes");
     json_t *shown = json_object();
+    bool hides_any = false;
     for (uint32_t n = 0; n < model->node_count; n++) {
+        const node *item = &model->nodes[n];
+        if (!item->in_scene && item->parent != NO_INDEX && model->nodes[item->parent].in_scene) {
+            json_object_set_new(json_array_get(nodes, n), "extensions",
+                                json_pack("{s{sb}}", VISIBILITY_EXTENSION, "visible", false));
+            hides_any = true;
+        }
         if (model->nodes[n].parent != NO_INDEX) {
             add_member(json_array_get(nodes, (size_t)model->nodes[n].parent), "children", n);
         } else if (model->nodes[n].in_scene) {
             add_member(shown, "nodes", n);
         }
+    }
+    if (hides_any) {
+        glb_append(builder, "extensionsUsed", json_string(VISIBILITY_EXTENSION));
     }
     set_index(builder->document, "scene", glb_append(builder, "scenes", shown));
 }

@@ -1,7 +1,7 @@
 #include "gltf/write_weights.h"
 
 #include "gltf/builder.h"
-#include "gltf/read.h"
+#include "gltf/extensions.h"
 
 #include <string.h>
 
@@ -63,8 +63,6 @@ static void copy_primitive(glb_builder *builder, const primitive *shape, json_t 
     for (size_t t = 0; t < json_array_size(targets); t++) {
         copy_attributes(builder, json_array_get(targets, t));
     }
-    /* The plain data was read, and a compressed copy would bring back the old weights. */
-    json_object_del(json_object_get(object, "extensions"), "KHR_draco_mesh_compression");
 }
 
 static json_t *item_of(json_t *object, const char *array, size_t index) {
@@ -118,22 +116,29 @@ static void copy_other_members(const glb_builder *builder) {
     }
 }
 
-/* One that we do not know may name accessors or views, which must then stay where they are. */
-static bool has_unknown_extension(const scene *model) {
+static bool is_unknown(const char *extension) {
+    return extension && !is_harmless_extension(extension) && !is_applied_extension(extension);
+}
+
+/* An extension that we do not know may name accessors or views, as does whatever could not be
+ * read. Those must then stay where they are. */
+static bool has_unknown_references(const scene *model) {
+    bool is_found = model->flaws.counts[FLAW_MESH] > 0;
     json_t *used = json_object_get(model->document, "extensionsUsed");
     for (size_t i = 0; i < json_array_size(used); i++) {
-        const char *name = json_string_value(json_array_get(used, i));
-        if (name && !is_harmless_extension(name)) {
-            return true;
-        }
+        is_found |= is_unknown(json_string_value(json_array_get(used, i)));
     }
-    return false;
+    json_t *at_root = json_object_get(model->document, "extensions");
+    for (void *at = json_object_iter(at_root); at; at = json_object_iter_next(at_root, at)) {
+        is_found |= is_unknown(json_object_iter_key(at));
+    }
+    return is_found;
 }
 
 bool glb_write_weights(const scene *model, byte_buffer *file, failure *why) {
     glb_builder builder;
     glb_begin(&builder, model, file->memory);
-    if (has_unknown_extension(model)) {
+    if (has_unknown_references(model)) {
         glb_copy_all_data(&builder);
     }
     glb_copy_materials(&builder);
@@ -152,9 +157,8 @@ bool glb_write_weights(const scene *model, byte_buffer *file, failure *why) {
         }
     }
     for (uint32_t n = 0; n < model->node_count; n++) {
-        json_t *instancing =
-            json_object_get(json_object_get(item_of(document, "nodes", n), "extensions"),
-                            "EXT_mesh_gpu_instancing");
+        json_t *instancing = json_object_get(
+            json_object_get(item_of(document, "nodes", n), "extensions"), INSTANCING_EXTENSION);
         copy_attributes(&builder, json_object_get(instancing, "attributes"));
     }
     return glb_finish(&builder, file, why);

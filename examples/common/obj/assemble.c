@@ -58,7 +58,8 @@ static float *gather_colors(const obj_contents *contents, const primitive *shape
     for (uint32_t v = 0; v < shape->vertex_count; v++) {
         for (size_t k = 0; k < 4; k++) {
             const float value = k < 3 ? source[3 * (size_t)file_vertex(shape, v) + k] : -1;
-            colors[4 * (size_t)v + k] = value < 0 ? 1 : srgb_to_linear(fminf(value / range, 1));
+            colors[4 * (size_t)v + k] =
+                value < 0 ? 1 : srgb_to_linear(value > range ? 1 : value / range);
         }
     }
     return colors;

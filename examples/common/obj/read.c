@@ -4,6 +4,7 @@
 #include "obj/contents.h"
 #include "obj/lines.h"
 #include "obj/materials.h"
+#include "scene/mend.h"
 
 #include <float.h>
 #include <math.h>
@@ -19,6 +20,7 @@ typedef struct obj_parser {
     /* A face may come before its vertices, so the highest indices are checked at the end. */
     uint32_t highest[OBJ_LIST_COUNT];
     size_t highest_line[OBJ_LIST_COUNT];
+    size_t first_nan_line;
 } obj_parser;
 
 static const char *const list_names[] = {"vertices", "texture coordinates", "normals"};
@@ -29,10 +31,19 @@ static bool read_vector(obj_parser *parser, size_t list) {
     size_t count = 0;
     for (const char *word; (word = obj_next_word(&parser->lines)); count++) {
         double value = 0;
-        if (!parse_number(word, &value) || fabs(value) >= (double)FLT_MAX * (1 + 1e-8)) {
+        const bool is_number = parse_number(word, &value);
+        const bool fits = is_number && fabs(value) < (double)FLT_MAX * (1 + 1e-8);
+        if (!fits && (list != OBJ_POSITION || count >= 3) &&
+            (is_number || spells_non_finite(word))) {
+            value = NAN; /* Mended once the faces are known. */
+            if (parser->first_nan_line == 0) {
+                parser->first_nan_line = parser->lines.number;
+            }
+        } else if (!fits) {
             return FAIL(parser->why, "'%.40s' is not a finite number%s", word,
-                        strchr(word, ',') ? "; the decimal mark must be a point"
-                                          : " (NaN and infinity are refused)");
+                        strchr(word, ',')      ? "; the decimal mark must be a point"
+                        : list == OBJ_POSITION ? " (a position cannot be NaN or infinite)"
+                                               : "");
         }
         if (count == (list == OBJ_POSITION ? MOST_NUMBERS : 3)) {
             return FAIL(parser->why, "more than %zu numbers", count);
@@ -200,7 +211,9 @@ bool obj_read(scene_source source, byte_span bytes, scene *model, failure *why) 
         (mesh){.name = "", .primitive_count = 1, .primitives = NEW(&model->memory, primitive, 1)};
     const bool read =
         decode_text(bytes, &scratch, &parser.lines.next, why) && parse(&parser) &&
-        obj_assemble(&parser.contents, &model->memory, model->meshes[0].primitives, why);
+        obj_assemble(&parser.contents, &model->memory, model->meshes[0].primitives, why) &&
+        mend_attributes(model, model->meshes[0].primitives,
+                        arena_format(&scratch, "from line %zu", parser.first_nan_line), why);
     arena_release(&scratch);
     return read;
 }

@@ -8,20 +8,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Takes the pixels' bytes from `*allowance`. A header can claim a huge image that is not there, and
- * stb would fill it in. */
-static bool decode_within(byte_span encoded, uint64_t *allowance, arena *memory, image *result,
-                          failure *why) {
-    int width = 0;
-    int height = 0;
-    int channels = 0;
-    if (encoded.size > INT_MAX) {
-        return FAIL(why, "the image is larger than 2 GiB");
-    }
-    if (!stbi_info_from_memory(encoded.data, (int)encoded.size, &width, &height, &channels)) {
-        return FAIL(why, "the image is damaged, is not PNG, JPEG, BMP or TGA, or is past the limit "
-                         "of 16,384 pixels a side");
-    }
+#if defined(WITH_WEBP)
+#include <webp/decode.h>
+#endif
+
+static bool is_webp(byte_span encoded) {
+    return encoded.size >= 12 && memcmp(encoded.data, "RIFF", 4) == 0 &&
+           memcmp(encoded.data + 8, "WEBP", 4) == 0;
+}
+
+/* A header can claim a huge image that is not there, and a decoder would fill it in. */
+static bool take_pixels(int width, int height, uint64_t *allowance, failure *why) {
     /* A BMP with its top row first has a negative height. */
     const uint64_t claimed = 4 * (uint64_t)llabs(width) * (uint64_t)llabs(height);
     if (claimed > *allowance) {
@@ -30,6 +27,53 @@ static bool decode_within(byte_span encoded, uint64_t *allowance, arena *memory,
                     width, height, USE_FACTOR);
     }
     *allowance -= claimed;
+    return true;
+}
+
+static bool decode_webp(byte_span encoded, uint64_t *allowance, arena *memory, image *result,
+                        failure *why) {
+#if defined(WITH_WEBP)
+    int width = 0;
+    int height = 0;
+    if (!WebPGetInfo(encoded.data, encoded.size, &width, &height)) {
+        return FAIL(why, "the WebP image is damaged");
+    }
+    if (!take_pixels(width, height, allowance, why)) {
+        return false;
+    }
+    const size_t size = (size_t)width * (size_t)height * 4;
+    *result = (image){(uint32_t)width, (uint32_t)height, NEW(memory, uint8_t, size)};
+    return WebPDecodeRGBAInto(encoded.data, encoded.size, result->pixels, size, 4 * width) ||
+           FAIL(why, "the WebP image is damaged, or animated");
+#else
+    (void)encoded;
+    (void)allowance;
+    (void)memory;
+    (void)result;
+    return FAIL(why, MISSING_PACKAGE("WebP", "libwebp-dev"));
+#endif
+}
+
+/* Takes the pixels' bytes from `*allowance`. */
+static bool decode_within(byte_span encoded, uint64_t *allowance, arena *memory, image *result,
+                          failure *why) {
+    int width = 0;
+    int height = 0;
+    int channels = 0;
+    if (encoded.size > INT_MAX) {
+        return FAIL(why, "the image is larger than 2 GiB");
+    }
+    if (is_webp(encoded)) {
+        return decode_webp(encoded, allowance, memory, result, why);
+    }
+    if (!stbi_info_from_memory(encoded.data, (int)encoded.size, &width, &height, &channels)) {
+        return FAIL(
+            why, "the image is damaged, is not PNG, JPEG, WebP, BMP or TGA, or is past the limit "
+                 "of 16,384 pixels a side");
+    }
+    if (!take_pixels(width, height, allowance, why)) {
+        return false;
+    }
     uint8_t *pixels =
         stbi_load_from_memory(encoded.data, (int)encoded.size, &width, &height, &channels, 4);
     if (!pixels) {

@@ -132,6 +132,18 @@ void gather_palette(const character *actor, const scene_parts *model, float *pal
     }
 }
 
+bool check_morph_weights(const character *actor, const scene_parts *model, const float *weights,
+                         failure *why) {
+    for (size_t i = 0; i < actor->part_count; i++) {
+        const mesh *shown = &actor->model->meshes[actor->model->nodes[actor->parts[i].node].mesh];
+        const char *problem = weighted_target_problem(shown, weights + model->first_targets[i]);
+        if (problem) {
+            return FAIL(why, "it moves %s", problem);
+        }
+    }
+    return true;
+}
+
 void gather_morph_weights(const character *actor, const scene_parts *model, float *weights) {
     for (size_t i = 0; i < actor->part_count; i++) {
         memcpy(weights + model->first_targets[i], actor->weights[actor->parts[i].node],

@@ -28,4 +28,8 @@ bool describe_parts(character *actor, part_state state, scene_parts *found, fail
 void gather_palette(const character *actor, const scene_parts *model, float *palette);
 void gather_morph_weights(const character *actor, const scene_parts *model, float *weights);
 
+/* Refuses a weight on a target that could not be read. */
+bool check_morph_weights(const character *actor, const scene_parts *model, const float *weights,
+                         failure *why);
+
 #endif

@@ -166,6 +166,10 @@ static bool pose_node(const rig_player *player, uint32_t n, double time, arena *
     for (size_t t = 0; motion->source != POSE_FROM_TRANSFORM && t < TRACKS_PER_NODE; t++) {
         sample_track(&motion->tracks[t], time, pose);
     }
+    if (motion->source == POSE_FROM_MORPHS &&
+        !check_morph_weights(&player->actor, &player->model, pose, why)) {
+        return FAIL(why, "nodes[%u]: %s", n, why->message);
+    }
     const bool failed =
         deform_character_set_pose(player->bound, n, pose, count, &error) ||
         deform_character_set_weight(player->bound, n, weight_at(motion->weight, time), &error) ||

@@ -80,16 +80,19 @@ void sample_channel(const channel *track, double time, float *value) {
     }
 }
 
+static bool take_clip(const clip *motion, const clip **found, failure *why) {
+    *found = motion;
+    return !motion->problem || FAIL(why, "the clip cannot be played: %s", motion->problem);
+}
+
 bool find_clip(const scene *model, const char *name_or_index, const clip **found, failure *why) {
     long long index = 0;
     if (parse_integer(name_or_index, &index) && index >= 0 && index < model->clip_count) {
-        *found = &model->clips[index];
-        return true;
+        return take_clip(&model->clips[index], found, why);
     }
     for (uint32_t i = 0; i < model->clip_count; i++) {
         if (strcmp(model->clips[i].name, name_or_index) == 0) {
-            *found = &model->clips[i];
-            return true;
+            return take_clip(&model->clips[i], found, why);
         }
     }
     if (model->clip_count == 0) {

@@ -231,6 +231,9 @@ static bool pose_from_transforms(character *actor) {
 
 bool character_animate(character *actor, const clip *motion, double time, failure *why) {
     deform_error error;
+    if (motion && motion->problem) {
+        return FAIL(why, "the clip cannot be played: %s", motion->problem);
+    }
     sample_clip(actor, motion, time);
     const bool is_posed = pose_from_transforms(actor);
     for (uint32_t n = 0; !is_posed && n < actor->model->node_count; n++) {

@@ -49,6 +49,15 @@ bool names_primitive(const scene *model, const char *pattern, uint32_t mesh_inde
             matches(pattern, model->materials[shape->material].name));
 }
 
+const char *weighted_target_problem(const mesh *item, const float *weights) {
+    for (uint32_t t = 0; item->target_problems && weights && t < item->target_count; t++) {
+        if (item->target_problems[t] && weights[t] != 0) {
+            return item->target_problems[t];
+        }
+    }
+    return NULL;
+}
+
 material plain_material(void) {
     return (material){.name = "",
                       .color = {1, 1, 1, 1},

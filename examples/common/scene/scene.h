@@ -4,6 +4,7 @@
 
 #include "base/patterns.h"
 #include "base/references.h"
+#include "scene/flaws.h"
 
 #include <deform/deform.h>
 
@@ -76,7 +77,9 @@ typedef struct mesh {
     primitive *primitives;
     uint32_t target_count;
     const float *weights;
-    struct json_t *source; /* Its object in the glTF document, or NULL. */
+    struct json_t *source;        /* Its object in the glTF document, or NULL. */
+    const char *problem;          /* Why it could not be read, or NULL. No node has such a mesh. */
+    const char **target_problems; /* NULL, or likewise for each target, which is then empty. */
 } mesh;
 
 typedef struct node {
@@ -84,7 +87,7 @@ typedef struct node {
     int32_t parent;
     int32_t mesh;
     int32_t skin;
-    bool in_scene;       /* Part of the default scene. */
+    bool in_scene;       /* Part of the default scene, and not hidden. */
     const float *matrix; /* Replaces `transform`, or NULL. */
     deform_transform transform;
     const float *weights; /* One for each of its mesh's targets. */
@@ -125,6 +128,7 @@ typedef struct clip {
     float duration;
     uint32_t channel_count;
     channel *channels;
+    const char *problem; /* Why it could not be read, or NULL. It then has no channels. */
 } clip;
 
 /* Names are never NULL, and hold no control characters. */
@@ -142,6 +146,7 @@ typedef struct scene {
     byte_span *views;        /* The bytes of its buffer views. */
     size_t file_size;
     file_set referenced; /* The buffers, images and libraries that its file names. */
+    flaw_list flaws;
 } scene;
 
 /* The file that a scene comes from, and how far its references may reach. */
@@ -173,6 +178,13 @@ uint64_t scene_allowance(const scene *model, uint64_t factor);
 /* Whether the pattern matches the name of a primitive's mesh or material. */
 bool names_primitive(const scene *model, const char *pattern, uint32_t mesh_index,
                      const primitive *shape);
+
+/* The problem of a target that could not be read and that has a weight, or NULL. */
+const char *weighted_target_problem(const mesh *item, const float *weights);
+
+/* For a refusal in a build that lacks an optional library. */
+#define MISSING_PACKAGE(what, package)                                                             \
+    what " needs " package ", which this build lacks; install it, and build again"
 
 /* White, opaque and without a texture. */
 material plain_material(void);
