@@ -85,6 +85,23 @@ class WarpMesh(ToolTest):
             self.assertAlmostEqual(printed(result)[0], abs(scale - 1), 3)
             self.assertAlmostEqual(printed(result)[1], strain(read_obj(output)), delta=0.005)
 
+    def test_an_obj_with_a_seam_stays_continuous(self):
+        """The right half's island lies one tile further on, with UVs of its own."""
+        def obj(scale):
+            shifts = [len(GRID) * (GRID[face[0]][0] >= 0.5) for face in TRIANGLES]
+            return "".join([sheet_obj(scale, []), *(f"vt {x + 1} {y}\n" for x, y in GRID), *(
+                "f " + " ".join(f"{k + 1}/{k + 1 + shift}" for k in face) + "\n"
+                for face, shift in zip(TRIANGLES, shifts))])
+
+        output = self.folder / "out.obj"
+        self.succeed("warp", self.write("a.obj", obj(1)), "--posed", self.write("b.obj", obj(1.3)),
+                     *self.rigidity(is_large), "-o", output)
+        triangles = [[(place, uv - (uv.real > 1.2)) for place, uv in face]
+                     for face in read_obj(output)]
+        uvs = dict(corner for face in triangles for corner in face)
+        self.assertLess(max(abs(uv - uvs[place]) for face in triangles for place, uv in face), 1e-6)
+        self.assertLess(strain(triangles), 0.06)
+
     def test_a_glb_holds_them_too(self):
         glb, output = self.folder / "out.glb", self.folder / "out.obj"
         self.succeed(*self.stretching(), "--time", 0.8, *self.rigidity(is_large), "-o", glb)

@@ -44,8 +44,13 @@ static void append_indices(byte_buffer *list, const uint32_t *indices, size_t co
 }
 
 static quad_faces merge_parts(const character *actor, bool finds_quads, arena *memory) {
-    float *positions = NEW(memory, float, 3 * (size_t)actor->vertex_count);
-    float *uvs = NEW(memory, float, 2 * (size_t)actor->vertex_count);
+    /* The character's own count leaves out the copies that an OBJ's seams need. */
+    size_t vertex_count = 0;
+    for (uint32_t p = 0; p < actor->part_count; p++) {
+        vertex_count += actor->parts[p].shape->vertex_count;
+    }
+    float *positions = NEW(memory, float, 3 * vertex_count);
+    float *uvs = NEW(memory, float, 2 * vertex_count);
     primitive all = {.positions = positions, .uvs = uvs, .material = NO_INDEX};
     byte_buffer sizes = {.memory = memory};
     byte_buffer corners = sizes;
