@@ -52,7 +52,7 @@ static bool write_result(const performance *work, const char *path, failure *why
         return FAIL(why, "%s is the rig, which would be lost", path);
     }
 #if defined(DEFORM_WITH_WARP)
-    if (work->is_warp_text || (work->rig.warp && work->output.is_picture)) {
+    if (work->rig.warp) {
         return write_rig_warp(&work->output, &work->player, path, why);
     }
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/machine.h"
 #include "warp/panels.h"
+#include "warp_mesh.h"
 #include "warp_text.h"
 
 /* A picture plays a clip, which here has about as many numbers as the warp. */
@@ -17,8 +18,8 @@ static bool draw_warped(picture description, const warp_subject *subject, const 
         .size = sizeof fit, .warp = subject->warp, .scheduler.parallel_for = parallel_for};
     deform_warp_clip *fitted = NULL;
     deform_error error;
-    if (deform_warp_clip_create(&desc, &fitted, &error) ||
-        deform_warp_clip_fit(fitted, &fit, &error)) {
+    if (subject->warp && (deform_warp_clip_create(&desc, &fitted, &error) ||
+                          deform_warp_clip_fit(fitted, &fit, &error))) {
         deform_warp_clip_destroy(fitted);
         return FAIL(why, "%s", error.message);
     }
@@ -44,7 +45,22 @@ bool write_rig_warp(const posed_output *output, const rig_player *player, const 
         return false;
     }
     copy_posed_parts(&player->actor, subject->posed);
-    return output->is_picture ? draw_warped(output->description, subject, path, why)
-                              : check_warp_text(&subject->rest, info.grid, why) &&
-                                    write_warp_text(subject, NULL, path, why);
+    deform_error error;
+    if (subject->slid_uvs &&
+        deform_character_get_warped_uvs(player->bound, player->warp_node,
+                                        (deform_buffer){subject->slid_uvs, 0}, &error)) {
+        return FAIL(why, "%s", error.message);
+    }
+    if (output->is_picture) {
+        return draw_warped(output->description, subject, path, why);
+    }
+    if (!has_extension(path, ".txt")) {
+        return subject->slid_uvs ? write_warped_mesh(&player->actor, subject->slid_uvs,
+                                                     has_extension(path, ".glb"), path, why)
+                                 : write_posed(output, &player->actor, path, why);
+    }
+    return (!subject->slid_uvs ||
+            FAIL(why, "a .txt holds the grid alone: give the warp \"levels\": \"grid\"")) &&
+           check_warp_text(&subject->rest, info.grid, why) &&
+           write_warp_text(subject, NULL, path, why);
 }

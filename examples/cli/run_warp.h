@@ -5,7 +5,7 @@
 #include "posed_output.h"
 #include "rig/player.h"
 
-/* A picture with the warped texture, or else the warp as text. */
+/* A picture with the warped texture, a mesh with the corrected UVs, or the grid as text. */
 bool write_rig_warp(const posed_output *output, const rig_player *player, const char *path,
                     failure *why);
 

@@ -8,6 +8,7 @@ from arm_harness import BENT, WITH_MOS, ArmTest
 from arms import tube, whole
 from harness import main, obj_vectors, png_size, run
 from warp_command_test import disc_png, quad_obj, read_points, strain_removed
+from warp_mesh_test import read_obj, sheet_obj, strain
 
 LIFT = {"module": "cluster", "translation": [0, 0, 1]}
 STRIP = "".join(f"v {x} 0 0\nv {x} 1 0\n" for x in range(5)) + "".join(
@@ -164,6 +165,15 @@ class Warp(RigTest):
         self.assert_faults(model, ("a second warp", warp, warp), ("grid", {**warp, "grid": [5, 6]}),
                            ("'rigidity': ", {**warp, "rigidity": "quad.obj"}))
         self.assert_faults(self.write("strip.obj", STRIP), ("no texture coordinates", warp))
+
+    def test_a_mesh_gets_corrected_uvs(self):
+        model = self.write("sheet.obj", sheet_obj(1))
+        self.write("map.png", disc_png())
+        wide = {"module": "cluster", "scale": [1.4, 1, 1]}
+        for keys, low, high in ({}, 0, 0.06), ({"levels": "grid", "grid": 5}, 0.39, 0.41):
+            rig = self.rig(wide, {"module": "warp", "rigidity": "map.png", **keys})
+            self.succeed("run", rig, model, "-o", self.out)
+            self.assertTrue(low < strain(read_obj(self.out)) < high)
 
 
 if __name__ == "__main__":

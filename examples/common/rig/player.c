@@ -93,6 +93,7 @@ bool player_bind(rig_player *player, const rig_description *description, const s
     }
     for (uint32_t n = 0; description->warp && n < description->desc.node_count; n++) {
         if (description->desc.nodes[n].module.settings == &description->warp->settings) {
+            player->warp_node = n;
             deform_character_get_warp(player->bound, n, &player->warped.warp, NULL);
         }
     }

@@ -17,6 +17,7 @@ typedef struct rig_player {
     float *palette;
     animated_cage *cages; /* By node, for those with a painted cage. */
     warp_subject warped;  /* If the rig has a warp, which `bound` owns. */
+    uint32_t warp_node;
 } rig_player;
 
 /* Release the player whether or not this succeeds. */

@@ -36,7 +36,10 @@ deform_module read_warp(node_reader *self) {
     rig_warp *warp = reader->rig->warp = NEW(reader->memory, rig_warp, 1);
     deform_warp_desc *desc = &warp->desc;
     read_map(self, &warp->map);
-    *desc = (deform_warp_desc){.size = sizeof *desc, .rigidity = &warp->rigidity};
+    *desc = (deform_warp_desc){
+        .size = sizeof *desc, .rigidity = &warp->rigidity, .warps_triangles = true};
+    warp->levels = (warp_levels)rig_choice(reader, object, "levels", "auto vertices grid both");
+    warp->names_grid = json_object_get(object, "grid") || json_object_get(object, "faces");
     desc->faces = rig_counts(reader, object, "faces", &desc->face_count);
     read_grid(reader, json_object_get(object, "grid"), desc->grid);
     rig_vector(reader, object, "threshold", &desc->threshold, 1);
@@ -49,16 +52,49 @@ deform_module read_warp(node_reader *self) {
     return deform_warp_module(&warp->settings);
 }
 
+#if defined(DEFORM_WITH_WARP)
+static bool choose_levels(const character *actor, rig_warp *warp, failure *why) {
+    arena scratch = {0};
+    warp_subject trial = make_warp_subject(merge_drawn_parts(actor, &scratch), warp->map, &scratch);
+    const bool is_made = create_subject_uv_warp(
+        &trial, (deform_uv_warp_desc){.threshold = warp->desc.threshold}, &scratch, why);
+    const warp_levels needed = levels_for_detail(subject_uv_info(&trial).fine_share);
+    warp->levels = needed == LEVELS_VERTICES && warp->names_grid ? LEVELS_BOTH : needed;
+    deform_uv_warp_destroy(trial.uv_warp);
+    arena_release(&scratch);
+    return is_made;
+}
+
+static void describe_levels(rig_warp *warp, warp_subject *subject, arena *memory) {
+    warp->rigidity = subject_rigidity(subject);
+    warp->settings.warp = warp->levels == LEVELS_VERTICES ? NULL : &warp->desc;
+    if (warp->levels != LEVELS_GRID) {
+        warp->uv_desc = (deform_uv_warp_desc){.size = sizeof warp->uv_desc,
+                                              .rigidity = &warp->rigidity,
+                                              .face_groups = subject_face_groups(subject, memory),
+                                              .threshold = warp->desc.threshold};
+        warp->settings.uv_warp = &warp->uv_desc;
+        subject->slid_uvs = NEW(memory, float, 2 * (size_t)subject->rest.vertex_count);
+    }
+}
+#endif
+
 bool give_quads(character *actor, const scene_parts *model, rig_warp *warp, warp_subject *subject,
                 failure *why) {
 #if defined(DEFORM_WITH_WARP)
     arena *memory = &actor->memory;
-    quad_faces all = merge_textured_parts(actor, memory);
-    float *rest = NEW(memory, float, 3 * (size_t)actor->vertex_count);
+    if (warp->levels == LEVELS_AUTO && !choose_levels(actor, warp, why)) {
+        return false;
+    }
+    const bool has_grid = warp->levels != LEVELS_VERTICES;
+    quad_faces all =
+        has_grid ? merge_textured_parts(actor, memory) : merge_drawn_parts(actor, memory);
+    float *rest = NEW(memory, float, 3 * (size_t)all.shape.vertex_count);
     bool has_uvs = false;
     all.shape.positions = rest;
     for (uint32_t i = 0; i < actor->part_count; i++) {
-        const quad_faces quads = recover_quads(actor->parts[i].shape, memory);
+        const quad_faces quads = has_grid ? recover_quads(actor->parts[i].shape, memory)
+                                          : keep_faces(actor->parts[i].shape, memory);
         deform_mesh *own = &model->parts[i].mesh;
         *own = primitive_mesh(&quads.shape, own->positions.data);
         memcpy(rest, own->positions.data, 3 * sizeof *rest * own->vertex_count);
@@ -66,7 +102,7 @@ bool give_quads(character *actor, const scene_parts *model, rig_warp *warp, warp
         has_uvs |= quads.shape.uvs != NULL;
     }
     *subject = make_warp_subject(all, warp->map, memory);
-    warp->rigidity = subject_rigidity(subject);
+    describe_levels(warp, subject, memory);
     return has_uvs || FAIL(why, "the model has no texture coordinates for the warp's 'rigidity'");
 #else
     (void)actor;

@@ -8,12 +8,16 @@
 
 struct rig_warp {
     deform_warp_settings settings;
+    warp_levels levels;
+    bool names_grid; /* It has a key that only the grid reads. */
     deform_warp_desc desc;
+    deform_uv_warp_desc uv_desc;
     deform_rigidity rigidity;
     image map;
 };
 
-/* Gives the parts their quads, and the warp its rigidity. `subject` gets all but its warp. */
+/* Settles the warp's levels, gives the parts their quads if it has a grid, and gives it its
+ * rigidity. `subject` gets all but its warps. */
 bool give_quads(character *actor, const scene_parts *model, rig_warp *warp, warp_subject *subject,
                 failure *why);
 
