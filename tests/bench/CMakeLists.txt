@@ -21,7 +21,7 @@ if(DEFORM_WITH_MOS)
 endif()
 
 if(DEFORM_WITH_WARP)
-    target_sources(deform-bench PRIVATE warp.c)
+    target_sources(deform-bench PRIVATE uv_warp.c warp.c)
 endif()
 
 if(TARGET deform_jobs)

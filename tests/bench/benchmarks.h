@@ -17,6 +17,7 @@ extern const command transfer_benchmark;
 extern const command distance_benchmark;
 extern const command wrap_benchmark;
 extern const command warp_benchmark;
+extern const command uv_warp_benchmark;
 extern const command pipeline_benchmark;
 extern const command frame_benchmark;
 extern const command bounds_benchmark;

@@ -23,6 +23,7 @@ int main(int argc, char **argv) {
         &bounds_benchmark,
 #if defined(DEFORM_WITH_WARP)
         &warp_benchmark,
+        &uv_warp_benchmark,
 #endif
         &scaling_benchmark,
         NULL
