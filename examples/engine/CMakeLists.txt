@@ -40,7 +40,8 @@ add_executable(deform-engine
     graphics/stream.c
     graphics/warp_buffers.c
     graphics/window.c
-    main.c)
+    main.c
+    warp_baker.c)
 deform_strict(deform-engine)
 target_compile_definitions(deform-engine PRIVATE SDL_MAIN_HANDLED)
 target_link_libraries(deform-engine

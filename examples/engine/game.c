@@ -7,6 +7,7 @@
 #include "graphics/stream.h"
 #include "graphics/window.h"
 #include "jobs.h"
+#include "warp_baker.h"
 
 #include <stdio.h>
 
@@ -30,6 +31,8 @@ typedef struct game {
     crowd crowds[DEFORM_FIGURE_MOS + 1];      /* Each is bound when its key is first pressed. */
     crowd_warps baked[DEFORM_FIGURE_MOS + 1]; /* And each of these when it is first shown. */
     warp_buffers warps[DEFORM_FIGURE_MOS + 1];
+    warp_baker baker;
+    bool needs_first_warps;                  /* The command line asked for those that are baking. */
     crowd gpu_crowds[DEFORM_FIGURE_MOS + 1]; /* Bound again, with no more than a shader takes. */
     gpu_skinner skinners[DEFORM_FIGURE_MOS + 1];
     crowd *people;
@@ -69,17 +72,38 @@ static bool needs_warps(const controls *input) {
     return input->warps || input->shows_spots;
 }
 
+/* NULL until they are baked. */
+static const warp_buffers *shown_warps(const game *self) {
+    const warp_buffers *warps = &self->warps[self->input.method];
+    return needs_warps(&self->input) && warps->baked ? warps : NULL;
+}
+
+static bool collect_warps(game *self, failure *why) {
+    const crowd_options *options = &self->baker.job.people->options;
+    crowd_warps *baked = &self->baked[options->method];
+    warp_buffers *warps = &self->warps[options->method];
+    if (!baker_collect(&self->baker, baked, why) ||
+        !upload_warps(baked, options->count, &baked->memory, warps, why)) {
+        release_warps(baked);
+        *warps = (warp_buffers){0};
+        return false;
+    }
+    self->needs_first_warps = false;
+    return true;
+}
+
+/* Starts a bake, or takes the result of one. Only a run of a set number of frames waits for it, as
+ * that must always draw the same. */
 static bool prepare_warps(game *self, failure *why) {
     const image *map = self->options.rigidity.pixels ? &self->options.rigidity : NULL;
-    crowd_warps *baked = &self->baked[self->input.method];
+    warp_baker *baker = &self->baker;
     self->input.shows_spots &= !map;
-    if (needs_warps(&self->input) && !baked->parts &&
-        !(bake_warps(self->people, map, baked, why) &&
-          upload_warps(baked, &baked->memory, &self->warps[self->input.method], why))) {
-        release_warps(baked);
+    const bool starts = needs_warps(&self->input) && !shown_warps(self) && !baker->thread;
+    if (starts && !baker_start(baker, self->people, map, why)) {
         return FAIL(why, "Texture warp: %s", why->message);
     }
-    return true;
+    const bool collects = baker->thread && (self->options.frame_count || baker_has_ended(baker));
+    return !collects || collect_warps(self, why) || FAIL(why, "Texture warp: %s", why->message);
 }
 
 /* The library's whole part in a frame. */
@@ -120,11 +144,12 @@ static status describe(const game *self, timings sum) {
     const crowd_options *options = &self->people->options;
     const double to_ms = 1e3 / sum.frame_count;
     status lines;
-    snprintf(lines.state, sizeof lines.state, "%s%s, %u of %u drawn%s%s%s%s%s%s",
+    snprintf(lines.state, sizeof lines.state, "%s%s, %u of %u drawn%s%s%s%s%s%s%s",
              method_titles[options->method], self->input.on_gpu ? " on the GPU" : "",
              self->people->visible_count, options->count, self->input.culls ? "" : ", culling off",
-             self->input.shows_weights ? ", weights" : "",
-             self->input.warps ? ", texture warp" : "", self->input.shows_spots ? ", spots" : "",
+             self->input.shows_weights ? ", weights" : "", self->baker.thread ? ", baking" : "",
+             shown_warps(self) && self->input.warps ? ", texture warp" : "",
+             shown_warps(self) && self->input.shows_spots ? ", spots" : "",
              self->input.shows_bounds ? ", bounds" : "", self->input.paused ? ", paused" : "");
     /* OpenGL skins later, so the time is only that of the calls. */
     char where[64] = "to send to the GPU";
@@ -170,7 +195,11 @@ static bool run_frame(game *self, failure *why) {
         warn("%s", why->message);
         input->on_gpu = false;
     }
+    const bool was_baking = self->baker.thread != NULL;
     if (!prepare_warps(self, why)) {
+        if (self->needs_first_warps) {
+            return false;
+        }
         warn("%s", why->message);
         input->warps = input->shows_spots = false;
     }
@@ -186,10 +215,10 @@ static bool run_frame(game *self, failure *why) {
     }
     render(&self->graphics, &(render_job){self->people, &view, stream_buffer(&self->vertices),
                                           width, height, input->shows_weights, input->shows_bounds,
-                                          needs_warps(input) ? &self->warps[input->method] : NULL,
-                                          input->warps, input->shows_spots});
+                                          shown_warps(self), input->warps, input->shows_spots});
     stream_fence(&self->vertices);
-    show_status(self, spent, start, pressed || input->quit);
+    show_status(self, spent, start,
+                pressed || input->quit || was_baking != (self->baker.thread != NULL));
     if (input->quit && self->options.screenshot &&
         !window_save(&self->screen, self->options.screenshot, why)) {
         return false;
@@ -210,6 +239,8 @@ static bool start(game *self, failure *why) {
         !window_open(&self->screen, options->width, options->height, why)) {
         return false;
     }
+    self->needs_first_warps =
+        self->input.warps || (self->input.shows_spots && !options->rigidity.pixels);
     self->input.orbit = camera_for(self->people);
     stream_create(&self->vertices,
                   sizeof(crowd_vertex) * self->people->slot_size * options->crowd.count);
@@ -230,6 +261,7 @@ bool play(const scene *model, const game_options *options, failure *why) {
         const status lines = describe(&self, self.total);
         printf("%s\n%s\n", lines.state, lines.times);
     }
+    baker_cancel(&self.baker);
     overlay_release(&self.text);
     renderer_release(&self.graphics);
     window_close(&self.screen);

@@ -42,6 +42,25 @@ def banner():
     return model.animate("scale", [0, 1, 3], [(1, 1, 1), (2, 1, 1), (2, 1, 1)]).glb()
 
 
+def tiled_banner(cells=12):
+    """The same, but the disc covers several triangles."""
+    grid = [(x / cells, y / cells) for y in range(cells + 1) for x in range(cells + 1)]
+    model = Gltf([(x - 0.5, y, 0) for x, y in grid])
+    model.primitive["indices"] = model.accessor(
+        [[a + step] for a in range(cells * (cells + 1)) if a % (cells + 1) < cells
+         for step in (0, 1, cells + 2, 0, cells + 2, cells + 1)], "H")
+    model.attributes["TEXCOORD_0"] = model.accessor([(x, 1 - y) for x, y in grid])
+    paint(model, disc((20, 200, 20), (230, 20, 20)))
+    return model.animate("scale", [0, 1, 3], [(1, 1, 1), (2, 1, 1), (2, 1, 1)]).glb()
+
+
+def lone_triangle():
+    model = Gltf([(-0.7, 0, 0), (0.7, 0, 0), (-0.1, 1, 0)])
+    model.attributes["TEXCOORD_0"] = model.accessor([(-0.2, 1), (1.2, 1), (0.4, 0)])
+    paint(model, disc((20, 200, 20), (230, 20, 20)))
+    return model.animate("scale", [0, 1, 3], [(1, 1, 1), (2, 1, 1), (2, 1, 1)]).glb()
+
+
 def pillar():
     """A square pillar with a red texture, whose upper half bends over."""
     around = [(-0.15, 0.15), (0.15, 0.15), (0.15, -0.15), (-0.15, -0.15)]
@@ -164,17 +183,17 @@ class WindowTest(ToolTest):
             player.press(str(number), shows=name)
             self.culled_picture(player)
 
-    def banner_pictures(self, time, *options):
+    def banner_pictures(self, make, time, *options):
         """Without the texture warp, and with it."""
-        player = self.play("--count", "1", *options, make=banner, time=time)
+        player = self.play("--count", "1", *options, make=make, time=time)
         warped = player.press("h t", shows="texture warp")
         plain = player.press("t", hides="texture warp")
         player.close()
         return plain, warped
 
-    def check_warp(self, is_detail, *options):
-        rest, warped_rest = self.banner_pictures("0", *options)
-        stretched, warped = self.banner_pictures("2", *options)
+    def check_warp(self, is_detail, *options, make=banner):
+        rest, warped_rest = self.banner_pictures(make, "0", *options)
+        stretched, warped = self.banner_pictures(make, "2", *options)
         area = rest.share(is_detail)
         self.assertGreater(area, 0.002)
         self.assertLess(warped_rest.changed_share(rest), 0.001)
@@ -186,7 +205,9 @@ class WindowTest(ToolTest):
             self.check_warp(is_blue, "--spots")
 
         def test_the_texture_warp_keeps_what_a_map_makes_rigid(self):
-            self.check_warp(is_green, "--rigidity", self.write("map.png", disc([255] * 3, [0] * 3)))
+            rigidity = self.write("map.png", disc([255] * 3, [0] * 3))
+            for make in tiled_banner, lone_triangle:
+                self.check_warp(is_green, "--rigidity", rigidity, make=make)
 
     def test_a_screenshot_is_the_window_whatever_the_threads(self):
         player = self.play("--count", "12", "--threads", "1")
@@ -221,7 +242,7 @@ class WindowTest(ToolTest):
              [self.write("big.glb", Gltf([(0, 0, 0)] * 999).glb()), "--count", 100000]),
             ("--rigidity: ", [model, "--rigidity", model]),
             ("--spots: ", [model, "--spots", "--rigidity", model]),
-            ("no quads" if WITH_WARP else "no texture warp",
+            ("makes rigid" if WITH_WARP else "no texture warp",
              [model, *SIZE, "--warp", "--rigidity", self.write("black.png", solid_png(0, 0, 0))]),
             ("nowhere", [model, *SIZE, "--screenshot", self.folder / "nowhere/shot.png"]),
         ]

@@ -22,12 +22,16 @@ static GLuint *upload_textures(const scene *model, arena *scratch) {
     return textures;
 }
 
-static void upload_attribute(GLuint location, const float *values, GLint width, uint32_t count) {
-    if (values) {
-        gl_buffer(GL_ARRAY_BUFFER, values, sizeof(float) * (size_t)width * count, GL_STATIC_DRAW);
-        gl.VertexAttribPointer(location, width, GL_FLOAT, GL_FALSE, 0, NULL);
-        gl.EnableVertexAttribArray(location);
+/* Returns the buffer, or 0 without values. */
+static GLuint upload_attribute(GLuint location, const float *values, GLint width, uint32_t count) {
+    if (!values) {
+        return 0;
     }
+    const GLuint buffer =
+        gl_buffer(GL_ARRAY_BUFFER, values, sizeof(float) * (size_t)width * count, GL_STATIC_DRAW);
+    gl.VertexAttribPointer(location, width, GL_FLOAT, GL_FALSE, 0, NULL);
+    gl.EnableVertexAttribArray(location);
+    return buffer;
 }
 
 static GLuint upload_shape(const primitive *shape, arena *scratch) {
@@ -37,7 +41,6 @@ static GLuint upload_shape(const primitive *shape, arena *scratch) {
               3 * sizeof(uint32_t) * shape->triangle_count, GL_STATIC_DRAW);
     gl.EnableVertexAttribArray(AT_POSITION);
     gl.EnableVertexAttribArray(AT_NORMAL);
-    upload_attribute(AT_UV, shape->uvs, 2, count);
     upload_attribute(AT_COLOR, shape->colors, 4, count);
     upload_attribute(
         AT_WEIGHT_COLOR,
@@ -54,6 +57,7 @@ mesh_set upload_meshes(const character *actor, arena *memory) {
     for (uint32_t p = 0; p < actor->part_count; p++) {
         const primitive *shape = actor->parts[p].shape;
         const GLuint array = upload_shape(shape, &scratch);
+        const GLuint uv_buffer = upload_attribute(AT_UV, shape->uvs, 2, shape->vertex_count);
         for (uint32_t first = 0, end = 0; first < shape->triangle_count; first = end) {
             const int32_t index = triangle_material(shape, first);
             while (end < shape->triangle_count && triangle_material(shape, end) == index) {
@@ -66,6 +70,7 @@ mesh_set upload_meshes(const character *actor, arena *memory) {
                 .first_triangle = first,
                 .triangle_count = end - first,
                 .vertex_array = array,
+                .uv_buffer = uv_buffer,
                 .texture = textures[textured ? (uint32_t)look.image : model->image_count],
                 .look = look,
                 .is_plain = !textured && !shape->colors && model->material_count <= 1};

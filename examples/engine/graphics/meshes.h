@@ -14,7 +14,8 @@ typedef struct section {
     uint32_t part;
     uint32_t first_triangle, triangle_count;
     GLuint vertex_array;
-    GLuint texture; /* White if the material has none. */
+    GLuint uv_buffer; /* 0 if it has no UVs. */
+    GLuint texture;   /* White if the material has none. */
     material look;
     bool is_plain; /* It has no colours of its own, so each instance may tint it. */
 } section;

@@ -37,8 +37,9 @@ static void set_matrix(GLint location, mat4s value) {
 
 /* Sets the uniforms that hold for a whole pass. OpenGL ignores those that a program lacks. */
 static GLuint use_program(const renderer *self, program_kind kind, const render_job *job) {
-    const GLuint program =
-        kind == PROGRAM_SURFACE && job->warps ? job->warps->program : self->programs[kind];
+    const GLuint program = kind == PROGRAM_SURFACE && job->warps && job->warps->program
+                               ? job->warps->program
+                               : self->programs[kind];
     const viewpoint *view = job->view;
     gl.UseProgram(program);
     set_matrix(gl.GetUniformLocation(program, "view_projection"),
@@ -62,6 +63,18 @@ static vec4s instance_color(const section *item, uint32_t index) {
     return glms_vec4(glms_vec3_mul(vector_at(item->look.color, 0), tint), item->look.color[3]);
 }
 
+/* Corrected UVs take the place of the mesh's own. */
+static void point_to_uvs(const section *item, size_t slot, const render_job *job) {
+    const warp_buffers *warps = job->plays_warps ? job->warps : NULL;
+    const size_t first =
+        warps ? first_warped_uv(warps, slot) + warps->baked->first_vertices[item->part] : 0;
+    if (item->uv_buffer) {
+        gl.BindBuffer(GL_ARRAY_BUFFER, warps ? warps->uv_buffer : item->uv_buffer);
+        gl.VertexAttribPointer(AT_UV, 2, GL_FLOAT, GL_FALSE, 0,
+                               gl_offset(2 * sizeof(float) * first));
+    }
+}
+
 static void draw_section(GLuint program, const section *item, float alpha_cutoff,
                          const render_job *job) {
     const crowd *people = job->people;
@@ -71,18 +84,22 @@ static void draw_section(GLuint program, const section *item, float alpha_cutoff
     gl.UniformMatrix2x3fv(gl.GetUniformLocation(program, "uv_transform"), 1, GL_FALSE,
                           item->look.uv_transform[0]);
     const GLint frame = gl.GetUniformLocation(program, "warp_frame");
+    const GLint first_uv = gl.GetUniformLocation(program, "first_uv");
     const bool is_warped = job->warps && program == job->warps->program;
     if (is_warped) {
-        bind_warps(job->warps, item->part);
-        gl.Uniform1i(gl.GetUniformLocation(program, "first_triangle"), (GLint)item->first_triangle);
+        bind_warps(job->warps);
+        gl.Uniform1i(
+            gl.GetUniformLocation(program, "first_triangle"),
+            (GLint)(job->warps->baked->first_triangles[item->part] + item->first_triangle));
     }
     bind_section(item);
-    gl.BindBuffer(GL_ARRAY_BUFFER, job->vertices);
     for (size_t slot = 0; slot < people->visible_count; slot++) {
         const instance *person = &people->instances[people->visible[slot]];
         const vec4s tinted = instance_color(item, people->visible[slot]);
         const size_t start =
             sizeof(crowd_vertex) * (slot * people->slot_size + people->first_vertices[item->part]);
+        point_to_uvs(item, slot, job);
+        gl.BindBuffer(GL_ARRAY_BUFFER, job->vertices);
         gl.VertexAttribPointer(AT_POSITION, 3, GL_FLOAT, GL_FALSE, sizeof(crowd_vertex),
                                gl_offset(start + offsetof(crowd_vertex, position)));
         gl.VertexAttribPointer(AT_NORMAL, 3, GL_FLOAT, GL_FALSE, sizeof(crowd_vertex),
@@ -90,6 +107,7 @@ static void draw_section(GLuint program, const section *item, float alpha_cutoff
         set_matrix(placement, person->placement);
         gl.Uniform4fv(color, 1, tinted.raw);
         gl.Uniform1f(frame, is_warped ? warp_frame(job->warps->baked, person) : 0);
+        gl.Uniform1i(first_uv, is_warped ? (GLint)first_warped_uv(job->warps, slot) : 0);
         glFrontFace(person->pose.parts[item->part].mirrored ? GL_CW : GL_CCW);
         glDrawElements(GL_TRIANGLES, 3 * (GLsizei)item->triangle_count, GL_UNSIGNED_INT,
                        gl_offset(3 * sizeof(uint32_t) * item->first_triangle));
@@ -132,6 +150,9 @@ static void begin_pass(GLuint target, int width, int height) {
 }
 
 void render(const renderer *self, const render_job *job) {
+    if (job->warps && job->plays_warps) {
+        stream_warped_uvs(job->warps, job->people);
+    }
     begin_pass(self->shadow_target, SHADOW_MAP_SIZE, SHADOW_MAP_SIZE);
     for (int mode = ALPHA_OPAQUE; mode <= ALPHA_BLEND; mode++) {
         draw_crowd(self, PROGRAM_SHADOW, (alpha_mode)mode, job);

@@ -102,23 +102,28 @@ static const char warped_geometry[] =
     "    }\n"
     "}\n";
 
-/* The UV moves by a difference, so that a quad at rest looks just as its two triangles do. */
+/* The UV moves by a difference, so that a quad at rest looks just as its two triangles do.
+ * A lone triangle is a quad whose last side has shrunk to its third corner. */
 static const char warped_fragment[] =
     SURFACE_SHADING
-    "uniform samplerBuffer corner_uvs;\n"
+    "uniform samplerBuffer vertex_uvs;\n"
+    "uniform isamplerBuffer face_corners;\n"
+    "uniform int first_uv;\n"
     "uniform float warp_frame, spot_radius;\n"
     "uniform bool warps;\n"
     "in vec2 place;\n"
     "flat in int slot;\n"
-    "vec2 uv_at(vec2 at) {\n"
+    "vec2 uv_at(ivec4 face, vec2 at) {\n"
     "    vec2 uvs[4];\n"
-    "    for (int k = 0; k < 4; k++) uvs[k] = texelFetch(corner_uvs, 4 * slot + k).xy;\n"
+    "    for (int k = 0; k < 4; k++) uvs[k] = texelFetch(vertex_uvs, first_uv + face[k]).xy;\n"
     "    return mix(mix(uvs[0], uvs[1], at.x), mix(uvs[3], uvs[2], at.x), at.y);\n"
     "}\n"
     "void main() {\n"
+    "    ivec4 face = texelFetch(face_corners, max(slot, 0));\n"
     "    vec2 here = clamp(place, 0, 1);\n"
+    "    if (face.z == face.w) here.x = clamp((here.x - here.y) / max(1 - here.y, 1e-6), 0, 1);\n"
     "    vec2 source = warps ? deform_warp_inverse(slot, warp_frame, here) : here;\n"
-    "    vec2 shift = slot < 0 ? vec2(0) : uv_at(source) - uv_at(here);\n"
+    "    vec2 shift = slot < 0 ? vec2(0) : uv_at(face, source) - uv_at(face, here);\n"
     "    float inside = spot_radius - distance(source, vec2(0.5));\n"
     "    float paint = clamp(inside / max(fwidth(inside), 1e-6) + 0.5, 0, 1);\n"
     "    paint = slot < 0 || spot_radius == 0 ? 0 : paint;\n"
