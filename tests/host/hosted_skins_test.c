@@ -16,7 +16,8 @@ static deform_status pose_joints(const work *call) {
 }
 
 TEST(skeleton_and_bind_pose) {
-    const deform_skeleton_desc tree = {sizeof tree, JOINTS, body.joints.parents, host_allocator()};
+    const deform_skeleton_desc tree = {sizeof tree, JOINTS, body.joints.parents,
+                                       .allocator = host_allocator()};
     const deform_bind_pose_desc rest = {
         .size = sizeof rest, .joint_count = JOINTS, .allocator = host_allocator()};
     joints made = {0};
