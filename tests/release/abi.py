@@ -103,6 +103,7 @@ def record() -> None:
         copy = FROZEN / f"{program.name}.frozen"
         if not copy.exists():
             copy.write_text(NOTICE.format(program.name) + program.read_text())
+            print(f"Save what {program.name} prints as {FROZEN / program.stem}.printed")
 
 
 def main() -> None:

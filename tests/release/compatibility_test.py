@@ -1,6 +1,10 @@
-"""The headers keep the recorded ABI, and the frozen programs still build and run."""
+"""The headers keep the recorded ABI, and the frozen programs still print what they did.
+
+Beside each program, NAME.printed has its output when built against the release that froze it.
+"""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -34,6 +38,26 @@ BREAKS = [
     ("CHUNK_PADDING", "module.h", "CHUNK_PADDING 16", "CHUNK_PADDING 32"),
 ]
 
+NUMBER = re.compile(r"(-?\d+(?:\.\d+)?)")
+# Results that have been corrected since their release: the old text, and today's.
+CORRECTED = {
+    # Automatic weights now diffuse from the bones that a piece holds, and blend nearer the joint.
+    "weights": ("0 1 8 45 127 210 247 254 255", "0 0 0 21 127 234 255 255 255"),
+}
+
+
+def differences(found, expected):
+    """The words and numbers that differ. A fraction may round the other way in its last place."""
+    found, expected = NUMBER.split(found), NUMBER.split(expected)
+    if found[::2] != expected[::2]:
+        return [(found, expected)]
+    wrong = []
+    for new, old in zip(found[1::2], expected[1::2]):
+        places = len(old.partition(".")[2])
+        if abs(float(new) - float(old)) > (1.5 * 10**-places if places else 0):
+            wrong.append((new, old))
+    return wrong
+
 
 class Compatibility(unittest.TestCase):
     def setUp(self):
@@ -61,7 +85,7 @@ class Compatibility(unittest.TestCase):
         report = abi.breaks(abi.ROOT / "include")
         self.assertFalse(report, report)
 
-    def test_the_frozen_programs_run(self):
+    def test_the_frozen_programs_print_what_they_did(self):
         programs = sorted(abi.FROZEN.glob("*.c.frozen"))
         self.assertGreater(len(programs), 0)
         absent = [f"deform_{part.lower()}_" for part in ("MOS", "WARP")
@@ -72,7 +96,18 @@ class Compatibility(unittest.TestCase):
             with self.subTest(program.name):
                 built = self.build(program, abi.ROOT / "include")
                 self.assertEqual(built.returncode, 0, built.stderr)
-                self.assertTrue(subprocess.check_output(self.folder / "program", cwd=self.folder))
+                found = subprocess.check_output(self.folder / "program", cwd=self.folder, text=True)
+                name = program.name.removesuffix(".c.frozen")
+                expected = program.with_name(f"{name}.printed").read_text()
+                if name in CORRECTED:
+                    self.assertIn(CORRECTED[name][0], expected)
+                    expected = expected.replace(*CORRECTED[name])
+                self.assertFalse(differences(found, expected), found)
+
+    def test_only_rounding_passes_as_the_same_output(self):
+        self.assertFalse(differences("5 at -0.00 1.11", "5 at 0.00 1.10"))
+        for other in "6 at 0.00 1.10", "5 at 0.00 1.12", "5 at 0.00 -1.10", "5 at 0.00 nan", "":
+            self.assertTrue(differences(other, "5 at 0.00 1.10"), other)
 
     def test_growth_passes(self):
         report = abi.breaks(self.edited(*GROWTH))
