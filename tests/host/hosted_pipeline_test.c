@@ -2,8 +2,11 @@
 #include "host/subject.h"
 #include "support/rigs.h"
 
+#include <deform/instance.h>
+
 typedef struct cast {
     deform_rig *rig;
+    deform_prototype *prototype;
     uint32_t node_count;
     deform_character *characters[RUN_COUNT]; /* A character belongs to one thread at a time. */
 } cast;
@@ -16,6 +19,12 @@ static deform_part subject_part(void) {
                          .targets = &body.target};
 }
 
+static void nudge(float *moved, const float *pose, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        moved[i] = pose[i] + 0.01f * (float)(1 + i % 5);
+    }
+}
+
 /* Moves every number of every pose a little. */
 static deform_status play(const work *call) {
     const cast *all = call->object;
@@ -25,9 +34,7 @@ static deform_status play(const work *call) {
         const float *pose = NULL;
         size_t count = 0;
         TRY(deform_character_get_pose(character, n, &pose, &count, call->error));
-        for (size_t i = 0; i < count; i++) {
-            moved[i] = pose[i] + 0.01f * (float)(1 + i % 5);
-        }
+        nudge(moved, pose, count);
         TRY(deform_character_set_pose(character, n, moved, count, call->error));
     }
     const deform_vertex_buffers buffers = vertex_output(call);
@@ -61,6 +68,56 @@ static deform_status bind_again(const work *call) {
     return play(call);
 }
 
+static deform_status play_member(const work *call, deform_instance *member, deform_workspace lent) {
+    const cast *all = call->object;
+    float *moved = call->output + AFTER_VERTICES;
+    for (uint32_t n = 0; n < all->node_count; n++) {
+        const float *pose = NULL;
+        size_t count = 0;
+        TRY(deform_instance_get_pose(member, n, &pose, &count, call->error));
+        nudge(moved, pose, count);
+        TRY(deform_instance_set_pose(member, n, moved, count, call->error));
+    }
+    const deform_vertex_buffers buffers = vertex_output(call);
+    const deform_part_output output = {buffers.positions, buffers.normals};
+    const deform_character_job job = {
+        .size = sizeof job, .outputs = &output, .time_step = 0.02f, .scheduler = call->scheduler};
+    return deform_instance_evaluate(member, &job, lent, call->error);
+}
+
+/* Each thread spawns an instance of the one prototype, and plays two frames. */
+static deform_status join_crowd(const work *call) {
+    const cast *all = call->object;
+    const deform_allocator memory = host_allocator();
+    const deform_instance_desc desc = {sizeof desc, all->prototype, memory};
+    deform_prototype_info info = {.size = sizeof info};
+    deform_instance *member = NULL;
+    TRY(deform_prototype_get_info(all->prototype, &info, call->error));
+    TRY(deform_instance_create(&desc, &member, call->error));
+    const deform_workspace lent = {memory.allocate(info.workspace_size, 16, memory.user),
+                                   info.workspace_size};
+    deform_status status = DEFORM_OK;
+    for (int frame = 0; frame < 2 && status == DEFORM_OK; frame++) {
+        status = play_member(call, member, lent);
+    }
+    memory.release(lent.data, lent.size, memory.user);
+    deform_instance_destroy(member);
+    return status;
+}
+
+static void check_crowd(cast *all) {
+    const deform_part part = subject_part();
+    const deform_character_desc desc = {.size = sizeof desc,
+                                        .rig = all->rig,
+                                        .parts = &part,
+                                        .part_count = 1,
+                                        .has_normals = true,
+                                        .allocator = host_allocator()};
+    assert_ok(deform_prototype_create(&desc, &all->prototype, &last_error));
+    check_work(join_crowd, all, ALLOCATES | USES_WORKERS);
+    deform_prototype_destroy(all->prototype);
+}
+
 static void check_rig(deform_rig_desc desc, int binding_traits) {
     cast all = {.node_count = desc.node_count};
     desc.size = sizeof desc;
@@ -70,6 +127,7 @@ static void check_rig(deform_rig_desc desc, int binding_traits) {
     check_work(bind_character, &(cast *){&all}, ALLOCATES | binding_traits);
     check_work(play, &all, USES_WORKERS);
     check_work(bind_again, &all, ALLOCATES | USES_WORKERS);
+    check_crowd(&all);
     for (size_t i = 0; i < RUN_COUNT; i++) {
         deform_character_destroy(all.characters[i]);
     }
@@ -115,6 +173,7 @@ TEST(handles_filter_smoothing_and_relaxer) {
         NODE(.module = deform_lattice_module(&lattice), .mask = REGION(.radius = 4)),
         NODE(.module = deform_smoothing_module(NULL)),
         NODE(.module = deform_relaxer_module()),
+        NODE(.module = deform_jiggle_module()),
     };
     check_rig((deform_rig_desc){.nodes = nodes, .node_count = COUNT_OF(nodes)}, USES_WORKERS);
 }
