@@ -75,6 +75,8 @@ TEST(a_clip_plays_blends_and_loads) {
                         (moving[k] == 0 && between[k] == sheet->uvs[k / 2][k % 2]));
             written += k % 2 && (moving[k] != 0 || moving[k - 1] != 0);
         }
+        memcpy(sheet->corrected, between, bytes);
+        disc_strain(sheet); /* Which fails on a flipped triangle. */
         assert_int_equal(written, info_of(clip).moving_count);
         assert_at_most(info_of(clip).frame_size, 4.25 * (written + 15));
         assert_memory_equal(play(clip, -1, false), sheet->uvs, bytes);

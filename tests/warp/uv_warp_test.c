@@ -157,6 +157,8 @@ TEST(the_two_sides_of_a_seam_agree) {
             is_right[c / 3] = c / 6 % 16 >= 8;
             to_island(is_right[c / 3] ? kind : ISLAND_GROUPED, false, sheet->uvs[sheet->corners[c]],
                       uvs[c]);
+            /* Rounding that differs between a vertex's corners makes no seam. */
+            uvs[c][1] += kind == ISLAND_GROUPED ? 1e-7f * (float)(c % 5) : 0;
         }
         sheet->rigidity.uvs.data = uvs;
         sheet->rigidity.has_corner_uvs = true;

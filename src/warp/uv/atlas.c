@@ -13,6 +13,13 @@
 /* A clip rounds a shift to about this share of an edge, with room to spare. */
 #define CLIP_ROUNDING 5e-4
 
+/* Editors leave one vertex's UVs this far apart by rounding alone, within 0 to 1. That is no seam.
+ */
+#define UV_WELD_TOLERANCE 2e-6f
+
+/* A UV is compared with this many of its point's nodes, which are the nearest in u. */
+enum { NODES_COMPARED = 8 };
+
 static bool node_precedes(const void *context, uint32_t a, uint32_t b) {
     const dfm_atlas_node *first = (const dfm_atlas_node *)context + a;
     const dfm_atlas_node *second = (const dfm_atlas_node *)context + b;
@@ -26,6 +33,26 @@ static bool node_precedes(const void *context, uint32_t a, uint32_t b) {
 static uint32_t uv_of_corner(const dfm_polygons *mesh, const deform_rigidity *map,
                              uint32_t corner) {
     return map->has_corner_uvs ? corner : mesh->corners[corner];
+}
+
+/* Finds or adds the node. UVs must come in sorted order. */
+static uint32_t node_for(dfm_atlas *atlas, const dfm_atlas_node *given) {
+    dfm_atlas_point *point = &atlas->points[given->point];
+    const float tolerance =
+        UV_WELD_TOLERANCE * fmaxf(1, fmaxf(fabsf(given->uv[0]), fabsf(given->uv[1])) / 4);
+    for (uint32_t back = 1; back <= point->node_count && back <= NODES_COMPARED; back++) {
+        const float *uv = atlas->nodes[atlas->node_count - back].uv;
+        if (fabsf(uv[0] - given->uv[0]) <= tolerance && fabsf(uv[1] - given->uv[1]) <= tolerance) {
+            return atlas->node_count - back;
+        }
+    }
+    if (point->node_count == 0) {
+        point->first_node = atlas->node_count;
+    }
+    DFM_ASSERT(point->first_node + point->node_count == atlas->node_count);
+    point->node_count++;
+    atlas->nodes[atlas->node_count] = *given;
+    return atlas->node_count++;
 }
 
 static bool merge_uvs(const dfm_polygons *mesh, const deform_rigidity *map, const dfm_weld *weld,
@@ -48,18 +75,10 @@ static bool merge_uvs(const dfm_polygons *mesh, const deform_rigidity *map, cons
             order[used_count++] = index;
         }
     }
-    /* Sorted, equal ones are neighbours. */
+    /* Sorted, each point's are together. */
     dfm_sort(order, order + used_count, used_count, node_precedes, given);
     for (uint32_t k = 0; k < used_count; k++) {
-        if (k == 0 || node_precedes(given, order[k - 1], order[k])) {
-            dfm_atlas_point *point = &atlas->points[given[order[k]].point];
-            if (point->node_count == 0) {
-                point->first_node = atlas->node_count;
-            }
-            point->node_count++;
-            atlas->nodes[atlas->node_count++] = given[order[k]];
-        }
-        atlas->node_of_uv[order[k]] = atlas->node_count - 1;
+        atlas->node_of_uv[order[k]] = node_for(atlas, &given[order[k]]);
     }
     return true;
 }
@@ -89,7 +108,8 @@ static float find_least_area(const dfm_atlas *atlas, const dfm_atlas_triangle *t
     }
     const float *uv = atlas->nodes[triangle->nodes[0]].uv;
     const double reach = dfm_max(fabs((double)uv[0]), fabs((double)uv[1])) + uv_size;
-    const double rounding = 8 * (double)FLT_EPSILON * reach + CLIP_ROUNDING * uv_size;
+    const double rounding =
+        8 * (double)FLT_EPSILON * reach + 2 * (double)UV_WELD_TOLERANCE + CLIP_ROUNDING * uv_size;
     const double least = LEAST_UV_AREA + rounding * uv_size / edges.uv_area;
     return least <= MOST_LEAST_UV_AREA ? (float)least : 0;
 }

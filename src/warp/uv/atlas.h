@@ -13,7 +13,8 @@ typedef struct dfm_atlas_triangle {
     float least_area; /* The share of its UV area that it must keep. 0 if it is too thin to move. */
 } dfm_atlas_triangle;
 
-/* A UV of a point. The host's UVs that are equal and in the same place are one node. */
+/* A UV of a point. The host's UVs that are in the same place, and equal but for rounding, are one
+ * node. */
 typedef struct dfm_atlas_node {
     float uv[2];
     uint32_t point;

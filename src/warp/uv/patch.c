@@ -32,13 +32,13 @@ dfm_uv_instance dfm_uv_instance_of(const dfm_uv_patch *patch, void *state, void 
     self.progress = carve(&kept, 1, sizeof *self.progress);
     system->shifts = carve_floats(&kept, pair_floats(patch));
     system->solved = carve_floats(&kept, 3 * triangles);
+    system->texels = carve_floats(&kept, DFM_UV_TEXEL_FLOATS * triangles);
     self.distances = carve_floats(&kept, patch->slider_count);
     self.hosts = carve(&kept, DFM_UV_SAMPLES * (size_t)patch->tile_count, sizeof *self.hosts);
     self.state_end = kept.used;
 
     carver lent = {work, patch->work_offset};
     system->posed = carve_floats(&lent, 3 * triangles);
-    system->texels = carve_floats(&lent, DFM_UV_TEXEL_FLOATS * triangles);
     system->hessians = carve_floats(&lent, DFM_UV_HESSIAN_FLOATS * triangles);
     system->corner_forces = carve_floats(&lent, 2 * (3 * triangles + 2));
     system->corner_diagonals = carve_floats(&lent, 3 * (3 * triangles + 1));

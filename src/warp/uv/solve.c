@@ -8,6 +8,9 @@
 /* Triangles between two reports of progress. */
 enum { TRIANGLES_PER_REPORT = 1 << 16 };
 
+/* A warm frame often takes one step, so its texels must lag too, or the rim would shimmer. */
+#define WARM_TEXEL_LAG 1.5f
+
 typedef struct uv_solve {
     const deform_uv_warp *warp;
     void *state, *work;
@@ -18,12 +21,13 @@ static void iterate_patch(const uv_solve *self, const dfm_uv_instance *instance)
     const dfm_uv_system *system = &instance->system;
     dfm_uv_progress *progress = instance->progress;
     /* Spare lanes and still nodes must hold zeros. The pose, which comes first, is kept. */
-    memset(system->texels, 0,
-           (size_t)((char *)self->work + instance->work_end - (char *)system->texels));
+    memset(system->hessians, 0,
+           (size_t)((char *)self->work + instance->work_end - (char *)system->hessians));
+    const float lag = progress->is_warped ? WARM_TEXEL_LAG : 0;
     do {
         /* A step changes which texels a triangle shows, and so how stiff it is. Following that ever
          * more slowly keeps a plate's rim from swinging between two triangles. */
-        dfm_uv_sample_texels(instance, 1 / (1 + 0.5f * (float)progress->iterations));
+        dfm_uv_sample_texels(instance, 1 / (1 + lag + 0.5f * (float)progress->iterations));
         progress->residual = dfm_uv_step(self->warp->kernels->uv, instance);
         progress->iterations++;
     } while (progress->residual > self->job->tolerance &&
