@@ -65,7 +65,8 @@ class Abi(unittest.TestCase):
 
     def test_results_and_parameters(self):
         claims = []
-        for name, kinds in (ABI["FUNCTIONS"] | ABI["MOS_FUNCTIONS"]).items():
+        functions = ABI["FUNCTIONS"] | ABI["MOS_FUNCTIONS"] | ABI["WARP_FUNCTIONS"]
+        for name, kinds in functions.items():
             result, parameters = re.search(
                 rf"DEFORM_API\s+(\w+)\s+{name}\(([^)]*)\)", HEADERS).groups()
             declared = [result] + [re.sub(r"\w+$", "", item) for item in parameters.split(",")

@@ -15,7 +15,7 @@ import launcher
 # Kept between runs. Unoptimised, it builds in a fraction of the time.
 BUILD = Path(os.environ.get("DEFORM_BIN", launcher.ROOT / "build/bin")).parent / "blender-test"
 CHECKS = ("weight_checks deformer_checks editing_checks figure_checks choice_checks "
-          "clothes_checks bake_checks")
+          "clothes_checks bake_checks warp_checks")
 
 
 def run(profile, *arguments):

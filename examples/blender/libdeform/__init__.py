@@ -3,7 +3,7 @@
 import bpy
 
 from . import (attachment, automatic_weights, bake, bind_operators, choices, clothes, panel,
-               playback, weight_operators)
+               playback, texture_warp, weight_operators)
 
 bl_info = {
     "name": "libdeform",
@@ -25,6 +25,7 @@ CLASSES = (
     clothes.FitClothes,
     bind_operators.BindMos,
     bind_operators.BindWrap,
+    texture_warp.WarpTexture,
     bind_operators.Unbind,
     bind_operators.CheckBindings,
     bake.BakeToArmature,

@@ -282,6 +282,29 @@ class deform_bake_info(Sized):
                 ("mean_error", c_double), ("rms_error", c_double), ("worst_error", c_double)]
 
 
+class deform_rigidity(Sized):
+    _fields_ = [("width", c_uint32), ("height", c_uint32), ("format", c_int),
+                ("has_corner_uvs", c_bool), ("image", deform_view), ("uvs", deform_view),
+                ("face_grids", c_void_p)]
+
+
+class deform_uv_warp_desc(Sized):
+    _fields_ = [("mesh", deform_mesh), ("rigidity", POINTER(deform_rigidity)),
+                ("face_groups", Data), ("threshold", c_float), ("leaves_fine_detail", c_bool),
+                ("backend", c_int), ("allocator", deform_allocator)]
+
+
+class deform_warp_solve_job(Sized):
+    _fields_ = [("positions", deform_view), ("tolerance", c_float), ("max_iterations", c_uint32),
+                ("reset", c_bool), ("scheduler", deform_scheduler), ("progress", deform_progress)]
+
+
+class deform_uv_warp_info(Sized):
+    _fields_ = [("uv_count", c_uint32), ("moving_count", c_uint32), ("patch_count", c_uint32),
+                ("fine_share", c_float), ("solved_count", c_uint32), ("iteration_count", c_uint32),
+                ("residual", c_float), ("backend", c_int), ("memory_size", c_size_t)]
+
+
 def _fallible(*parameters: Any) -> tuple[Any, ...]:
     pointed = (POINTER(item) if issubclass(item, Sized) else item for item in parameters)
     return (c_int, *pointed, POINTER(deform_error))
@@ -332,4 +355,13 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
 # Only in a library that has MOS.
 MOS_FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "deform_mos_get_info": _fallible(_Object, deform_mos_info),
+}
+
+# Absent from a build without the texture warp.
+WARP_FUNCTIONS: dict[str, tuple[Any, ...]] = {
+    "deform_uv_warp_create": _fallible(deform_uv_warp_desc, _NewObject),
+    "deform_uv_warp_destroy": (None, _Object),
+    "deform_uv_warp_solve": _fallible(_Object, deform_warp_solve_job),
+    "deform_uv_warp_get_uvs": _fallible(_Object, deform_buffer),
+    "deform_uv_warp_get_info": _fallible(_Object, deform_uv_warp_info),
 }

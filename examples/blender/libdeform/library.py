@@ -33,7 +33,8 @@ def load() -> ctypes.CDLL:
     if (not all(hasattr(library, name) for name in abi.FUNCTIONS)
             or library.deform_version() < abi.DEFORM_VERSION):
         raise DeformError("The library is older than the add-on: restart Blender after an upgrade")
-    optional = {name: kinds for name, kinds in abi.MOS_FUNCTIONS.items() if hasattr(library, name)}
+    optional = {name: kinds for name, kinds in (abi.MOS_FUNCTIONS | abi.WARP_FUNCTIONS).items()
+                if hasattr(library, name)}
     for name, (result, *parameters) in (abi.FUNCTIONS | optional).items():
         getattr(library, name).restype = result
         getattr(library, name).argtypes = parameters
@@ -42,6 +43,10 @@ def load() -> ctypes.CDLL:
 
 def has_mos() -> bool:
     return hasattr(load(), "deform_mos_pose")
+
+
+def has_warp() -> bool:
+    return hasattr(load(), "deform_uv_warp_create")
 
 
 def require_mos() -> None:

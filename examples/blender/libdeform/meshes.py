@@ -27,15 +27,18 @@ def positions_of(mesh: bpy.types.Mesh) -> Floats:
     return read_array(mesh.vertices, "co", numpy.float32, 3)
 
 
-def polygons_of(mesh: bpy.types.Mesh) -> Polygons:
-    corners = read_array(mesh.loops, "vertex_index", numpy.uint32)
-    sizes = read_array(mesh.polygons, "loop_total", numpy.uint32)
-    # Blender 3 need not keep the corners in the order of the faces.
+def loop_order(mesh: bpy.types.Mesh) -> NDArray[numpy.int64]:
+    """The loops of each face in turn. Blender 3 need not keep them in that order."""
+    counts = read_array(mesh.polygons, "loop_total", numpy.uint32).astype(numpy.int64)
     starts = read_array(mesh.polygons, "loop_start", numpy.uint32).astype(numpy.int64)
-    counts = sizes.astype(numpy.int64)
     shifts = starts - (numpy.cumsum(counts) - counts)
-    if shifts.any():
-        corners = corners[numpy.arange(counts.sum()) + shifts.repeat(counts)]
+    order: NDArray[numpy.int64] = numpy.arange(counts.sum()) + shifts.repeat(counts)
+    return order
+
+
+def polygons_of(mesh: bpy.types.Mesh) -> Polygons:
+    corners = read_array(mesh.loops, "vertex_index", numpy.uint32)[loop_order(mesh)]
+    sizes = read_array(mesh.polygons, "loop_total", numpy.uint32)
     return Polygons(positions_of(mesh), corners, sizes)
 
 

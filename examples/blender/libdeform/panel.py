@@ -43,6 +43,8 @@ class Sidebar(InTab, bpy.types.Panel):
         if has_mos:
             column.operator("libdeform.bind_mos", icon="MOD_ARMATURE")
         column.operator("libdeform.bind_wrap", icon="MOD_MESHDEFORM")
+        if library.has_warp():
+            column.operator("libdeform.warp_texture", icon="MOD_UVPROJECT")
         column.operator("libdeform.unbind", icon="UNLINKED")
         column.operator("libdeform.check_bindings", icon="CHECKMARK")
         layout.operator("libdeform.bake", icon="ACTION")
