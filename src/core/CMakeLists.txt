@@ -1,5 +1,6 @@
 target_sources(deform PRIVATE
     crc32.c
+    influence_table.c
     influences.c
     lists.c
     pool.c

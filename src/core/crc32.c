@@ -23,13 +23,16 @@ static uint32_t add_steps(uint32_t crc, const unsigned char *bytes, size_t step_
             tables[k][i] = tables[k - 1][i] >> 8 ^ tables[0][tables[k - 1][i] & 0xff];
         }
     }
-    for (; step_count > 0; step_count--, bytes += STEP) {
+    for (; step_count > 0; step_count--) {
         uint32_t next = 0;
         DFM_UNROLL
         for (size_t k = STEP; k-- > 0;) {
-            next ^= tables[STEP - 1 - k][(bytes[k] ^ (k < 4 ? crc >> 8 * k : 0)) & 0xff];
+            /* The remainder so far falls on the first four bytes. */
+            const uint32_t carried = k < 4 ? crc >> (8 * k) : 0;
+            next ^= tables[STEP - 1 - k][(bytes[k] ^ carried) & 0xff];
         }
         crc = next;
+        bytes += STEP;
     }
     return crc;
 }

@@ -18,12 +18,14 @@ static inline bool dfm_index_map_init(dfm_index_map *map, size_t capacity, dfm_p
     while (slot_count < 2 * capacity) {
         slot_count *= 2;
     }
-    *map = (dfm_index_map){0, DFM_NEW(pool, uint32_t, capacity),
-                           DFM_NEW(pool, uint32_t, slot_count), (uint32_t)(slot_count - 1)};
+    *map = (dfm_index_map){.mask = (uint32_t)(slot_count - 1)};
+    map->items = DFM_NEW(pool, uint32_t, capacity);
+    map->slots = DFM_NEW(pool, uint32_t, slot_count);
     return map->items && map->slots;
 }
 
 static inline uint32_t *dfm_index_map_slot(const dfm_index_map *map, uint32_t item) {
+    /* Fibonacci hashing, then linear probing. */
     uint32_t slot = (uint32_t)(item * 0x9e3779b97f4a7c15u >> 32) & map->mask;
     while (map->slots[slot] && map->items[map->slots[slot] - 1] != item) {
         slot = (slot + 1) & map->mask;
@@ -40,6 +42,7 @@ static inline uint32_t dfm_index_map_find(const dfm_index_map *map, uint32_t ite
 static inline uint32_t dfm_index_map_add(dfm_index_map *map, uint32_t item) {
     uint32_t *slot = dfm_index_map_slot(map, item);
     if (!*slot) {
+        DFM_ASSERT(map->count <= map->mask / 2);
         map->items[map->count] = item;
         *slot = ++map->count;
     }

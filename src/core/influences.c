@@ -17,6 +17,7 @@ static uint32_t listed_count(const deform_influences *source, uint32_t vertex) {
 }
 
 static influence read_influence(const deform_influences *source, uint32_t vertex, uint32_t slot) {
+    DFM_ASSERT(slot < listed_count(source, vertex));
     const size_t element = source->offsets ? source->offsets[vertex] + slot : vertex;
     const size_t within = source->offsets ? 0 : slot;
     const char *weights = dfm_view_at(source->weights, element);
@@ -98,6 +99,7 @@ static deform_status read_table(const deform_influences *given, void (*end_row)(
         }
         end_row(&rows);
     }
+    DFM_ASSERT(rows.table.vertex_count == table->vertex_count);
     *table = rows.table;
     return rows.failed ? DFM_NO_MEMORY(error) : DEFORM_OK;
 }
@@ -114,23 +116,4 @@ deform_status dfm_read_unscaled_influences(const deform_influences *given, uint3
                                            dfm_influence_table *table, deform_error *error) {
     *table = (dfm_influence_table){.vertex_count = vertex_count, .joint_count = joint_count};
     return read_table(given, dfm_rows_end_unscaled, pool, table, error);
-}
-
-bool dfm_keep_influences(dfm_influence_table *table, dfm_pool *pool) {
-    const size_t count = table->offsets[table->vertex_count];
-    table->offsets = dfm_pool_copy(pool, table->offsets, (size_t)table->vertex_count + 1,
-                                   sizeof *table->offsets);
-    table->joints = dfm_pool_copy(pool, table->joints, count, sizeof *table->joints);
-    table->weights = dfm_pool_copy(pool, table->weights, count, sizeof *table->weights);
-    return table->offsets && table->joints && table->weights;
-}
-
-uint32_t *dfm_vertices_of_entries(const dfm_influence_table *table, dfm_pool *pool) {
-    uint32_t *vertices = DFM_NEW(pool, uint32_t, table->offsets[table->vertex_count]);
-    for (uint32_t v = 0; vertices && v < table->vertex_count; v++) {
-        for (uint32_t i = table->offsets[v]; i < table->offsets[v + 1]; i++) {
-            vertices[i] = v;
-        }
-    }
-    return vertices;
 }

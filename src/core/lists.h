@@ -26,10 +26,17 @@ bool dfm_lists_by_key(dfm_lists *lists, uint32_t count, const uint32_t *keys, ui
 
 /* Counts the item before dfm_lists_allocate and stores it after, so one loop serves both passes. */
 static inline void dfm_lists_add(dfm_lists *lists, uint32_t list, uint32_t item) {
+    DFM_ASSERT(list < lists->count);
     const uint32_t slot = lists->offsets[list + 1]++;
     if (lists->items) {
         lists->items[slot] = item;
     }
+}
+
+/* For the top of a loop over passes 0 and 1: begins the lists, or allocates them. */
+static inline bool dfm_lists_start_pass(dfm_lists *lists, int pass, uint32_t count,
+                                        dfm_pool *pool) {
+    return pass == 0 ? dfm_lists_begin(lists, count, pool) : dfm_lists_allocate(lists, pool);
 }
 
 static inline bool dfm_is_listed(const uint32_t *items, int count, uint32_t item) {

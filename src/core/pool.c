@@ -17,6 +17,7 @@ struct dfm_block {
  * before the block. */
 static void *default_allocate(size_t size, size_t alignment, void *user) {
     (void)user;
+    DFM_ASSERT(alignment > 0 && alignment <= UINT8_MAX);
     unsigned char *raw = malloc(size + alignment);
     if (!raw) {
         return NULL;
@@ -46,6 +47,7 @@ deform_status dfm_pool_init(dfm_pool *pool, const deform_allocator *allocator,
 }
 
 void *dfm_pool_array(dfm_pool *pool, size_t count, size_t element_size) {
+    DFM_ASSERT(element_size > 0 && pool->allocator.allocate);
     if (count > SIZE_MAX / 2 / element_size) {
         return NULL;
     }
@@ -63,15 +65,20 @@ void *dfm_pool_array(dfm_pool *pool, size_t count, size_t element_size) {
 
 void *dfm_pool_copy(dfm_pool *pool, const void *elements, size_t count, size_t element_size) {
     void *copy = dfm_pool_array(pool, count, element_size);
-    return copy && count > 0 ? memcpy(copy, elements, count * element_size) : copy;
+    if (copy && count > 0) {
+        memcpy(copy, elements, count * element_size);
+    }
+    return copy;
 }
 
 void *dfm_pool_grow(dfm_pool *pool, void *array, size_t count, size_t element_size) {
     void *longer = dfm_pool_array(pool, count, element_size);
     if (longer) {
         dfm_block *old = (void *)((char *)array - CACHE_LINE);
+        DFM_ASSERT(old->size - CACHE_LINE <= count * element_size);
         dfm_block **link = &pool->newest;
         while (*link != old) {
+            DFM_ASSERT(*link); /* The array is of this pool. */
             link = &(*link)->older;
         }
         *link = old->older;

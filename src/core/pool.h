@@ -2,6 +2,8 @@
 #ifndef DFM_POOL_H
 #define DFM_POOL_H
 
+#include "core/compiler.h"
+
 #include <deform/core.h>
 
 /* An index that refers to nothing. */

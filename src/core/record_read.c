@@ -167,7 +167,9 @@ deform_status dfm_open_record(deform_bytes saved, deform_saved_kind kind, const 
     DFM_TRY(check_kind(record->summary.kind, kind, error));
     for (const unsigned char *at = record->sections; at < record->end; at = after(at)) {
         char tag[5] = {0};
-        if (at[0] < 'a' && !strstr(tags, memcpy(tag, at, 4))) {
+        memcpy(tag, at, 4);
+        const bool is_required = at[0] < 'a';
+        if (is_required && !strstr(tags, tag)) {
             return DFM_FAIL(error, DEFORM_ERROR_UNSUPPORTED,
                             "saved: needs its section %s, which libdeform %s does not have", tag,
                             deform_version_string());
@@ -202,6 +204,7 @@ deform_bytes dfm_section_bytes(const dfm_record *record, const char *tag) {
 
 static deform_status copy_section(const dfm_record *record, const char *tag, uint64_t count,
                                   dfm_pool *pool, void **copy, deform_error *error) {
+    DFM_ASSERT(strlen(tag) == 4);
     const unsigned char *section = find_section(record, tag);
     if (!section) {
         return DFM_BAD_DATA(error, "section %s is missing", tag);
@@ -210,7 +213,8 @@ static deform_status copy_section(const dfm_record *record, const char *tag, uin
         return DFM_BAD_DATA(error, "section %s has %u words, but the counts call for %llu", tag,
                             length_of(section), (unsigned long long)count);
     }
-    char *to = *copy = dfm_pool_array(pool, (size_t)count, 4);
+    char *to = dfm_pool_array(pool, (size_t)count, 4);
+    *copy = to;
     for (size_t i = 0; to && i < count; i++) {
         const uint32_t word = dfm_get_word(section + DFM_SECTION_HEAD + 4 * i);
         memcpy(to + 4 * i, &word, sizeof word);

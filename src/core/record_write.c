@@ -20,14 +20,17 @@ static void end_section(dfm_writer *writer) {
 }
 
 void dfm_begin_section(dfm_writer *writer, const char *tag) {
+    DFM_ASSERT(strlen(tag) == 4);
     end_section(writer);
     if (writer->bytes) {
         memcpy(writer->bytes + writer->size, tag, 4);
     }
-    writer->section_start = writer->size += DFM_SECTION_HEAD;
+    writer->size += DFM_SECTION_HEAD;
+    writer->section_start = writer->size;
 }
 
 unsigned char *dfm_reserve_words(dfm_writer *writer, size_t count) {
+    DFM_ASSERT(writer->section_start > 0); /* Words belong to a section. */
     unsigned char *room = writer->bytes ? writer->bytes + writer->size : NULL;
     writer->size += 4 * (uint64_t)count;
     return room;
@@ -49,7 +52,8 @@ static void write_body(dfm_writer *writer, const char *name, dfm_write_sections 
         const size_t padded = (length / 4 + 1) * 4;
         dfm_begin_section(writer, DFM_NAME_TAG);
         if (writer->bytes) {
-            memcpy(memset(writer->bytes + writer->size, 0, padded), name, length + 1);
+            memset(writer->bytes + writer->size, 0, padded);
+            memcpy(writer->bytes + writer->size, name, length + 1);
         }
         writer->size += padded;
     }
@@ -93,8 +97,9 @@ deform_status dfm_save(const deform_save_job *job, dfm_summary summary, dfm_writ
                            size);
     }
     if (own.data) {
-        write_body(&(dfm_writer){.bytes = own.data, .size = DFM_HEADER_SIZE}, own.name, write,
-                   object);
+        dfm_writer writer = {.bytes = own.data, .size = DFM_HEADER_SIZE};
+        write_body(&writer, own.name, write, object);
+        DFM_ASSERT(writer.size == measure.size);
         write_header(own.data, size, summary, own.following_count);
     }
     *own.byte_count = size;

@@ -19,6 +19,7 @@ bool dfm_rows_begin(dfm_rows *rows, uint32_t vertex_count, uint32_t joint_count,
 
 void dfm_rows_add_vertex(dfm_rows *rows, const dfm_influence_table *table, uint32_t vertex,
                          double share) {
+    DFM_ASSERT(vertex < table->vertex_count);
     double sum = 0;
     for (uint32_t i = table->offsets[vertex]; i < table->offsets[vertex + 1]; i++) {
         sum += (double)table->weights[i];
@@ -43,7 +44,8 @@ static bool is_heavier(const void *context, uint32_t a, uint32_t b) {
 
 static void cut_to(dfm_rows *rows, uint32_t count) {
     while (rows->count > count) {
-        rows->sums[rows->joints[--rows->count]] = 0;
+        rows->count--;
+        rows->sums[rows->joints[rows->count]] = 0;
     }
 }
 
@@ -64,11 +66,15 @@ static void cut_smoothly(dfm_rows *rows, uint32_t limit, double slope) {
     }
     dfm_rows_prune(rows, limit + 1, 0);
     /* Slightly less, so that equal weights do not all vanish. */
+    DFM_ASSERT(rows->count == limit + 1);
     const double dropped = rows->sums[rows->joints[limit]] * 0.999;
     cut_to(rows, limit);
     for (uint32_t k = 0; k < limit; k++) {
         double *sum = &rows->sums[rows->joints[k]];
-        *sum = slope * (*sum - dropped) < *sum ? slope * (*sum - dropped) : *sum;
+        const double lead = slope * (*sum - dropped);
+        if (lead < *sum) {
+            *sum = lead;
+        }
     }
 }
 
@@ -93,27 +99,37 @@ static bool make_room(dfm_rows *rows, size_t needed) {
         return false;
     }
     uint32_t *joints = dfm_pool_grow(rows->pool, rows->table.joints, capacity, sizeof *joints);
-    rows->table.joints = joints ? joints : rows->table.joints;
-    float *weights =
-        joints ? dfm_pool_grow(rows->pool, rows->table.weights, capacity, sizeof *weights) : NULL;
-    rows->table.weights = weights ? weights : rows->table.weights;
-    rows->capacity = weights ? capacity : rows->capacity;
-    return weights != NULL;
+    if (!joints) {
+        return false;
+    }
+    rows->table.joints = joints;
+    float *weights = dfm_pool_grow(rows->pool, rows->table.weights, capacity, sizeof *weights);
+    if (!weights) {
+        return false;
+    }
+    rows->table.weights = weights;
+    rows->capacity = capacity;
+    return true;
 }
 
 static void end_row(dfm_rows *rows, double divisor) {
     dfm_influence_table *table = &rows->table;
     uint32_t end = table->offsets[table->vertex_count];
-    rows->failed = rows->failed || !make_room(rows, (size_t)end + rows->count);
+    if (!rows->failed && !make_room(rows, (size_t)end + rows->count)) {
+        rows->failed = true;
+    }
     for (uint32_t k = 0; k < rows->count && !rows->failed; k++) {
+        DFM_ASSERT(k == 0 || rows->joints[k - 1] < rows->joints[k]);
         const double weight = rows->sums[rows->joints[k]] / divisor;
         /* Smaller weights move nothing, and their products are denormals, which are slow. */
         if (weight > 1e-20) {
             table->joints[end] = rows->joints[k];
-            table->weights[end++] = weight < (double)FLT_MAX ? (float)weight : FLT_MAX;
+            table->weights[end] = weight < (double)FLT_MAX ? (float)weight : FLT_MAX;
+            end++;
         }
     }
-    table->offsets[++table->vertex_count] = end;
+    table->vertex_count++;
+    table->offsets[table->vertex_count] = end;
     cut_to(rows, 0);
 }
 

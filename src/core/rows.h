@@ -1,8 +1,9 @@
-/* Writing an influence table a vertex at a time, from sums of other weights. */
+/* Writing an influence table a vertex at a time, from sums of other weights. A row is one vertex's
+ * joints and weights. */
 #ifndef DFM_ROWS_H
 #define DFM_ROWS_H
 
-#include "core/influences.h"
+#include "core/influence_table.h"
 
 #include <stdbool.h>
 
@@ -24,12 +25,14 @@ bool dfm_rows_begin(dfm_rows *rows, uint32_t vertex_count, uint32_t joint_count,
 
 /* Starts the table again, keeping its memory. */
 static inline void dfm_rows_restart(dfm_rows *rows) {
+    DFM_ASSERT(rows->count == 0);
     rows->table.vertex_count = 0;
 }
 
 /* Ignores a weight that is not positive. */
 static inline void dfm_rows_add(dfm_rows *rows, uint32_t joint, double weight) {
     if (weight > 0) {
+        DFM_ASSERT(joint < rows->table.joint_count);
         if (rows->sums[joint] == 0) {
             rows->joints[rows->count++] = joint;
         }

@@ -29,10 +29,15 @@ void dfm_sort(uint32_t *items, uint32_t *spare, size_t count, dfm_precedes prece
     const size_t half = count / 2;
     dfm_sort(items, spare, half, precedes, context);
     dfm_sort(items + half, spare, count - half, precedes, context);
+    /* Merge from the front. What is left of the right half at the end is in place already. */
     memcpy(spare, items, half * sizeof *items);
-    for (size_t left = 0, right = half, out = 0; left < half; out++) {
-        const bool take_right =
-            right < count && before(precedes, context, items[right], spare[left]);
-        items[out] = take_right ? items[right++] : spare[left++];
+    size_t left = 0;
+    size_t right = half;
+    for (size_t out = 0; left < half; out++) {
+        if (right < count && before(precedes, context, items[right], spare[left])) {
+            items[out] = items[right++];
+        } else {
+            items[out] = spare[left++];
+        }
     }
 }

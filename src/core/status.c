@@ -29,6 +29,7 @@ deform_status dfm_check_limit(uint64_t count, uint32_t limit, const char *name,
 
 deform_status dfm_check_count(uint32_t count, uint32_t least, uint32_t limit, const char *name,
                               deform_error *error) {
+    DFM_ASSERT(least <= limit);
     return count < least ? DFM_INVALID(error, "%s: %u, but the least is %u", name, count, least)
                          : dfm_check_limit(count, limit, name, error);
 }
@@ -61,6 +62,7 @@ static deform_status read_size(const void *given, const char *name, size_t *size
 
 deform_status dfm_read_struct(void *copy, size_t copy_size, const void *given, const char *name,
                               deform_error *error) {
+    DFM_ASSERT(copy_size > sizeof(size_t) && copy_size <= MAX_STRUCT_SIZE);
     size_t size = 0;
     /* The usual case is worth a short cut, as every frame's calls start here. */
     if (given && memcmp(given, &copy_size, sizeof copy_size) == 0) {
@@ -82,6 +84,7 @@ deform_status dfm_read_struct(void *copy, size_t copy_size, const void *given, c
 
 deform_status dfm_write_struct(void *given, const void *values, size_t values_size,
                                const char *name, deform_error *error) {
+    DFM_ASSERT(values_size > sizeof(size_t) && values_size <= MAX_STRUCT_SIZE);
     size_t size = 0;
     DFM_TRY(read_size(given, name, &size, error));
     memset(given, 0, size);

@@ -20,6 +20,7 @@ static void run_piece(void *context, uint32_t index) {
 
 void dfm_for_range(const deform_scheduler *scheduler, deform_range range, uint32_t grain,
                    dfm_range_task task, const void *context) {
+    DFM_ASSERT(grain > 0 && range.count <= UINT32_MAX - range.first);
     if (range.count == 0) {
         return;
     }

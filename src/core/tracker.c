@@ -24,7 +24,8 @@ static void *allocate(size_t size, size_t alignment, void *user) {
     }
     link *own = (link *)(void *)(raw + margin) - 1;
     *own = (link){&tracker->ring, tracker->ring.next, size + margin, margin};
-    own->next->previous = own->previous->next = own;
+    own->next->previous = own;
+    own->previous->next = own;
     return own + 1;
 }
 
@@ -35,15 +36,18 @@ static void free_block(const dfm_tracker *tracker, link *own) {
 static void release(void *block, size_t size, void *user) {
     (void)size;
     link *own = (link *)block - 1;
+    DFM_ASSERT(own->previous->next == own && own->next->previous == own);
     own->previous->next = own->next;
     own->next->previous = own->previous;
     free_block(user, own);
 }
 
 dfm_tracker *dfm_tracker_create(deform_allocator source) {
+    DFM_ASSERT(source.allocate && source.release);
     dfm_tracker *tracker = source.allocate(sizeof *tracker, LEAST_MARGIN, source.user);
     if (tracker) {
-        *tracker = (dfm_tracker){{&tracker->ring, &tracker->ring, 0, 0}, source};
+        tracker->ring = (link){.previous = &tracker->ring, .next = &tracker->ring};
+        tracker->source = source;
     }
     return tracker;
 }
@@ -64,9 +68,11 @@ void dfm_tracker_destroy(dfm_tracker *tracker) {
     if (!tracker) {
         return;
     }
-    for (link *own = tracker->ring.next, *next = NULL; own != &tracker->ring; own = next) {
-        next = own->next;
+    link *own = tracker->ring.next;
+    while (own != &tracker->ring) {
+        link *next = own->next;
         free_block(tracker, own);
+        own = next;
     }
     tracker->source.release(tracker, sizeof *tracker, tracker->source.user);
 }

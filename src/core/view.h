@@ -70,7 +70,10 @@ static inline void dfm_write_float(void *values, size_t index, float value) {
 }
 
 static inline size_t dfm_format_size(deform_format format) {
-    return format == DEFORM_FORMAT_U8 ? 1 : format == DEFORM_FORMAT_U16 ? 2 : 4;
+    if (format == DEFORM_FORMAT_U8) {
+        return 1;
+    }
+    return format == DEFORM_FORMAT_U16 ? 2 : 4;
 }
 
 static inline uint32_t dfm_read_index(const void *values, deform_format format, size_t index) {
@@ -92,8 +95,10 @@ static inline void dfm_write_index(void *values, deform_format format, size_t in
                                    uint32_t value) {
     unsigned char *bytes = values;
     if (format == DEFORM_FORMAT_U8) {
+        DFM_ASSERT(value <= UINT8_MAX);
         bytes[index] = (unsigned char)value;
     } else if (format == DEFORM_FORMAT_U16) {
+        DFM_ASSERT(value <= UINT16_MAX);
         const uint16_t narrow = (uint16_t)value;
         memcpy(bytes + 2 * index, &narrow, sizeof narrow);
     } else {

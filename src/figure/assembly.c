@@ -7,7 +7,8 @@
 static const char *const attribute_names[] = {"mesh.positions", "normals", "tangents"};
 
 static deform_view attribute_of(const deform_figure_part *part, size_t attribute) {
-    return (deform_view[]){part->mesh.positions, part->normals, part->tangents}[attribute];
+    const deform_view views[] = {part->mesh.positions, part->normals, part->tangents};
+    return views[attribute];
 }
 
 static bool is_painted(const deform_figure_part *part) {
@@ -35,7 +36,8 @@ static deform_status lay_out_part(dfm_assembly *work, uint32_t index, bool binds
     dfm_figure_part *kept = &work->layout.parts[index];
     const uint32_t count = part->mesh.vertex_count;
     if (!binds) {
-        part->normals = part->tangents = (deform_view){0};
+        part->normals = (deform_view){0};
+        part->tangents = (deform_view){0};
     }
     if (!binds || work->desc.method != DEFORM_FIGURE_DQS) {
         part->linear_shares = (deform_view){0};
@@ -54,8 +56,9 @@ static deform_status lay_out_part(dfm_assembly *work, uint32_t index, bool binds
     for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
         kept->has[a] = a == DFM_POSITION || attribute_of(part, a).data;
     }
-    work->is_weighed |=
-        count > 0 && part->weighting != DEFORM_WEIGHTING_PINNED && !is_painted(part);
+    if (count > 0 && part->weighting != DEFORM_WEIGHTING_PINNED && !is_painted(part)) {
+        work->is_weighed = true;
+    }
     return dfm_require_array(part->mesh.positions.data, count, "mesh.positions.data", error);
 }
 
@@ -76,6 +79,7 @@ static float *room_for(dfm_assembly *work, uint32_t index, float **array, size_t
 
 static void pad(const dfm_assembly *work, uint32_t index, float *values, size_t width) {
     const size_t end = width * padded_count_of(&work->layout, index);
+    DFM_ASSERT(end == 0 || work->layout.ranges[index].count > 0);
     for (size_t i = width * work->layout.ranges[index].count; i < end; i++) {
         values[i] = values[i - width];
     }
@@ -184,13 +188,14 @@ static deform_status join_faces(dfm_assembly *work, const dfm_polygons *parts,
         const bool mirrors = work->layout.parts[p].placement.handedness < 0;
         for (uint32_t f = 0; f < parts[p].face_count; f++) {
             const uint32_t *own = parts[p].corners + parts[p].face_offsets[f];
-            const uint32_t size = *sizes++ =
-                parts[p].face_offsets[f + 1] - parts[p].face_offsets[f];
+            const uint32_t size = parts[p].face_offsets[f + 1] - parts[p].face_offsets[f];
+            *sizes++ = size;
             for (uint32_t c = 0; c < size; c++) {
                 *corners++ = work->layout.ranges[p].first + own[mirrors ? (size - c) % size : c];
             }
         }
     }
+    DFM_ASSERT(sizes == work->mesh.face_sizes + face_count);
     return DEFORM_OK;
 }
 
@@ -207,13 +212,15 @@ static deform_status lay_out(dfm_assembly *work, bool binds, deform_error *error
     }
     for (uint32_t p = 0; p < desc->part_count; p++) {
         if (dfm_read_element(&work->parts[p], sizeof *work->parts, desc->parts, p, "part",
-                             &cause) ||
-            lay_out_part(work, p, binds, &cause)) {
+                             &cause) != DEFORM_OK ||
+            lay_out_part(work, p, binds, &cause) != DEFORM_OK) {
             return dfm_blame("parts", p, work->parts[p].name, &cause, error);
         }
     }
     work->layout.is_plain = desc->part_count == 1 && !work->parts[0].placement;
-    work->is_weighed |= binds && desc->method == DEFORM_FIGURE_MOS;
+    if (binds && desc->method == DEFORM_FIGURE_MOS) {
+        work->is_weighed = true;
+    }
     return DEFORM_OK;
 }
 
@@ -228,10 +235,11 @@ deform_status dfm_assemble(dfm_assembly *assembly, bool binds, deform_error *err
     }
     for (uint32_t p = 0; p < desc->part_count; p++) {
         deform_error cause;
-        if (copy_part(assembly, p, &faces[p], &cause)) {
+        if (copy_part(assembly, p, &faces[p], &cause) != DEFORM_OK) {
             return dfm_blame("parts", p, assembly->parts[p].name, &cause, error);
         }
     }
+    DFM_ASSERT(assembly->given.table.vertex_count == assembly->layout.padded_count);
     assembly->mesh = (deform_mesh){.vertex_count = assembly->layout.padded_count,
                                    .positions.data = assembly->attributes[DFM_POSITION]};
     return assembly->is_weighed ? join_faces(assembly, faces, error) : DEFORM_OK;

@@ -31,8 +31,11 @@ static deform_status bind_weighted(dfm_assembly *assembly, dfm_weighing *weighin
         return deform_dqs_create(&dqs, &made->dqs, error);
     }
     if (desc->method == DEFORM_FIGURE_LINKS) {
-        const deform_links_desc links = {sizeof links, &skin, desc->link_count, desc->parents,
-                                         desc->world};
+        const deform_links_desc links = {.size = sizeof links,
+                                         .skin = &skin,
+                                         .link_count = desc->link_count,
+                                         .parents = desc->parents,
+                                         .world = desc->world};
         return dfm_links_create(&links, desc->max_influences, &made->links, error);
     }
     return deform_skin_create(&skin, &made->skin, error);

@@ -70,6 +70,7 @@ static void run_placed_part(const void *arguments, const dfm_streams *streams, u
                             uint32_t block_count) {
     const part_call *call = arguments;
     const uint32_t lanes = call->whole.lanes;
+    DFM_ASSERT(STAGED_VERTICES % lanes == 0);
     float staged[(3 + 3 + 4) * STAGED_VERTICES];
     for (uint32_t done = 0; done < block_count * lanes; done += STAGED_VERTICES) {
         const uint32_t left = block_count * lanes - done;
@@ -121,9 +122,11 @@ deform_status deform_figure_evaluate(const deform_figure *figure, uint32_t part,
     for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
         rest.attributes[a] = kept->has[a] ? rest.attributes[a] : NULL;
     }
-    const part_call call = {dfm_figure_call(figure, own.palette, own.normal_mode),
-                            figure->layout.ranges[part].first / rest.lanes, &kept->placement,
-                            figure->kernels};
+    DFM_ASSERT(figure->layout.ranges[part].first % rest.lanes == 0);
+    const part_call call = {.whole = dfm_figure_call(figure, own.palette, own.normal_mode),
+                            .first_block = figure->layout.ranges[part].first / rest.lanes,
+                            .placement = &kept->placement,
+                            .kernels = figure->kernels};
     const bool places =
         !kept->placement.is_identity &&
         (own.input.positions.data || own.input.normals.data || own.input.tangents.data);

@@ -12,6 +12,7 @@ bool dfm_layout_begin(dfm_layout *layout, uint32_t part_count, dfm_pool *pool) {
 }
 
 bool dfm_layout_append(dfm_layout *layout, uint32_t part, uint32_t vertex_count) {
+    DFM_ASSERT(part < layout->part_count);
     const uint32_t first = dfm_block_count(layout->padded_count, DFM_MAX_LANES) * DFM_MAX_LANES;
     if (vertex_count > DEFORM_MAX_VERTICES - first) {
         return false;
@@ -40,10 +41,14 @@ dfm_call dfm_figure_call(const deform_figure *figure, const float *frames,
 deform_status dfm_choose_figure_frames(const deform_figure *figure, const float **palette,
                                        const float *frames, deform_error *error) {
     const uint32_t count = deform_figure_frame_count(figure);
-    const dfm_frame_kind kind = figure->mos                   ? DFM_FRAMES_MOS
-                                : figure->dqs                 ? DFM_FRAMES_DQS
-                                : count > figure->joint_count ? DFM_FRAMES_LINKS
-                                                              : DFM_FRAMES_PALETTE;
+    dfm_frame_kind kind = DFM_FRAMES_PALETTE;
+    if (figure->mos) {
+        kind = DFM_FRAMES_MOS;
+    } else if (figure->dqs) {
+        kind = DFM_FRAMES_DQS;
+    } else if (count > figure->joint_count) {
+        kind = DFM_FRAMES_LINKS;
+    }
     DFM_TRY(dfm_choose_frames(palette, frames, (dfm_stamp){kind, count}, error));
     return dfm_require_array(*palette, count, "frames", error);
 }
@@ -77,6 +82,7 @@ static deform_status finish(deform_figure *made, deform_backend backend, dfm_bui
     const dfm_call call = dfm_figure_call(made, frames, DEFORM_NORMALS_BLENDED);
     made->rest = call.arguments.skin.rest;
     made->weights = call.arguments.skin.weights;
+    DFM_ASSERT(made->rest->vertex_count == made->layout.padded_count);
     count_influences(made);
     made->memory = builder->kept;
     *figure = *made;
@@ -135,7 +141,8 @@ uint32_t deform_figure_frame_count(const deform_figure *figure) {
         return deform_mos_frame_count(figure->mos);
     }
 #endif
-    return figure->dqs     ? deform_dqs_frame_count(figure->dqs)
-           : figure->links ? deform_links_frame_count(figure->links)
-                           : figure->joint_count;
+    if (figure->dqs) {
+        return deform_dqs_frame_count(figure->dqs);
+    }
+    return figure->links ? deform_links_frame_count(figure->links) : figure->joint_count;
 }

@@ -28,8 +28,10 @@ bool dfm_placement_of(const float *matrix, dfm_placement *placement) {
     placement->stretch = (float)dfm_min(dfm_stretch_limit(m), (double)FLT_MAX);
     placement->is_identity = true;
     for (int i = 0; i < 16; i++) {
-        placement->is_identity &=
-            placement->matrices[DFM_POSITION][i] == (i % 5 == 0 ? 1.0f : 0.0f);
+        const float identity = i % 5 == 0 ? 1.0f : 0.0f;
+        if (placement->matrices[DFM_POSITION][i] != identity) {
+            placement->is_identity = false;
+        }
     }
     return true;
 }

@@ -17,9 +17,11 @@ static deform_status save_binding(const void *object, const deform_save_job *job
         return deform_mos_save(figure->mos, job, error);
     }
 #endif
-    return figure->dqs     ? deform_dqs_save(figure->dqs, job, error)
-           : figure->links ? deform_links_save(figure->links, job, error)
-                           : deform_skin_save(figure->skin, job, error);
+    if (figure->dqs) {
+        return deform_dqs_save(figure->dqs, job, error);
+    }
+    return figure->links ? deform_links_save(figure->links, job, error)
+                         : deform_skin_save(figure->skin, job, error);
 }
 
 typedef struct measured_figure {
@@ -51,6 +53,7 @@ static void write_figure(dfm_writer *writer, const void *object) {
     }
     dfm_begin_section(writer, "BIND");
     size_t size = measured->binding_size;
+    DFM_ASSERT(size % 4 == 0);
     const deform_save_job job = {.size = sizeof job,
                                  .data = dfm_reserve_words(writer, size / 4),
                                  .capacity = size,

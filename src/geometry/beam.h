@@ -1,4 +1,5 @@
-/* Straight paths from one point through part of a triangle's side, unfolded into the plane. */
+/* A beam: the straight paths from one point through part of a triangle's side, unfolded into the
+ * plane. The literature on geodesic distance calls it a window. */
 #ifndef DFM_BEAM_H
 #define DFM_BEAM_H
 
@@ -20,9 +21,13 @@ static inline double dfm_beam_distance(const dfm_beam *beam, double x) {
 
 /* For the same side, run from its other end. */
 static inline dfm_beam dfm_beam_reversed(const dfm_beam *beam, double length) {
-    return (dfm_beam){length - beam->to,  length - beam->from, length - beam->source_x,
-                      beam->source_y,     beam->behind,        beam->to_distance,
-                      beam->from_distance};
+    return (dfm_beam){.from = length - beam->to,
+                      .to = length - beam->from,
+                      .source_x = length - beam->source_x,
+                      .source_y = beam->source_y,
+                      .behind = beam->behind,
+                      .from_distance = beam->to_distance,
+                      .to_distance = beam->from_distance};
 }
 
 /* Where the line from the source to the triangle's apex crosses the side. */
@@ -35,7 +40,10 @@ static inline double dfm_beam_parting(const dfm_beam *beam, dfm_flat_side shape)
 static inline double dfm_beam_exit_share(const dfm_beam *beam, double x, dfm_vec3 apex) {
     const double part = -beam->source_y * x;
     const double whole = -beam->source_y * apex.x - (x - beam->source_x) * apex.y;
-    return part <= 0 ? 0 : part < whole ? part / whole : 1;
+    if (part <= 0) {
+        return 0;
+    }
+    return part < whole ? part / whole : 1;
 }
 
 /* What leaves the triangle between the start of the beam's side and the apex, as a beam on that

@@ -3,6 +3,7 @@
 enum { CHORDS_PER_SPAN = 12 };
 
 dfm_curve_place dfm_curve_at(const dfm_curve *curve, double parameter) {
+    DFM_ASSERT(curve->count > 0);
     const uint32_t span_count = dfm_span_count(curve);
     parameter = curve->closed ? parameter - span_count * floor(parameter / span_count)
                               : dfm_max(0, dfm_min(parameter, span_count));
@@ -46,6 +47,7 @@ double dfm_curve_closest(const dfm_curve *curve, const dfm_tree *chords, dfm_vec
     double from_slope = recession(curve, from, position);
     double to = from;
     double to_slope = from_slope;
+    /* Bracket the minimum. */
     const double step = (from_slope < 0 ? 0.5 : -0.5) / CHORDS_PER_SPAN;
     for (int i = 0; i < 4 * CHORDS_PER_SPAN && to_slope * step < 0; i++) {
         from = to;
@@ -56,6 +58,7 @@ double dfm_curve_closest(const dfm_curve *curve, const dfm_tree *chords, dfm_vec
         }
         to_slope = recession(curve, to, position);
     }
+    /* Close in by false position. */
     for (int i = 0; i < 8 && to_slope * from_slope < 0 && fabs(to_slope) > 1e-9 * fabs(from_slope);
          i++) {
         const double between = (from * to_slope - to * from_slope) / (to_slope - from_slope);

@@ -24,6 +24,7 @@ static bool list_neighbors(factorer *work) {
         return false;
     }
     for (size_t i = 0; i < 2 * (size_t)network->conductor_count; i++) {
+        DFM_ASSERT(network->conductors[i / 2].ends[i % 2] < network->node_count);
         ends[i] = network->conductors[i / 2].ends[i % 2];
     }
     if (!dfm_lists_by_key(&work->neighbors, network->node_count, ends, 2 * network->conductor_count,
@@ -68,7 +69,8 @@ static void add_to_border(const factorer *work, uint32_t index, uint32_t place) 
     dfm_panel *panel = &work->factor->panels[index];
     if (place >= panel->first + panel->width && work->rows[place] != index + 1) {
         work->rows[place] = index + 1;
-        work->factor->borders[panel->border_start + panel->border_count++] = place;
+        work->factor->borders[panel->border_start + panel->border_count] = place;
+        panel->border_count++;
     }
 }
 
@@ -94,6 +96,7 @@ static void find_border(const factorer *work, uint32_t index, uint32_t *children
     dfm_sort(border, work->spare, panel->border_count, NULL, NULL);
     if (panel->border_count > 0) {
         panel->parent = factor->panel_of_place[border[0]];
+        DFM_ASSERT(panel->parent > index);
         siblings[index] = children[panel->parent];
         children[panel->parent] = index + 1;
     }
@@ -114,9 +117,11 @@ static bool find_borders(const factorer *work) {
         used += factor->panels[p].border_count;
         if (used + node_count > capacity) {
             capacity += capacity / 2;
-            factor->borders = capacity < UINT32_MAX ? dfm_pool_grow(work->pool, factor->borders,
-                                                                    capacity, sizeof(uint32_t))
-                                                    : NULL;
+            if (capacity >= UINT32_MAX) {
+                return false;
+            }
+            factor->borders =
+                dfm_pool_grow(work->pool, factor->borders, capacity, sizeof(uint32_t));
         }
     }
     return children && siblings && factor->borders;
@@ -196,14 +201,17 @@ static void factor_panel(const dfm_panel *panel) {
 static void update_later_panels(const dfm_cholesky *factor, const dfm_panel *panel) {
     const uint32_t *border = factor->borders + panel->border_start;
     for (size_t first = 0, end = 0; first < panel->border_count; first = end) {
+        /* The border's places from `first` up to `end` are columns of one later panel. */
         const dfm_panel *later = &factor->panels[factor->panel_of_place[border[first]]];
         const uint32_t *later_border = factor->borders + later->border_start;
         while (end < panel->border_count && border[end] < later->first + later->width) {
             end++;
         }
+        /* The rest of the border is part of that panel's own, and both ascend. */
         for (size_t i = first, found = 0; i < panel->border_count; i++) {
             while (i >= end && later_border[found] != border[i]) {
                 found++;
+                DFM_ASSERT(found < later->border_count);
             }
             double *to = row_of(later, i < end ? border[i] - later->first : later->width + found);
             const double *row = row_of(panel, panel->width + i);
@@ -219,11 +227,18 @@ static bool factor_with(factorer *work) {
     dfm_dissection groups;
     work->rows = DFM_NEW(work->scratch, uint32_t, work->network->node_count);
     work->spare = DFM_NEW(work->scratch, uint32_t, work->network->node_count);
-    if (!work->rows || !work->spare || !list_neighbors(work) ||
-        !dfm_dissect(&work->neighbors, work->scratch, &groups) || !lay_out_panels(work, &groups) ||
-        !find_borders(work) || !allocate_values(work)) {
+    if (!work->rows || !work->spare || !list_neighbors(work)) {
         return false;
     }
+    /* Order the nodes, so that the factor stays sparse. */
+    if (!dfm_dissect(&work->neighbors, work->scratch, &groups) || !lay_out_panels(work, &groups)) {
+        return false;
+    }
+    /* The symbolic phase: find which entries are not zero. */
+    if (!find_borders(work) || !allocate_values(work)) {
+        return false;
+    }
+    /* The numeric phase: finish each panel, then update those to its right. */
     for (uint32_t p = 0; p < work->factor->panel_count; p++) {
         add_own_entries(work, &work->factor->panels[p]);
         factor_panel(&work->factor->panels[p]);

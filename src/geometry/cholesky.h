@@ -18,7 +18,8 @@ typedef struct dfm_network {
     const double *pulls; /* By node: positive, or 0 where a linked node's is. */
 } dfm_network;
 
-/* Some consecutive columns of the factor, dense. Its rows are its own places, then `border`. */
+/* Some consecutive columns of the factor, dense: a supernode. A place is a node's number in the
+ * order of elimination. The panel's rows are its own places, then its border. */
 typedef struct dfm_panel {
     uint32_t first, width;
     uint32_t border_start, border_count; /* In the factor's `borders`: later places, ascending. */

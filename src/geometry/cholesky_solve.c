@@ -67,14 +67,18 @@ static bool any_exceeds(const dfm_fields *fields, const uint32_t *places, uint32
 
 void dfm_cholesky_solve(const dfm_cholesky *factor, double least, dfm_fields *fields,
                         bool *is_reached) {
+    /* Forward: from the panels that hold something, up to the roots. */
     for (uint32_t p = 0; p < factor->panel_count; p++) {
         const dfm_panel *panel = &factor->panels[p];
         if (is_reached[p]) {
             go_forward(panel, factor->borders + panel->border_start, fields);
-            is_reached[panel->parent == DFM_NONE ? p : panel->parent] = true;
+            if (panel->parent != DFM_NONE) {
+                DFM_ASSERT(panel->parent > p);
+                is_reached[panel->parent] = true;
+            }
         }
     }
-    /* Where nothing pulls a field up, it stays below the most that it has on the border. */
+    /* Back. Where nothing pulls a field up, it stays below the most that it has on the border. */
     for (uint32_t p = factor->panel_count; p-- > 0;) {
         const dfm_panel *panel = &factor->panels[p];
         const uint32_t *border = factor->borders + panel->border_start;

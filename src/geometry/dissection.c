@@ -13,6 +13,7 @@ typedef struct dissector {
 
 static void move_to(const dissector *work, uint32_t node, uint32_t place) {
     uint32_t *order = work->result->order;
+    DFM_ASSERT(order[work->places[node]] == node);
     const uint32_t displaced = order[place];
     order[work->places[node]] = displaced;
     work->places[displaced] = work->places[node];
@@ -23,6 +24,7 @@ static void move_to(const dissector *work, uint32_t node, uint32_t place) {
 /* Sorts the nodes that `start` leads to, breadth first, to the front of a range. Returns their end.
  */
 static uint32_t search(const dissector *work, uint32_t start, uint32_t first, uint32_t end) {
+    DFM_ASSERT(first <= work->places[start] && work->places[start] < end);
     const dfm_lists *neighbors = work->neighbors;
     uint32_t reached = first + 1;
     move_to(work, start, first);
@@ -33,7 +35,8 @@ static uint32_t search(const dissector *work, uint32_t start, uint32_t first, ui
             const uint32_t next = neighbors->items[i];
             if (work->places[next] >= reached && work->places[next] < end) {
                 work->levels[next] = work->levels[node] + 1;
-                move_to(work, next, reached++);
+                move_to(work, next, reached);
+                reached++;
             }
         }
     }
@@ -77,7 +80,10 @@ static void sever(const dissector *work, span range, uint32_t middle) {
 }
 
 static void end_group(const dissector *work, uint32_t end) {
-    work->result->starts[++work->result->group_count] = end;
+    dfm_dissection *result = work->result;
+    DFM_ASSERT(end > result->starts[result->group_count]);
+    result->group_count++;
+    result->starts[result->group_count] = end;
 }
 
 static void dissect(const dissector *work, span range, int depth);
@@ -86,6 +92,7 @@ static void dissect(const dissector *work, span range, int depth);
 static void cut_connected(const dissector *work, span range, int depth) {
     const uint32_t *order = work->result->order;
     const uint32_t count = range.end - range.first;
+    /* Sort into levels from that far node, and choose one of them as the separator. */
     search(work, order[range.end - 1], range.first, range.end);
     const span cut = find_cut(work, range);
     const uint32_t width = cut.end - cut.first;
@@ -93,11 +100,13 @@ static void cut_connected(const dissector *work, span range, int depth) {
     if (width == 0 && count <= widest) {
         end_group(work, range.end);
     } else if (width == 0 || width > widest || depth >= DEEPEST_CUT) {
+        /* A tangle: halve it by force. */
         const uint32_t middle = range.first + count / 2;
         sever(work, range, middle);
         dissect(work, (span){range.first, middle}, depth + 1);
         dissect(work, (span){middle, range.end}, depth + 1);
     } else {
+        /* The separator goes last, after the parts that it leaves. */
         for (uint32_t k = 1; k <= width; k++) {
             move_to(work, order[cut.end - k], range.end - k);
         }
@@ -122,14 +131,17 @@ bool dfm_dissect(dfm_lists *neighbors, dfm_pool *pool, dfm_dissection *result) {
     const uint32_t count = neighbors->count;
     *result = (dfm_dissection){.order = DFM_NEW(pool, uint32_t, count),
                                .starts = DFM_NEW(pool, uint32_t, (size_t)count + 1)};
-    const dissector work = {neighbors, result, DFM_NEW(pool, uint32_t, count),
-                            DFM_NEW(pool, uint32_t, count)};
+    dissector work = {.neighbors = neighbors, .result = result};
+    work.places = DFM_NEW(pool, uint32_t, count);
+    work.levels = DFM_NEW(pool, uint32_t, count);
     if (!result->order || !result->starts || !work.places || !work.levels) {
         return false;
     }
     for (uint32_t node = 0; node < count; node++) {
-        result->order[node] = work.places[node] = node;
+        result->order[node] = node;
+        work.places[node] = node;
     }
     dissect(&work, (span){0, count}, 0);
+    DFM_ASSERT(result->starts[result->group_count] == count);
     return true;
 }

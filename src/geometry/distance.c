@@ -10,6 +10,7 @@ deform_status dfm_check_metric(deform_metric metric, deform_error *error) {
 
 bool dfm_walk_edges(const dfm_net *net, const dfm_lists *neighbors, dfm_pool *scratch,
                     float *distances, uint32_t *labels) {
+    DFM_ASSERT(neighbors->count == net->point_count);
     dfm_heap queue;
     if (!dfm_heap_init(&queue, net->point_count, scratch)) {
         return false;
@@ -77,7 +78,9 @@ static uint32_t list_segments(const dfm_distance_query *query, uint32_t *ends) {
             ends[2 * count] = is_point ? i : net->corners[side];
             ends[2 * count + 1] = is_point ? i : net->corners[dfm_next_corner(side)];
         }
-        count += listed;
+        if (listed) {
+            count++;
+        }
     }
     return (uint32_t)count;
 }
@@ -85,11 +88,16 @@ static uint32_t list_segments(const dfm_distance_query *query, uint32_t *ends) {
 static bool measure_through_space(const dfm_distance_query *query, dfm_pool *scratch,
                                   float *distances) {
     const dfm_net *net = query->net;
-    uint32_t *ends = DFM_NEW(scratch, uint32_t, 2 * (size_t)list_segments(query, NULL));
+    const uint32_t count = list_segments(query, NULL);
+    uint32_t *ends = DFM_NEW(scratch, uint32_t, 2 * (size_t)count);
+    if (!ends) {
+        return false;
+    }
+    list_segments(query, ends);
     dfm_tree tree;
-    if (!ends ||
-        !dfm_tree_build(&tree, (dfm_shapes){net->positions, ends, 2, list_segments(query, ends)},
-                        scratch)) {
+    const dfm_shapes segments = {
+        .positions = net->positions, .corners = ends, .width = 2, .count = count};
+    if (!dfm_tree_build(&tree, segments, scratch)) {
         return false;
     }
     for (uint32_t p = 0; p < net->point_count; p++) {
@@ -111,6 +119,7 @@ bool dfm_measure_distances(const dfm_distance_query *query, const deform_allocat
     } else if (query->metric == DEFORM_METRIC_SPACE) {
         measured = measure_through_space(query, &scratch, distances);
     } else {
+        DFM_ASSERT(query->metric == DEFORM_METRIC_EDGES);
         for (uint32_t p = 0; p < query->net->point_count; p++) {
             distances[p] = query->is_source[p] ? 0 : INFINITY;
         }
@@ -130,8 +139,10 @@ static bool measure_vertices(const deform_surface *surface, const deform_surface
     for (uint32_t i = 0; i < job->source_count; i++) {
         is_source[surface->point_of_vertex[job->sources[i]]] = true;
     }
-    const dfm_distance_query query = {&surface->net, &surface->neighbors, job->metric, is_source,
-                                      false};
+    const dfm_distance_query query = {.net = &surface->net,
+                                      .neighbors = &surface->neighbors,
+                                      .metric = job->metric,
+                                      .is_source = is_source};
     if (!dfm_measure_distances(&query, &scratch->allocator, distances)) {
         return false;
     }

@@ -13,13 +13,15 @@ typedef struct span {
 } span;
 
 static inline double distance_at(const dfm_beam *beam, double x) {
-    return x == beam->from ? beam->from_distance
-           : x == beam->to ? beam->to_distance
-                           : dfm_beam_distance(beam, x);
+    if (x == beam->from) {
+        return beam->from_distance;
+    }
+    return x == beam->to ? beam->to_distance : dfm_beam_distance(beam, x);
 }
 
 static inline void append_part(dfm_envelope *envelope, const dfm_beam *beam, span part) {
     if (part.to - part.from > rounding * envelope->length) {
+        DFM_ASSERT(envelope->count < sizeof envelope->beams / sizeof *envelope->beams);
         dfm_beam *added = &envelope->beams[envelope->count++];
         *added = *beam;
         added->from = part.from;
@@ -81,6 +83,7 @@ static void append_contest(dfm_envelope *envelope, const dfm_beam *rival, const 
 }
 
 void dfm_envelope_add(dfm_envelope *envelope, const dfm_beam *beam) {
+    DFM_ASSERT(envelope->count <= DFM_MOST_BEAMS);
     const double slack = rounding * envelope->length;
     const uint32_t count = envelope->count;
     dfm_beam *beams = envelope->beams;
@@ -93,7 +96,8 @@ void dfm_envelope_add(dfm_envelope *envelope, const dfm_beam *beam) {
         end++;
     }
     if (first == end) {
-        for (uint32_t i = envelope->count++; i > first; i--) {
+        envelope->count++;
+        for (uint32_t i = count; i > first; i--) {
             beams[i] = beams[i - 1];
         }
         beams[first] = *beam;
@@ -142,7 +146,8 @@ void dfm_envelope_merge(dfm_envelope *envelope, double tolerance) {
     tolerance += 4 * rounding * (envelope->length + fabs(last->from_distance));
     for (uint32_t i = 1; i < envelope->count; i++) {
         if (!merge_pair(last, &envelope->beams[i], tolerance)) {
-            *++last = envelope->beams[i];
+            last++;
+            *last = envelope->beams[i];
         }
     }
     envelope->count = (uint32_t)(last - envelope->beams) + 1;

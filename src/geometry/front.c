@@ -52,17 +52,19 @@ DFM_INLINE bool is_outrun(const dfm_beam *beam, double length, const double ends
 }
 
 static bool grow_waiting(dfm_front *front) {
-    dfm_waiting_beam *grown =
-        front->failed || front->waiting_capacity > UINT32_MAX / 2
-            ? NULL
-            : dfm_pool_grow(front->pool, front->waiting, 2 * (size_t)front->waiting_capacity,
-                            sizeof *grown);
-    front->failed = !grown;
-    if (grown) {
-        front->waiting = grown;
-        front->waiting_capacity *= 2;
+    if (front->failed || front->waiting_capacity > UINT32_MAX / 2) {
+        front->failed = true;
+        return false;
     }
-    return grown != NULL;
+    dfm_waiting_beam *grown = dfm_pool_grow(front->pool, front->waiting,
+                                            2 * (size_t)front->waiting_capacity, sizeof *grown);
+    if (!grown) {
+        front->failed = true;
+        return false;
+    }
+    front->waiting = grown;
+    front->waiting_capacity *= 2;
+    return true;
 }
 
 DFM_INLINE void link_beam(dfm_front *front, dfm_gate *gate, const dfm_beam *beam) {
@@ -74,6 +76,7 @@ DFM_INLINE void link_beam(dfm_front *front, dfm_gate *gate, const dfm_beam *beam
     } else {
         return;
     }
+    DFM_ASSERT(slot > 0 && slot < front->waiting_capacity && gate->count < MOST_WAITING);
     front->waiting[slot] = (dfm_waiting_beam){*beam, gate->first};
     gate->first = slot;
     gate->count++;
@@ -87,7 +90,8 @@ static void gather_beams(dfm_front *front, uint32_t side, dfm_envelope *envelope
     dfm_gate *gate = &front->gates[side];
     envelope->length = (double)front->net->flat_sides[side].length;
     envelope->count = 0;
-    for (gate->count = 0; gate->first;) {
+    gate->count = 0;
+    while (gate->first) {
         const uint32_t slot = gate->first;
         dfm_waiting_beam *item = &front->waiting[slot];
         if (!is_outrun(&item->beam, envelope->length, ends)) {
@@ -172,6 +176,7 @@ static void cross_triangle(dfm_front *front, uint32_t side, dfm_beam *beam) {
     beam->source_y = dfm_min(beam->source_y, -1e-12 * length);
     const double parting = dfm_beam_parting(beam, shape);
     reach_apex(front, apex_point, beam, shape, parting);
+    /* Paths on one side of the apex leave through the previous side, the rest through the next. */
     if (beam->from < parting) {
         const dfm_vec3 apex = {(double)shape.apex_x, (double)shape.apex_y, 0};
         const dfm_beam carried = dfm_beam_carried(
@@ -238,11 +243,13 @@ static void visit_point(dfm_front *front, uint32_t point) {
 }
 
 void dfm_front_add_point(dfm_front *front, uint32_t point) {
+    DFM_ASSERT(point < front->net->point_count);
     offer_distance(front, point, 0, false);
 }
 
 /* Parallel paths are those of a source far away. */
 void dfm_front_add_side(dfm_front *front, uint32_t side) {
+    DFM_ASSERT(side < 3 * front->net->triangle_count);
     const double length = (double)front->net->flat_sides[side].length;
     const double depth = 1e6 * length;
     const dfm_beam beam = {

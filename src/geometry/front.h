@@ -1,6 +1,7 @@
-/* Distance across triangles, over any range. Beams of straight paths cross the sides in order of
- * distance, as in the exact methods. A beam is widened over its neighbour only where that changes
- * little, which leaves one or two on a side. */
+/* Geodesic distance across triangles, over any range. Beams of straight paths cross the sides in
+ * order of distance, as in the exact method of Mitchell, Mount and Papadimitriou (1987). A beam is
+ * widened over its neighbour only where that changes little, much as by Surazhsky et al. (2005),
+ * which leaves one or two on a side. */
 #ifndef DFM_FRONT_H
 #define DFM_FRONT_H
 

@@ -21,6 +21,7 @@ deform_status dfm_order_joints(const int32_t *parents, uint32_t joint_count, dfm
     }
     uint32_t placed_count = 0;
     for (int32_t start = 0; start < (int32_t)joint_count; start++) {
+        /* Climb to a root or a placed joint, then place the path from its top down. */
         int32_t joint = start;
         for (; joint >= 0 && states[joint] == UNSEEN; joint = parents[joint]) {
             states[joint] = ON_PATH;
@@ -32,13 +33,16 @@ deform_status dfm_order_joints(const int32_t *parents, uint32_t joint_count, dfm
         uint32_t slot = placed_count;
         for (joint = start; joint >= 0 && states[joint] == ON_PATH; joint = parents[joint]) {
             states[joint] = PLACED;
-            (*order)[--slot] = (uint32_t)joint;
+            slot--;
+            (*order)[slot] = (uint32_t)joint;
         }
     }
+    DFM_ASSERT(placed_count == joint_count);
     return DEFORM_OK;
 }
 
 bool dfm_list_children(const int32_t *parents, uint32_t joint_count, dfm_pool *pool,
                        dfm_lists *children) {
+    /* A root's -1 reads as DFM_NONE. */
     return dfm_lists_by_key(children, joint_count, (const uint32_t *)parents, joint_count, pool);
 }

@@ -15,6 +15,7 @@ uint32_t dfm_level_fan(const dfm_level *level, uint32_t corner, uint32_t *first)
     uint32_t count = 1;
     for (uint32_t at = dfm_level_turn(level, *first); at != DFM_NONE && at != *first;
          at = dfm_level_turn(level, at)) {
+        DFM_ASSERT(level->corners[at] == level->corners[corner]);
         count++;
     }
     return count;
@@ -30,7 +31,8 @@ typedef struct edge_record {
 static void link_side(dfm_level *level, uint32_t point, uint32_t side, edge_record *record) {
     level->twins[side] = DFM_NONE;
     if (record->owner != point + 1) {
-        *record = (edge_record){point + 1, side, level->edge_count++};
+        *record = (edge_record){.owner = point + 1, .side = side, .edge = level->edge_count};
+        level->edge_count++;
     } else if (record->side != DFM_NONE && level->twins[record->side] == DFM_NONE &&
                level->corners[record->side] != level->corners[side]) {
         level->twins[side] = record->side;
@@ -45,6 +47,8 @@ static void link_side(dfm_level *level, uint32_t point, uint32_t side, edge_reco
     level->edge_of_corner[side] = record->edge;
 }
 
+/* A point is smooth with no sharp edge and one ring of faces, and on a crease with two sharp
+ * edges. */
 static void classify(dfm_level *level, uint32_t point) {
     const dfm_lists *fans = &level->corners_of_point;
     const uint32_t count = fans->offsets[point + 1] - fans->offsets[point];
@@ -55,15 +59,20 @@ static void classify(dfm_level *level, uint32_t point) {
         const uint32_t side = i % 2 ? dfm_level_previous(level, corner) : corner;
         const uint32_t end = level->corners[i % 2 ? side : dfm_level_next(level, corner)];
         if (level->twins[side] == DFM_NONE && !dfm_is_listed(ends, end_count, end)) {
-            ends[end_count++ % 2] = end;
+            ends[end_count % 2] = end;
+            end_count++;
         }
     }
     uint32_t first = 0;
     const bool is_smooth = end_count == 0 && count > 0 &&
                            dfm_level_fan(level, fans->items[fans->offsets[point]], &first) == count;
-    level->kinds[point] = is_smooth                     ? DFM_SMOOTH
-                          : end_count == 2 && count > 1 ? DFM_CREASE
-                                                        : DFM_CORNER;
+    if (is_smooth) {
+        level->kinds[point] = DFM_SMOOTH;
+    } else if (end_count == 2 && count > 1) {
+        level->kinds[point] = DFM_CREASE;
+    } else {
+        level->kinds[point] = DFM_CORNER;
+    }
 }
 
 bool dfm_level_link(dfm_level *level, dfm_pool *pool) {
@@ -81,11 +90,13 @@ bool dfm_level_link(dfm_level *level, dfm_pool *pool) {
         return false;
     }
     for (uint32_t f = 0; f < level->face_count; f++) {
+        DFM_ASSERT(level->face_offsets[f + 1] - level->face_offsets[f] >= 3);
         for (uint32_t c = level->face_offsets[f]; c < level->face_offsets[f + 1]; c++) {
             level->face_of_corner[c] = f;
         }
     }
     const dfm_lists *fans = &level->corners_of_point;
+    /* Pair the sides: at each corner, the one that leaves it and the one that arrives. */
     for (uint32_t p = 0; p < level->point_count; p++) {
         for (uint32_t i = 2 * fans->offsets[p]; i < 2 * fans->offsets[p + 1]; i++) {
             const uint32_t corner = fans->items[i / 2];
@@ -109,11 +120,14 @@ static void add_face(dfm_level *level, const dfm_weld *weld, const uint32_t *ver
     for (uint32_t k = 0; k < count; k++) {
         const uint32_t point = weld->point_of_vertex[vertices[k]];
         level->corners[end] = point;
-        end += seen[point] != stamp;
+        if (seen[point] != stamp) {
+            end++;
+        }
         seen[point] = stamp;
     }
     if (end - level->face_offsets[level->face_count] >= 3) {
-        level->face_offsets[++level->face_count] = end;
+        level->face_count++;
+        level->face_offsets[level->face_count] = end;
     }
 }
 
@@ -141,9 +155,12 @@ deform_status dfm_level_of_cage(const dfm_polygons *cage, deform_scheme scheme, 
     *level = (dfm_level){.point_count = weld.point_count,
                          .face_offsets = DFM_NEW(pool, uint32_t, triangle_count + 1),
                          .corners = DFM_NEW(pool, uint32_t, 3 * triangle_count)};
-    level->stencils = (dfm_influence_table){
-        weld.point_count, cage->vertex_count, DFM_NEW(pool, uint32_t, (size_t)weld.point_count + 1),
-        weld.vertex_of_point, DFM_NEW(pool, float, weld.point_count)};
+    level->stencils =
+        (dfm_influence_table){.vertex_count = weld.point_count,
+                              .joint_count = cage->vertex_count,
+                              .offsets = DFM_NEW(pool, uint32_t, (size_t)weld.point_count + 1),
+                              .joints = weld.vertex_of_point,
+                              .weights = DFM_NEW(pool, float, weld.point_count)};
     if (!triangles || !seen || !level->face_offsets || !level->corners ||
         !level->stencils.offsets || !level->stencils.weights) {
         return DFM_NO_MEMORY(error);

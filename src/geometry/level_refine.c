@@ -1,4 +1,5 @@
-/* Catmull-Clark and Loop subdivision, one step at a time. */
+/* Subdivision by Catmull and Clark (1978) and by Loop (1987), one step at a time. Each new point is
+ * a row of weights on the cage's vertices: its stencil. */
 #include "core/rows.h"
 #include "core/status.h"
 #include "geometry/level.h"
@@ -28,6 +29,7 @@ static uint32_t end_point(refiner *work) {
     return work->rows.table.vertex_count;
 }
 
+/* The new point on an edge: its two ends and, unless it is sharp, the two faces beside it. */
 static uint32_t edge_child(refiner *work, uint32_t side) {
     const dfm_level *level = work->level;
     uint32_t *child = &work->edge_children[level->edge_of_corner[side]];
@@ -47,6 +49,7 @@ static uint32_t edge_child(refiner *work, uint32_t side) {
     return *child - 1;
 }
 
+/* Where an old point moves to: toward its ring, along its crease, or nowhere. */
 static uint32_t point_child(refiner *work, uint32_t corner) {
     const dfm_level *level = work->level;
     const uint32_t point = level->corners[corner];
@@ -76,7 +79,8 @@ static uint32_t point_child(refiner *work, uint32_t corner) {
 static void add_child(dfm_level *finer, const uint32_t *corners, uint32_t count) {
     const uint32_t first = finer->face_offsets[finer->face_count];
     memcpy(finer->corners + first, corners, count * sizeof *corners);
-    finer->face_offsets[++finer->face_count] = first + count;
+    finer->face_count++;
+    finer->face_offsets[finer->face_count] = first + count;
 }
 
 static void refine_face(refiner *work, uint32_t face) {
@@ -84,6 +88,7 @@ static void refine_face(refiner *work, uint32_t face) {
     const uint32_t first = level->face_offsets[face];
     uint32_t center = 0;
     uint32_t middles[3] = {0};
+    DFM_ASSERT(!work->is_loop || level->face_offsets[face + 1] - first == 3);
     if (!work->is_loop) {
         add_face_center(work, first, 1);
         center = end_point(work) - 1;
@@ -92,8 +97,11 @@ static void refine_face(refiner *work, uint32_t face) {
         const uint32_t tip = point_child(work, c);
         const uint32_t after = edge_child(work, c);
         const uint32_t before = edge_child(work, dfm_level_previous(level, c));
-        add_child(work->finer, (uint32_t[]){tip, after, work->is_loop ? before : center, before},
-                  work->is_loop ? 3 : 4);
+        if (work->is_loop) {
+            add_child(work->finer, (uint32_t[]){tip, after, before}, 3);
+        } else {
+            add_child(work->finer, (uint32_t[]){tip, after, center, before}, 4);
+        }
         middles[(c - first) % 3] = after;
     }
     if (work->is_loop) {
@@ -105,8 +113,9 @@ bool dfm_level_refine(const dfm_level *level, deform_scheme scheme, const bool *
                       dfm_pool *pool, dfm_level *finer) {
     size_t corner_count = 0;
     for (uint32_t f = 0; f < level->face_count; f++) {
-        corner_count +=
-            !wanted || wanted[f] ? level->face_offsets[f + 1] - level->face_offsets[f] : 0;
+        if (!wanted || wanted[f]) {
+            corner_count += level->face_offsets[f + 1] - level->face_offsets[f];
+        }
     }
     const size_t all_points = (size_t)level->point_count + level->edge_count + level->face_count;
     *finer = (dfm_level){.face_offsets = DFM_NEW(pool, uint32_t, corner_count / 3 * 4 + 4),
@@ -127,6 +136,7 @@ bool dfm_level_refine(const dfm_level *level, deform_scheme scheme, const bool *
             refine_face(&work, f);
         }
     }
+    DFM_ASSERT(finer->face_offsets[finer->face_count] == 4 * corner_count);
     finer->stencils = work.rows.table;
     finer->point_count = finer->stencils.vertex_count;
     return !work.rows.failed && dfm_level_link(finer, pool);

@@ -1,4 +1,6 @@
-/* The masks are the dominant left eigenvectors of the subdivision rules around each point. */
+/* A mask weighs a point's ring to give its limit position or a tangent there. The masks are the
+ * dominant left eigenvectors of the subdivision rules around each point (Halstead, Kass and DeRose
+ * 1993). */
 #include "geometry/limit.h"
 
 typedef struct mask_sum {
@@ -57,6 +59,7 @@ static void add_smooth(mask_sum *sum, uint32_t corner, uint32_t valence) {
 
 /* u runs along the crease, and v into the `count` faces that start at `corner`. */
 static void add_crease(mask_sum *sum, uint32_t corner, uint32_t count) {
+    DFM_ASSERT(count > 1);
     const double step = DFM_PI / count;
     const double c = cos(step);
     const double sines = (1 + c) / sin(step);
@@ -103,15 +106,12 @@ static void add_masks(mask_sum *sum, uint32_t point) {
 bool dfm_limit_stencils_build(const dfm_level *level, deform_scheme scheme, dfm_builder *builder,
                               dfm_limit_stencils *stencils) {
     const uint32_t vertex_count = level->stencils.joint_count;
-    mask_sum sum = {level,
-                    scheme == DEFORM_SCHEME_LOOP,
-                    0,
-                    DFM_NEW(&builder->scratch, uint32_t, vertex_count),
-                    DFM_NEW(&builder->scratch, uint32_t, vertex_count),
-                    DFM_NEW(&builder->scratch, dfm_vec3, vertex_count)};
-    *stencils = (dfm_limit_stencils){
-        level->point_count, DFM_NEW(&builder->kept, uint32_t, (size_t)level->point_count + 1), NULL,
-        NULL};
+    mask_sum sum = {.level = level, .is_loop = scheme == DEFORM_SCHEME_LOOP};
+    sum.vertices = DFM_NEW(&builder->scratch, uint32_t, vertex_count);
+    sum.slots = DFM_NEW(&builder->scratch, uint32_t, vertex_count);
+    sum.weights = DFM_NEW(&builder->scratch, dfm_vec3, vertex_count);
+    *stencils = (dfm_limit_stencils){.point_count = level->point_count};
+    stencils->offsets = DFM_NEW(&builder->kept, uint32_t, (size_t)level->point_count + 1);
     size_t capacity = level->stencils.offsets[level->point_count];
     uint32_t *vertices = DFM_NEW(&builder->scratch, uint32_t, capacity);
     float *weights = DFM_NEW(&builder->scratch, float, 3 * capacity);
@@ -132,10 +132,11 @@ bool dfm_limit_stencils_build(const dfm_level *level, deform_scheme scheme, dfm_
                 return false;
             }
         }
-        for (uint32_t k = 0; k < sum.count; k++, total++) {
+        for (uint32_t k = 0; k < sum.count; k++) {
             vertices[total] = sum.vertices[k];
             dfm_vec3_store(weights + 3 * total, sum.weights[k]);
             sum.slots[sum.vertices[k]] = 0;
+            total++;
         }
         sum.count = 0;
         stencils->offsets[p + 1] = (uint32_t)total;

@@ -19,7 +19,11 @@ bool dfm_limit_stencils_build(const dfm_level *level, deform_scheme scheme, dfm_
 /* The position and the two tangents of a point. */
 static inline void dfm_limit_evaluate(const dfm_limit_stencils *stencils, size_t point,
                                       deform_view cage, dfm_vec3 result[3]) {
-    result[0] = result[1] = result[2] = (dfm_vec3){0, 0, 0};
+    DFM_ASSERT(point < stencils->point_count);
+    DFM_ASSERT(stencils->offsets[point] < stencils->offsets[point + 1]);
+    for (size_t k = 0; k < 3; k++) {
+        result[k] = (dfm_vec3){0, 0, 0};
+    }
     /* Measured from one of the vertices, so that the weights' rounding does not grow with the
      * distance from the origin. */
     const dfm_vec3 base = dfm_vec3_at(cage, stencils->vertices[stencils->offsets[point]]);

@@ -17,6 +17,7 @@ static void subtract_row(double *to, const double *from, double factor, size_t c
 }
 
 bool dfm_solve_dense(double *matrix, double *values, size_t n, size_t columns) {
+    /* Eliminate below the diagonal. */
     for (size_t step = 0; step < n; step++) {
         size_t pivot = step;
         for (size_t row = step + 1; row < n; row++) {
@@ -33,6 +34,7 @@ bool dfm_solve_dense(double *matrix, double *values, size_t n, size_t columns) {
             subtract_row(values + row * columns, values + step * columns, factor, columns);
         }
     }
+    /* Substitute back. */
     for (size_t step = n; step-- > 0;) {
         for (size_t k = 0; k < columns; k++) {
             values[step * columns + k] /= matrix[step * n + step];

@@ -8,6 +8,7 @@ static void link_at_point(dfm_net *net, uint32_t point, uint32_t *first_side, ui
     const dfm_lists *fan = &net->corners_of_point;
     for (uint32_t i = fan->offsets[point]; i < fan->offsets[point + 1]; i++) {
         const uint32_t corner = fan->items[i];
+        DFM_ASSERT(net->corners[corner] == point && net->corners[dfm_next_corner(corner)] != point);
         const uint32_t sides[2] = {corner, dfm_previous_corner(corner)};
         const uint32_t ends[2] = {net->corners[dfm_next_corner(corner)], net->corners[sides[1]]};
         for (int k = 0; k < 2; k++) {
@@ -16,7 +17,8 @@ static void link_at_point(dfm_net *net, uint32_t point, uint32_t *first_side, ui
             }
             if (owner[ends[k]] != point + 1) {
                 owner[ends[k]] = point + 1;
-                first_side[ends[k]] = net->across[sides[k]] = sides[k];
+                first_side[ends[k]] = sides[k];
+                net->across[sides[k]] = sides[k];
             } else {
                 net->across[sides[k]] = net->across[first_side[ends[k]]];
                 net->across[first_side[ends[k]]] = sides[k];
@@ -79,6 +81,7 @@ static double sum_angles(const dfm_net *net, uint32_t point) {
 }
 
 bool dfm_net_flatten(dfm_net *net, dfm_pool *pool) {
+    DFM_ASSERT(net->across && net->corners_of_point.count == net->point_count);
     net->flat_sides = DFM_NEW(pool, dfm_flat_side, 3 * (size_t)net->triangle_count);
     net->irregular = DFM_NEW(pool, bool, net->point_count);
     net->excess_angles = DFM_NEW(pool, float, net->point_count);

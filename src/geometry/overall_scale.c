@@ -208,7 +208,9 @@ static bool are_many_probes_rigid(const dfm_scale_probes *probes, const dfm_vec3
         bool is_rigid = true;
         for (size_t k = 0; k < DFM_PROBE_EDGES; k++, edges++) {
             const double rest = probe->squared_lengths[k];
-            is_rigid &= fabs(dfm_dot(*edges, *edges) - rest) < 1e-3 * rest;
+            if (!(fabs(dfm_dot(*edges, *edges) - rest) < 1e-3 * rest)) {
+                is_rigid = false;
+            }
         }
         rigid += is_rigid ? probe->fullness : 0;
         total += probe->fullness;
@@ -241,6 +243,7 @@ static void fit_unscale(const dfm_scale_probes *probes, const dfm_vec3 *edges, d
 }
 
 dfm_affine dfm_find_unscale(const dfm_scale_probes *probes, const float *posed) {
+    DFM_ASSERT(probes->count <= DFM_MOST_PROBES);
     dfm_affine map = dfm_scaling((dfm_vec3){1, 1, 1});
     dfm_vec3 edges[MOST_EDGES];
     if (probes->count == 0) {

@@ -6,13 +6,15 @@
 
 static bool is_regular(const dfm_level *level, uint32_t quad) {
     static const uint32_t regular_fans[] = {[DFM_SMOOTH] = 4, [DFM_CREASE] = 2, [DFM_CORNER] = 1};
-    bool regular = true;
+    DFM_ASSERT(level->face_offsets[quad] == 4 * quad);
     for (uint32_t corner = 4 * quad; corner < 4 * quad + 4; corner++) {
         uint32_t first = 0;
-        regular &= dfm_level_fan(level, corner, &first) ==
-                   regular_fans[level->kinds[level->corners[corner]]];
+        const uint8_t kind = level->kinds[level->corners[corner]];
+        if (dfm_level_fan(level, corner, &first) != regular_fans[kind]) {
+            return false;
+        }
     }
-    return regular;
+    return true;
 }
 
 /* Marks the irregular quads among `in_use`, and in `wanted` those and the ones that touch them. */
@@ -54,8 +56,8 @@ deform_status dfm_patches_build(dfm_patches *patches, const deform_mesh *cage, d
     for (int depth = 0; depth < DFM_PATCH_DEPTH; depth++) {
         const dfm_level *level = &patches->levels[depth];
         const bool is_last = depth + 1 == DFM_PATCH_DEPTH;
-        uint32_t *children = patches->first_children[depth] =
-            DFM_NEW(pool, uint32_t, level->face_count);
+        uint32_t *children = DFM_NEW(pool, uint32_t, level->face_count);
+        patches->first_children[depth] = children;
         bool *irregular = DFM_NEW(pool, bool, level->face_count);
         bool *wanted = DFM_NEW(pool, bool, level->face_count);
         bool *used_below = DFM_NEW(pool, bool, 4 * (size_t)level->face_count);
@@ -64,15 +66,20 @@ deform_status dfm_patches_build(dfm_patches *patches, const deform_mesh *cage, d
             return DFM_NO_MEMORY(error);
         }
         choose_quads(level, in_use, irregular, wanted);
-        for (uint32_t quad = 0, child = 0; quad < level->face_count;
-             child += wanted[quad++] ? 4 : 0) {
+        uint32_t child = 0;
+        for (uint32_t quad = 0; quad < level->face_count; quad++) {
+            DFM_ASSERT(wanted[quad] || !irregular[quad]);
             children[quad] = irregular[quad] ? child : DFM_NONE;
-            memset(used_below + child, irregular[quad], wanted[quad] ? 4 : 0);
+            if (wanted[quad]) {
+                memset(used_below + child, irregular[quad], 4);
+                child += 4;
+            }
         }
         if (!is_last && !dfm_level_refine(level, DEFORM_SCHEME_CATMULL_CLARK, wanted, pool,
                                           &patches->levels[depth + 1])) {
             return DFM_NO_MEMORY(error);
         }
+        DFM_ASSERT(is_last || patches->levels[depth + 1].face_count == child);
         in_use = used_below;
     }
     return DEFORM_OK;
@@ -96,20 +103,35 @@ static void gather_grid(const dfm_level *level, uint32_t quad, uint32_t points[1
     }
 }
 
+/* The corner of its quad that a place is nearest to. */
+static uint32_t quarter_of(dfm_patch_place place) {
+    if (place.v < 0.5) {
+        return place.u >= 0.5 ? 1 : 0;
+    }
+    return place.u >= 0.5 ? 2 : 3;
+}
 dfm_patch_basis dfm_patches_at(const dfm_patches *patches, dfm_patch_place place) {
+    DFM_ASSERT(place.quad < patches->levels[0].face_count);
     dfm_patch_basis basis = {0};
-    double du[2] = {1,
-                    0}; /* The local u and v for a step in the given u; a step in v is its turn. */
+    /* The local u and v for a step in the given u; a step in v is its turn. */
+    double du[2] = {1, 0};
+    /* Descend to a regular quad. Each child starts on its own corner, so the place turns with it.
+     */
     while (basis.level + 1 < DFM_PATCH_DEPTH &&
            patches->first_children[basis.level][place.quad] != DFM_NONE) {
-        const uint32_t child = place.v < 0.5 ? place.u >= 0.5 : 3u - (place.u >= 0.5);
+        const uint32_t child = quarter_of(place);
         for (uint32_t k = 0; k < child; k++) {
             place = (dfm_patch_place){place.quad, place.v, 1 - place.u};
-            memcpy(du, (double[]){du[1], -du[0]}, sizeof du);
+            const double old_u = du[0];
+            du[0] = du[1];
+            du[1] = -old_u;
         }
-        place = (dfm_patch_place){patches->first_children[basis.level++][place.quad] + child,
-                                  2 * place.u, 2 * place.v};
-        memcpy(du, (double[]){2 * du[0], 2 * du[1]}, sizeof du);
+        place.quad = patches->first_children[basis.level][place.quad] + child;
+        place.u *= 2;
+        place.v *= 2;
+        du[0] *= 2;
+        du[1] *= 2;
+        basis.level++;
     }
     const dfm_level *level = &patches->levels[basis.level];
     const uint32_t *twins = level->twins + 4 * (size_t)place.quad;
@@ -121,6 +143,7 @@ dfm_patch_basis dfm_patches_at(const dfm_patches *patches, dfm_patch_place place
                       along_u[0], along_u[1]);
     dfm_bspline_basis(place.v, is_tiny || twins[0] == DFM_NONE, is_tiny || twins[2] == DFM_NONE,
                       along_v[0], along_v[1]);
+    /* Sum the patch's 16 control points. */
     gather_grid(level, place.quad, basis.points);
     for (int i = 0; i < 16; i++) {
         const dfm_vec3 point = patches->positions[basis.level][basis.points[i]];

@@ -25,6 +25,7 @@ bool dfm_patches_sample(dfm_patches *patches, dfm_pool *pool) {
             next += 6;
         }
     }
+    DFM_ASSERT(next == corners + quad_count * 3 * TRIANGLES_PER_QUAD);
     return dfm_tree_build(
         &patches->samples,
         (dfm_shapes){positions, corners, 3, (uint32_t)quad_count * TRIANGLES_PER_QUAD}, pool);

@@ -4,17 +4,19 @@ static double size_of(const dfm_vec3 axes[3]) {
     return sqrt(dfm_dot(axes[0], axes[0]) + dfm_dot(axes[1], axes[1]) + dfm_dot(axes[2], axes[2]));
 }
 
-/* Newton's iteration for the polar factor, with both terms scaled to one size. With cofactors in
- * place of the inverse transpose, it also completes a matrix that is flat along one axis. */
+/* Newton's iteration for the polar factor (Higham 1986), with both terms scaled to one size. With
+ * cofactors in place of the inverse transpose, it also completes a matrix that is flat along one
+ * axis. */
 dfm_quat dfm_nearest_rotation(dfm_affine m) {
     dfm_vec3 *axes = m.axes;
     if (dfm_dot(axes[0], dfm_cross(axes[1], axes[2])) < 0) {
         /* A mirror goes to the stretch along the axis that has turned the most. */
         const double cosines[3] = {axes[0].x / dfm_length(axes[0]), axes[1].y / dfm_length(axes[1]),
                                    axes[2].z / dfm_length(axes[2])};
-        const int axis = cosines[0] <= cosines[1] && cosines[0] <= cosines[2] ? 0
-                         : cosines[1] <= cosines[2]                           ? 1
-                                                                              : 2;
+        int axis = cosines[1] <= cosines[2] ? 1 : 2;
+        if (cosines[0] <= cosines[1] && cosines[0] <= cosines[2]) {
+            axis = 0;
+        }
         axes[axis] = dfm_scale(axes[axis], -1);
     }
     for (int step = 0; step < 32; step++) {

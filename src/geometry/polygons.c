@@ -59,6 +59,7 @@ deform_status dfm_read_polygons(const deform_mesh *mesh, const char *name, dfm_p
         polygons->face_offsets[f + 1] =
             polygons->face_offsets[f] + (own.face_sizes ? own.face_sizes[f] : 3);
     }
+    DFM_ASSERT(polygons->face_offsets[own.face_count] == corner_count);
     for (uint32_t c = 0; c < corner_count; c++) {
         polygons->corners[c] = dfm_read_index(own.indices, own.index_format, c);
         if (polygons->corners[c] >= own.vertex_count) {
@@ -70,6 +71,7 @@ deform_status dfm_read_polygons(const deform_mesh *mesh, const char *name, dfm_p
 }
 
 dfm_vec3 dfm_face_area_vector(const dfm_polygons *polygons, uint32_t face) {
+    DFM_ASSERT(face < polygons->face_count);
     const uint32_t *corners = polygons->corners;
     const uint32_t first = polygons->face_offsets[face];
     const dfm_vec3 origin = polygons->positions[corners[first]];

@@ -18,6 +18,7 @@ static void slide(const dfm_shapes *shapes, const dfm_vec3 *normals, dfm_vec3 ta
                               normals[corners[0]]};
     dfm_vec3 at = {hit->shares[1], hit->shares[2], 0}; /* The third is the height. */
     at.z = dfm_dot(dfm_sub(target, hit->position), dfm_apply(leans, at));
+    /* Newton's method on place + height * normal = target. */
     for (int step = 0; step < NEWTON_STEPS; step++) {
         const dfm_vec3 normal = dfm_apply(leans, at);
         const dfm_affine near = {{dfm_add(places.axes[0], dfm_scale(leans.axes[0], at.z)),
@@ -30,6 +31,7 @@ static void slide(const dfm_shapes *shapes, const dfm_vec3 *normals, dfm_vec3 ta
 
 dfm_nearest dfm_project_smoothly(const dfm_tree *triangles, const dfm_vec3 *normals,
                                  dfm_vec3 position) {
+    DFM_ASSERT(triangles->shapes.width == 3);
     const dfm_nearest closest = dfm_tree_nearest(triangles, position, NULL, NULL);
     const double width = dfm_distance(dfm_shape_corner(&triangles->shapes, closest.item, 0),
                                       dfm_shape_corner(&triangles->shapes, closest.item, 1));

@@ -60,7 +60,8 @@ static inline dfm_quat dfm_quat_between(dfm_vec3 from, dfm_vec3 to) {
                      : (dfm_quat){dfm_perpendicular(from), 0};
 }
 
-/* Of a rotation matrix, from whichever of its four forms is the best conditioned. */
+/* Of a rotation matrix, from whichever of its four forms is the best conditioned (Shepperd 1978).
+ */
 static inline dfm_quat dfm_quat_of_axes(const dfm_vec3 m[3]) {
     const dfm_vec3 turn = {m[1].z - m[2].y, m[2].x - m[0].z, m[0].y - m[1].x};
     const double trace = m[0].x + m[1].y + m[2].z;

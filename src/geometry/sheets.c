@@ -82,12 +82,10 @@ static bool stands_on_larger_sheet(const sheet_finder *finder, const uint32_t *t
 }
 
 int8_t *dfm_find_facing(const dfm_net *net, dfm_pool *pool) {
-    sheet_finder finder = {net,
-                           DFM_NEW(pool, int8_t, net->triangle_count),
-                           DFM_NEW(pool, uint32_t, net->triangle_count),
-                           0,
-                           DFM_NEW(pool, uint32_t, net->triangle_count),
-                           {0, 0, 0}};
+    sheet_finder finder = {.net = net};
+    finder.facing = DFM_NEW(pool, int8_t, net->triangle_count);
+    finder.visited = DFM_NEW(pool, uint32_t, net->triangle_count);
+    finder.sheet_sizes = DFM_NEW(pool, uint32_t, net->triangle_count);
     if (!finder.facing || !finder.visited || !finder.sheet_sizes) {
         return NULL;
     }
@@ -96,6 +94,7 @@ int8_t *dfm_find_facing(const dfm_net *net, dfm_pool *pool) {
         finder.middle =
             dfm_add(finder.middle, dfm_scale(position, 1 / (3.0 * net->triangle_count)));
     }
+    /* Wind each sheet one way, and turn that way outward. */
     for (uint32_t t = 0; t < net->triangle_count; t++) {
         if (finder.facing[t] == 0) {
             const uint32_t first = finder.visited_count;
@@ -103,6 +102,8 @@ int8_t *dfm_find_facing(const dfm_net *net, dfm_pool *pool) {
             turn_outward(&finder, finder.visited + first, finder.visited_count - first);
         }
     }
+    DFM_ASSERT(finder.visited_count == net->triangle_count);
+    /* Mark the flaps. */
     for (const uint32_t *sheet = finder.visited; sheet < finder.visited + net->triangle_count;
          sheet += finder.sheet_sizes[*sheet]) {
         const uint32_t count = finder.sheet_sizes[*sheet];

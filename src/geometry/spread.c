@@ -18,8 +18,12 @@ static uint32_t farthest_from(const dfm_vec3 *positions, const uint32_t *items, 
 
 dfm_spread dfm_find_spread(const dfm_vec3 *positions, const uint32_t *items, uint32_t count,
                            dfm_vec3 normal) {
+    DFM_ASSERT(count > 0);
     const uint32_t back = farthest_from(positions, items, count, items[0]);
-    dfm_spread spread = {back, farthest_from(positions, items, count, back), back, back};
+    dfm_spread spread = {.back = back,
+                         .front = farthest_from(positions, items, count, back),
+                         .right = back,
+                         .left = back};
     const dfm_vec3 leftward = dfm_cross(normal, dfm_sub(positions[spread.front], positions[back]));
     double least = 0;
     double most = 0;

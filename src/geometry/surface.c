@@ -35,7 +35,9 @@ static bool leads_a_polygon_side(const deform_surface *surface, uint32_t side) {
         if (other < side) {
             return false;
         }
-        is_diagonal &= surface->face_of_triangle[other / 3] == surface->face_of_triangle[side / 3];
+        if (surface->face_of_triangle[other / 3] != surface->face_of_triangle[side / 3]) {
+            is_diagonal = false;
+        }
     }
     return !is_diagonal;
 }
@@ -65,8 +67,7 @@ static bool connect_points(deform_surface *surface, dfm_builder *builder) {
     dfm_pool *pool = &builder->kept;
     const bool *is_edge = choose_edges(surface, &builder->scratch);
     for (int pass = 0; pass < 2; pass++) {
-        if (!is_edge || !(pass == 0 ? dfm_lists_begin(&surface->neighbors, net->point_count, pool)
-                                    : dfm_lists_allocate(&surface->neighbors, pool))) {
+        if (!is_edge || !dfm_lists_start_pass(&surface->neighbors, pass, net->point_count, pool)) {
             return false;
         }
         for (uint32_t side = 0; side < 3 * net->triangle_count; side++) {

@@ -9,6 +9,7 @@
 enum { POSITIONS_PER_TASK = 256 };
 
 deform_surface_hit dfm_surface_hit(const deform_surface *surface, dfm_vec3 position) {
+    DFM_ASSERT(surface->vertex_count > 0);
     const bool has_faces = surface->net.triangle_count > 0;
     const dfm_nearest nearest = dfm_tree_nearest(
         has_faces ? &surface->triangle_tree : &surface->point_tree, position, NULL, NULL);
@@ -82,14 +83,17 @@ static uint32_t select_vertices(const deform_surface *surface,
     uint32_t found = 0;
     uint32_t stack[DFM_TREE_MAX_DEPTH];
     stack[0] = 0;
-    for (size_t depth = tree->nodes ? 1 : 0; depth > 0;) {
-        const dfm_tree_node *node = &tree->nodes[stack[--depth]];
+    size_t depth = tree->nodes ? 1 : 0;
+    while (depth > 0) {
+        depth--;
+        const dfm_tree_node *node = &tree->nodes[stack[depth]];
         const dfm_vec3 low = dfm_vec3_of(node->box.min);
         const dfm_vec3 middle = dfm_lerp(low, dfm_vec3_of(node->box.max), 0.5);
         if (distance_outside(job, into_box, middle) > dfm_distance(low, middle) + tolerance) {
             continue;
         }
         if (node->child) {
+            DFM_ASSERT(depth + 2 <= DFM_TREE_MAX_DEPTH);
             stack[depth++] = node->child + 1;
             stack[depth++] = node->child;
             continue;
@@ -100,10 +104,11 @@ static uint32_t select_vertices(const deform_surface *surface,
             const bool inside =
                 distance_outside(job, into_box, surface->net.positions[*point]) <= tolerance;
             for (uint32_t i = copies->offsets[*point]; inside && i < copies->offsets[*point + 1];
-                 i++, found++) {
+                 i++) {
                 if (found < job->capacity) {
                     job->vertices[found] = copies->items[i];
                 }
+                found++;
             }
         }
     }

@@ -62,7 +62,9 @@ static bool drop_collapsed_and_repeated(triangle_list *list, uint32_t point_coun
         const uint32_t count = by_lowest.offsets[p + 1] - by_lowest.offsets[p];
         dfm_sort(items, keys, count, signature_precedes, list->points);
         for (uint32_t i = 1; i < count; i++) {
-            list->dropped[items[i]] |= !signature_precedes(list->points, items[i - 1], items[i]);
+            if (!signature_precedes(list->points, items[i - 1], items[i])) {
+                list->dropped[items[i]] = true;
+            }
         }
     }
     compact(list);
@@ -88,7 +90,7 @@ static bool drop_slivers(triangle_list *list, dfm_net net, dfm_pool *scratch) {
     bool any = false;
     for (uint32_t t = 0; t < list->count; t++) {
         list->dropped[t] = is_sliver(&net, t);
-        any |= list->dropped[t];
+        any = any || list->dropped[t];
     }
     if (any && !dfm_net_link(&net, scratch, scratch)) {
         return false;
@@ -96,9 +98,11 @@ static bool drop_slivers(triangle_list *list, dfm_net net, dfm_pool *scratch) {
     for (uint32_t t = 0; any && t < list->count; t++) {
         bool stitches = true;
         for (uint32_t side = 3 * t; side < 3 * t + 3; side++) {
-            stitches &= net.across[side] != side && net.across[net.across[side]] == side;
+            stitches = stitches && net.across[side] != side && net.across[net.across[side]] == side;
         }
-        list->dropped[t] &= !stitches;
+        if (stitches) {
+            list->dropped[t] = false;
+        }
     }
     compact(list);
     return true;
@@ -106,10 +110,11 @@ static bool drop_slivers(triangle_list *list, dfm_net net, dfm_pool *scratch) {
 
 bool dfm_choose_triangles(deform_surface *surface, const dfm_polygons *mesh, dfm_builder *builder) {
     const size_t count = dfm_triangle_count(mesh);
-    const triangle_list all = {(uint32_t)count, DFM_NEW(&builder->kept, uint32_t, 3 * count),
-                               DFM_NEW(&builder->kept, uint32_t, 3 * count),
-                               DFM_NEW(&builder->kept, uint32_t, count),
-                               DFM_NEW(&builder->scratch, bool, count)};
+    triangle_list all = {.count = (uint32_t)count};
+    all.vertices = DFM_NEW(&builder->kept, uint32_t, 3 * count);
+    all.points = DFM_NEW(&builder->kept, uint32_t, 3 * count);
+    all.faces = DFM_NEW(&builder->kept, uint32_t, count);
+    all.dropped = DFM_NEW(&builder->scratch, bool, count);
     if (!all.vertices || !all.points || !all.faces || !all.dropped) {
         return false;
     }
@@ -117,11 +122,13 @@ bool dfm_choose_triangles(deform_surface *surface, const dfm_polygons *mesh, dfm
     for (size_t corner = 0; corner < 3 * count; corner++) {
         all.points[corner] = surface->point_of_vertex[all.vertices[corner]];
     }
-    for (uint32_t f = 0, t = 0; f < mesh->face_count; f++) {
+    uint32_t t = 0;
+    for (uint32_t f = 0; f < mesh->face_count; f++) {
         for (uint32_t c = mesh->face_offsets[f] + 2; c < mesh->face_offsets[f + 1]; c++) {
             all.faces[t++] = f;
         }
     }
+    DFM_ASSERT(t == count);
     triangle_list list = all;
     if (!drop_collapsed_and_repeated(&list, surface->net.point_count, &builder->scratch) ||
         !drop_slivers(&list, surface->net, &builder->scratch)) {

@@ -1,5 +1,6 @@
-/* Building: shapes are sorted along a Morton curve, and each node is cut at the first bit in which
- * its codes differ. A crowd that shares one code is sorted again within its own box. */
+/* Building, as by Lauterbach et al. (2009): shapes are sorted along a Morton curve, and each node
+ * is cut at the first bit in which its codes differ. A crowd that shares one code is sorted again
+ * within its own box. */
 #include "geometry/tree.h"
 
 #include "core/lists.h"
@@ -38,6 +39,7 @@ static uint32_t every_third_bit(double cell) {
 
 static void sort_along_curve(const dfm_shapes *shapes, uint64_t *entries, uint64_t *spare,
                              uint32_t count) {
+    /* Fit a grid of cubes to the centres. */
     dfm_vec3 low = corner_sum(shapes, entries[0]);
     dfm_vec3 high = low;
     for (uint32_t i = 1; i < count; i++) {
@@ -47,6 +49,7 @@ static void sort_along_curve(const dfm_shapes *shapes, uint64_t *entries, uint64
     }
     const double extent = dfm_max(high.x - low.x, dfm_max(high.y - low.y, high.z - low.z));
     const double cells_per_unit = extent > 1e-200 ? (CELLS - 0.5) / extent : 0;
+    /* Find each centre's code, and count the values of its three digits. */
     uint32_t starts[3][CELLS] = {{0}};
     for (uint32_t i = 0; i < count; i++) {
         const dfm_vec3 cell =
@@ -58,12 +61,14 @@ static void sort_along_curve(const dfm_shapes *shapes, uint64_t *entries, uint64
             starts[digit][code >> AXIS_BITS * digit & (CELLS - 1)]++;
         }
     }
+    /* Radix sort, from `spare` to `entries`, back, and there again. */
     for (int digit = 0; digit < 3; digit++) {
         const uint64_t *from = digit == 1 ? entries : spare;
         uint64_t *to = digit == 1 ? spare : entries;
         dfm_counts_to_starts(starts[digit], CELLS);
         for (uint32_t i = 0; i < count; i++) {
-            to[starts[digit][from[i] >> (32 + AXIS_BITS * digit) & (CELLS - 1)]++] = from[i];
+            const uint64_t value = (from[i] >> (32 + AXIS_BITS * digit)) & (CELLS - 1);
+            to[starts[digit][value]++] = from[i];
         }
     }
 }
@@ -90,6 +95,7 @@ static uint32_t find_split(const uint64_t *entries, uint32_t count) {
 static void plan_node(tree_builder *builder, uint32_t first, uint32_t count, int depth,
                       bool may_sort) {
     uint64_t *entries = builder->entries + first;
+    DFM_ASSERT(depth < DFM_TREE_MAX_DEPTH);
     if (count <= LEAF_SIZE) {
         return;
     }
@@ -99,6 +105,7 @@ static void plan_node(tree_builder *builder, uint32_t first, uint32_t count, int
         may_sort = differing_bits(entries[0], entries[count - 1]) != 0;
     }
     const uint32_t left = depth < MAX_SPATIAL_DEPTH ? find_split(entries, count) : count / 2;
+    DFM_ASSERT(left > 0 && left < count);
     builder->splits[builder->split_count++] = left;
     plan_node(builder, first, left, depth + 1, may_sort);
     plan_node(builder, first + left, count - left, depth + 1, may_sort);
@@ -143,9 +150,10 @@ static void fill_node(tree_builder *builder, dfm_tree_node *node, uint32_t first
 
 static bool build(dfm_tree *tree, dfm_pool *pool, dfm_pool *scratch) {
     const uint32_t count = tree->shapes.count;
-    tree_builder builder = {tree, DFM_NEW(scratch, uint64_t, count),
-                            DFM_NEW(scratch, uint64_t, count), DFM_NEW(scratch, uint32_t, count),
-                            0};
+    tree_builder builder = {.tree = tree};
+    builder.entries = DFM_NEW(scratch, uint64_t, count);
+    builder.spare = DFM_NEW(scratch, uint64_t, count);
+    builder.splits = DFM_NEW(scratch, uint32_t, count);
     tree->items = DFM_NEW(pool, uint32_t, count);
     if (!builder.entries || !builder.spare || !builder.splits || !tree->items) {
         return false;
@@ -153,6 +161,7 @@ static bool build(dfm_tree *tree, dfm_pool *pool, dfm_pool *scratch) {
     for (uint32_t i = 0; i < count; i++) {
         builder.entries[i] = i;
     }
+    /* Plan the splits first, which tells how many nodes to allocate. */
     plan_node(&builder, 0, count, 0, true);
     tree->nodes = DFM_NEW(pool, dfm_tree_node, 1 + 2 * (size_t)builder.split_count);
     if (!tree->nodes) {
@@ -161,12 +170,15 @@ static bool build(dfm_tree *tree, dfm_pool *pool, dfm_pool *scratch) {
     for (uint32_t i = 0; i < count; i++) {
         tree->items[i] = (uint32_t)builder.entries[i];
     }
+    const uint32_t planned = builder.split_count;
     builder.split_count = 0;
     fill_node(&builder, tree->nodes, 0, count);
+    DFM_ASSERT(builder.split_count == planned);
     return true;
 }
 
 bool dfm_tree_build(dfm_tree *tree, dfm_shapes shapes, dfm_pool *pool) {
+    DFM_ASSERT(shapes.width >= 1 && shapes.width <= 3);
     *tree = (dfm_tree){.shapes = shapes};
     dfm_pool scratch = {.allocator = pool->allocator};
     const bool built = shapes.count == 0 || build(tree, pool, &scratch);

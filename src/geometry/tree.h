@@ -30,6 +30,7 @@ typedef struct dfm_tree {
 } dfm_tree;
 
 static inline dfm_vec3 dfm_shape_corner(const dfm_shapes *shapes, size_t shape, size_t corner) {
+    DFM_ASSERT(shape < shapes->count && corner < shapes->width);
     const size_t slot = shape * shapes->width + corner;
     return shapes->positions[shapes->corners ? shapes->corners[slot] : slot];
 }
@@ -70,7 +71,10 @@ static inline double dfm_segment_share(dfm_vec3 a, dfm_vec3 b, dfm_vec3 position
     const dfm_vec3 along = dfm_sub(b, a);
     const double reach = dfm_dot(dfm_sub(position, a), along);
     const double length_squared = dfm_dot(along, along);
-    return reach <= 0 ? 0 : reach >= length_squared ? 1 : reach / length_squared;
+    if (reach <= 0) {
+        return 0;
+    }
+    return reach >= length_squared ? 1 : reach / length_squared;
 }
 
 static inline double dfm_segment_distance(dfm_vec3 a, dfm_vec3 b, dfm_vec3 position) {

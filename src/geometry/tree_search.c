@@ -46,6 +46,8 @@ static void consider_shape(dfm_nearest *best, const dfm_shapes *shapes, uint32_t
     const dfm_vec3 offset = dfm_sub(position, corners[0]);
     const dfm_vec3 normal = dfm_cross(u, v);
     const double area = dfm_dot(normal, normal);
+    /* Project onto the triangle's plane. Outside it, the nearest place is on a side that faces
+     * there. */
     double shares[3] = {-1, -1, -1};
     if (area > 0) {
         shares[1] = dfm_dot(dfm_cross(offset, v), normal) / area;
@@ -76,8 +78,10 @@ dfm_nearest dfm_tree_nearest_within(const dfm_tree *tree, dfm_vec3 position, dou
     } stack[DFM_TREE_MAX_DEPTH];
     stack[0].node = tree->nodes;
     stack[0].squared = 0;
-    for (size_t depth = tree->nodes ? 1 : 0; depth > 0;) {
-        const dfm_tree_node *node = stack[--depth].node;
+    size_t depth = tree->nodes ? 1 : 0;
+    while (depth > 0) {
+        depth--;
+        const dfm_tree_node *node = stack[depth].node;
         if (stack[depth].squared > best.distance ||
             (skip && skip(context, tree, node->first, node->count))) {
             continue;
@@ -86,11 +90,15 @@ dfm_nearest dfm_tree_nearest_within(const dfm_tree *tree, dfm_vec3 position, dou
             const dfm_tree_node *children = tree->nodes + node->child;
             const double squared[2] = {dfm_box_distance_squared(&children[0].box, position),
                                        dfm_box_distance_squared(&children[1].box, position)};
-            const int farther = squared[1] > squared[0];
-            for (int k = 0; k < 2; k++) {
-                stack[depth].node = &children[farther ^ k];
-                stack[depth++].squared = squared[farther ^ k];
-            }
+            /* The nearer child goes on top, as what it finds may spare the other's search. */
+            const int farther = squared[1] > squared[0] ? 1 : 0;
+            const int nearer = 1 - farther;
+            DFM_ASSERT(depth + 2 <= DFM_TREE_MAX_DEPTH);
+            stack[depth].node = &children[farther];
+            stack[depth].squared = squared[farther];
+            stack[depth + 1].node = &children[nearer];
+            stack[depth + 1].squared = squared[nearer];
+            depth += 2;
             continue;
         }
         for (uint32_t slot = node->first; slot < node->first + node->count; slot++) {
@@ -115,8 +123,8 @@ static bool way_meets_box(const deform_box *box, const double from[3], const dou
     return enter <= leave;
 }
 
-/* The share of the step at which it meets the triangle, or infinity. Triangles are widened a
- * little, so that no way slips between two. */
+/* The share of the step at which it meets the triangle, or infinity (Moller and Trumbore 1997).
+ * Triangles are widened a little, so that no way slips between two. */
 static double meet_triangle(const dfm_shapes *shapes, uint32_t item, dfm_vec3 from, dfm_vec3 step) {
     const double slack = 1e-6;
     const dfm_vec3 origin = dfm_shape_corner(shapes, item, 0);
@@ -145,12 +153,15 @@ DFM_INLINE double follow_way(const dfm_tree *tree, dfm_vec3 from, dfm_vec3 to, d
                                 step.z != 0 ? 1 / step.z : 1e200};
     uint32_t stack[DFM_TREE_MAX_DEPTH];
     stack[0] = 0;
-    for (size_t depth = tree->nodes ? 1 : 0; depth > 0;) {
-        const dfm_tree_node *node = &tree->nodes[stack[--depth]];
+    size_t depth = tree->nodes ? 1 : 0;
+    while (depth > 0) {
+        depth--;
+        const dfm_tree_node *node = &tree->nodes[stack[depth]];
         if (!way_meets_box(&node->box, origin, per_step, dfm_min(first, 1))) {
             continue;
         }
         if (node->child) {
+            DFM_ASSERT(depth + 2 <= DFM_TREE_MAX_DEPTH);
             stack[depth++] = node->child;
             stack[depth++] = node->child + 1;
             continue;

@@ -44,6 +44,7 @@ static bool is_ear(const outline *face, uint32_t a, uint32_t b, uint32_t c) {
 
 /* Clips ears until a triangle is left or a whole lap finds none. */
 static uint32_t *clip_ears(outline *face, uint32_t *remaining, uint32_t *out) {
+    DFM_ASSERT(face->count <= MAX_CLIPPED_CORNERS);
     memcpy(remaining, face->corners, face->count * sizeof *remaining);
     face->corners = remaining;
     for (uint32_t at = 0, misses = 0; face->count > 3 && misses < face->count;
@@ -64,20 +65,25 @@ static uint32_t *clip_ears(outline *face, uint32_t *remaining, uint32_t *out) {
 
 void dfm_triangulate(const dfm_polygons *mesh, uint32_t *triangles) {
     uint32_t remaining[MAX_CLIPPED_CORNERS];
+    const uint32_t *const start = triangles;
     for (uint32_t f = 0; f < mesh->face_count; f++) {
         outline face = {.positions = mesh->positions,
                         .corners = mesh->corners + mesh->face_offsets[f],
                         .count = mesh->face_offsets[f + 1] - mesh->face_offsets[f]};
         if (face.count > 3 && face.count <= MAX_CLIPPED_CORNERS) {
             face.normal = dfm_face_area_vector(mesh, f);
-            triangles = fan_folds(&face) ? clip_ears(&face, remaining, triangles) : triangles;
+            if (fan_folds(&face)) {
+                triangles = clip_ears(&face, remaining, triangles);
+            }
         }
+        /* Fan out what is left. */
         for (uint32_t i = 1; i + 1 < face.count; i++) {
             *triangles++ = face.corners[0];
             *triangles++ = face.corners[i];
             *triangles++ = face.corners[i + 1];
         }
     }
+    DFM_ASSERT((size_t)(triangles - start) == 3 * (size_t)dfm_triangle_count(mesh));
 }
 
 deform_status deform_triangulate(const deform_triangulate_job *job, deform_error *error) {

@@ -51,7 +51,8 @@ static void add_or_cancel(side_lists *lists, uint32_t from, uint32_t to) {
         link = &lists->sides[*link].next;
     }
     if (from != to) {
-        lists->sides[++lists->count] = (side){to, lists->first_of_vertex[from]};
+        lists->count++;
+        lists->sides[lists->count] = (side){.to = to, .next = lists->first_of_vertex[from]};
         lists->first_of_vertex[from] = lists->count;
     }
 }
@@ -63,11 +64,14 @@ static uint32_t append_loop(side_lists *lists, uint32_t start, uint32_t *walk, u
         return length;
     }
     walk[length++] = start;
-    for (uint32_t at = start; lists->first_of_vertex[at];) {
+    uint32_t at = start;
+    while (lists->first_of_vertex[at]) {
         const side taken = lists->sides[lists->first_of_vertex[at]];
         lists->first_of_vertex[at] = taken.next;
-        walk[length++] = at = taken.to;
+        at = taken.to;
+        walk[length++] = at;
     }
+    DFM_ASSERT(at == start);
     if (start != walk[0]) {
         walk[length++] = walk[0];
     }
@@ -90,6 +94,7 @@ static uint32_t walk_around(const wedge *wedges, const uint32_t *corners, uint32
             length = append_loop(lists, wedges[corners[i]].vertices[k], walk, length);
         }
     }
+    DFM_ASSERT(length <= (uint64_t)MAX_STEPS_PER_WEDGE * count);
     return length > 0 ? length - 1 : 0;
 }
 

@@ -115,6 +115,7 @@ deform_status dfm_weld_vertices(const dfm_polygons *mesh, double tolerance, dfm_
     grid.radius = tolerance < 0 ? -1 : tolerance * weld->model_size;
     const double cell_size = CELL_IN_TOLERANCES * dfm_max(tolerance, 1e-9) * weld->model_size;
     grid.cells_per_unit = cell_size > 0 ? 1 / cell_size : 1e100;
+    /* The vertices of faces first, then the unused ones. */
     for (int pass = 0; pass < 2; pass++) {
         for (uint32_t v = 0; v < mesh->vertex_count; v++) {
             if (used[v] == (pass == 0)) {
@@ -122,5 +123,6 @@ deform_status dfm_weld_vertices(const dfm_polygons *mesh, double tolerance, dfm_
             }
         }
     }
+    DFM_ASSERT(weld->point_count <= mesh->vertex_count);
     return DEFORM_OK;
 }

@@ -26,6 +26,7 @@ bool dfm_survey_begin(dfm_block_survey *survey, const dfm_influence_table *table
 void dfm_survey_block(dfm_block_survey *survey, uint32_t block) {
     const dfm_influence_table *table = survey->table;
     const uint32_t first = block * survey->lanes;
+    DFM_ASSERT(first < table->vertex_count);
     survey->first_vertex = first;
     survey->end_vertex =
         table->vertex_count - first < survey->lanes ? table->vertex_count : first + survey->lanes;
@@ -64,10 +65,13 @@ static bool fits_newest_shortlist(const dfm_block_survey *survey, const dfm_bloc
 }
 
 static uint32_t add_to_shortlist(const dfm_block_survey *survey, dfm_block_forms *plan) {
-    plan->shortlist_count += !fits_newest_shortlist(survey, plan);
+    if (!fits_newest_shortlist(survey, plan)) {
+        plan->shortlist_count++;
+    }
     dfm_shortlist *list = &plan->shortlists[plan->shortlist_count - 1];
     for (uint32_t k = 0; k < survey->joint_count; k++) {
         if (dfm_shortlist_place(list, survey->joints[k]) == list->count) {
+            DFM_ASSERT(list->count < DFM_SHORTLIST_LENGTH);
             list->offsets[list->count++] = survey->joints[k] * DFM_FRAME_FLOATS;
         }
     }
@@ -103,10 +107,13 @@ static void find_offers(dfm_block_survey *survey, uint32_t block_count, bool is_
 static void accept_offers(const listing_offer *offers, uint32_t block_count,
                           dfm_block_forms *plan) {
     uint32_t kept = 0;
-    for (uint32_t list = 0, first = 0, end = 0; list < plan->shortlist_count; list++, first = end) {
+    uint32_t end = 0;
+    for (uint32_t list = 0; list < plan->shortlist_count; list++) {
+        const uint32_t first = end;
         uint64_t saving = 0;
         while (end < block_count && (!offers[end].saving || plan->forms[end].shortlist == list)) {
-            saving += offers[end++].saving;
+            saving += offers[end].saving;
+            end++;
         }
         if (saving <= SHORTLIST_COST) {
             continue;

@@ -1,8 +1,9 @@
-/* Choosing the cheapest form for each block of weight_blocks.h. */
+/* Choosing the cheapest form for each block, among those of block_codes.h. */
 #ifndef DFM_BLOCK_FORMS_H
 #define DFM_BLOCK_FORMS_H
 
-#include "kernel/weight_blocks.h"
+#include "core/influence_table.h"
+#include "kernel/block_codes.h"
 
 /* What one block's vertices use. */
 typedef struct dfm_block_survey {

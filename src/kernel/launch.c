@@ -20,6 +20,7 @@ static uint32_t block_start(const dfm_launch *launch, uint32_t vertex) {
 
 static void run_blocks(const dfm_launch *launch, const dfm_streams *streams, uint32_t first,
                        uint32_t end) {
+    DFM_ASSERT(first % launch->lanes == 0 && end % launch->lanes == 0 && first <= end);
     launch->kernel(launch->arguments, streams, first / launch->lanes,
                    (end - first) / launch->lanes);
 }
@@ -45,6 +46,7 @@ static void run_whole_blocks(const dfm_launch *launch, uint32_t first, uint32_t 
 
 /* Of 4, 8, 12 or 16 bytes. Two moves that may overlap are quicker than a call. */
 DFM_INLINE void copy_element(char *to, const char *from, size_t size) {
+    DFM_ASSERT(size == 4 || size == 8 || size == 12 || size == 16);
     if (size == 4) {
         memcpy(to, from, 4);
     } else {
@@ -88,6 +90,7 @@ DFM_INLINE void deliver_output(const staged_run *run, deform_buffer staged, defo
 DFM_INLINE void run_staged(const dfm_launch *launch, staged_run run) {
     char inputs[DFM_ATTRIBUTE_COUNT][STAGED_VERTICES * MAX_ELEMENT_SIZE];
     char outputs[DFM_ATTRIBUTE_COUNT][STAGED_VERTICES * MAX_ELEMENT_SIZE];
+    DFM_ASSERT(run.end - run.start <= STAGED_VERTICES);
     const dfm_streams *host = launch->streams;
     dfm_streams streams;
     streams.outgrows_cache = false;
@@ -113,9 +116,12 @@ DFM_INLINE void run_staged(const dfm_launch *launch, staged_run run) {
 }
 
 DFM_NOINLINE static void run_cut_blocks(const dfm_launch *launch, uint32_t first, uint32_t end) {
-    run_staged(launch, (staged_run){first - launch->streams->base_vertex, end - first, NULL, first,
-                                    block_start(launch, first),
-                                    block_start(launch, end + launch->lanes - 1)});
+    const staged_run run = {.element = first - launch->streams->base_vertex,
+                            .count = end - first,
+                            .first_vertex = first,
+                            .start = block_start(launch, first),
+                            .end = block_start(launch, end + launch->lanes - 1)};
+    run_staged(launch, run);
 }
 
 static void run_range(const void *context, deform_range range) {
@@ -144,7 +150,11 @@ static void run_range(const void *context, deform_range range) {
 static staged_run next_run(const dfm_launch *launch, size_t first, size_t end, bool has_input) {
     const uint32_t *vertices = launch->streams->list + first;
     const uint32_t start = block_start(launch, vertices[0]);
-    staged_run run = {first, 1, vertices, 0, start, start + launch->lanes};
+    staged_run run = {.element = first,
+                      .count = 1,
+                      .vertices = vertices,
+                      .start = start,
+                      .end = start + launch->lanes};
     for (; first + run.count < end; run.count++) {
         const uint32_t vertex = vertices[run.count];
         const uint32_t lowest = has_input ? vertices[run.count - 1] + 1 : start;
@@ -186,6 +196,8 @@ static void run_in_tasks(const dfm_launch *given, deform_range range,
 
 void dfm_run_kernel(const dfm_launch *launch, deform_range range,
                     const deform_scheduler *scheduler) {
+    DFM_ASSERT(launch->lanes > 0 && DFM_MAX_LANES % launch->lanes == 0);
+    DFM_ASSERT(launch->streams->base_vertex <= range.first);
     const dfm_range_task task = launch->streams->list ? run_list : run_range;
     if (range.count > VERTICES_PER_TASK) {
         run_in_tasks(launch, range, scheduler, task);

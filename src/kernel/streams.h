@@ -21,9 +21,10 @@ static inline uint32_t dfm_attribute_width(size_t attribute) {
 
 /* In bytes. */
 static inline size_t dfm_element_size(size_t width, deform_encoding encoding) {
-    return encoding == DEFORM_ENCODING_FLOAT     ? width * sizeof(float)
-           : encoding <= DEFORM_ENCODING_SNORM16 ? 8
-                                                 : 4;
+    if (encoding == DEFORM_ENCODING_FLOAT) {
+        return width * sizeof(float);
+    }
+    return encoding <= DEFORM_ENCODING_SNORM16 ? 8 : 4;
 }
 
 static inline uint32_t dfm_block_count(uint32_t vertex_count, uint32_t lanes) {
@@ -33,6 +34,7 @@ static inline uint32_t dfm_block_count(uint32_t vertex_count, uint32_t lanes) {
 /* Where one component of one vertex lies in an array of blocks, each a vector per component. */
 static inline size_t dfm_lane_index(size_t vertex, uint32_t component, uint32_t width,
                                     uint32_t lanes) {
+    DFM_ASSERT(component < width);
     return (vertex / lanes * width + component) * lanes + vertex % lanes;
 }
 

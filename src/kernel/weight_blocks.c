@@ -33,6 +33,7 @@ static void fill_rows(const dfm_block_survey *survey, uint32_t header, const dfm
     const dfm_influence_table *table = survey->table;
     for (uint32_t v = survey->first_vertex; v < survey->end_vertex; v++) {
         const uint32_t count = dfm_influence_count(table, v);
+        DFM_ASSERT(count <= (header & DFM_BLOCK_ROWS));
         for (uint32_t row = 0; count > 0 && row < (header & DFM_BLOCK_ROWS); row++) {
             const uint32_t entry = table->offsets[v] + (row < count ? row : count - 1);
             const size_t slot = (size_t)row * survey->lanes + v - survey->first_vertex;
@@ -49,6 +50,7 @@ static void fill_rows(const dfm_block_survey *survey, uint32_t header, const dfm
 static void fill_union(const dfm_block_survey *survey, uint32_t header, uint32_t *codes,
                        float *weights) {
     const dfm_influence_table *table = survey->table;
+    DFM_ASSERT(survey->joint_count == (header & DFM_BLOCK_ROWS));
     for (uint32_t k = 0; k < survey->joint_count; k++) {
         codes[k] = survey->joints[k] * DFM_FRAME_FLOATS;
     }
@@ -62,13 +64,14 @@ static void fill_union(const dfm_block_survey *survey, uint32_t header, uint32_t
 
 static void fill_block(const dfm_block_survey *survey, dfm_block_form form, uint32_t block,
                        dfm_weight_blocks *result) {
+    result->codes[result->starts[block].code] = form.header;
     uint32_t *codes = result->codes + result->starts[block].code + 1;
     float *weights = result->weights + (size_t)result->starts[block].weight_vector * survey->lanes;
-    codes[-1] = form.header;
     if (survey->unweighted_lanes) {
         result->codes[result->starts[block + 1].code - 1] = survey->unweighted_lanes;
     }
     if (form.header & DFM_BLOCK_LISTED) {
+        DFM_ASSERT(!survey->unweighted_lanes && survey->lanes == DFM_SHORTLIST_LENGTH);
         codes[0] = form.shortlist;
         fill_rows(survey, form.header, &result->shortlists[form.shortlist], codes + 1, weights);
     } else if (form.header & DFM_BLOCK_SCATTERED) {
@@ -120,7 +123,8 @@ dfm_lane_walk dfm_walk_lane(const dfm_weight_blocks *blocks, uint32_t vertex, ui
 
 bool dfm_next_influence(dfm_lane_walk *walk) {
     const size_t row_count = *walk->block & DFM_BLOCK_ROWS;
-    for (walk->weight = 0; walk->weight == 0 && walk->row < row_count; walk->row++) {
+    walk->weight = 0;
+    for (; walk->weight == 0 && walk->row < row_count; walk->row++) {
         walk->joint =
             dfm_frame_offset(walk->block, walk->shortlists, walk->row, walk->lane, walk->lanes) /
             DFM_FRAME_FLOATS;

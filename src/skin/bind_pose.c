@@ -57,8 +57,12 @@ static deform_status build(const deform_bind_pose_desc *desc, dfm_pool *pool,
                 desc->inverse_binds ? desc->inverse_binds[(size_t)16 * j + k] : identity;
         }
     }
-    *bind_pose = (deform_bind_pose){
-        *pool, kernels, desc->joint_count, {lowest, highest - lowest + 1}, indices, inverse_binds};
+    *bind_pose = (deform_bind_pose){.memory = *pool,
+                                    .kernels = kernels,
+                                    .joint_count = desc->joint_count,
+                                    .used = {lowest, highest - lowest + 1},
+                                    .world_indices = indices,
+                                    .inverse_binds = inverse_binds};
     *result = bind_pose;
     return DEFORM_OK;
 }

@@ -46,6 +46,7 @@ static bool find_neighbors(dfm_bonds *bonds, const dfm_influence_table *table,
 bool dfm_bonds_plan(dfm_bonds *bonds, dfm_builder *builder) {
     const dfm_influence_table *neighbors = &bonds->neighbors;
     const uint32_t frame_count = neighbors->vertex_count;
+    DFM_ASSERT(neighbors->joint_count == frame_count);
     float *strongest = DFM_NEW(&builder->scratch, float, frame_count); /* Infinite once placed. */
     uint32_t *leaders = DFM_NEW(&builder->scratch, uint32_t, frame_count);
     bonds->steps = DFM_NEW(&builder->kept, dfm_sign_step, frame_count);
@@ -54,7 +55,8 @@ bool dfm_bonds_plan(dfm_bonds *bonds, dfm_builder *builder) {
         !dfm_heap_init(&queue, frame_count, &builder->scratch)) {
         return false;
     }
-    for (uint32_t start = 0, count = 0; start < frame_count; start++) {
+    uint32_t count = 0;
+    for (uint32_t start = 0; start < frame_count; start++) {
         if (strongest[start] < INFINITY) {
             leaders[start] = start;
             dfm_heap_push(&queue, start, 0);
@@ -72,6 +74,7 @@ bool dfm_bonds_plan(dfm_bonds *bonds, dfm_builder *builder) {
             }
         }
     }
+    DFM_ASSERT(count == frame_count);
     return true;
 }
 
@@ -88,6 +91,7 @@ static inline float agreement(const float *frames, size_t first, size_t second) 
 }
 
 void dfm_agree_on_signs(const dfm_bonds *bonds, float *frames, size_t quaternion_count) {
+    DFM_ASSERT(4 * quaternion_count <= DFM_FRAME_FLOATS);
     for (const dfm_sign_step *step = bonds->steps;
          step < bonds->steps + bonds->neighbors.vertex_count; step++) {
         if (agreement(frames, step->frame, step->leader) < 0) {

@@ -1,5 +1,6 @@
-/* Which frames are blended with which. Quaternions have two signs, and a blend needs them to agree.
- */
+/* Which frames are blended with which. A frame is what one joint or control gives to a blend, and
+ * two frames that weigh on one vertex have a bond. Quaternions have two signs, and a blend needs
+ * them to agree. */
 #ifndef DFM_BONDS_H
 #define DFM_BONDS_H
 

@@ -14,6 +14,7 @@ static bool is_empty(const deform_box *box) {
 }
 
 void dfm_box_include(deform_box *box, const dfm_rest_blocks *rest, uint32_t vertex) {
+    DFM_ASSERT(vertex < rest->vertex_count);
     const float *position =
         rest->attributes[DFM_POSITION] + dfm_lane_index(vertex, 0, 3, rest->lanes);
     for (size_t axis = 0; axis < 3; axis++) {
@@ -68,6 +69,8 @@ bool dfm_joint_boxes_end(dfm_joint_boxes *boxes, const uint32_t *order, float ro
             blocks->joints[count++] = joint;
         }
     }
+    DFM_ASSERT(count == used_count);
+    /* Spare lanes repeat the last box. */
     for (uint32_t slot = 0; slot < slot_count; slot++) {
         blocks->joints[slot] = blocks->joints[slot < count ? slot : count - 1];
         put_box(blocks, slot, lanes, &boxes->boxes[blocks->joints[slot]]);

@@ -1,5 +1,6 @@
-/* An instance's frames are a header, and then three tables: motions, turned axes (stretches in a
- * legacy binding), and the palette itself for the linear share and the bounds. */
+/* Dual-quaternion skinning (Kavan et al. 2007). An instance's frames are a header, and then three
+ * tables: motions, turned axes (stretches in a legacy binding, which is one that release 0.1
+ * saved), and the palette itself for the linear share and the bounds. */
 #include "skin/dqs.h"
 
 #include "core/status.h"
@@ -8,6 +9,7 @@
 #include "skin/motions.h"
 #include "skin/sections.h"
 
+/* The floats of the header. */
 enum { IS_STRAINED, SIGNS_AGREE, SCALE, HANDS };
 enum { EVERY_HAND = 7 };
 
@@ -116,9 +118,10 @@ static deform_status load_shares(dfm_loader *loader, deform_dqs *dqs, deform_err
                             &loader->builder.scratch, &shares, error));
     const deform_status status =
         read_shares(dqs, (deform_view){shares, 0}, &loader->builder.kept, &cause);
-    return status == DEFORM_OK                    ? DEFORM_OK
-           : status == DEFORM_ERROR_OUT_OF_MEMORY ? DFM_NO_MEMORY(error)
-                                                  : DFM_BAD_DATA(error, "%.200s", cause.message);
+    if (status == DEFORM_ERROR_OUT_OF_MEMORY) {
+        return DFM_NO_MEMORY(error);
+    }
+    return status == DEFORM_OK ? DEFORM_OK : DFM_BAD_DATA(error, "%.200s", cause.message);
 }
 
 /* A vertex's heaviest joint has a bond each way with each of the others, bar a few that underflow.
@@ -179,6 +182,7 @@ uint32_t deform_dqs_frame_count(const deform_dqs *dqs) {
 }
 
 static size_t table_start(const deform_dqs *dqs, size_t table) {
+    DFM_ASSERT(table < 3);
     return DFM_FRAME_FLOATS * (1 + table * dqs->joint_count);
 }
 
@@ -195,16 +199,19 @@ deform_status deform_dqs_pose(const deform_dqs *dqs, const deform_frames_job *jo
     deform_frames_job own;
     DFM_TRY(dfm_require(dqs, "dqs", error));
     DFM_TRY(dfm_read_frames_job(job, dqs->kernels, dqs->joint_count, &own, error));
+    /* Split each matrix into a rigid motion and a strain, and give bonded motions like signs. */
     float *motions = own.frames + table_start(dqs, 0);
     const dfm_motion_summary summary = dfm_find_motions(
         dqs->kernels, &(dfm_motion_arguments){dqs->joint_count, own.palette, motions,
                                               dqs->pivots != NULL, dqs->pivots});
     dfm_agree_on_signs(&dqs->bonds, motions, 2);
+    /* Tell the kernel what kind of pose this is. */
     own.frames[IS_STRAINED] = summary.is_strained ? 1.0f : 0.0f;
     own.frames[SIGNS_AGREE] = dfm_signs_agree(&dqs->bonds, motions) ? 1.0f : 0.0f;
     own.frames[SCALE] = summary.scale;
     own.frames[HANDS] = (float)summary.hands;
     dfm_stamp_frames(own.frames, dfm_dqs_stamp(dqs));
+    /* Only a strained pose needs the second table. */
     if (summary.is_strained && !dqs->pivots) {
         dqs->kernels->joints->turn_axes(own.palette, motions, dqs->joint_count,
                                         own.frames + table_start(dqs, 1));

@@ -11,8 +11,12 @@
 static inline deform_status dfm_resolve_skin_job(const deform_skin_job *job,
                                                  const dfm_rest_blocks *rest, dfm_streams *streams,
                                                  deform_range *range, deform_error *error) {
-    const dfm_stream_request request = {&job->input, &job->output, &job->encodings,
-                                        job->range,  job->list,    job->base_vertex};
+    const dfm_stream_request request = {.input = &job->input,
+                                        .output = &job->output,
+                                        .encodings = &job->encodings,
+                                        .range = job->range,
+                                        .list = job->list,
+                                        .base_vertex = job->base_vertex};
     return dfm_streams_resolve(rest, &request, streams, range, error);
 }
 

@@ -1,3 +1,5 @@
+/* Bone links: extra frames that turn part of the way from a parent to its joint. Linear blending
+ * between neighbouring ones loses little volume. */
 #include "skin/links.h"
 
 #include "core/rows.h"
@@ -64,7 +66,9 @@ static void load_vertex(const linker *work, uint32_t vertex, bool clear) {
         if (parent >= 0 && work->weights[parent] > 0) {
             work->partners[parent] += (double)table->weights[i];
             work->partners[table->joints[i]] += work->weights[parent];
-            work->hinge_of_joint[table->joints[i]] |= !work->hinge_of_joint[table->joints[i]];
+            if (work->hinge_of_joint[table->joints[i]] == 0) {
+                work->hinge_of_joint[table->joints[i]] = 1; /* list_hinges numbers it. */
+            }
         }
     }
 }
@@ -85,6 +89,7 @@ static void relink_vertex(const linker *work, uint32_t vertex, dfm_rows *rows) {
         const double mass = from_joint + product / work->partners[parent];
         const double place = dfm_min(from_joint / mass, 1 - 1e-12) * (links->link_count + 1);
         const uint32_t before = (uint32_t)place;
+        DFM_ASSERT(work->hinge_of_joint[joint] > 0 && before <= links->link_count);
         const uint32_t first_link =
             links->joint_count + (work->hinge_of_joint[joint] - 1) * links->link_count;
         dfm_rows_add(rows, before == 0 ? (uint32_t)parent : first_link + before - 1,
@@ -104,8 +109,9 @@ static void list_hinges(const linker *work, const float *world) {
     }
     for (uint32_t j = 0; j < links->joint_count; j++) {
         if (work->hinge_of_joint[j]) {
-            set_hinge(links, links->hinge_count++, j, (uint32_t)work->parents[j],
+            set_hinge(links, links->hinge_count, j, (uint32_t)work->parents[j],
                       world + 16 * (size_t)j + 12);
+            links->hinge_count++;
             work->hinge_of_joint[j] = links->hinge_count;
         }
     }
@@ -121,7 +127,8 @@ static deform_status build(const deform_links_desc *desc, deform_skin_desc *skin
     DFM_TRY(dfm_check_floats(desc->world, 16, joint_count, "world", error));
     DFM_TRY(dfm_read_influences(&skin->influences, skin->vertex_count, joint_count,
                                 &builder->scratch, &work.table, error));
-    deform_links *links = work.links = DFM_NEW(&builder->kept, deform_links, 1);
+    deform_links *links = DFM_NEW(&builder->kept, deform_links, 1);
+    work.links = links;
     work.hinge_of_joint = DFM_NEW(&builder->scratch, uint32_t, joint_count);
     work.weights = DFM_NEW(&builder->scratch, double, joint_count);
     work.partners = DFM_NEW(&builder->scratch, double, joint_count);
@@ -136,6 +143,7 @@ static deform_status build(const deform_links_desc *desc, deform_skin_desc *skin
     list_hinges(&work, desc->world);
     skin->joint_count = deform_links_frame_count(links);
     DFM_TRY(dfm_check_limit(skin->joint_count, DEFORM_MAX_JOINTS, "joints and links", error));
+    /* Move weight from the joints to the links, and bind the result as a linear skin. */
     dfm_rows rows;
     rows.failed = !dfm_rows_begin(&rows, skin->vertex_count, skin->joint_count, &builder->scratch);
     for (uint32_t v = 0; v < skin->vertex_count && !rows.failed; v++) {

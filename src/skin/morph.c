@@ -64,7 +64,10 @@ void dfm_add_delta(dfm_delta_sink *sink, uint32_t target, uint32_t vertex, const
     }
     dfm_delta_blocks *blocks = sink->blocks;
     const uint32_t block = vertex / sink->lanes;
-    blocks->offsets[block + 1] += sink->newest[block] != target + 1;
+    DFM_ASSERT(sink->newest[block] <= target + 1);
+    if (sink->newest[block] != target + 1) {
+        blocks->offsets[block + 1]++;
+    }
     sink->newest[block] = target + 1;
     const size_t entry = blocks->offsets[block + 1] - 1;
     for (uint32_t k = 0; blocks->deltas && k < 3; k++) {
@@ -105,6 +108,7 @@ static bool build_deltas(deform_morph *morph, size_t attribute, dfm_list_deltas 
     }
     memset(sink.newest, 0, block_count * sizeof *sink.newest);
     list(source, attribute, &sink);
+    DFM_ASSERT(blocks->offsets[block_count] == entry_count);
     return true;
 }
 
@@ -182,8 +186,11 @@ deform_status deform_morph_evaluate(const deform_morph *morph, const deform_morp
     DFM_TRY(dfm_check_floats(own.weights, 1, morph->target_count, "weights", error));
     const dfm_call call = dfm_morph_call(morph, own.weights);
     dfm_streams streams;
-    const dfm_stream_request request = {NULL,      &own.output, &own.encodings,
-                                        own.range, own.list,    own.base_vertex};
+    const dfm_stream_request request = {.output = &own.output,
+                                        .encodings = &own.encodings,
+                                        .range = own.range,
+                                        .list = own.list,
+                                        .base_vertex = own.base_vertex};
     DFM_TRY(dfm_streams_resolve(&morph->rest, &request, &streams, &range, error));
     dfm_run_call(&call, &streams, range, &own.scheduler);
     return DEFORM_OK;

@@ -22,7 +22,9 @@ static void write_deltas(dfm_writer *writer, const deform_morph *morph, size_t a
     const size_t lanes = morph->rest.lanes;
     uint32_t total = 0;
     dfm_begin_section(writer, delta_tags[attribute][section]);
-    dfm_write_words(writer, &total, section == DELTA_OFFSETS);
+    if (section == DELTA_OFFSETS) {
+        dfm_write_word(writer, total);
+    }
     for (size_t v = 0; v < morph->rest.vertex_count; v++) {
         const uint32_t *range = blocks->offsets + v / lanes;
         for (size_t entry = range[0]; entry < range[1]; entry++) {
@@ -30,11 +32,16 @@ static void write_deltas(dfm_writer *writer, const deform_morph *morph, size_t a
             const float delta[3] = {x[0], x[lanes], x[2 * lanes]};
             if (delta[0] != 0 || delta[1] != 0 || delta[2] != 0) {
                 total++;
-                dfm_write_words(writer, &blocks->targets[entry], section == DELTA_TARGETS);
-                dfm_write_words(writer, delta, section == DELTA_VALUES ? 3 : 0);
+                if (section == DELTA_TARGETS) {
+                    dfm_write_word(writer, blocks->targets[entry]);
+                } else if (section == DELTA_VALUES) {
+                    dfm_write_words(writer, delta, 3);
+                }
             }
         }
-        dfm_write_words(writer, &total, section == DELTA_OFFSETS);
+        if (section == DELTA_OFFSETS) {
+            dfm_write_word(writer, total);
+        }
     }
 }
 
@@ -46,9 +53,10 @@ static void write_morph(dfm_writer *writer, const void *object) {
         dfm_write_words(writer, &(float){saved_reach(morph, t)}, 1);
     }
     for (size_t a = 0; a < DFM_ATTRIBUTE_COUNT; a++) {
-        for (int section = 0;
-             section < DELTA_SECTIONS && (a == DFM_POSITION || morph->rest.attributes[a]);
-             section++) {
+        if (a != DFM_POSITION && !morph->rest.attributes[a]) {
+            continue;
+        }
+        for (int section = 0; section < DELTA_SECTIONS; section++) {
             write_deltas(writer, morph, a, section);
         }
     }

@@ -38,8 +38,10 @@ dfm_motion_summary dfm_find_motions(const dfm_kernels *kernels,
         if (j == 0) {
             summary.scale = motion[DFM_MOTION_SCALE];
         }
-        summary.is_strained |= fabsf(motion[DFM_MOTION_SCALE] - summary.scale) >
-                               scale_tolerance * fabsf(summary.scale);
+        if (fabsf(motion[DFM_MOTION_SCALE] - summary.scale) >
+            scale_tolerance * fabsf(summary.scale)) {
+            summary.is_strained = true;
+        }
         summary.hands |= dfm_hand_bit((int)motion[DFM_MOTION_HAND]);
     }
     return summary;

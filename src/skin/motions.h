@@ -1,4 +1,5 @@
-/* A palette as rigid motions, and what its matrices do beyond those. */
+/* A palette as rigid motions, and what its matrices do beyond those: their strain, such as uneven
+ * scale, and their hand, which tells whether they mirror. */
 #ifndef DFM_MOTIONS_H
 #define DFM_MOTIONS_H
 

@@ -58,6 +58,7 @@ static void add_vertex(const puller *work, uint32_t joint, uint32_t vertex, bool
         if (table->joints[i] == joint) {
             continue;
         }
+        DFM_ASSERT(work->partners[work->places[table->joints[i]]] == table->joints[i]);
         pull *to = &work->pulls[work->places[table->joints[i]]];
         const double weight = (double)table->weights[i] * per_length;
         if (has_centers) {
@@ -102,6 +103,7 @@ static void fill_lane(const puller *work, dfm_box_blocks *blocks, uint32_t slot)
         }
     }
     const uint32_t *rows = blocks->row_starts + slot / lanes;
+    DFM_ASSERT(count <= rows[1] - rows[0]);
     for (uint32_t i = 0; i < rows[1] - rows[0]; i++) {
         const size_t place = ((size_t)rows[0] + i) * lanes + slot % lanes;
         blocks->partners[place] = i < count ? work->partners[i] : joint;

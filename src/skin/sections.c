@@ -12,15 +12,22 @@ static void write_weight_section(dfm_writer *writer, int section, const dfm_rest
                                  const dfm_weight_blocks *weights) {
     uint32_t total = 0;
     dfm_begin_section(writer, weight_tags[section]);
-    dfm_write_words(writer, &total, section == OFFSETS);
+    if (section == OFFSETS) {
+        dfm_write_word(writer, total);
+    }
     for (uint32_t v = 0; v < rest->vertex_count; v++) {
         dfm_lane_walk walk = dfm_walk_lane(weights, v, rest->lanes);
         while (dfm_next_influence(&walk)) {
             total++;
-            dfm_write_words(writer, section == INDICES ? (const void *)&walk.joint : &walk.weight,
-                            section != OFFSETS);
+            if (section == INDICES) {
+                dfm_write_word(writer, walk.joint);
+            } else if (section == VALUES) {
+                dfm_write_words(writer, &walk.weight, 1);
+            }
         }
-        dfm_write_words(writer, &total, section == OFFSETS);
+        if (section == OFFSETS) {
+            dfm_write_word(writer, total);
+        }
     }
 }
 
@@ -86,7 +93,9 @@ deform_status dfm_read_offsets(const dfm_record *record, const char *tag, uint32
     DFM_TRY(dfm_read_words(record, tag, (uint64_t)row_count + 1, pool, offsets, error));
     for (uint32_t row = 0; row <= row_count; row++) {
         const uint32_t offset = (*offsets)[row];
-        if (row == 0 ? offset != 0 : offset < (*offsets)[row - 1] || offset > DEFORM_MAX_ENTRIES) {
+        const uint32_t least = row == 0 ? 0 : (*offsets)[row - 1];
+        const uint32_t most = row == 0 ? 0 : DEFORM_MAX_ENTRIES;
+        if (offset < least || offset > most) {
             return DFM_BAD_DATA(error, "%s[%u] is %u, but offsets rise from 0 to at most %u", tag,
                                 row, offset, DEFORM_MAX_ENTRIES);
         }

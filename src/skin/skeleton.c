@@ -107,8 +107,10 @@ static deform_status build(const deform_skeleton_desc *desc, dfm_builder *builde
     }
     for (uint32_t i = 0; i < count; i++) {
         steps[i] = (skeleton_step){by_depth.items[i], desc->parents[by_depth.items[i]]};
+        DFM_ASSERT(i == 0 || depths[steps[i - 1].joint] <= depths[steps[i].joint]);
     }
-    *skeleton = (deform_skeleton){builder->kept, kernels, count, steps};
+    *skeleton = (deform_skeleton){
+        .memory = builder->kept, .kernels = kernels, .joint_count = count, .steps = steps};
     *result = skeleton;
     return DEFORM_OK;
 }
@@ -159,6 +161,7 @@ deform_status deform_skeleton_evaluate(const deform_skeleton *skeleton,
     for (size_t c = 0; own.root && c < 4; c++) {
         memcpy(root + 4 * c, own.root + 4 * c, 3 * sizeof *root);
     }
+    /* Put the local matrices in `world`, then multiply each by its parent's, parents first. */
     float *world = own.world;
     if (own.local_transforms) {
         skeleton->kernels->joints->compose((const float *)own.local_transforms,

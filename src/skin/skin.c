@@ -130,7 +130,9 @@ void dfm_skin_expect_stamp(deform_skin *skin, dfm_stamp stamp) {
 static deform_status choose_matrices(const deform_skin *skin, bool job_has_frames,
                                      const float **palette, const float *frames,
                                      deform_error *error) {
-    DFM_TRY(job_has_frames ? dfm_choose_frames(palette, frames, skin->stamp, error) : DEFORM_OK);
+    if (job_has_frames) {
+        DFM_TRY(dfm_choose_frames(palette, frames, skin->stamp, error));
+    }
     /* One NaN would spread, through weights of 0, to vertices that the joint does not move. */
     return dfm_check_matrices(skin->kernels, *palette, skin->joint_count,
                               frames ? "frames" : "palette", error);

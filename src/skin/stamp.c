@@ -25,7 +25,10 @@ deform_status dfm_choose_frames(const float **palette, const float *frames, dfm_
                                 deform_error *error) {
     static const char *const methods[] = {"", "dqs", "links", "mos"};
     const char *name = frames || !*palette ? "frames" : "palette";
-    const float *given = *palette = frames ? frames : *palette;
+    if (frames) {
+        *palette = frames;
+    }
+    const float *given = *palette;
     if (expected.kind == DFM_FRAMES_PALETTE) {
         return DEFORM_OK;
     }

@@ -42,7 +42,8 @@ static void find_runs(ordering *order) {
     for (uint32_t i = 0; i < order->table.vertex_count; i++) {
         if (i == 0 || joints_precede(&order->table, order->sorted[i - 1], order->sorted[i])) {
             order->runs[newest].next = newest + 1;
-            order->runs[++newest].first = i;
+            newest++;
+            order->runs[newest].first = i;
         }
         order->runs[newest].count++;
     }
@@ -79,6 +80,7 @@ static void place_runs(ordering *order, uint32_t *remap) {
     while (placed < table->vertex_count) {
         const uint32_t before =
             placed % DFM_MAX_LANES ? choose_run(order, placed / DFM_MAX_LANES + 1) : 0;
+        DFM_ASSERT(order->runs[before].next != 0);
         const vertex_run run = order->runs[order->runs[before].next];
         order->runs[before].next = run.next;
         for (uint32_t i = 0; i < run.count; i++) {
@@ -89,6 +91,7 @@ static void place_runs(ordering *order, uint32_t *remap) {
             order->last_block_of_joint[table->joints[i]] = (placed - 1) / DFM_MAX_LANES + 1;
         }
     }
+    DFM_ASSERT(placed == table->vertex_count);
 }
 
 static deform_status optimize(const deform_skin_desc *desc, dfm_pool *scratch, uint32_t *remap,

@@ -5,6 +5,7 @@ target_sources(deform PRIVATE
     auto/containment.c
     auto/diffusion.c
     auto/diffusion_solve.c
+    auto/end_point.c
     auto/flesh.c
     auto/handles.c
     auto/holds.c

@@ -28,13 +28,20 @@ static double coupling(const drag *work, size_t a, size_t b) {
 
 /* The best weights that sum to 1 with the held ones at 0, and after them the sum's multiplier. */
 static bool solve_free(const drag *work, double solution[MAX_INFLUENCES + 1]) {
+    DFM_ASSERT(work->count <= MAX_INFLUENCES);
     const size_t n = work->count + 1;
     double matrix[(MAX_INFLUENCES + 1) * (MAX_INFLUENCES + 1)] = {0};
     for (size_t a = 0; a < work->count; a++) {
         for (size_t b = 0; b < work->count; b++) {
-            matrix[a * n + b] = work->held[a] || work->held[b] ? a == b : coupling(work, a, b);
+            if (work->held[a] || work->held[b]) {
+                matrix[a * n + b] = a == b ? 1 : 0;
+            } else {
+                matrix[a * n + b] = coupling(work, a, b);
+            }
         }
-        matrix[a * n + work->count] = matrix[work->count * n + a] = !work->held[a];
+        const double in_sum = work->held[a] ? 0 : 1;
+        matrix[a * n + work->count] = in_sum;
+        matrix[work->count * n + a] = in_sum;
         solution[a] = work->held[a] ? 0 : loyalty * work->present[a];
     }
     solution[work->count] = 1;
@@ -52,14 +59,18 @@ static bool step_is_blocked(drag *work, const double *solution) {
         }
     }
     for (size_t j = 0; j < work->count; j++) {
-        work->weights[j] =
-            j == blocker ? 0
-                         : dfm_max(0, work->weights[j] + share * (solution[j] - work->weights[j]));
-        work->held[j] |= j == blocker;
+        if (j == blocker) {
+            work->weights[j] = 0;
+            work->held[j] = true;
+        } else {
+            work->weights[j] =
+                dfm_max(0, work->weights[j] + share * (solution[j] - work->weights[j]));
+        }
     }
     return blocker < MAX_INFLUENCES;
 }
 
+/* Frees the held weight that would lessen the miss fastest. False if none would. */
 static bool release_one(drag *work, double multiplier) {
     size_t best = MAX_INFLUENCES;
     double steepest = -1e-14;
@@ -120,8 +131,8 @@ deform_status deform_solve_drag(const deform_solve_drag_job *job, deform_error *
     for (size_t j = 0; j < work.count; j++) {
         work.misses[j] =
             dfm_scale(dfm_sub(places[j], dfm_vec3_of(own.target)), size > 0 ? 1 / size : 0);
-        work.weights[j] = work.present[j] =
-            sum > 0 ? (double)own.weights[j] / sum : 1 / (double)work.count;
+        work.present[j] = sum > 0 ? (double)own.weights[j] / sum : 1 / (double)work.count;
+        work.weights[j] = work.present[j];
     }
     solve(&work);
     for (size_t j = 0; j < work.count; j++) {

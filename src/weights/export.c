@@ -23,6 +23,7 @@ static void quantize(exporter *work, uint32_t total) {
         work->steps[k] = (uint32_t)exact;
         work->remainders[k] = exact - work->steps[k];
         work->by_remainder[k] = k;
+        DFM_ASSERT(work->steps[k] <= total);
         total -= work->steps[k];
     }
     dfm_sort(work->by_remainder, rows->spare, rows->count, has_larger_remainder, work->remainders);
@@ -37,6 +38,7 @@ static void write_vertex(exporter *work, uint32_t vertex) {
     const bool as_floats = job->weight_format == DEFORM_FORMAT_F32;
     const double sum = dfm_rows_sum(rows);
     char *weights = dfm_buffer_at(job->weights, vertex);
+    DFM_ASSERT(rows->count <= job->per_vertex);
     if (!as_floats && rows->count > 0) {
         quantize(work, job->weight_format == DEFORM_FORMAT_U8 ? UINT8_MAX : UINT16_MAX);
     }

@@ -55,7 +55,9 @@ static void apply_edits(const deform_falloff_desc *desc, dfm_patch *patch, float
     }
     for (uint32_t p = 0; p < patch->points.count; p++) {
         weights[p] = (float)within_unit((double)weights[p] + (double)offsets[p]);
-        listed[p] |= p < patch->marked_count;
+        if (p < patch->marked_count) {
+            listed[p] = true;
+        }
     }
     for (uint32_t i = 0; i < desc->override_count; i++) {
         const uint32_t point =
@@ -73,11 +75,12 @@ static void list_vertices(const dfm_patch *patch, const float *weights, const bo
     for (uint32_t p = 0; p < patch->points.count; p++) {
         const uint32_t point = patch->points.items[p];
         for (uint32_t i = copies->offsets[point]; listed[p] && i < copies->offsets[point + 1];
-             i++, falloff->count++) {
+             i++) {
             if (falloff->vertices) {
                 falloff->vertices[falloff->count] = copies->items[i];
                 falloff->weights[falloff->count] = weights[p];
             }
+            falloff->count++;
         }
     }
 }
@@ -103,6 +106,7 @@ static deform_status build(const deform_falloff_desc *desc, dfm_builder *builder
     }
     DFM_TRY(shape_weights(desc, &patch, weights, error));
     apply_edits(desc, &patch, weights, offsets, listed);
+    DFM_ASSERT(patch.points.count <= limit);
     list_vertices(&patch, weights, listed, falloff);
     falloff->vertices = DFM_NEW(&builder->kept, uint32_t, falloff->count);
     falloff->weights = DFM_NEW(&builder->kept, float, falloff->count);

@@ -29,13 +29,16 @@ static deform_status blend(const deform_weights_from_falloffs_desc *desc, uint32
     if (!vertices || !joints || !values) {
         return DFM_NO_MEMORY(error);
     }
-    for (uint32_t f = 0, entry = 0; f < desc->falloff_count; f++) {
-        for (uint32_t i = 0; i < desc->falloffs[f]->count; i++, entry++) {
+    uint32_t entry = 0;
+    for (uint32_t f = 0; f < desc->falloff_count; f++) {
+        for (uint32_t i = 0; i < desc->falloffs[f]->count; i++) {
             vertices[entry] = desc->falloffs[f]->vertices[i];
             joints[entry] = f;
             values[entry] = desc->falloffs[f]->weights[i];
+            entry++;
         }
     }
+    DFM_ASSERT(entry == entry_count);
     dfm_lists entries;
     dfm_rows rows;
     if (!dfm_lists_by_key(&entries, vertex_count, vertices, entry_count, scratch) ||

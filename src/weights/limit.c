@@ -4,17 +4,22 @@
 
 static void add_with_locks(dfm_rows *rows, const dfm_influence_table *table, uint32_t vertex,
                            const bool *locked) {
-    double sums[2] = {0, 0}; /* Free, locked. */
+    double free_sum = 0;
+    double locked_sum = 0;
     for (uint32_t i = table->offsets[vertex]; i < table->offsets[vertex + 1]; i++) {
-        sums[locked && locked[table->joints[i]]] += (double)table->weights[i];
+        if (locked && locked[table->joints[i]]) {
+            locked_sum += (double)table->weights[i];
+        } else {
+            free_sum += (double)table->weights[i];
+        }
     }
-    const bool has_room = sums[0] > 0 && sums[1] <= 1;
+    const bool has_room = free_sum > 0 && locked_sum <= 1;
     for (uint32_t i = table->offsets[vertex]; i < table->offsets[vertex + 1]; i++) {
         const double weight = (double)table->weights[i];
         if (locked && locked[table->joints[i]]) {
-            dfm_rows_add(rows, table->joints[i], has_room ? weight : weight / sums[1]);
+            dfm_rows_add(rows, table->joints[i], has_room ? weight : weight / locked_sum);
         } else if (has_room) {
-            dfm_rows_add(rows, table->joints[i], weight * (1 - sums[1]) / sums[0]);
+            dfm_rows_add(rows, table->joints[i], weight * (1 - locked_sum) / free_sum);
         }
     }
 }

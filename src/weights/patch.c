@@ -13,8 +13,9 @@ static size_t count_corners(const deform_falloff_desc *desc) {
 
 static void mark(dfm_patch *patch, const uint32_t *vertices, uint32_t count, dfm_region region) {
     for (uint32_t i = 0; i < count; i++) {
-        patch->regions[dfm_index_map_add(
-            &patch->points, patch->surface->point_of_vertex[vertices[i]])] = (uint8_t)region;
+        const uint32_t point =
+            dfm_index_map_add(&patch->points, patch->surface->point_of_vertex[vertices[i]]);
+        patch->regions[point] = (uint8_t)region;
     }
     patch->marked_count = patch->points.count;
 }
@@ -29,10 +30,13 @@ static void take_triangles(dfm_patch *patch, uint32_t point, uint32_t *corners) 
         bool is_lowest = true;
         for (uint32_t k = 0; k < 3; k++) {
             local[k] = dfm_index_map_add(&patch->points, whole->corners[fan->items[i] / 3 * 3 + k]);
-            is_lowest &= local[k] >= point || patch->regions[local[k]] != DFM_FALLOFF;
+            if (local[k] < point && patch->regions[local[k]] == DFM_FALLOFF) {
+                is_lowest = false;
+            }
         }
         if (is_lowest) {
-            memcpy(corners + 3 * (size_t)patch->net.triangle_count++, local, sizeof local);
+            memcpy(corners + 3 * (size_t)patch->net.triangle_count, local, sizeof local);
+            patch->net.triangle_count++;
         }
     }
 }
@@ -40,8 +44,7 @@ static void take_triangles(dfm_patch *patch, uint32_t point, uint32_t *corners) 
 static bool link_neighbors(dfm_patch *patch, dfm_pool *pool) {
     const dfm_lists *whole = &patch->surface->neighbors;
     for (int pass = 0; pass < 2; pass++) {
-        if (!(pass == 0 ? dfm_lists_begin(&patch->neighbors, patch->points.count, pool)
-                        : dfm_lists_allocate(&patch->neighbors, pool))) {
+        if (!dfm_lists_start_pass(&patch->neighbors, pass, patch->points.count, pool)) {
             return false;
         }
         for (uint32_t p = 0; p < patch->points.count; p++) {
@@ -76,6 +79,7 @@ bool dfm_patch_build(dfm_patch *patch, const deform_falloff_desc *desc, dfm_pool
             take_triangles(patch, p, corners);
         }
     }
+    DFM_ASSERT(patch->points.count <= point_limit && patch->net.triangle_count <= triangle_limit);
     dfm_vec3 *positions = DFM_NEW(pool, dfm_vec3, patch->points.count);
     for (uint32_t p = 0; positions && p < patch->points.count; p++) {
         positions[p] = whole->positions[patch->points.items[p]];

@@ -37,8 +37,11 @@ static bool measure(const ratio_work *work, dfm_region from, deform_metric metri
     for (uint32_t p = 0; p < patch->net.point_count; p++) {
         work->is_source[p] = patch->regions[p] == from;
     }
-    const dfm_distance_query query = {&patch->net, &patch->neighbors, metric, work->is_source,
-                                      true};
+    const dfm_distance_query query = {.net = &patch->net,
+                                      .neighbors = &patch->neighbors,
+                                      .metric = metric,
+                                      .is_source = work->is_source,
+                                      .sides_are_sources = true};
     return dfm_measure_distances(&query, &work->pool->allocator, distances);
 }
 
@@ -69,9 +72,11 @@ static bool all_marked(const void *context, const dfm_tree *tree, uint32_t first
     uint32_t low = 0;
     for (uint32_t high = slots->count; low < high;) {
         const uint32_t middle = low + (high - low) / 2;
-        const bool is_before = slots->sorted[middle] < first;
-        low = is_before ? middle + 1 : low;
-        high = is_before ? high : middle;
+        if (slots->sorted[middle] < first) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
     }
     return low + count <= slots->count && slots->sorted[low + count - 1] == first + count - 1;
 }
@@ -138,9 +143,11 @@ static bool measure_both(const ratio_work *work, const float *control) {
     if (control && dfm_patch_needs_control(patch)) {
         infer_from_control(patch, dfm_vec3_of(control));
     }
-    if (!(uses_loose_points(patch)
-              ? measure_to_loose_points(work)
-              : measure(work, DFM_UNAFFECTED, work->metric, work->to_unaffected))) {
+    /* The distance to the unaffected region. With no focal region, the farthest points are it. */
+    const bool is_measured = uses_loose_points(patch)
+                                 ? measure_to_loose_points(work)
+                                 : measure(work, DFM_UNAFFECTED, work->metric, work->to_unaffected);
+    if (!is_measured) {
         return false;
     }
     if (!has_region(patch, DFM_FOCAL)) {

@@ -1,4 +1,5 @@
-/* A patch is a connected set of points that have weight on one joint. */
+/* Removing rogue weights: small patches that lie apart from a joint's main one. A patch is a
+ * connected set of points that have weight on one joint. */
 #include "core/groups.h"
 #include "core/status.h"
 #include "geometry/distance.h"
@@ -36,6 +37,7 @@ static bool *find_rogues(const dfm_influence_table *points, const deform_surface
     for (uint32_t entry = 0; entry < entry_count; entry++) {
         masses[patches[entry]] += (double)points->weights[entry];
     }
+    /* In each piece, find each joint's heaviest patch, and judge the others against it. */
     enum { CLEAR, MEASURE, JUDGE };
     for (uint32_t piece = 0; piece < pieces.count; piece++) {
         for (int pass = CLEAR; pass <= JUDGE; pass++) {
@@ -61,7 +63,7 @@ static bool add_valid(dfm_rows *rows, const dfm_influence_table *table, uint32_t
         const uint32_t entry = dfm_find_entry(points, point, table->joints[i]);
         const bool is_rogue = entry != DFM_NONE && rogues[entry];
         dfm_rows_add(rows, table->joints[i], is_rogue ? 0 : (double)table->weights[i]);
-        lost |= is_rogue;
+        lost = lost || is_rogue;
     }
     return lost;
 }
@@ -81,6 +83,7 @@ static deform_status remove_rogues(deform_weights *weights,
     }
     const bool *rogues = find_rogues(&points.table, surface,
                                      job->min_share > 0 ? (double)job->min_share : 0.25, scratch);
+    /* A point that would lose all its weights takes those of the nearest that keeps some. */
     for (uint32_t p = 0; rogues && p < surface->net.point_count; p++) {
         add_valid(&result, &points.table, p, &points.table, p, rogues);
         distances[p] = result.count > 0 ? 0 : INFINITY;

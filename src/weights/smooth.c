@@ -19,6 +19,7 @@ static double strength_at(const deform_weights_smooth_job *job, uint32_t point) 
 static void smooth_once(const deform_weights_smooth_job *job, const double *strengths,
                         const dfm_influence_table *from, dfm_rows *to) {
     const dfm_lists *neighbors = &job->surface->neighbors;
+    DFM_ASSERT(from->vertex_count == neighbors->count && from != &to->table);
     dfm_rows_restart(to);
     for (uint32_t p = 0; p < from->vertex_count; p++) {
         const uint32_t count = neighbors->offsets[p + 1] - neighbors->offsets[p];

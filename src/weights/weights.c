@@ -4,6 +4,7 @@
 
 deform_status dfm_weights_replace(deform_weights *weights, const dfm_rows *rows,
                                   deform_error *error) {
+    DFM_ASSERT(rows->count == 0);
     if (rows->failed) {
         return DFM_NO_MEMORY(error);
     }
@@ -83,6 +84,7 @@ deform_status dfm_check_same_vertices(const deform_weights *weights, const defor
 bool dfm_rows_of_points(const dfm_influence_table *table, const deform_surface *surface,
                         dfm_pool *pool, dfm_rows *points) {
     const dfm_lists *copies = &surface->vertices_of_point;
+    DFM_ASSERT(table->vertex_count == surface->vertex_count);
     if (!dfm_rows_begin(points, copies->count, table->joint_count, pool)) {
         return false;
     }

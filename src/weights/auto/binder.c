@@ -8,20 +8,6 @@
 
 #include <float.h>
 
-void dfm_end_point(dfm_auto_binder *binder) {
-    const uint32_t point = binder->points.table.vertex_count;
-    if (dfm_influence_count(&binder->kept_points, point) > 0) {
-        dfm_rows_discard(&binder->points);
-        dfm_rows_add_vertex(&binder->points, &binder->kept_points, point, 1);
-        dfm_rows_end(&binder->points);
-        return;
-    }
-    dfm_rows_fade(&binder->points, binder->desc.max_influences);
-    /* What 16-bit weights cannot hold only makes skinning slower. */
-    dfm_rows_prune(&binder->points, 0, 1e-5);
-    dfm_rows_end(&binder->points);
-}
-
 static deform_status check_desc(deform_weights_from_skeleton_desc *desc, deform_error *error) {
     DFM_TRY(dfm_require(desc->surface, "surface", error));
     DFM_TRY(DFM_CHECK_CHOICE(deform_auto_method, desc->method, DEFORM_AUTO_POINT_TO_LINE, "method",
@@ -42,7 +28,7 @@ static deform_status check_desc(deform_weights_from_skeleton_desc *desc, deform_
             return DFM_INVALID(error, "roles[%u]: %d is not a deform_joint_role", j,
                                (int)desc->roles[j]);
         }
-        any_deforms |= dfm_given_role(desc, j) != DEFORM_JOINT_HANDLE;
+        any_deforms = any_deforms || dfm_given_role(desc, j) != DEFORM_JOINT_HANDLE;
         if (desc->radii && !(desc->radii[j] >= 0 && desc->radii[j] <= FLT_MAX)) {
             return DFM_INVALID(error, "radii[%u]: %g, but it is finite and not negative", j,
                                (double)desc->radii[j]);
@@ -50,11 +36,12 @@ static deform_status check_desc(deform_weights_from_skeleton_desc *desc, deform_
     }
     desc->softness = desc->softness > 0 ? desc->softness : 1;
     desc->max_influences = desc->max_influences ? desc->max_influences : 4;
-    return any_deforms ? DEFORM_OK
-                       : DFM_INVALID(error, "%s: no joint may take weight",
-                                     desc->joint_count == 0 ? "joint_count"
-                                     : desc->roles          ? "roles"
-                                                            : "deforms");
+    if (any_deforms) {
+        return DEFORM_OK;
+    }
+    const char *cause = desc->roles ? "roles" : "deforms";
+    return DFM_INVALID(error, "%s: no joint may take weight",
+                       desc->joint_count == 0 ? "joint_count" : cause);
 }
 
 static deform_status read_kept(dfm_auto_binder *binder, deform_error *error) {
@@ -119,11 +106,13 @@ void dfm_report_decisions(const dfm_auto_binder *binder) {
 deform_status dfm_auto_bind(dfm_auto_binder *binder, deform_error *error) {
     const deform_weights_from_skeleton_desc *desc = &binder->desc;
     DFM_TRY(check_desc(&binder->desc, error));
-    const deform_surface *surface = binder->surface = desc->surface;
+    const deform_surface *surface = desc->surface;
+    binder->surface = surface;
     DFM_TRY(dfm_order_joints(desc->parents, desc->joint_count, binder->scratch,
                              &binder->joints.order, error));
     DFM_TRY(read_kept(binder, error));
     DFM_TRY(dfm_report(&desc->progress, 0, error));
+    /* Tell the bones from the handles, and make segments of the bones. */
     binder->joints.desc = desc;
     binder->joints.facing = dfm_find_facing(&surface->net, binder->scratch);
     if (!binder->joints.facing || !dfm_survey_joints(&binder->joints, binder->scratch) ||
@@ -140,6 +129,7 @@ deform_status dfm_auto_bind(dfm_auto_binder *binder, deform_error *error) {
     } else {
         dfm_bind_to_lines(binder);
     }
+    DFM_ASSERT(binder->points.table.vertex_count == surface->net.point_count);
     return binder->points.failed ? DFM_NO_MEMORY(error) : DEFORM_OK;
 }
 

@@ -8,7 +8,8 @@ static const dfm_vec3 zero = {0, 0, 0};
 static void add_bone(dfm_bones *bones, uint32_t joint, dfm_vec3 start, dfm_vec3 end) {
     bones->ends[2 * (size_t)bones->count] = start;
     bones->ends[2 * (size_t)bones->count + 1] = end;
-    bones->joints[bones->count++] = joint;
+    bones->joints[bones->count] = joint;
+    bones->count++;
 }
 
 /* A joint that leads to no other gets a bone that stops short of the air ahead. */
@@ -88,6 +89,7 @@ static void add_joint(dfm_bones *bones, const dfm_joints *joints, uint32_t joint
     const dfm_vec3 position = dfm_joint_position(joints, joint);
     const dfm_vec3 tip = dfm_joint_tip(joints, joint);
     const uint32_t first = bones->count;
+    /* The host's tip is best; next, a child dead ahead; next, a bone that is roughly ahead. */
     if (dfm_are_apart(joints, position, tip)) {
         add_bone(bones, joint, position, tip);
     }
@@ -156,6 +158,7 @@ bool dfm_bones_build(dfm_bones *bones, const dfm_joints *joints, dfm_pool *pool)
             add_joint(bones, joints, joints->order[i]);
         }
     }
+    DFM_ASSERT(bones->count > 0 && bones->count <= limit);
     shorten_bones(bones, desc->surface->net.unit);
     for (size_t bone = 0; bone < bones->count; bone++) {
         bones->beside[bone] = find_piece_beside(desc->surface, bones->ends + 2 * bone);

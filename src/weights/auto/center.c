@@ -20,6 +20,7 @@ static void add_weight(dfm_tally *tally, uint32_t joint, double weight) {
 uint32_t dfm_central_joint(dfm_tally *tally, const dfm_rows *rows) {
     /* A little over half, or rounding would choose between two equal sides. */
     const double most = 0.501 * dfm_rows_sum(rows);
+    DFM_ASSERT(tally->queue.count == 0);
     uint32_t heaviest = DFM_NONE;
     uint32_t median = DFM_NONE;
     for (const uint32_t *joint = rows->joints; joint < rows->joints + rows->count; joint++) {
@@ -30,6 +31,7 @@ uint32_t dfm_central_joint(dfm_tally *tally, const dfm_rows *rows) {
         }
         add_weight(tally, *joint, rows->sums[*joint]);
     }
+    /* Pass weight up toward the root, children first, until one joint has most of it. */
     while (tally->queue.count > 0) {
         const uint32_t joint = dfm_heap_pop(&tally->queue);
         if (median == DFM_NONE && tally->beyond[joint] > most) {

@@ -55,7 +55,8 @@ deform_status dfm_bind_by_containment(dfm_auto_binder *binder, deform_error *err
     }
     dfm_rows *rows = &binder->points;
     for (uint32_t p = 0; p < binder->surface->net.point_count; p++) {
-        for (found_bones found = {0}; found.count < BONES_CONSIDERED;) {
+        found_bones found = {0};
+        while (found.count < BONES_CONSIDERED) {
             const dfm_nearest bone = dfm_tree_nearest(
                 &binder->bones.tree, binder->surface->net.positions[p], was_found, &found);
             if (bone.item == DFM_NONE || (found.count > 0 && bone.distance >= widest)) {
@@ -65,8 +66,10 @@ deform_status dfm_bind_by_containment(dfm_auto_binder *binder, deform_error *err
             const double depth =
                 bone.distance < radii[joint] ? 1 - bone.distance / radii[joint] : 0;
             /* Bones come nearest first, so a joint's first one is its deepest. */
-            dfm_rows_add(rows, joint,
-                         rows->sums[joint] > 0 ? 0 : depth * depth + (found.count == 0 ? 1e-6 : 0));
+            if (!(rows->sums[joint] > 0)) {
+                const double least = found.count == 0 ? 1e-6 : 0;
+                dfm_rows_add(rows, joint, depth * depth + least);
+            }
             found.bones[found.count++] = bone.item;
         }
         dfm_end_point(binder);

@@ -16,6 +16,7 @@ bool dfm_diffusion_begin(dfm_surface_binder *work, const uint32_t *pieces, uint3
         for (uint32_t i = points->offsets[*piece]; i < points->offsets[*piece + 1]; i++) {
             const uint32_t point = points->items[i];
             if (work->spots[point].area > 0 && work->spots[point].row == DFM_NONE) {
+                DFM_ASSERT(work->node_of_point[point] == DFM_NONE);
                 work->node_of_point[point] = diffusion->node_count;
                 diffusion->points[diffusion->node_count++] = point;
                 corner_count += corner_offsets[point + 1] - corner_offsets[point];
@@ -68,6 +69,7 @@ static double conductance_of(const dfm_surface_binder *work, uint32_t side) {
 void dfm_diffusion_end_node(const dfm_surface_binder *work, dfm_diffusion *diffusion) {
     const dfm_net *net = &work->surface->net;
     const uint32_t node = diffusion->targets.table.vertex_count;
+    DFM_ASSERT(node < diffusion->node_count);
     const uint32_t point = diffusion->points[node];
     for (uint32_t i = net->corners_of_point.offsets[point];
          i < net->corners_of_point.offsets[point + 1]; i++) {

@@ -27,10 +27,11 @@ typedef struct spreader {
 static bool contribute(spreader *work, uint32_t node, uint32_t joint, double weight) {
     if (work->count == work->capacity) {
         work->capacity += work->capacity / 2 + 16;
-        work->contributions = work->count < DEFORM_MAX_ENTRIES
-                                  ? dfm_pool_grow(work->diffusion->pool, work->contributions,
-                                                  work->capacity, sizeof(contribution))
-                                  : NULL;
+        if (work->count >= DEFORM_MAX_ENTRIES) {
+            return false;
+        }
+        work->contributions = dfm_pool_grow(work->diffusion->pool, work->contributions,
+                                            work->capacity, sizeof(contribution));
         if (!work->contributions) {
             return false;
         }
@@ -58,6 +59,7 @@ static bool collect_panel(spreader *work, const dfm_panel *panel, const uint32_t
 static bool spread_joints(spreader *work, const uint32_t *joints, int count) {
     const dfm_cholesky *factor = &work->factor;
     const dfm_lists *entries = &work->entries_of_joint;
+    DFM_ASSERT(count <= DFM_FIELDS_AT_ONCE);
     for (int k = 0; k < count; k++) {
         for (uint32_t i = entries->offsets[joints[k]]; i < entries->offsets[joints[k] + 1]; i++) {
             const uint32_t place = factor->place_of_node[work->node_of_entry[entries->items[i]]];
@@ -89,8 +91,10 @@ static bool prepare(spreader *work) {
     for (uint32_t i = 0; i < entry_count; i++) {
         pulls[work->node_of_entry[i]] += (double)targets->weights[i];
     }
-    const dfm_network network = {diffusion->node_count, diffusion->conductor_count,
-                                 diffusion->conductors, pulls};
+    const dfm_network network = {.node_count = diffusion->node_count,
+                                 .conductor_count = diffusion->conductor_count,
+                                 .conductors = diffusion->conductors,
+                                 .pulls = pulls};
     if (!dfm_cholesky_factor(&work->factor, &network, pool)) {
         return false;
     }
@@ -129,10 +133,12 @@ deform_status dfm_diffusion_solve(dfm_surface_binder *work, const dfm_diffusion 
     const deform_progress *progress = &work->binder->desc.progress;
     const uint32_t joint_count = work->binder->desc.joint_count;
     spreader spread = {.diffusion = diffusion};
+    DFM_ASSERT(diffusion->targets.table.vertex_count == diffusion->node_count);
     if (diffusion->targets.failed || !prepare(&spread)) {
         return DFM_NO_MEMORY(error);
     }
     const uint32_t *offsets = spread.entries_of_joint.offsets;
+    /* Solve for a few joints at a time, passing over those that pull on no node. */
     for (uint32_t next = 0; next < joint_count;) {
         DFM_TRY(dfm_report(
             progress, progress_from + (progress_to - progress_from) * next / joint_count, error));

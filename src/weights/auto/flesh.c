@@ -29,6 +29,7 @@ static double find_crossing(const dfm_surface_binder *work, uint32_t from, uint3
     const dfm_spot *spots[2] = {&work->spots[from], &work->spots[to]};
     const double tie = 2 * DFM_TIE * net->unit;
     double bounds[2] = {0, 1};
+    /* Steps -2 and -1 try the edge's two ends; the rest bisect it. */
     for (int step = -2; step < 14; step++) {
         const double share = step < 0 ? bounds[step + 2] : (bounds[0] + bounds[1]) / 2;
         const dfm_vec3 at = dfm_lerp(net->positions[from], net->positions[to], share);
@@ -40,7 +41,7 @@ static double find_crossing(const dfm_surface_binder *work, uint32_t from, uint3
             return 0.5;
         }
         if (step >= 0) {
-            bounds[lead < 0] = share;
+            bounds[lead < 0 ? 1 : 0] = share;
         }
     }
     return (bounds[0] + bounds[1]) / 2;
@@ -86,7 +87,9 @@ static void pull_toward_owner(flesh *self, uint32_t point, double pull) {
             k++;
         }
         if (other->depth > 0 && other->owner != owner && k < MOST_RIVALS) {
-            count += k == count;
+            if (k == count) {
+                count++;
+            }
             rivals[k] = other->owner;
             claims[k] = dfm_max(claims[k], 0.5 - find_crossing(work, point, neighbors->items[i]));
         }
@@ -176,7 +179,8 @@ static void tie_to_next_piece(flesh *self, uint32_t node) {
 static void find_runs(const flesh *self) {
     const deform_surface *surface = self->work->surface;
     const uint32_t *triangles = surface->triangle_tree.items;
-    for (uint32_t end = surface->net.triangle_count, slot = end; slot-- > 0;) {
+    uint32_t end = surface->net.triangle_count;
+    for (uint32_t slot = end; slot-- > 0;) {
         if (dfm_piece_of_triangle(surface, triangles[slot]) !=
             dfm_piece_of_triangle(surface, triangles[end - 1])) {
             end = slot + 1;

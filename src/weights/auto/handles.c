@@ -49,11 +49,12 @@ static bool is_carrier(const judge *work, uint32_t joint) {
     const dfm_joints *joints = work->joints;
     const dfm_lists *children = &joints->children;
     const dfm_vec3 position = work->positions[joint];
+    DFM_ASSERT(dfm_child_count(joints, joint) > 0);
     uint32_t body = children->items[children->offsets[joint]];
     bool aims = dfm_length(joints->local_axis) == 0;
     for (uint32_t i = children->offsets[joint]; i < children->offsets[joint + 1]; i++) {
         const uint32_t child = children->items[i];
-        aims |= dfm_aim_toward(joints, joint, work->positions[child]) > 0.7;
+        aims = aims || dfm_aim_toward(joints, joint, work->positions[child]) > 0.7;
         body = work->sizes[child] > work->sizes[body] ? child : body;
     }
     if (!runs_inside(work, position, work->positions[body])) {
@@ -85,7 +86,9 @@ static uint32_t find_branches(const judge *work) {
         }
         const bool may_carry = dfm_given_role(desc, joint) == DEFORM_JOINT_JUDGED &&
                                work->sizes[joint] > 1 && work->sizes[joint] > most / 2;
-        joints->is_handle[joint] |= may_carry && is_carrier(work, joint);
+        if (may_carry && is_carrier(work, joint)) {
+            joints->is_handle[joint] = true;
+        }
         if (!joints->is_handle[joint]) {
             work->branches[joint] = joint;
             largest =
@@ -170,7 +173,9 @@ static bool is_target_or_pole(const judge *work, uint32_t joint) {
         if (doubles(work, joint, others.joints[i])) {
             return true;
         }
-        stands_alone &= !adjoins(work, joint, others.joints[i]);
+        if (adjoins(work, joint, others.joints[i])) {
+            stands_alone = false;
+        }
     }
     return stands_alone && !has_own_piece(work, joint);
 }
@@ -202,12 +207,15 @@ static void judge_leaves(const judge *work, uint32_t body, int32_t *votes) {
     for (uint32_t j = 0; j < count; j++) {
         if (dfm_child_count(joints, j) == 0 && is_judged(work, j)) {
             const bool is_target = work->branches[j] != body && is_target_or_pole(work, j);
+            DFM_ASSERT(work->branches[j] != DFM_NONE);
             votes[work->branches[j]] += is_target ? 1 : -1;
             joints->is_handle[j] = is_target || points_at_nothing(work, j);
         }
     }
     for (uint32_t j = 0; j < count; j++) {
-        joints->is_handle[j] |= is_judged(work, j) && votes[work->branches[j]] > 0;
+        if (is_judged(work, j) && votes[work->branches[j]] > 0) {
+            joints->is_handle[j] = true;
+        }
     }
 }
 
@@ -217,6 +225,7 @@ static void box_pieces(const judge *work) {
     for (uint32_t p = 0, boxed_count = 0; p < surface->net.point_count; p++) {
         const dfm_vec3 position = surface->net.positions[p];
         dfm_vec3 *box = work->piece_boxes + 2 * (size_t)surface->piece_of_point[p];
+        DFM_ASSERT(surface->piece_of_point[p] <= boxed_count);
         const bool is_first = surface->piece_of_point[p] == boxed_count;
         box[0] = is_first ? position : dfm_lower(box[0], position);
         box[1] = is_first ? position : dfm_upper(box[1], position);

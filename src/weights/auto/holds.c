@@ -47,7 +47,8 @@ typedef struct bone_search {
 static bool note_if_held(const void *context, const dfm_tree *tree, uint32_t slot, uint32_t count) {
     const bone_search *search = context;
     if (count == 1 && holds_bone(search->work, search->piece, tree->items[slot])) {
-        search->found[(*search->found_count)++] = tree->items[slot];
+        search->found[*search->found_count] = tree->items[slot];
+        *search->found_count += 1;
     }
     return count == 1;
 }
@@ -58,9 +59,9 @@ static bool list_bones(dfm_surface_binder *work) {
     dfm_lists *lists = &work->bones_of_piece;
     size_t capacity = 2 * (size_t)bones->count;
     uint32_t *spare = DFM_NEW(pool, uint32_t, bones->count);
-    *lists = (dfm_lists){work->surface->piece_count,
-                         DFM_NEW(pool, uint32_t, (size_t)work->surface->piece_count + 1),
-                         DFM_NEW(pool, uint32_t, capacity)};
+    lists->count = work->surface->piece_count;
+    lists->offsets = DFM_NEW(pool, uint32_t, (size_t)lists->count + 1);
+    lists->items = DFM_NEW(pool, uint32_t, capacity);
     for (uint32_t i = 0; spare && lists->offsets && lists->items && i < lists->count; i++) {
         const dfm_piece *piece = &work->pieces[i];
         uint32_t count = 0;
@@ -70,6 +71,7 @@ static bool list_bones(dfm_surface_binder *work) {
                                     dfm_distance(piece->low, piece->high) / 2, note_if_held,
                                     &search);
         }
+        DFM_ASSERT(count <= bones->count);
         dfm_sort(search.found, spare, count, NULL, NULL);
         lists->offsets[i + 1] = lists->offsets[i] + count;
         if ((size_t)lists->offsets[i + 1] + bones->count > capacity) {
@@ -99,6 +101,7 @@ uint32_t dfm_find_hold(const dfm_surface_binder *work, uint32_t piece, uint32_t 
 
 static uint32_t find_first_hold(const dfm_surface_binder *work, uint32_t piece, uint32_t joint) {
     const dfm_lists *lists = &work->binder->bones.bones_of_joint;
+    DFM_ASSERT(dfm_has_bone(&work->binder->bones, joint));
     return dfm_find_hold(work, piece, lists->items[lists->offsets[joint]]);
 }
 
@@ -178,6 +181,7 @@ static bool find_stubs(dfm_surface_binder *work) {
     for (uint32_t bone = 0; bone < bone_count; bone++) {
         self.tightest[bone] = HUGE_VAL;
     }
+    /* Measure how tightly each piece fits each bone that it holds. */
     for (uint32_t piece = 0; piece < holds->count && holds->count > 1; piece++) {
         for (uint32_t hold = holds->offsets[piece]; hold < holds->offsets[piece + 1]; hold++) {
             const uint32_t bone = holds->items[hold];

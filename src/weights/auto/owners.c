@@ -132,7 +132,9 @@ static void settle_piece(const dfm_surface_binder *work, uint32_t piece) {
         if (seeing < least_seeing_share * work->pieces[piece].area) {
             find_owner(work, *p, false);
         }
-        work->pieces[piece].has_bone |= work->spots[*p].owner != DFM_NONE;
+        if (work->spots[*p].owner != DFM_NONE) {
+            work->pieces[piece].has_bone = true;
+        }
     }
 }
 
@@ -158,6 +160,7 @@ static bool fill_gaps(const dfm_surface_binder *work, dfm_pool *pool) {
 deform_status dfm_find_owners(dfm_surface_binder *work, deform_error *error) {
     const deform_weights_from_skeleton_desc *desc = &work->binder->desc;
     const uint32_t count = work->surface->net.point_count;
+    /* Look from each point, then settle the pieces that saw too little, then fill the gaps. */
     for (uint32_t first = 0; first < count; first += POINTS_PER_REPORT) {
         DFM_TRY(dfm_report(&desc->progress, 0.4 * first / count, error));
         const deform_range range = {first, count - first < POINTS_PER_REPORT ? count - first

@@ -23,6 +23,7 @@ static void survey_point(const dfm_surface_binder *work, uint32_t point) {
 static void measure_piece(const dfm_surface_binder *work, uint32_t index) {
     const dfm_span points = dfm_points_of(work, index);
     const dfm_vec3 *positions = work->surface->net.positions;
+    DFM_ASSERT(points.first < points.end);
     const dfm_vec3 start = positions[*points.first];
     dfm_piece *piece = &work->pieces[index];
     *piece = (dfm_piece){.low = start, .high = start, .rigid_joint = DFM_NONE};

@@ -18,6 +18,7 @@ static bool is_other_piece(const void *context, const dfm_tree *tree, uint32_t s
  * are their own mirror image, so that a mirrored model gets the same answers. */
 static dfm_vec3 ray_number(int i, double length) {
     static const double parts[] = {0.8361, 0.5013, 0.2228};
+    DFM_ASSERT(i >= 0 && i < RAYS);
     const int turn = i / 8;
     const dfm_vec3 ray = {i & 1 ? -parts[turn] : parts[turn],
                           i & 2 ? -parts[(turn + 1) % 3] : parts[(turn + 1) % 3],

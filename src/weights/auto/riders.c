@@ -124,6 +124,7 @@ static deform_status run_round(rider_binder *self, int round, dfm_pool *pool, de
     }
     dfm_for_range(&work->binder->desc.scheduler, (deform_range){0, self->waiting_count}, 1,
                   find_seats, self);
+    /* Take the pieces with the smallest gaps. The hard ones are done at once. */
     double least = HUGE_VAL;
     for (uint32_t k = 0; k < self->waiting_count; k++) {
         least = dfm_min(least, self->gaps[self->waiting[k]]);
@@ -144,6 +145,7 @@ static deform_status run_round(rider_binder *self, int round, dfm_pool *pool, de
         }
     }
     self->waiting_count = left_count;
+    /* The others diffuse the weights that they grip. */
     dfm_diffusion diffusion;
     if (!dfm_diffusion_begin(work, soft, soft_count, pool, &diffusion)) {
         return DFM_NO_MEMORY(error);
@@ -164,12 +166,14 @@ static void end_row_of(dfm_surface_binder *work, uint32_t point) {
 /* Where no piece has a bone, as on a flat sheet, the largest takes the nearest bones. */
 static void start_from_the_largest(rider_binder *self) {
     dfm_surface_binder *work = self->work;
+    DFM_ASSERT(self->waiting_count > 0);
     uint32_t *largest = self->waiting;
     for (uint32_t *piece = self->waiting; piece < self->waiting + self->waiting_count; piece++) {
         largest = work->pieces[*piece].area > work->pieces[*largest].area ? piece : largest;
     }
     const uint32_t piece = *largest;
-    *largest = self->waiting[--self->waiting_count];
+    self->waiting_count--;
+    *largest = self->waiting[self->waiting_count];
     if (work->binder->desc.rigid_pieces == DEFORM_RIGID_ALL && dfm_may_be_rigid(work, piece)) {
         const dfm_bones *bones = &work->binder->bones;
         const dfm_nearest bone =
@@ -222,6 +226,7 @@ static deform_status weigh_in_rounds(rider_binder *self, dfm_pool *pool, deform_
         start_from_the_largest(self);
     }
     for (int round = 0; self->waiting_count > 0; round++) {
+        DFM_ASSERT(round < MOST_ROUNDS);
         dfm_pool scratch = {.allocator = pool->allocator};
         DFM_TRY(dfm_pool_end(&scratch, run_round(self, round, &scratch, error)));
     }

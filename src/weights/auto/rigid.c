@@ -21,6 +21,7 @@ bool dfm_may_be_rigid(const dfm_surface_binder *work, uint32_t piece) {
 
 void dfm_make_rigid(dfm_surface_binder *work, uint32_t piece, uint32_t joint) {
     const dfm_span points = dfm_points_of(work, piece);
+    DFM_ASSERT(work->solved.count == 0);
     work->pieces[piece].rigid_joint = joint;
     for (const uint32_t *p = points.first; p < points.end; p++) {
         work->spots[*p].row = work->solved.table.vertex_count;
@@ -47,6 +48,7 @@ double dfm_outlying_share(const dfm_surface_binder *work, uint32_t piece, uint32
 /* Opens a row with the area that each joint owns. It is empty for a piece with no bone. */
 static dfm_rows *sum_owners(dfm_surface_binder *work, uint32_t piece) {
     const dfm_span points = dfm_points_of(work, piece);
+    DFM_ASSERT(work->solved.count == 0);
     for (const uint32_t *p = points.first; p < points.end && work->pieces[piece].has_bone; p++) {
         dfm_rows_add(&work->solved, work->spots[*p].owner, work->spots[*p].area);
     }
@@ -78,8 +80,12 @@ static uint32_t find_flesh(dfm_surface_binder *work, joint_home *homes) {
         bool is_home = false;
         for (const uint32_t *joint = owners->joints; joint < owners->joints + owners->count;
              joint++) {
-            homes[*joint].is_in_flesh |= bends && owners->sums[*joint] > 0.25 * homes[*joint].area;
-            is_home |= homes[*joint].piece == piece;
+            if (bends && owners->sums[*joint] > 0.25 * homes[*joint].area) {
+                homes[*joint].is_in_flesh = true;
+            }
+            if (homes[*joint].piece == piece) {
+                is_home = true;
+            }
         }
         home_count += is_home;
         dfm_rows_discard(owners);
@@ -112,6 +118,7 @@ static bool is_machine(dfm_surface_binder *work, joint_home *homes) {
 static uint32_t joint_through_middle(const dfm_surface_binder *work, uint32_t piece) {
     const dfm_bones *bones = &work->binder->bones;
     const dfm_lists *holds = &work->bones_of_piece;
+    DFM_ASSERT(holds->offsets[piece] < holds->offsets[piece + 1]);
     uint32_t best = holds->items[holds->offsets[piece]];
     double least = HUGE_VAL;
     for (uint32_t hold = holds->offsets[piece]; hold < holds->offsets[piece + 1]; hold++) {
@@ -153,8 +160,9 @@ static bool is_lump(const dfm_surface_binder *work, const joint_home *homes, uin
     double volumes[2] = {0};
     for (const uint32_t *p = points.first; p < points.end; p++) {
         const dfm_spot *spot = &work->spots[*p];
-        areas[spot->owner == joint] += spot->area;
-        volumes[spot->owner == joint] +=
+        const size_t side = spot->owner == joint ? 1 : 0;
+        areas[side] += spot->area;
+        volumes[side] +=
             spot->area * dfm_joint_distance(bones, spot->owner, work->surface->net.positions[*p]);
     }
     if (areas[0] == 0 || areas[1] <= areas[0]) {

@@ -37,13 +37,16 @@ deform_status dfm_bind_by_surface(dfm_auto_binder *binder, deform_error *error) 
         dfm_turn(dfm_affine_at(binder->desc.world, 0), (dfm_vec3){0.7, 0.55, 0.45});
     work.nudge = dfm_scale(dfm_unit_or(slant, slant), 2 * DFM_TIE * surface->net.unit);
     place_kept_points(&work);
+    /* Give each point to a joint, and bind the hard pieces. */
     DFM_TRY(dfm_find_owners(&work, error));
     if (!dfm_find_hard_pieces(&work)) {
         return DFM_NO_MEMORY(error);
     }
+    /* Diffuse over the pieces that bend, then pass weights on to those without bones. */
     DFM_TRY(dfm_weigh_flesh(&work, error));
     DFM_TRY(dfm_weigh_riders(&work, error));
     for (uint32_t p = 0; p < point_count; p++) {
+        DFM_ASSERT(work.spots[p].row != DFM_NONE);
         dfm_rows_add_vertex(&binder->points, &work.solved.table, work.spots[p].row, 1);
         dfm_end_point(binder);
     }

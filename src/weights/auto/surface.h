@@ -44,6 +44,7 @@ typedef struct dfm_span {
 } dfm_span;
 
 static inline dfm_span dfm_points_of(const dfm_surface_binder *work, uint32_t piece) {
+    DFM_ASSERT(piece < work->points_of_piece.count);
     const dfm_lists *lists = &work->points_of_piece;
     return (dfm_span){lists->items + lists->offsets[piece],
                       lists->items + lists->offsets[piece + 1]};
