@@ -58,6 +58,7 @@ void dfm_anchors_place(const dfm_anchors *anchors, const dfm_chains *chains,
 
 double dfm_anchors_add(const dfm_anchors *anchors, const dfm_chains *chains, uint32_t joint,
                        dfm_vec3 position, double weight, double chain_weight, dfm_rows *rows) {
+    DFM_ASSERT(anchors->first_controls[joint] != DFM_NONE);
     const dfm_link *link = &chains->links[joint];
     /* Anchors come in from a quarter of the chain's weight. */
     const double lead = dfm_smoothstep((weight / chain_weight - 0.25) / 0.75);

@@ -27,7 +27,8 @@ static void join_links(dfm_link *links, const dfm_auto_binder *binder, double *r
     for (uint32_t i = binder->desc.joint_count; i-- > 0;) {
         const uint32_t joint = binder->joints.order[i];
         dfm_link *link = &links[joint];
-        link->start = link->end = dfm_affine_at(binder->desc.world, joint).origin;
+        link->start = dfm_affine_at(binder->desc.world, joint).origin;
+        link->end = link->start;
         if (!dfm_has_bone(bones, joint)) {
             continue;
         }
@@ -57,10 +58,11 @@ static void join_links(dfm_link *links, const dfm_auto_binder *binder, double *r
 static void measure_radii(dfm_link *links, const dfm_auto_binder *binder, double *masses) {
     const dfm_influence_table *points = &binder->points.table;
     for (uint32_t p = 0; p < points->vertex_count; p++) {
-        for (uint32_t i = points->offsets[p];
-             binder->surface->neighbors.offsets[p + 1] > binder->surface->neighbors.offsets[p] &&
-             i < points->offsets[p + 1];
-             i++) {
+        const uint32_t *neighbor_offsets = binder->surface->neighbors.offsets;
+        if (neighbor_offsets[p + 1] == neighbor_offsets[p]) {
+            continue; /* It is on no face. */
+        }
+        for (uint32_t i = points->offsets[p]; i < points->offsets[p + 1]; i++) {
             dfm_link *link = &links[points->joints[i]];
             const dfm_vec3 offset = dfm_sub(binder->surface->net.positions[p], link->start);
             link->radius +=
@@ -76,12 +78,14 @@ static void measure_radii(dfm_link *links, const dfm_auto_binder *binder, double
 
 static void number_stations(dfm_chains *chains, uint32_t first_joint, double spacing) {
     dfm_chain *chain = &chains->chains[chains->count];
-    *chain = (dfm_chain){first_joint, chains->station_count, 1};
+    *chain = (dfm_chain){
+        .first_joint = first_joint, .first_station = chains->station_count, .station_count = 1};
     for (uint32_t joint = first_joint; joint != DFM_NONE; joint = chains->links[joint].next) {
         dfm_link *link = &chains->links[joint];
         const bool is_alone = link->previous == DFM_NONE && link->next == DFM_NONE;
         const double spans =
             link->radius > 0 ? dfm_distance(link->start, link->end) / (spacing * link->radius) : 1;
+        DFM_ASSERT(link->chain == DFM_NONE);
         link->chain = chains->count;
         link->first_station = chain->station_count - 1;
         /* The steps avoid round numbers, where a tidy model's count would hang on rounding. */
@@ -102,16 +106,19 @@ static void place_stations(const dfm_chains *chains, const dfm_chain *chain) {
         const dfm_link *link = &chains->links[joint];
         frame = dfm_quat_multiply(
             dfm_quat_between(dfm_rotate(frame, (dfm_vec3){1, 0, 0}), direction_of(link)), frame);
-        for (uint32_t k = 0; k < link->span_count + (link->next == DFM_NONE); k++, station++) {
-            const bool looks_back = k == 0 || (k == 1 && link->span_count >= 3);
-            const uint32_t other = looks_back                            ? link->previous
-                                   : k + 1 == link->span_count && k >= 2 ? link->next
-                                                                         : DFM_NONE;
-            *station = (deform_mos_control){.joint = (int32_t)joint,
-                                            .other_joint = (int32_t)other,
-                                            .other_share = other == DFM_NONE ? 0
-                                                           : k == 0          ? 0.5f
-                                                                             : neighbor_share};
+        /* Only a chain's last link has a station on its end. */
+        const uint32_t count = link->span_count + (link->next == DFM_NONE ? 1 : 0);
+        for (uint32_t k = 0; k < count; k++) {
+            uint32_t other = DFM_NONE;
+            if (k == 0 || (k == 1 && link->span_count >= 3)) {
+                other = link->previous;
+            } else if (k + 1 == link->span_count && k >= 2) {
+                other = link->next;
+            }
+            *station = (deform_mos_control){.joint = (int32_t)joint, .other_joint = (int32_t)other};
+            if (other != DFM_NONE) {
+                station->other_share = k == 0 ? 0.5f : neighbor_share;
+            }
             if (k == 0 && other != DFM_NONE) {
                 station->knuckle =
                     (float)(knuckle_spans * (span_of(link) + span_of(&chains->links[other])) / 2);
@@ -119,8 +126,10 @@ static void place_stations(const dfm_chains *chains, const dfm_chain *chain) {
             dfm_vec3_store(station->position,
                            dfm_lerp(link->start, link->end, (double)k / link->span_count));
             dfm_quat_store(station->rotation, frame);
+            station++;
         }
     }
+    DFM_ASSERT(station == chains->stations + chain->first_station + chain->station_count);
 }
 
 bool dfm_chains_build(dfm_chains *chains, const dfm_auto_binder *binder, double spacing) {
@@ -136,6 +145,7 @@ bool dfm_chains_build(dfm_chains *chains, const dfm_auto_binder *binder, double 
     for (uint32_t j = 0; j < joint_count; j++) {
         chains->links[j] = (dfm_link){.chain = DFM_NONE, .previous = DFM_NONE, .next = DFM_NONE};
     }
+    /* Choose the joint that each leads on to, and measure the skin round each. */
     join_links(chains->links, binder, runs);
     measure_radii(chains->links, binder, masses);
     for (uint32_t i = 0; i < points->offsets[points->vertex_count]; i++) {
@@ -143,9 +153,11 @@ bool dfm_chains_build(dfm_chains *chains, const dfm_auto_binder *binder, double 
     }
     for (uint32_t j = 0; j < joint_count; j++) {
         if (chains->links[j].next != DFM_NONE) {
+            DFM_ASSERT(chains->links[chains->links[j].next].previous == DFM_NONE);
             chains->links[chains->links[j].next].previous = j;
         }
     }
+    /* A link with none before it starts a chain. */
     for (uint32_t j = 0; j < joint_count; j++) {
         /* The host may have weighted a joint that has no bone. */
         if ((dfm_has_bone(&binder->bones, j) || chains->links[j].is_weighted) &&

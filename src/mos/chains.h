@@ -1,4 +1,5 @@
-/* A branching skeleton as chains of control points. */
+/* A branching skeleton as chains of control points. A chain is a path of joints, such as an arm; a
+ * link is one joint's part of it, cut into spans. */
 #ifndef DFM_CHAINS_H
 #define DFM_CHAINS_H
 

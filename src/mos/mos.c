@@ -31,9 +31,11 @@ static void find_offsets(deform_mos *mos, const dfm_influence_table *table, bool
 /* A control that is driven directly follows joint 0, until its frame is written over. */
 static bool lay_out_controls(deform_mos *mos, dfm_pool *pool) {
     const size_t padded_count = (size_t)mos->control_count + DFM_MAX_LANES;
-    const dfm_control_blocks blocks = {mos->control_count, DFM_NEW(pool, uint32_t, padded_count),
-                                       DFM_NEW(pool, uint32_t, padded_count),
-                                       DFM_NEW(pool, float, padded_count *DFM_CONTROL_VECTORS)};
+    const dfm_control_blocks blocks = {.control_count = mos->control_count,
+                                       .joints = DFM_NEW(pool, uint32_t, padded_count),
+                                       .other_joints = DFM_NEW(pool, uint32_t, padded_count),
+                                       .values =
+                                           DFM_NEW(pool, float, DFM_CONTROL_VECTORS *padded_count)};
     if (!blocks.joints || !blocks.other_joints || !blocks.values) {
         return false;
     }
@@ -59,6 +61,8 @@ static bool lay_out_controls(deform_mos *mos, dfm_pool *pool) {
 
 deform_status dfm_mos_finish(deform_mos *made, const dfm_influence_table *table, bool has_offsets,
                              dfm_builder *builder, deform_mos **result, deform_error *error) {
+    DFM_ASSERT(table->vertex_count == made->rest.vertex_count);
+    DFM_ASSERT(table->joint_count == made->control_count);
     dfm_pool *kept = &builder->kept;
     deform_mos *mos = DFM_NEW(kept, deform_mos, 1);
     made->centers = DFM_NEW(kept, float, 3 * ((size_t)table->vertex_count + DFM_MAX_LANES));
@@ -75,7 +79,9 @@ deform_status dfm_mos_finish(deform_mos *made, const dfm_influence_table *table,
     }
     for (size_t c = 0; c < made->control_count; c++) {
         deform_mos_control *control = &made->controls[c];
-        made->has_direct |= control->joint < 0;
+        if (control->joint < 0) {
+            made->has_direct = true;
+        }
         control->other_joint = control->other_share > 0 ? control->other_joint : control->joint;
         dfm_vec3_store(made->axes + 3 * c,
                        dfm_rotate(dfm_quat_of(control->rotation), (dfm_vec3){1, 0, 0}));
@@ -239,14 +245,18 @@ dfm_call dfm_mos_call(const deform_mos *mos, const float *frames, deform_normal_
     const float *header = frames + dfm_mos_header(mos);
     const float squarings = header[DFM_SQUARINGS]; /* Frames that were written over may hold any. */
     const bool is_literal = mos->form == DEFORM_MOS_LITERAL;
+    const float *matrices = NULL;
+    if (is_literal) {
+        matrices = frames;
+    } else if (header[DFM_HAS_STRETCH] != 0) {
+        matrices = frames + dfm_mos_stretches(mos);
+    }
     const dfm_mos_arguments arguments = {
         .rest = &mos->rest,
         .weights = &mos->weights,
         .centers = mos->centers,
         .frames = is_literal ? NULL : frames,
-        .matrices = is_literal                     ? frames
-                    : header[DFM_HAS_STRETCH] != 0 ? frames + dfm_mos_stretches(mos)
-                                                   : NULL,
+        .matrices = matrices,
         .scale = header[DFM_COMMON_SCALE],
         .twists = header[DFM_HAS_TWIST] != 0,
         .squarings = squarings >= 0 && squarings < 31 ? (unsigned)squarings : 0,

@@ -1,4 +1,5 @@
-/* The inside of a deform_mos. */
+/* The inside of a deform_mos. In multipoint offset skinning a vertex is a mix of the places of some
+ * controls, which is its centre, plus an offset that turns with them. */
 #ifndef DFM_MOS_H
 #define DFM_MOS_H
 

@@ -56,9 +56,14 @@ bool dfm_plan_muscles(const dfm_chains *chains, const dfm_anchors *anchors, uint
         const double slenderness =
             dfm_min(1, dfm_distance(bone->start, bone->end) / (full_length * bone->radius));
         const double peak = dfm_max((double)peaks[anchor], least_peak);
-        extras->muscles[extras->muscle_count++] =
-            (dfm_muscle){per_station * station, anchor, anchor_count, (float)bone->radius,
-                         (float)(rise_in_radii / 2 * slenderness / peak)};
+        DFM_ASSERT(anchor + anchor_count <= table->joint_count);
+        extras->muscles[extras->muscle_count] =
+            (dfm_muscle){.driver = per_station * station,
+                         .anchor = anchor,
+                         .anchor_count = anchor_count,
+                         .radius = (float)bone->radius,
+                         .gain = (float)(rise_in_radii / 2 * slenderness / peak)};
+        extras->muscle_count++;
     }
     return true;
 }
@@ -69,6 +74,7 @@ static double effort_between(dfm_vec3 upper, dfm_vec3 lower) {
 }
 
 static dfm_vec3 posed_axis(const deform_mos *mos, const float *palette, size_t control) {
+    DFM_ASSERT(mos->controls[control].joint >= 0);
     const dfm_affine joint = dfm_affine_at(palette, (size_t)mos->controls[control].joint);
     return dfm_unit_or(dfm_turn(joint, dfm_vec3_of(mos->axes + 3 * control)), (dfm_vec3){0, 0, 0});
 }

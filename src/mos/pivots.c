@@ -29,11 +29,12 @@ static bool cut_into_fans(cage_survey *survey, dfm_pool *scratch) {
     }
     size_t count = 0;
     for (uint32_t f = 0; f < cage->face_count; f++) {
-        for (uint32_t i = cage->face_offsets[f] + 2; i < cage->face_offsets[f + 1]; i++, count++) {
+        for (uint32_t i = cage->face_offsets[f] + 2; i < cage->face_offsets[f + 1]; i++) {
             corners[3 * count] = cage->corners[cage->face_offsets[f]];
             corners[3 * count + 1] = cage->corners[i - 1];
             corners[3 * count + 2] = cage->corners[i];
             survey->face_of_triangle[count] = f;
+            count++;
         }
     }
     return dfm_tree_build(&survey->triangles,

@@ -22,10 +22,12 @@ typedef struct poser {
 } poser;
 
 static float *frame_of(const poser *work, size_t control) {
+    DFM_ASSERT(control < work->mos->control_count);
     return work->job.frames + DFM_FRAME_FLOATS * control;
 }
 
 static const float *motion_of(const poser *work, int32_t joint) {
+    DFM_ASSERT(joint >= 0 && (uint32_t)joint < work->mos->joint_count);
     return work->motions + DFM_FRAME_FLOATS * (size_t)joint;
 }
 
@@ -83,13 +85,16 @@ static void follow_direct(poser *work) {
             const dfm_affine motion = direct_motion(work, c);
             const dfm_handed_rotation split = dfm_split_matrix(motion, work->mos->is_legacy);
             const dfm_affine stretch = dfm_stretch_of(motion, split.rotation);
-            float *frame = memset(frame_of(work, c), 0, DFM_FRAME_FLOATS * sizeof(float));
+            float *frame = frame_of(work, c);
+            memset(frame, 0, DFM_FRAME_FLOATS * sizeof(float));
             dfm_quat_store(frame, split.rotation);
             dfm_vec3_store(frame + DFM_MOS_POSITION,
                            dfm_apply(motion, dfm_mos_lever(work->mos, c)));
             frame[HAND] = (float)split.hand;
             work->summary.hands |= dfm_hand_bit(split.hand);
-            work->summary.is_strained |= distance_from_scaling(stretch, scale) > 1e-5 * fabs(scale);
+            if (distance_from_scaling(stretch, scale) > 1e-5 * fabs(scale)) {
+                work->summary.is_strained = true;
+            }
         }
     }
 }
@@ -238,9 +243,9 @@ static deform_status survey_adjustments(const deform_mos *mos,
                                "adjustments[%u]: holds NaN, infinity or a twist above %g radians",
                                c, (double)max_twist);
         }
-        summary->shifts |= shifts;
-        summary->scales |= scales;
-        summary->flexes |= flexes;
+        summary->shifts = summary->shifts || shifts;
+        summary->scales = summary->scales || scales;
+        summary->flexes = summary->flexes || flexes;
         summary->largest_twist = glm_max(summary->largest_twist, fabsf(item->twist));
     }
     return DEFORM_OK;
@@ -273,6 +278,7 @@ deform_status deform_mos_pose(const deform_mos *mos, const deform_mos_pose_job *
     DFM_TRY(dfm_read_struct(&work.job, sizeof work.job, job, "job", error));
     DFM_TRY(check_job(mos, &work.job, error));
     DFM_TRY(survey_adjustments(mos, work.job.adjustments, &summary, error));
+    /* Split the joints' matrices, and carry the controls with them. */
     float *motions = work.job.frames + dfm_mos_motions(mos);
     work.motions = motions;
     work.stretches = work.job.frames + dfm_mos_stretches(mos);
@@ -289,11 +295,13 @@ deform_status deform_mos_pose(const deform_mos *mos, const deform_mos_pose_job *
     if (mos->has_direct) {
         follow_direct(&work);
     }
+    /* Apply scale, and the animator's adjustments. */
     work.has_stretch = work.summary.is_strained || summary.scales || summary.flexes;
     if (work.has_stretch) {
         find_stretches(&work);
     }
     adjust(&work, summary);
+    /* Make the frames fit to blend, and tell the kernel what kind of pose this is. */
     const bool is_literal = mos->form == DEFORM_MOS_LITERAL;
     if (is_literal) {
         make_literal(&work, summary.largest_twist > 0);

@@ -54,9 +54,11 @@ static deform_status load_controls(dfm_loader *loader, deform_mos *mos, deform_e
         return DFM_NO_MEMORY(error);
     }
     deform_error cause;
-    return dfm_mos_check_controls(mos->controls, mos->control_count, mos->joint_count, &cause)
-               ? DFM_BAD_DATA(error, "%.200s", cause.message)
-               : DEFORM_OK;
+    if (dfm_mos_check_controls(mos->controls, mos->control_count, mos->joint_count, &cause) !=
+        DEFORM_OK) {
+        return DFM_BAD_DATA(error, "%.200s", cause.message);
+    }
+    return DEFORM_OK;
 }
 
 static bool is_carried(const deform_mos *mos, uint64_t control) {

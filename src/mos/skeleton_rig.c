@@ -45,6 +45,7 @@ static bool allocate_visits(rigger *work) {
     size_t count = 0;
     for (uint32_t p = 0; last_visitor && p < points->vertex_count; p++) {
         for (uint32_t i = points->offsets[p]; i < points->offsets[p + 1]; i++) {
+            DFM_ASSERT(work->chains.links[points->joints[i]].chain < work->chains.count);
             uint32_t *visitor = &last_visitor[work->chains.links[points->joints[i]].chain];
             count += *visitor != p + 1;
             *visitor = p + 1;
@@ -66,7 +67,9 @@ static void visit_point(rigger *work, uint32_t point) {
         while (visit < work->visits.visits + work->visits.count && visit->chain != link->chain) {
             visit++;
         }
-        work->visits.count += visit == work->visits.visits + work->visits.count;
+        if (visit == work->visits.visits + work->visits.count) {
+            work->visits.count++;
+        }
         work->visits.visit_of_entry[i] = (uint32_t)(visit - work->visits.visits);
         visit->chain = link->chain;
         visit->share += (double)points->weights[i];
@@ -77,9 +80,8 @@ static void visit_point(rigger *work, uint32_t point) {
     for (dfm_visit *visit = first; visit < work->visits.visits + work->visits.count; visit++) {
         const dfm_chain *chain = &work->chains.chains[visit->chain];
         const dfm_curve curve = {
-            {work->chains.stations + chain->first_station, sizeof(deform_mos_control)},
-            chain->station_count,
-            false};
+            .controls = {work->chains.stations + chain->first_station, sizeof(deform_mos_control)},
+            .count = chain->station_count};
         visit->station /= visit->share;
         visit->center = dfm_curve_at(&curve, visit->station).position;
     }
@@ -93,8 +95,9 @@ static bool place_controls(rigger *work) {
     work->control_count = chain_control_count + work->anchors.control_count;
     work->controls = DFM_NEW(work->binder.scratch, deform_mos_control, work->control_count);
     const bool has_pivots = work->per_station > 1 && work->desc.form == DEFORM_MOS_TURNING;
-    float *levers = work->extras.levers =
+    float *levers =
         has_pivots ? DFM_NEW(work->binder.scratch, float, 3 * (size_t)work->control_count) : NULL;
+    work->extras.levers = levers;
     if (!work->controls || (has_pivots && !levers)) {
         return false;
     }
@@ -128,6 +131,7 @@ static deform_status check_reach(const rigger *work, deform_error *error) {
 }
 
 static bool make_tube(deform_mesh *controls, dfm_pool *pool) {
+    DFM_ASSERT(controls->vertex_count >= 2 * RING && controls->vertex_count % RING == 0);
     const uint32_t count = controls->vertex_count - RING;
     uint32_t *corners = DFM_NEW(pool, uint32_t, 4 * (size_t)count);
     uint32_t *sizes = DFM_NEW(pool, uint32_t, count);
@@ -223,6 +227,7 @@ static deform_status weigh_visits(rigger *work, deform_error *error) {
         DFM_TRY(weigh_chain(work, &work->chains.chains[c], lists.items + first,
                             lists.offsets[c + 1] - lists.offsets[c], places + 3 * first, error));
     }
+    DFM_ASSERT(work->visit_rows.table.vertex_count == work->visits.count);
     return DEFORM_OK;
 }
 
@@ -250,6 +255,7 @@ static deform_status build(rigger *work, dfm_builder *builder, deform_mos **mos,
     if (work->binder.desc.max_influences == 0) {
         work->binder.desc.max_influences = DEFAULT_JOINTS;
     }
+    /* Weigh the points on the joints, and lay chains along those. */
     DFM_TRY(dfm_auto_bind(&work->binder, error));
     const deform_surface *surface = work->binder.surface;
     const dfm_influence_table *points = &work->binder.points.table;
@@ -260,6 +266,7 @@ static deform_status build(rigger *work, dfm_builder *builder, deform_mos **mos,
     }
     DFM_TRY(dfm_check_limit((uint64_t)RING * work->chains.station_count, DEFORM_MAX_JOINTS / 4,
                             "joint_count: the controls", error));
+    /* Find where along its chains each point belongs. */
     for (uint32_t p = 0; p < points->vertex_count; p++) {
         visit_point(work, p);
     }
@@ -269,6 +276,7 @@ static deform_status build(rigger *work, dfm_builder *builder, deform_mos **mos,
         return DFM_NO_MEMORY(error);
     }
     DFM_TRY(check_reach(work, error));
+    /* Weigh those places on the controls, and sum them for each vertex. */
     DFM_TRY(weigh_visits(work, error));
     for (uint32_t v = 0; v < surface->vertex_count; v++) {
         write_vertex(work, surface->point_of_vertex[v], &rows);

@@ -75,11 +75,12 @@ static bool was_found(const void *context, const dfm_tree *tree, uint32_t first,
 
 static nearest_controls find_nearest(const dfm_tree *tree, dfm_vec3 position, uint32_t wanted) {
     nearest_controls found = {0};
-    for (; (uint32_t)found.count < wanted && (uint32_t)found.count < tree->shapes.count;
-         found.count++) {
+    DFM_ASSERT(wanted <= MAX_NEAREST + 1);
+    while ((uint32_t)found.count < wanted && (uint32_t)found.count < tree->shapes.count) {
         const dfm_nearest next = dfm_tree_nearest(tree, position, was_found, &found);
         found.controls[found.count] = next.item;
         found.distances[found.count] = next.distance;
+        found.count++;
     }
     return found;
 }
@@ -89,7 +90,7 @@ static double find_spacing(const dfm_tree *tree) {
     double sum = 0;
     for (uint32_t c = 0; c < tree->shapes.count; c++) {
         const nearest_controls found = find_nearest(tree, tree->shapes.positions[c], 2);
-        sum += found.distances[found.count > 1];
+        sum += found.distances[found.count > 1 ? 1 : 0];
     }
     return sum / tree->shapes.count;
 }
@@ -206,7 +207,11 @@ static deform_status weigh_by_distance(const deform_mos_weigh_job *job, const vo
     for (uint32_t i = 0; i < job->count; i++) {
         const nearest_controls found =
             find_nearest(&tree, dfm_vec3_at(job->positions, i), kernel.limit + 1);
-        (kernel.is_rounded && kernel.spacing > 0 ? add_rounded : add_plain)(job, &kernel, &found);
+        if (kernel.is_rounded && kernel.spacing > 0) {
+            add_rounded(job, &kernel, &found);
+        } else {
+            add_plain(job, &kernel, &found);
+        }
         job->next(job->sink);
     }
     return dfm_pool_end(&scratch, DEFORM_OK);

@@ -57,7 +57,7 @@ static int32_t deepest_joint(const thinner *work, const int32_t *joints, uint32_
     int32_t deepest = -1;
     bool have_met = true;
     for (uint32_t i = 0; i < count; i++) {
-        have_met &= joints[i] == joints[0];
+        have_met = have_met && joints[i] == joints[0];
         if (joints[i] >= 0 && (deepest < 0 || work->depths[joints[i]] > work->depths[deepest])) {
             deepest = joints[i];
         }
@@ -132,6 +132,7 @@ static void hand_over(thinner *work, uint32_t from, uint32_t to, double amount) 
 }
 
 static void drop_cheapest(thinner *work) {
+    DFM_ASSERT(work->count >= 2);
     double least = HUGE_VAL;
     uint32_t dropped = 0;
     uint32_t heir = work->order[1];
@@ -149,7 +150,8 @@ static void drop_cheapest(thinner *work) {
         }
     }
     hand_over(work, work->order[dropped], heir, work->weights[work->order[dropped]]);
-    work->order[dropped] = work->order[--work->count];
+    work->count--;
+    work->order[dropped] = work->order[work->count];
 }
 
 /* The best exchange within each pair in turn keeps the weights positive, and their sum at 1. */

@@ -40,6 +40,8 @@ static void end_place(void *context) {
 
 deform_status dfm_mos_weigh(deform_mos_strategy strategy, deform_mos_weigh_job job,
                             uint32_t first_control, dfm_rows *rows, deform_error *error) {
+    DFM_ASSERT(rows->count == 0 &&
+               first_control + job.controls.vertex_count <= rows->table.joint_count);
     weight_sink sink = {.rows = rows,
                         .first_control = first_control,
                         .control_count = job.controls.vertex_count,
@@ -50,8 +52,10 @@ deform_status dfm_mos_weigh(deform_mos_strategy strategy, deform_mos_weigh_job j
     job.sink = &sink;
     job.allocator = rows->pool->allocator;
     deform_error reported = {DEFORM_OK, "strategy: failed"};
-    const deform_status status = (strategy.weigh ? strategy : deform_mos_bspline())
-                                     .weigh(&job, strategy.settings, &reported);
+    if (!strategy.weigh) {
+        strategy.weigh = deform_mos_bspline().weigh;
+    }
+    const deform_status status = strategy.weigh(&job, strategy.settings, &reported);
     if (status != DEFORM_OK) {
         return DFM_FAIL(error, status, "%s", reported.message);
     }

@@ -1,5 +1,7 @@
 target_sources(deform PRIVATE
+    binder.c
     binding.c
+    body.c
     character.c
     controls.c
     evaluation.c
@@ -8,6 +10,7 @@ target_sources(deform PRIVATE
     inspect.c
     instance.c
     layer.c
+    module_call.c
     modules/curve.c
     modules/curve_frames.c
     modules/filter.c
@@ -32,8 +35,8 @@ target_sources(deform PRIVATE
     modules/wrap.c
     modules/wrap_sites.c
     preparing.c
-    prototype.c
     regions.c
     rig.c
+    sharing.c
     stream.c
     tail.c)

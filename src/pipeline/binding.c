@@ -1,29 +1,10 @@
-/* Binding one node, and what its module may ask for meanwhile. */
+/* Binding one node. */
 #include "core/status.h"
-#include "pipeline/character.h"
+#include "pipeline/body.h"
 #include "pipeline/layer.h"
 #include "pipeline/modules/proxy_source.h"
 
 #include <string.h>
-
-void *deform_binder_allocate(deform_binder *binder, size_t count, size_t element_size) {
-    return binder && element_size > 0 ? dfm_pool_array(&binder->memory, count, element_size) : NULL;
-}
-
-deform_status deform_binder_surface(deform_binder *binder, const deform_surface **surface,
-                                    deform_error *error) {
-    DFM_TRY(dfm_require(binder, "binder", error));
-    DFM_TRY(dfm_require(surface, "surface", error));
-    dfm_model *model = &binder->prototype->model;
-    if (!model->surface) {
-        const deform_surface_desc desc = {.size = sizeof desc,
-                                          .mesh = model->mesh,
-                                          .allocator = binder->prototype->memory.allocator};
-        DFM_TRY(deform_surface_create(&desc, &model->surface, error));
-    }
-    *surface = model->surface;
-    return DEFORM_OK;
-}
 
 static deform_status weigh_points(deform_binder *binder, const deform_node *desc,
                                   dfm_bound_node *bound, dfm_pool *scratch, deform_error *error) {
@@ -35,8 +16,9 @@ static deform_status weigh_points(deform_binder *binder, const deform_node *desc
         if (!bound->weights) {
             return DFM_NO_MEMORY(error);
         }
-        DFM_TRY(desc->weights ? deform_binder_region(binder, desc->weights, bound->weights, error)
-                              : DEFORM_OK);
+        if (desc->weights) {
+            DFM_TRY(deform_binder_region(binder, desc->weights, bound->weights, error));
+        }
         for (size_t p = 0; site_weights && p < count; p++) {
             bound->weights[p] = site_weights[p] * (desc->weights ? bound->weights[p] : 1);
         }

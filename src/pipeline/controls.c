@@ -29,6 +29,7 @@ deform_status deform_instance_set_pose(deform_instance *instance, uint32_t node,
         return DEFORM_OK;
     }
     DFM_TRY(dfm_require(pose, "pose", error));
+    /* The kernel checks whole groups of 16 quickly. The slow check names the number at fault. */
     const size_t checked =
         instance->prototype->kernels->frames_are_finite(pose, count / 16) ? count / 16 * 16 : 0;
     if (checked < count && dfm_check_floats(pose + checked, 1, (uint32_t)(count - checked), "pose",
@@ -47,7 +48,9 @@ deform_status deform_instance_set_weight(deform_instance *instance, uint32_t nod
                                          deform_error *error) {
     DFM_TRY(dfm_check_layer(instance, node, error));
     DFM_TRY(dfm_check_between(weight, -FLT_MAX, FLT_MAX, "weight", error));
-    instance->layers[node].has_changed |= weight != instance->layers[node].weight;
+    if (weight != instance->layers[node].weight) {
+        instance->layers[node].has_changed = true;
+    }
     instance->layers[node].weight = weight;
     return DEFORM_OK;
 }
@@ -55,7 +58,9 @@ deform_status deform_instance_set_weight(deform_instance *instance, uint32_t nod
 deform_status deform_instance_set_enabled(deform_instance *instance, uint32_t node, bool enabled,
                                           deform_error *error) {
     DFM_TRY(dfm_check_layer(instance, node, error));
-    instance->layers[node].has_changed |= enabled != instance->layers[node].is_enabled;
+    if (enabled != instance->layers[node].is_enabled) {
+        instance->layers[node].has_changed = true;
+    }
     instance->layers[node].is_enabled = enabled;
     return DEFORM_OK;
 }

@@ -50,14 +50,17 @@ static float *direct_output(const pass *work, deform_range *range) {
 
 static void pass_chunk(const pass *work, dfm_chunk *chunk, float *direct) {
     const deform_instance *instance = work->instance;
+    DFM_ASSERT(work->start <= work->end && work->end <= instance->rig->runs[work->run].node_count);
     chunk->stream = dfm_stream_from(source_of(work), chunk->first);
     chunk->originals = dfm_originals(instance->prototype) + 3 * (size_t)chunk->first;
     for (size_t k = 0; k < 2; k++) {
         dfm_clear_padding(chunk->positions[k], chunk->count % DFM_CHUNK);
     }
-    for (uint32_t step = work->start; step < work->end - (direct != NULL);) {
+    /* The node that writes straight to the host is run apart, below. */
+    const uint32_t end = direct ? work->end - 1 : work->end;
+    for (uint32_t step = work->start; step < end; step++) {
         dfm_apply_layer(instance, instance->rig->runs[work->run].nodes[step], chunk);
-        if (++step == work->checkpoint_step) {
+        if (step + 1 == work->checkpoint_step) {
             const dfm_stream checkpoint =
                 dfm_stream_from(&instance->runs[work->run].checkpoint, chunk->first);
             dfm_stream_copy(&checkpoint, &chunk->stream, chunk->count);
@@ -101,12 +104,15 @@ static void pass_range(const void *context, deform_range range) {
 /* Takes note of a change in the run's source, and prepares its nodes up to `end`. */
 static deform_status prepare_run(const deform_instance *instance, uint32_t run, uint32_t end,
                                  const deform_character_job *job, deform_error *error) {
+    DFM_ASSERT(run > 0 && own->source < run && end <= own->node_count);
     const dfm_run *own = &instance->rig->runs[run];
     dfm_layer *first = &instance->layers[own->nodes[0]];
     if (instance->runs[run].source_version != instance->runs[own->source].version) {
         instance->runs[run].source_version = instance->runs[own->source].version;
         first->has_changed = true;
-        first->is_prepared &= !dfm_needs_whole_input(&instance->rig->nodes[own->nodes[0]]);
+        if (dfm_needs_whole_input(&instance->rig->nodes[own->nodes[0]])) {
+            first->is_prepared = false;
+        }
     }
     for (uint32_t step = 0; step < end; step++) {
         DFM_TRY(dfm_prepare_node(instance, own->nodes[step], job, error));
@@ -119,6 +125,7 @@ static deform_status evaluate_run(const deform_instance *instance, uint32_t run,
     const dfm_run *own = &instance->rig->runs[run];
     dfm_run_state *state = &instance->runs[run];
     DFM_TRY(prepare_run(instance, run, own->node_count, job, error));
+    /* Count the nodes before the first that has changed. */
     uint32_t unchanged = own->node_count;
     for (uint32_t step = own->node_count; step-- > 0;) {
         unchanged = instance->layers[own->nodes[step]].has_changed ? step : unchanged;
@@ -127,15 +134,15 @@ static deform_status evaluate_run(const deform_instance *instance, uint32_t run,
     if (own->is_stored && unchanged == own->node_count) {
         return DEFORM_OK;
     }
+    /* Start from the checkpoint if all before it still holds, and leave a new one there. */
     const uint32_t start = state->checkpoint_step <= unchanged ? state->checkpoint_step : 0;
-    const pass work = {instance,
-                       run,
-                       start,
-                       own->node_count,
-                       unchanged > start ? unchanged : 0,
-                       own->is_stored ? &state->result : NULL,
-                       0,
-                       job ? job->outputs : NULL};
+    const pass work = {.instance = instance,
+                       .run = run,
+                       .start = start,
+                       .end = own->node_count,
+                       .checkpoint_step = unchanged > start ? unchanged : 0,
+                       .to = own->is_stored ? &state->result : NULL,
+                       .outputs = job ? job->outputs : NULL};
     dfm_for_range(job ? &job->scheduler : &(deform_scheduler){0},
                   (deform_range){0, instance->prototype->model.mesh.vertex_count},
                   DFM_POINTS_PER_TASK, pass_range, &work);
@@ -150,6 +157,7 @@ static deform_status evaluate_runs(const deform_instance *instance, const uint32
                                    const float *weights, uint32_t count,
                                    const deform_character_job *job, deform_error *error) {
     bool is_wanted[DEFORM_MAX_NODES + 1];
+    DFM_ASSERT(instance->rig->run_count <= DEFORM_MAX_NODES + 1);
     memset(is_wanted, 0, instance->rig->run_count * sizeof *is_wanted);
     for (uint32_t i = 0; i < count; i++) {
         for (uint32_t run = runs[i]; weights[i] > 0 && !is_wanted[run];

@@ -12,6 +12,7 @@ static void probe_module(const deform_instance *instance, uint32_t node, const d
                          const deform_slopes *slopes) {
     const dfm_layer *layer = &instance->layers[node];
     const deform_module_type *type = &instance->rig->nodes[node].type;
+    DFM_ASSERT(chunk->count <= DFM_CHUNK);
     float shifted[3 * DFM_CHUNK];
     float behind[3 * DFM_CHUNK];
     deform_chunk probe = *chunk;
@@ -75,6 +76,7 @@ void dfm_follow_frames(const deform_instance *instance, uint32_t node, dfm_chunk
                        const dfm_mix_arguments *mix) {
     const dfm_node *own = &instance->rig->nodes[node];
     const dfm_layer *layer = &instance->layers[node];
+    DFM_ASSERT(instance->rig->has_frames);
     const deform_chunk given = dfm_module_chunk(
         instance, node, &chunk->stream, (deform_range){chunk->first, chunk->count},
         dfm_input_of(own->desc.mode, &chunk->stream, chunk->originals), mix->output);
@@ -88,20 +90,23 @@ void dfm_follow_frames(const deform_instance *instance, uint32_t node, dfm_chunk
     if (own->desc.is_local) {
         turn_effect(instance->prototype->kernels->frames, chunk, mix->output, &slopes);
     }
-    dfm_follow_arguments arguments = {
-        .mix = *mix,
-        .is_hierarchical = own->desc.mode == DEFORM_MODE_HIERARCHICAL,
-        .is_offset = own->type.kind == DEFORM_MODULE_OFFSETS,
-        .axis_rule = own->desc.mode == DEFORM_MODE_PARALLEL   ? DFM_AXES_ADD
-                     : own->desc.mode == DEFORM_MODE_BLENDING ? DFM_AXES_REPLACE
-                                                              : DFM_AXES_MULTIPLY,
-        .slopes = {slopes.axes[0], slopes.axes[1], slopes.axes[2]},
-        .sites = slopes.sites};
+    dfm_follow_arguments arguments = {.mix = *mix,
+                                      .is_hierarchical = own->desc.mode == DEFORM_MODE_HIERARCHICAL,
+                                      .is_offset = own->type.kind == DEFORM_MODULE_OFFSETS,
+                                      .axis_rule = DFM_AXES_MULTIPLY,
+                                      .slopes = {slopes.axes[0], slopes.axes[1], slopes.axes[2]},
+                                      .sites = slopes.sites};
+    if (own->desc.mode == DEFORM_MODE_PARALLEL) {
+        arguments.axis_rule = DFM_AXES_ADD;
+    } else if (own->desc.mode == DEFORM_MODE_BLENDING) {
+        arguments.axis_rule = DFM_AXES_REPLACE;
+    }
     for (size_t k = 0; k < 4; k++) {
         arguments.frames[k] = chunk->stream.planes[DFM_ORIGINS + k];
         /* Offsets leave the whole frame, and a module with no slopes its axes. */
         if (own->writes_frames && !arguments.is_offset && (k == 0 || slopes.axes[0])) {
-            chunk->stream.planes[DFM_ORIGINS + k] = arguments.next[k] = chunk->frames[k];
+            arguments.next[k] = chunk->frames[k];
+            chunk->stream.planes[DFM_ORIGINS + k] = chunk->frames[k];
         }
     }
     instance->prototype->kernels->frames->follow(&arguments);

@@ -1,4 +1,4 @@
-/* From the host's parts to one mesh and the start of the stream. */
+/* The head of a rig: from the host's parts to one mesh and the start of the stream. */
 #include "core/status.h"
 #include "geometry/polygons.h"
 #include "pipeline/prototype.h"
@@ -41,12 +41,12 @@ static bool join_parts(deform_prototype *prototype, const dfm_polygons *polygons
     float *positions = DFM_NEW(&prototype->memory, float, 3 * dfm_padded(model->mesh.vertex_count));
     uint32_t *corners = DFM_NEW(&prototype->memory, uint32_t, corner_count);
     uint32_t *sizes = DFM_NEW(&prototype->memory, uint32_t, model->mesh.face_count);
-    model->mesh = (deform_mesh){model->mesh.vertex_count,
-                                model->mesh.face_count,
-                                {positions, 3 * sizeof(float)},
-                                corners,
-                                sizes,
-                                DEFORM_FORMAT_U32};
+    model->mesh = (deform_mesh){.vertex_count = model->mesh.vertex_count,
+                                .face_count = model->mesh.face_count,
+                                .positions = {positions, 3 * sizeof(float)},
+                                .indices = corners,
+                                .face_sizes = sizes,
+                                .index_format = DEFORM_FORMAT_U32};
     dfm_vec3 low = {HUGE_VAL, HUGE_VAL, HUGE_VAL};
     dfm_vec3 high = dfm_scale(low, -1);
     for (uint32_t p = 0; positions && corners && sizes && p < model->part_count; p++) {
@@ -121,7 +121,8 @@ static deform_status read_parts(deform_prototype *prototype, const deform_charac
         if (read_part(prototype, desc, p, &polygons[p], scratch, &cause) != DEFORM_OK) {
             return dfm_blame("parts", p, model->parts[p].name, &cause, error);
         }
-        model->first_points[p + 1] = model->mesh.vertex_count += polygons[p].vertex_count;
+        model->mesh.vertex_count += polygons[p].vertex_count;
+        model->first_points[p + 1] = model->mesh.vertex_count;
         model->mesh.face_count += polygons[p].face_count;
         corner_count += polygons[p].face_offsets[polygons[p].face_count];
         DFM_TRY(dfm_check_limit(model->mesh.vertex_count, DEFORM_MAX_VERTICES,

@@ -24,9 +24,13 @@ deform_status deform_character_inspect(deform_character *character, uint32_t nod
     uint8_t tags[DEFORM_CHUNK_PADDING] = {0};
     dfm_stream found;
     for (size_t p = 0; p < DFM_PLANE_COUNT; p++) {
-        found.planes[p] = !instance->runs[0].result.planes[p] ? NULL
-                          : p == DFM_TAGS                     ? (void *)tags
-                                                              : values[p];
+        if (!instance->runs[0].result.planes[p]) {
+            found.planes[p] = NULL;
+        } else if (p == DFM_TAGS) {
+            found.planes[p] = tags;
+        } else {
+            found.planes[p] = values[p];
+        }
     }
     const size_t at = point % DEFORM_CHUNK_PADDING;
     DFM_TRY(dfm_trace(instance, instance->rig->nodes[node].run, instance->rig->nodes[node].step + 1,

@@ -98,12 +98,15 @@ deform_status deform_instance_create(const deform_instance_desc *desc, deform_in
     DFM_TRY(dfm_pool_init(&checked, &own.allocator, error));
     const deform_allocator allocator = checked.allocator;
     const size_t size = dfm_instance_size(own.prototype);
-    carver memory = {size < SIZE_MAX ? allocator.allocate(size, ALIGNMENT, allocator.user) : NULL,
-                     0};
+    carver memory = {0};
+    if (size < SIZE_MAX) {
+        memory.block = allocator.allocate(size, ALIGNMENT, allocator.user);
+    }
     if (!memory.block) {
         return DFM_NO_MEMORY(error);
     }
     deform_instance *made = lay_out_instance(own.prototype, &memory);
+    DFM_ASSERT(memory.used == size);
     made->allocator = allocator;
     made->block_size = size;
     for (uint32_t b = 0; b < made->rig->branch_count; b++) {
@@ -138,9 +141,9 @@ deform_status deform_instance_evaluate(deform_instance *instance, const deform_c
         return DFM_INVALID(error, "workspace.size: %zu bytes, but the prototype needs %zu",
                            workspace.size, needed);
     }
-    carver memory = {(char *)workspace.data +
-                         (ALIGNMENT - (uintptr_t)workspace.data % ALIGNMENT) % ALIGNMENT,
-                     0};
+    const size_t to_boundary = (ALIGNMENT - (uintptr_t)workspace.data % ALIGNMENT) % ALIGNMENT;
+    carver memory = {.block = (char *)workspace.data + to_boundary};
     lay_out_workspace(instance->prototype, &memory, instance);
+    DFM_ASSERT(to_boundary + memory.used <= needed);
     return dfm_evaluate(instance, &own, error);
 }

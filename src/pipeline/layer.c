@@ -5,34 +5,6 @@
 
 #include <string.h>
 
-deform_chunk dfm_module_chunk(const deform_instance *instance, uint32_t node,
-                              const dfm_stream *stream, deform_range range, const float *input,
-                              float *output) {
-    const dfm_layer *layer = &instance->layers[node];
-    deform_chunk chunk = {.size = sizeof chunk,
-                          .first = range.first,
-                          .count = range.count,
-                          .input = input,
-                          .originals = dfm_originals(instance->prototype) + 3 * (size_t)range.first,
-                          .work = layer->work,
-                          .history = layer->history};
-    chunk.output = output;
-    chunk.tags = output ? NULL : stream->planes[DFM_TAGS];
-    chunk.is_bound_input = input == chunk.originals && layer->bound->is_bound_to_rest &&
-                           !instance->prototype->originals_moved;
-    for (size_t c = 0; c < instance->rig->channel_count; c++) {
-        chunk.channels[c] = stream->planes[DFM_CHANNELS + c];
-    }
-    return chunk;
-}
-
-void dfm_call_module(const deform_instance *instance, uint32_t node, const dfm_stream *stream,
-                     deform_range range, const float *input, float *output) {
-    const dfm_layer *layer = &instance->layers[node];
-    const deform_chunk chunk = dfm_module_chunk(instance, node, stream, range, input, output);
-    instance->rig->nodes[node].type.deform(layer->bound->binding.state, layer->pose, &chunk);
-}
-
 bool dfm_is_plain(const deform_instance *instance, uint32_t node) {
     const dfm_layer *layer = &instance->layers[node];
     const dfm_node *own = &instance->rig->nodes[node];
@@ -43,10 +15,12 @@ bool dfm_is_plain(const deform_instance *instance, uint32_t node) {
 }
 
 static void *make_writable(dfm_chunk *chunk, size_t plane) {
+    DFM_ASSERT(plane >= DFM_BUDGETS && plane <= DFM_TAGS);
     void *own = plane == DFM_TAGS ? (void *)chunk->tags : chunk->scalars[plane - DFM_BUDGETS];
     if (chunk->stream.planes[plane] && chunk->stream.planes[plane] != own) {
-        chunk->stream.planes[plane] = memcpy(own, chunk->stream.planes[plane],
-                                             dfm_padded(chunk->count) * dfm_plane_stride(plane));
+        memcpy(own, chunk->stream.planes[plane],
+               dfm_padded(chunk->count) * dfm_plane_stride(plane));
+        chunk->stream.planes[plane] = own;
     }
     return chunk->stream.planes[plane];
 }
@@ -96,6 +70,7 @@ void dfm_apply_layer(const deform_instance *instance, uint32_t node, dfm_chunk *
     const dfm_node *own = &instance->rig->nodes[node];
     const deform_range range = {chunk->first, chunk->count};
     const float *incoming = chunk->stream.planes[DFM_POSITIONS];
+    DFM_ASSERT(chunk->count <= DFM_CHUNK);
     if (!dfm_is_active(layer)) {
         return;
     }
@@ -106,7 +81,8 @@ void dfm_apply_layer(const deform_instance *instance, uint32_t node, dfm_chunk *
         dfm_call_module(instance, node, &chunk->stream, range, incoming, NULL);
         return;
     }
-    float *moved = chunk->positions[incoming == chunk->positions[0]];
+    /* The chunk's two arrays take turns. */
+    float *moved = incoming == chunk->positions[0] ? chunk->positions[1] : chunk->positions[0];
     const bool has_frames =
         own->writes_frames || own->desc.is_local || own->desc.mode == DEFORM_MODE_HIERARCHICAL;
     if (!has_frames) {
@@ -116,13 +92,13 @@ void dfm_apply_layer(const deform_instance *instance, uint32_t node, dfm_chunk *
     if (!dfm_is_plain(instance, node)) {
         float gated[DFM_CHUNK];
         dfm_mix_arguments mix = {
-            moved,
-            incoming,
-            moved,
-            own->desc.mode == DEFORM_MODE_PARALLEL ? chunk->originals : incoming,
-            layer->bound->weights ? layer->bound->weights + chunk->first : NULL,
-            layer->weight,
-            chunk->count};
+            .output = moved,
+            .start = incoming,
+            .to = moved,
+            .from = own->desc.mode == DEFORM_MODE_PARALLEL ? chunk->originals : incoming,
+            .weights = layer->bound->weights ? layer->bound->weights + chunk->first : NULL,
+            .weight = layer->weight,
+            .count = chunk->count};
         if (layer->bound->is_masked || instance->rig->has_tags || instance->rig->has_budget) {
             gate_weights(instance, node, chunk, gated);
             mix.weights = gated;

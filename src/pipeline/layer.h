@@ -7,9 +7,10 @@
 /* The plane of a stream that a node's module is fed; for the original points, that of the head. */
 static inline const float *dfm_input_of(deform_mode mode, const dfm_stream *stream,
                                         const float *originals) {
-    return mode == DEFORM_MODE_SEQUENTIAL     ? stream->planes[DFM_POSITIONS]
-           : mode == DEFORM_MODE_HIERARCHICAL ? stream->planes[DFM_ORIGINS]
-                                              : originals;
+    if (mode == DEFORM_MODE_SEQUENTIAL) {
+        return stream->planes[DFM_POSITIONS];
+    }
+    return mode == DEFORM_MODE_HIERARCHICAL ? stream->planes[DFM_ORIGINS] : originals;
 }
 
 /* Planes point to their source until a node changes them. */
@@ -28,7 +29,7 @@ void dfm_apply_layer(const deform_instance *instance, uint32_t node, dfm_chunk *
 /* Whether a node's result is its module's output and nothing else changes. */
 bool dfm_is_plain(const deform_instance *instance, uint32_t node);
 
-/* What a node's module is given. `stream` and the two arrays start at the range. */
+/* module_call.c: what a node's module is given. `stream` and the two arrays start at the range. */
 deform_chunk dfm_module_chunk(const deform_instance *instance, uint32_t node,
                               const dfm_stream *stream, deform_range range, const float *input,
                               float *output);

@@ -2,6 +2,8 @@
 #ifndef DFM_POINTS_H
 #define DFM_POINTS_H
 
+#include "core/compiler.h"
+
 #include <deform/module.h>
 
 #include <string.h>
@@ -28,7 +30,10 @@ static inline void dfm_clear_padding(float *points, size_t count) {
 static inline void dfm_shift_points(float *restrict shifted, const float *restrict points,
                                     size_t count, size_t axis, float distance) {
     float shift[12] = {0};
-    shift[axis] = shift[axis + 3] = shift[axis + 6] = shift[axis + 9] = distance;
+    DFM_ASSERT(axis < 3);
+    for (size_t point = 0; point < 4; point++) {
+        shift[3 * point + axis] = distance;
+    }
     for (size_t i = 0; i < 3 * dfm_padded(count); i += 12) {
         for (size_t k = 0; k < 12; k++) {
             shifted[i + k] = points[i + k] + shift[k];

@@ -22,7 +22,8 @@ static void restore_history(dfm_layer *layer) {
     if (layer->has_backup) {
         memcpy(layer->history, layer->backup, layer->bound->binding.history_size);
     }
-    layer->has_backup = layer->is_on_trial = false;
+    layer->has_backup = false;
+    layer->is_on_trial = false;
 }
 
 /* The last node to be prepared needs no copy in an evaluation, as nothing can fail after it. */
@@ -50,10 +51,12 @@ deform_status dfm_prepare_node(const deform_instance *instance, uint32_t node,
                                          .history = layer->history};
     if (job) {
         prepare.time_step = job->time_step;
-        prepare.reset |= job->reset;
+        prepare.reset = prepare.reset || job->reset;
         prepare.scheduler = job->scheduler;
     }
     if (dfm_needs_whole_input(own)) {
+        DFM_ASSERT(own->step == 0 &&
+                   instance->rig->runs[instance->rig->runs[own->run].source].is_stored);
         const dfm_run_state *source = &instance->runs[instance->rig->runs[own->run].source];
         prepare.input =
             dfm_input_of(own->desc.mode, &source->result, dfm_originals(instance->prototype));
@@ -82,10 +85,12 @@ void dfm_keep_histories(const deform_instance *instance, const deform_character_
         dfm_layer *layer = &instance->layers[n];
         if (layer->is_on_trial) {
             layer->has_past = true;
-            layer->has_backup = layer->is_on_trial = false;
+            layer->has_backup = false;
+            layer->is_on_trial = false;
         } else if (remembers(instance, n) &&
                    (!dfm_is_active(layer) || moves_on(instance, n, job))) {
-            layer->has_past = layer->is_prepared = false;
+            layer->has_past = false;
+            layer->is_prepared = false;
         }
     }
 }

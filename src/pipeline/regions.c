@@ -33,10 +33,10 @@ static deform_status fill_shape(const deform_binder *binder, const deform_region
             region->kind == DEFORM_REGION_BOX
                 ? sqrt(dfm_box_distance_squared(&region->box, place))
                 : dfm_distance(place, dfm_vec3_of(region->center)) - (double)region->radius;
-        const double t = outside <= 0 ? 1
-                         : outside >= (double)region->feather
-                             ? 0
-                             : 1 - outside / (double)region->feather;
+        double t = 1;
+        if (!(outside <= 0)) {
+            t = outside >= (double)region->feather ? 0 : 1 - outside / (double)region->feather;
+        }
         values[p] = (float)(t * t * (3 - 2 * t));
     }
     return DEFORM_OK;
@@ -80,8 +80,10 @@ static deform_status fill_from_parts(const deform_prototype *prototype, const de
 static uint32_t list_members(const float *values, uint32_t count, uint32_t *members) {
     uint32_t found = 0;
     for (uint32_t p = 0; p < count; p++) {
-        members[found] = p;
-        found += values[p] >= 0.5f;
+        if (values[p] >= 0.5f) {
+            members[found] = p;
+            found++;
+        }
     }
     return found;
 }
@@ -146,7 +148,8 @@ static deform_status add_item(region_item *items, uint32_t *count, const deform_
     }
     DFM_TRY(
         dfm_check_limit(*count + 1, MAX_REGIONS, "region: the regions that it leads to", error));
-    *index = (*count)++;
+    *index = *count;
+    *count += 1;
     return dfm_read_struct(&items[*index].region, sizeof *region, region, "region", error);
 }
 
@@ -158,14 +161,17 @@ static deform_status fill_all(deform_binder *binder, const deform_region *region
     if (!items) {
         return DFM_NO_MEMORY(error);
     }
+    /* List the regions breadth first, then fill them from the last, so that each finds its
+     * inputs. */
     DFM_TRY(add_item(items, &count, region, &(uint32_t){0}, error));
     for (region_item *item = items; item < items + count; item++) {
         DFM_TRY(add_item(items, &count, item->region.focal, &item->focal, error));
         DFM_TRY(add_item(items, &count, item->region.falloff, &item->falloff, error));
         DFM_TRY(add_item(items, &count, item->region.times, &item->times, error));
     }
-    while (count-- > 0) {
-        region_item *item = &items[count];
+    for (uint32_t i = count; i-- > 0;) {
+        region_item *item = &items[i];
+        DFM_ASSERT(item->times == 0 || item->times > i);
         item->values = DFM_NEW(scratch, float, point_count);
         if (!item->values) {
             return DFM_NO_MEMORY(error);

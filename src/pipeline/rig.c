@@ -24,7 +24,9 @@ static deform_status settle_locality(dfm_node *node, deform_error *error) {
         return DFM_INVALID(error, "is_local: a blending node replaces the incoming shape, so it "
                                   "cannot turn with it");
     }
-    node->desc.is_local &= !dfm_needs_whole_input(node);
+    if (dfm_needs_whole_input(node)) {
+        node->desc.is_local = false;
+    }
     if (node->desc.is_local) {
         node->desc.mode = DEFORM_MODE_PARALLEL;
     }
@@ -54,8 +56,8 @@ static deform_status read_node(deform_rig *rig, const deform_rig_desc *desc, uin
     }
     node->tag = (deform_tag)(DEFORM_TAG_SEQUENTIAL + node->desc.mode);
     DFM_TRY(settle_locality(node, error));
-    rig->has_tags |= node->type.kind == DEFORM_MODULE_ATTRIBUTES;
-    rig->has_frames |= reads_frames(node);
+    rig->has_tags = rig->has_tags || node->type.kind == DEFORM_MODULE_ATTRIBUTES;
+    rig->has_frames = rig->has_frames || reads_frames(node);
     node->writes_frames = desc->keeps_frames;
     node->desc.name = dfm_pool_copy(&rig->memory, name, strlen(name) + 1, 1);
     return node->desc.name ? DEFORM_OK : DFM_NO_MEMORY(error);
@@ -70,16 +72,19 @@ static deform_status connect_nodes(const deform_rig *rig, deform_error *error) {
                                node->desc.name, node->desc.input);
         }
     }
+    /* Climb from each node to the head. Those above a node that reads frames must write them. */
     for (uint32_t n = 0; n < rig->node_count; n++) {
         uint32_t above = rig->nodes[n].input;
-        for (uint32_t steps = 0; above != DFM_NONE && steps < rig->node_count;
-             steps++, above = rig->nodes[above].input) {
+        for (uint32_t steps = 0; above != DFM_NONE && steps < rig->node_count; steps++) {
             if (above == n) {
                 return DFM_INVALID(error, "nodes[%u] '%.40s': in a cycle through its input '%.40s'",
                                    n, rig->nodes[n].desc.name,
                                    rig->nodes[rig->nodes[n].input].desc.name);
             }
-            rig->nodes[above].writes_frames |= reads_frames(&rig->nodes[n]);
+            if (reads_frames(&rig->nodes[n])) {
+                rig->nodes[above].writes_frames = true;
+            }
+            above = rig->nodes[above].input;
         }
     }
     return DEFORM_OK;
@@ -136,6 +141,7 @@ static void cut_runs(deform_rig *rig, const uint32_t *readers, uint32_t *order) 
 static void mark_last_prepared(const deform_rig *rig) {
     for (uint32_t run = rig->run_count - 1; run > 0; run--) {
         dfm_node *first = &rig->nodes[rig->runs[run].nodes[0]];
+        DFM_ASSERT(first->run == run && first->step == 0);
         if (dfm_needs_whole_input(first)) {
             first->is_prepared_last = true;
             return;

@@ -25,6 +25,7 @@ bool dfm_stream_allocate(dfm_stream *stream, const deform_rig *rig, uint32_t poi
 void dfm_stream_copy(const dfm_stream *to, const dfm_stream *from, size_t count) {
     for (size_t p = 0; p < DFM_PLANE_COUNT; p++) {
         if (to->planes[p] && to->planes[p] != from->planes[p]) {
+            DFM_ASSERT(from->planes[p]);
             memcpy(to->planes[p], from->planes[p], dfm_padded(count) * dfm_plane_stride(p));
         }
     }

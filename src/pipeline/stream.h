@@ -23,7 +23,10 @@ typedef struct dfm_stream {
 } dfm_stream;
 
 static inline size_t dfm_plane_stride(size_t plane) {
-    return plane < DFM_BUDGETS ? 3 * sizeof(float) : plane < DFM_TAGS ? sizeof(float) : 1;
+    if (plane < DFM_BUDGETS) {
+        return 3 * sizeof(float);
+    }
+    return plane < DFM_TAGS ? sizeof(float) : 1;
 }
 
 /* Returns false when memory runs out. */

@@ -8,10 +8,16 @@
 enum { POINT_BYTES = 3 * sizeof(float) };
 
 uint32_t dfm_part_of(const dfm_model *model, uint32_t point) {
+    DFM_ASSERT(point < model->mesh.vertex_count);
     uint32_t low = 0;
-    for (uint32_t high = model->part_count; high - low > 1;) {
+    uint32_t high = model->part_count;
+    while (high - low > 1) {
         const uint32_t middle = (low + high) / 2;
-        *(model->first_points[middle] <= point ? &low : &high) = middle;
+        if (model->first_points[middle] <= point) {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
     return low;
 }
@@ -65,6 +71,7 @@ deform_status dfm_check_outputs(const dfm_model *model, const deform_character_j
 void dfm_write_positions(const dfm_model *model, const deform_part_output *outputs,
                          deform_range range, const float *positions) {
     for (uint32_t part = dfm_part_of(model, range.first); range.count > 0; part++) {
+        DFM_ASSERT(part < model->part_count);
         const deform_buffer buffer = outputs[part].positions;
         const size_t first = range.first - model->first_points[part];
         const uint32_t left = model->first_points[part + 1] - range.first;
@@ -106,9 +113,13 @@ static void merge_range(const void *context, deform_range range) {
                                       .result.planes[DFM_POSITIONS] +
                                   3 * (size_t)chunk.first;
             if (sum > 0) {
-                instance->prototype->kernels->mix(
-                    &(dfm_mix_arguments){merged, so_far, branch, so_far, NULL,
-                                         (float)(weight / (sum + weight)), chunk.count});
+                const dfm_mix_arguments mix = {.output = merged,
+                                               .start = so_far,
+                                               .to = branch,
+                                               .from = so_far,
+                                               .weight = (float)(weight / (sum + weight)),
+                                               .count = chunk.count};
+                instance->prototype->kernels->mix(&mix);
             }
             so_far = sum > 0 ? merged : branch;
             sum += weight;

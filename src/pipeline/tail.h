@@ -1,4 +1,4 @@
-/* From the stream to the host's arrays. */
+/* The tail of a rig: from the stream to the host's arrays. */
 #ifndef DFM_TAIL_H
 #define DFM_TAIL_H
 

@@ -2,7 +2,7 @@
 #ifndef RENDER_STAGE_H
 #define RENDER_STAGE_H
 
-#include "render/picture.h"
+#include "render/panels.h"
 #include "render/raster.h"
 
 typedef struct placement {

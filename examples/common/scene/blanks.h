@@ -3,7 +3,7 @@
 #ifndef BLANKS_H
 #define BLANKS_H
 
-#include "scene/skin_survey.h"
+#include "scene/surveyed_skin.h"
 
 enum { FRAME_COUNT = 3 };
 

@@ -77,7 +77,8 @@ static bool count_parts(const scene *model, size_t *part_count, failure *why) {
             joint_count += model->nodes[n].skin == NO_INDEX
                                ? 1
                                : model->skins[model->nodes[n].skin].joint_count;
-            if (++*part_count > MAX_PARTS || vertex_count > MAX_SCENE_VERTICES ||
+            *part_count += 1;
+            if (*part_count > MAX_PARTS || vertex_count > MAX_SCENE_VERTICES ||
                 joint_count > DEFORM_MAX_JOINTS) {
                 return FAIL(why,
                             "with every instance counted, the scene is past the limit of %d "
@@ -198,15 +199,6 @@ static deform_status update_palette(const character *actor, const part_group *gr
             (2 * mirroring > group->joint_count) != (placement && is_mirroring(placement));
     }
     return status;
-}
-
-void allocate_group_pose(part_group *group, arena *memory) {
-    deform_figure_info info = {.size = sizeof info};
-    deform_figure_get_info(group->figure, &info, NULL);
-    group->palette = NEW(memory, float, 16 * (size_t)group->joint_count);
-    group->frames = info.method == DEFORM_FIGURE_LINEAR
-                        ? group->palette
-                        : NEW(memory, float, 16 * (size_t)deform_figure_frame_count(group->figure));
 }
 
 deform_status pose_group(const part_group *group, deform_error *error) {

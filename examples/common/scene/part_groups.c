@@ -32,8 +32,9 @@ static void sort_parts(character *actor, bool are_alone) {
         piece->slot = group->part_count++;
     }
     uint32_t *members = NEW(&actor->memory, uint32_t, actor->part_count);
-    for (uint32_t g = 0; g < actor->group_count; members += actor->groups[g++].part_count) {
+    for (uint32_t g = 0; g < actor->group_count; g++) {
         actor->groups[g].parts = members;
+        members += actor->groups[g].part_count;
     }
     for (uint32_t i = 0; i < actor->part_count; i++) {
         actor->groups[actor->parts[i].group].parts[actor->parts[i].slot] = i;
@@ -135,6 +136,24 @@ static bool load_group(const character *actor, part_group *group, failure *why) 
     return true;
 }
 
+void allocate_group_pose(part_group *group, arena *memory) {
+    deform_figure_info info = {.size = sizeof info};
+    deform_figure_get_info(group->figure, &info, NULL);
+    group->palette = NEW(memory, float, 16 * (size_t)group->joint_count);
+    group->frames = info.method == DEFORM_FIGURE_LINEAR
+                        ? group->palette
+                        : NEW(memory, float, 16 * (size_t)deform_figure_frame_count(group->figure));
+}
+
+static bool bind_or_load(const character *actor, const chooser *user, part_group *group,
+                         failure *why) {
+    if (actor->options.cooked.count > 0) {
+        return load_group(actor, group, why);
+    }
+    return group->skeleton ? bind_skeleton(actor, user, group, why)
+                           : bind_rigid_part(actor, group, why);
+}
+
 static bool equip_group(character *actor, part_group *group, failure *why) {
     const deform_bind_pose_desc desc = {
         .size = sizeof desc,
@@ -167,10 +186,7 @@ bool bind_groups(character *actor, failure *why) {
                                    &actor->memory, &user, why);
     for (uint32_t g = 0; is_bound && g < actor->group_count; g++) {
         part_group *group = &actor->groups[g];
-        is_bound = (options->cooked.count > 0 ? load_group(actor, group, why)
-                    : group->skeleton         ? bind_skeleton(actor, &user, group, why)
-                                              : bind_rigid_part(actor, group, why)) &&
-                   equip_group(actor, group, why);
+        is_bound = bind_or_load(actor, &user, group, why) && equip_group(actor, group, why);
     }
     return is_bound && (actor->group_count >= options->cooked.count ||
                         FAIL(why, "the scene has %u primitives, but %zu were cooked",

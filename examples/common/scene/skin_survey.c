@@ -19,7 +19,7 @@ static double mesh_reach(const mesh *item, const double origin[3]) {
 static void trust_weighted_joints(const mesh *item, surveyed_skin *subject, bool has_doubts) {
     for (const primitive *shape = item->primitives;
          shape < item->primitives + item->primitive_count; shape++) {
-        subject->has_weights |= shape->influence_count > 0;
+        subject->has_weights = subject->has_weights || shape->influence_count > 0;
         for (size_t i = 0; has_doubts && i < (size_t)shape->influence_count * shape->vertex_count;
              i++) {
             if (shape->weights[i] > 0 && shape->joints[i] < subject->tree.count) {
@@ -51,7 +51,7 @@ static void examine(const scene *model, const uint32_t *skins_of_mesh, surveyed_
             affine_of(rig->inverse_binds ? rig->inverse_binds + 16 * j : NULL);
     }
     for (const outfit *worn = subject->outfits; worn; worn = worn->next) {
-        subject->is_copy |= skins_of_mesh[worn->mesh] > 1;
+        subject->is_copy = subject->is_copy || skins_of_mesh[worn->mesh] > 1;
     }
     subject->reach = find_reach(model, subject);
 }
@@ -66,7 +66,7 @@ static void assign_trust(const scene *model, skin_scope scope, surveyed_skin *su
                                  affines_agree(affine_of(NULL), matrix, 1, 1e-9) ||
                                  affines_agree(subject->blank, matrix, 1, 1e-9);
         subject->trust[j] = is_doubtful ? BIND_DOUBTFUL : BIND_SURE;
-        has_doubts |= is_doubtful;
+        has_doubts = has_doubts || is_doubtful;
     }
     for (const outfit *worn = subject->outfits; scope.heeds_weights && worn; worn = worn->next) {
         trust_weighted_joints(&model->meshes[worn->mesh], subject, has_doubts);
@@ -78,6 +78,7 @@ static skin_survey list_outfits(const scene *model, bool takes_hidden, uint32_t 
     skin_survey survey = {0, NEW(memory, surveyed_skin, model->skin_count)};
     surveyed_skin **places = NEW(memory, surveyed_skin *, model->skin_count);
     lookup seen = {0};
+    /* One lap for the nodes in the scene, and a second for the hidden ones. */
     for (size_t i = 0; i < (takes_hidden ? 2 : 1) * (size_t)model->node_count; i++) {
         const uint32_t n = (uint32_t)(i % model->node_count);
         const node *item = &model->nodes[n];
@@ -91,8 +92,10 @@ static skin_survey list_outfits(const scene *model, bool takes_hidden, uint32_t 
             places[item->skin]->index = (uint32_t)item->skin;
         }
         outfit *worn = NEW(memory, outfit, 1);
-        *worn =
-            (outfit){places[item->skin]->outfits, (uint32_t)item->mesh, (uint32_t)item->skin, n};
+        *worn = (outfit){.next = places[item->skin]->outfits,
+                         .mesh = (uint32_t)item->mesh,
+                         .skin = (uint32_t)item->skin,
+                         .node = n};
         places[item->skin]->outfits = worn;
         skins_of_mesh[item->mesh]++;
     }

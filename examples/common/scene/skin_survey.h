@@ -2,42 +2,12 @@
 #ifndef SKIN_SURVEY_H
 #define SKIN_SURVEY_H
 
-#include "scene/hierarchy.h"
+#include "scene/surveyed_skin.h"
 
 typedef struct skin_scope {
     bool takes_hidden;  /* Also the nodes outside the default scene. */
     bool heeds_weights; /* The primitives' influences will be used, so their joints are real. */
 } skin_scope;
-
-/* A mesh with a skin, and the first node that has the two. */
-typedef struct outfit {
-    struct outfit *next; /* With the same skin. */
-    uint32_t mesh, skin, node;
-} outfit;
-
-/* How far an inverse bind can be relied on, from most to least. */
-typedef enum bind_trust {
-    BIND_SURE,
-    BIND_DOUBTFUL, /* It is the blank or flat, and its joint has no weight. */
-    BIND_GUESSED   /* It was that, and has been worked out from the nodes. */
-} bind_trust;
-
-typedef struct surveyed_skin {
-    uint32_t index;
-    joint_tree tree;
-    outfit *outfits;
-    bool is_copy;     /* One of its meshes has another skin too. */
-    bool has_weights; /* That are heeded. */
-    double reach;     /* How far its vertices and joints lie from the origin of its blank. */
-    affine blank;     /* The identity, or what quantising has made of it. */
-    affine *inverse_binds;
-    bind_trust *trust;
-} surveyed_skin;
-
-typedef struct skin_survey {
-    uint32_t count;
-    surveyed_skin *skins; /* Those that are used, as nodes first use them; shown nodes go first. */
-} skin_survey;
 
 /* `pose` is the file's own. */
 skin_survey survey_skins(const scene *model, const affine *pose, skin_scope scope, arena *memory);
