@@ -17,6 +17,7 @@ add_library(deform_common STATIC
     common/bake/performer.c
     common/bake/poses.c
     common/bake/refit.c
+    common/bake/refitting.c
     common/bake/trial.c
     common/base/arena.c
     common/base/failure.c

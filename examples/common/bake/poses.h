@@ -3,7 +3,7 @@
 #define BAKE_POSES_H
 
 #include "bake/performer.h"
-#include "bake/refit.h"
+#include "bake/refit_options.h"
 
 typedef struct bake_pose {
     int32_t clip; /* Of the scene; or NO_INDEX, and then `generated` is the pose. */

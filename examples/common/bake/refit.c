@@ -1,3 +1,5 @@
+#include "bake/refit.h"
+
 #include "bake/footage.h"
 #include "bake/keys.h"
 #include "bake/refitting.h"
@@ -61,12 +63,6 @@ static bool make_start(refitting *work, failure *why) {
                           (character_options){.backend = options->look.backend,
                                               .scheduler = options->look.scheduler},
                           &work->plain, why);
-}
-
-bool strike_pose(refitting *work, bake_pose pose, failure *why) {
-    const clip *motion = clip_of_pose(&work->unmorphed, pose);
-    return performer_pose(&work->source, motion, pose.time, why) &&
-           character_animate(&work->plain, motion, pose.time, why);
 }
 
 /* A skeleton's parts as one mesh in its space, with their weights. */

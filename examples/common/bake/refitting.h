@@ -3,7 +3,7 @@
 #define BAKE_REFITTING_H
 
 #include "bake/poses.h"
-#include "bake/refit.h"
+#include "bake/refit_options.h"
 #include "scene/affine.h"
 
 /* One skeleton's bake. */
@@ -29,7 +29,7 @@ typedef struct refitting {
     bool *is_uneven; /* By node: some pose scales it unevenly. */
 } refitting;
 
-/* refit.c: poses the source, unmorphed, and the plain character's joints. */
+/* Poses the source, unmorphed, and the plain character's joints. */
 bool strike_pose(refitting *work, bake_pose pose, failure *why);
 
 /* extra_joints.c: gives `baked` their nodes and channels, and fills in each `extended`. */

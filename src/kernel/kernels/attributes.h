@@ -55,18 +55,19 @@ DFM_INLINE attribute_stream open_stream(const dfm_rest_blocks *rest, const dfm_s
                                         size_t attribute, size_t first_block) {
     const size_t width = dfm_attribute_width(attribute);
     const float *blocks = rest->attributes[attribute];
+    DFM_ASSERT(!streams->output[attribute].data || streams->input[attribute].data || blocks);
+    DFM_ASSERT(rest->lanes == WIDE_LANES);
     const deform_encoding encoding = streams->encodings[attribute];
     const deform_buffer output = streams->output[attribute];
-    return (attribute_stream){output.data != NULL,
-                              streams->input[attribute].data != NULL,
-                              output.stride == dfm_element_size(width, encoding),
-                              false,
-                              encoding,
-                              attribute,
-                              width,
-                              blocks ? blocks + first_block * width * WIDE_LANES : NULL,
-                              streams->input[attribute],
-                              output};
+    return (attribute_stream){.wanted = output.data != NULL,
+                              .has_input = streams->input[attribute].data != NULL,
+                              .is_dense = output.stride == dfm_element_size(width, encoding),
+                              .encoding = encoding,
+                              .attribute = attribute,
+                              .width = width,
+                              .rest = blocks ? blocks + first_block * width * WIDE_LANES : NULL,
+                              .input = streams->input[attribute],
+                              .output = output};
 }
 
 DFM_INLINE wide_attribute read_next(attribute_stream *stream) {
@@ -154,7 +155,8 @@ DFM_INLINE attribute_stream as_packed(attribute_stream stream) {
 }
 
 DFM_INLINE attribute_stream as_packed_to_packed(attribute_stream stream) {
-    stream.wanted = stream.has_input = true;
+    stream.wanted = true;
+    stream.has_input = true;
     stream.input.stride = stream.width * sizeof(float);
     return as_packed(stream);
 }

@@ -18,10 +18,12 @@ DFM_INLINE weight_cursor seek_block(const dfm_weight_blocks *all, size_t block) 
 /* Adds the rows from `first`, of which there is at least one. */
 DFM_INLINE void add_union_rows(wide_frame *sum, weight_cursor *at, size_t first, size_t rows,
                                const float *frames, unsigned used) {
+    DFM_ASSERT(first < rows);
     size_t row = first;
     do {
         add_frame(sum, wide_load(at->weights + row * WIDE_LANES), frames + at->codes[row], used);
-    } while (++row != rows);
+        row++;
+    } while (row != rows);
 
     at->codes += rows;
     at->weights += rows * WIDE_LANES;
@@ -95,6 +97,8 @@ DFM_INLINE void fill_unweighted(wide_frame *sum, uint32_t lanes, const float *un
 DFM_INLINE void blend_frames(wide_frame *sum, weight_cursor *at, const float *frames,
                              const float *unmoved, unsigned used) {
     const uint32_t header = *at->codes++;
+    DFM_ASSERT(!(header & DFM_BLOCK_LISTED));
+    /* The forms of block_codes.h, commonest first: a union, a rigid block, and then the rest. */
     if (DFM_LIKELY(header >= 2 && header <= DFM_BLOCK_ROWS)) {
         set_frame(sum, wide_load(at->weights), frames + at->codes[0], used);
         add_union_rows(sum, at, 1, header, frames, used);

@@ -51,6 +51,7 @@ DFM_INLINE wide_affine matrix_of_transform(const wide_frame *transform) {
 }
 
 static void compose_kernel(const float *transforms, size_t count, float *matrices) {
+    /* The last transforms go through a copy, so that nothing past them is read. */
     float last[DFM_TRANSFORM_FLOATS * (WIDE_LANES + 1)];
     for (size_t first = 0; first < count; first += WIDE_LANES) {
         const size_t left = count - first;

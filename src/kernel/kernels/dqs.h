@@ -52,6 +52,7 @@ static void dqs_kernel(const void *context, const dfm_streams *streams, uint32_t
         !arguments.turned_axes && !arguments.stretches && !arguments.linear_shares;
     weight_cursor at = seek_block(arguments.weights, first_block);
     vertex_streams io = open_streams(arguments.rest, streams, first_block);
+    /* The common case has loops of its own, with no choices in them. */
     if (arguments.signs_agree && keeps_angles && is_dense_pair(&io)) {
         if (arguments.scale == 1) {
             blend_rigid_packed(as_dense_pair(io), at, arguments.duals, 1, block_count);

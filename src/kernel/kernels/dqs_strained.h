@@ -76,7 +76,8 @@ static void blend_hand(strained_sum *sum, weight_cursor *at, const dfm_dqs_argum
     }
     if (header & DFM_BLOCK_UNWEIGHTED) {
         const wide lanes = ones_in_lanes(*at->codes++);
-        if (arguments->hands % dfm_hand_bit(hand) == 0) {
+        const bool is_lowest = (arguments->hands & (dfm_hand_bit(hand) - 1)) == 0;
+        if (is_lowest) {
             add_strained_joint(sum, lanes, no_motion, identity_matrix);
         }
     }

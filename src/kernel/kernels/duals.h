@@ -27,6 +27,7 @@ DFM_INLINE void gather_frames(wide_frame *gathered, const float *frames, const u
 
 DFM_INLINE void blend_duals(wide_frame *sum, weight_cursor *at, const float *frames) {
     const uint32_t header = *at->codes++;
+    DFM_ASSERT(!(header & DFM_BLOCK_LISTED));
     const size_t rows = header & DFM_BLOCK_ROWS;
     if (header == 1) {
         broadcast_frame(sum, frames + *at->codes++, USE_DUAL);

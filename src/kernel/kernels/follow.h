@@ -56,11 +56,14 @@ DFM_INLINE void follow_axes(const dfm_follow_arguments *node, size_t first, wide
     DFM_UNROLL
     for (size_t k = 0; k < 3; k++) {
         const wide3 axis = load_points(node->frames[1 + k], first);
-        const wide3 own = k == 0 ? slope.x : k == 1 ? slope.y : slope.z;
-        const wide3 change =
-            node->axis_rule == DFM_AXES_MULTIPLY
-                ? wide3_sub(transform_direction(&slope, axis), axis)
-                : wide3_sub(own, node->axis_rule == DFM_AXES_ADD ? wide3_set(unit_axes[k]) : axis);
+        const wide3 columns[3] = {slope.x, slope.y, slope.z};
+        wide3 change;
+        if (node->axis_rule == DFM_AXES_MULTIPLY) {
+            change = wide3_sub(transform_direction(&slope, axis), axis);
+        } else {
+            change = wide3_sub(columns[k],
+                               node->axis_rule == DFM_AXES_ADD ? wide3_set(unit_axes[k]) : axis);
+        }
         store_points(node->next[1 + k], first, weigh_change(axis, change, weight));
     }
 }

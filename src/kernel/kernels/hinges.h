@@ -42,6 +42,7 @@ static void link_kernel(const dfm_hinge_arguments *given) {
     const dfm_hinge_arguments arguments = *given;
     const float share = 1.0f / (float)(arguments.link_count + 1);
     for (size_t first = 0; first < arguments.hinge_count; first += WIDE_LANES) {
+        /* Share the turn from parent to joint out in equal steps. */
         const wide_frame from = frames_of_joints(arguments.motions, arguments.parents + first);
         const wide_frame to = frames_of_joints(arguments.motions, arguments.joints + first);
         wide_quat rotation = frame_quat(&from, 0);
@@ -49,6 +50,7 @@ static void link_kernel(const dfm_hinge_arguments *given) {
         const wide3 turn = turn_of_quat(quat_multiply(conjugate_of(rotation), last));
         const wide_quat step = quat_of_turn(wide3_scale(turn, wide_set(share)), 0);
 
+        /* Each link turns a step further about the pivot, and blends what is left linearly. */
         const wide3 pivot = wide3_load(arguments.pivots + 3 * first);
         const wide_affine start =
             hinge_end(arguments.palette, arguments.parents + first, rotation, pivot);

@@ -71,6 +71,7 @@ DFM_INLINE coil_turn find_coil_turn(const dfm_coil_arguments *coil, wide3 offset
     const wide reach = wide3_dot(offset, wide3_set(coil->axis));
     const wide along = wide_select(wide_greater(reach, length), length,
                                    wide_select(wide_greater(reach, zero), reach, zero));
+    DFM_ASSERT(coil->squarings < 32);
     const float shrink = 1.0f / (float)(1u << coil->squarings);
     const wide half = wide_mul(along, wide_set(0.5f * shrink * coil->angle / coil->length));
     const wide_turn turn = double_turn(wide_mul(half, half), coil->squarings);

@@ -39,6 +39,7 @@ static void motions_kernel(const dfm_motion_arguments *given) {
         const size_t left = arguments.joint_count - first;
         const wide_frame frames = next_frames(arguments.palette + 16 * first, left);
         wide_affine matrix = frame_as_matrix(&frames);
+        /* Take out the mirror and the uniform scale. */
         wide hand = wide_set(1);
         wide scale = hand;
         if (!arguments.is_legacy) {
@@ -46,6 +47,7 @@ static void motions_kernel(const dfm_motion_arguments *given) {
             scale = wide_mul(hand, size_of_axes(&matrix));
             matrix = scale_axes(&matrix, wide_div(wide_set(1), scale));
         }
+        /* Read the rest as a rotation. What that leaves unexplained is the strain. */
         wide_quat q = quat_of_matrix(&matrix);
         const wide_affine rotation = quat_matrix(q, wide_set(2), matrix.origin);
         const wide3 pivot =
@@ -65,6 +67,7 @@ static void motions_kernel(const dfm_motion_arguments *given) {
             q = settled;
             strain = remaining;
         }
+        /* The dual part holds the translation. */
         const wide_quat dual =
             quat_multiply((wide_quat){wide3_scale(shift, wide_set(0.5f)), zero}, q);
         const wide_frame motion = {{q.v.x, q.v.y, q.v.z, q.w, dual.v.x, dual.v.y, dual.v.z, dual.w,

@@ -76,8 +76,10 @@ DFM_NOINLINE static void find_nearest_items(const dfm_site_search *proxy, const 
     uint32_t stack[DFM_SEARCH_MAX_DEPTH];
     stack[0] = 0;
     gaps[0] = wide_set(0);
-    for (size_t depth = 1; depth > 0;) {
-        const dfm_search_node *node = proxy->nodes + stack[--depth];
+    size_t depth = 1;
+    while (depth > 0) {
+        depth--;
+        const dfm_search_node *node = proxy->nodes + stack[depth];
         const wide gap = gaps[depth];
         if (wide_all(wide_greater(gap, best))) {
             continue;
@@ -86,6 +88,7 @@ DFM_NOINLINE static void find_nearest_items(const dfm_site_search *proxy, const 
             const wide left = squared_gap_to_box(&proxy->nodes[node->first].box, point);
             const wide right = squared_gap_to_box(&proxy->nodes[node->first + 1].box, point);
             /* The child that some lane is nearest to goes on top. */
+            DFM_ASSERT(depth + 2 <= DFM_SEARCH_MAX_DEPTH);
             const size_t is_right_first = least_of_lanes(left) > least_of_lanes(right);
             stack[depth + 1 - is_right_first] = node->first;
             gaps[depth + 1 - is_right_first] = left;

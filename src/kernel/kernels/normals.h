@@ -29,6 +29,7 @@ DFM_INLINE walk_sums sum_walks(const dfm_walk_blocks *walks, deform_view positio
                                bool has_tangents) {
     const size_t first = (size_t)walks->offsets[block] * WIDE_LANES;
     const size_t end = (size_t)walks->offsets[block + 1] * WIDE_LANES;
+    DFM_ASSERT(end > first && (end - first) % ((size_t)2 * WIDE_LANES) == 0);
     const uint32_t *vertices = walks->vertices;
     const float *weights = walks->tangent_weights;
     const wide unit = wide_set(walks->unit);

@@ -76,6 +76,7 @@ DFM_INLINE wide_turn double_turn(wide x, unsigned squarings) {
 
 /* A quaternion, of any length, for the rotation by |turn| radians about `turn`. */
 DFM_INLINE wide_quat quat_of_turn(wide3 turn, unsigned squarings) {
+    DFM_ASSERT(squarings < 32);
     const wide3 half = wide3_scale(turn, wide_set(0.5f / (float)(1u << squarings)));
     const wide_turn doubled = double_turn(wide3_dot(half, half), squarings);
     return (wide_quat){wide3_scale(half, doubled.sine_ratio), doubled.cosine};

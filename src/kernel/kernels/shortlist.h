@@ -47,6 +47,7 @@ DFM_INLINE void add_listed_row(wide_frame *sum, weight_cursor *at, const open_sh
 /* blend_frames for a listed block of matrices. */
 DFM_INLINE void blend_listed(wide_frame *sum, weight_cursor *at, const float *frames,
                              const dfm_shortlist *all, open_shortlist *open) {
+    DFM_ASSERT((at->codes[0] & DFM_BLOCK_ROWS) > 0);
     const float *end = at->weights + (size_t)(at->codes[0] & DFM_BLOCK_ROWS) * WIDE_LANES;
     if (!DFM_LIKELY(at->codes[1] == open->index)) {
         open_shortlist_at(open, all, at->codes[1], frames);

@@ -164,9 +164,9 @@ DFM_NOINLINE static void skin_unfolded(const skin_run *run) {
 DFM_NOINLINE static void skin_past_cache(const skin_run *given) {
     enum { AHEAD = 256 / WIDE_LANES };
     skin_run run = *given;
-    vertex_streams io = {as_skipping_cache(streams_of(given).positions),
-                         as_skipping_cache(streams_of(given).normals),
-                         as_skipping_cache(streams_of(given).tangents), false, false};
+    vertex_streams io = {.positions = as_skipping_cache(streams_of(given).positions),
+                         .normals = as_skipping_cache(streams_of(given).normals),
+                         .tangents = as_skipping_cache(streams_of(given).tangents)};
     const float *weights = run.from.blocks->weights;
     const uint32_t *codes = run.from.blocks->codes;
     const dfm_block_start *starts = run.from.blocks->starts + run.first_block;
@@ -227,6 +227,7 @@ static void skin_by_layout(const skin_run *run) {
 
 DFM_NOINLINE static void skin_folded(const skin_run *given, size_t joint_count) {
     float folded[MAX_FOLDED_JOINTS * DFM_FRAME_FLOATS];
+    DFM_ASSERT(joint_count <= MAX_FOLDED_JOINTS);
     skin_run run = *given;
     for (size_t i = 0; i < joint_count * DFM_FRAME_FLOATS; i += DFM_FRAME_FLOATS) {
         fold_matrix(run.from.palette + i, folded + i);
@@ -240,13 +241,15 @@ static void skin_kernel(const void *context, const dfm_streams *streams, uint32_
     const dfm_skin_arguments *arguments = context;
     open_shortlist shortlist;
     shortlist.index = DFM_NONE;
-    const skin_run run = {arguments->rest,
-                          streams,
-                          first_block,
-                          {seek_block(arguments->weights, first_block), arguments->weights,
-                           arguments->palette, &shortlist},
-                          block_count,
-                          arguments->normal_mode};
+    const skin_run run = {.rest = arguments->rest,
+                          .streams = streams,
+                          .first_block = first_block,
+                          .from = {.at = seek_block(arguments->weights, first_block),
+                                   .blocks = arguments->weights,
+                                   .palette = arguments->palette,
+                                   .shortlist = &shortlist},
+                          .block_count = block_count,
+                          .mode = arguments->normal_mode};
     const vertex_streams io = streams_of(&run);
     const bool turns = io.normals.wanted || io.tangents.wanted;
     if (turns && run.mode == DEFORM_NORMALS_HEAVIEST_JOINT) {

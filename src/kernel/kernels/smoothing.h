@@ -1,4 +1,4 @@
-/* The passes of Delta Mush. */
+/* The passes of Delta Mush (Mancewicz et al. 2014). A slot is a point's four floats. */
 #ifndef DFM_KERNELS_SMOOTHING_H
 #define DFM_KERNELS_SMOOTHING_H
 

@@ -16,6 +16,7 @@ DFM_INLINE void store_packed(char *to, wide_attribute value, size_t width) {
 }
 
 DFM_INLINE void store_past_cache(char *to, wide_attribute value, size_t width) {
+    DFM_ASSERT((uintptr_t)to % sizeof(wide) == 0);
     float packed[4][WIDE_LANES];
     store_packed((char *)packed, value, width);
     for (size_t k = 0; k < width; k++) {
