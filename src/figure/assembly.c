@@ -1,5 +1,6 @@
 #include "figure/assembly.h"
 
+#include "core/influences.h"
 #include "core/status.h"
 #include "core/view.h"
 #include "geometry/polygons.h"

@@ -42,7 +42,8 @@ static void run_poles(const void *context, deform_range range) {
 
 static uint32_t count_poles_before(const deform_normals *normals, uint32_t vertex) {
     uint32_t low = 0;
-    for (uint32_t high = normals->pole_count; low < high;) {
+    uint32_t high = normals->pole_count;
+    while (low < high) {
         const uint32_t middle = (low + high) / 2;
         if (normals->poles[middle].vertex < vertex) {
             low = middle + 1;
@@ -77,11 +78,12 @@ deform_status deform_normals_evaluate(const deform_normals *normals, const defor
     DFM_TRY(dfm_resolve_range(own.range, normals->rest.vertex_count, &range, error));
     DFM_TRY(resolve_arrays(normals, &own, error));
     const uint32_t first_pole = count_poles_before(normals, range.first);
+    const uint32_t end_pole = count_poles_before(normals, range.first + range.count);
     const evaluation run = {
-        normals,
-        {&normals->walks, &normals->rest, own.positions, NULL},
-        {.output = {[DFM_NORMAL] = own.normals, [DFM_TANGENT] = own.tangents}},
-        {first_pole, count_poles_before(normals, range.first + range.count) - first_pole}};
+        .normals = normals,
+        .arguments = {&normals->walks, &normals->rest, own.positions, NULL},
+        .streams = {.output = {[DFM_NORMAL] = own.normals, [DFM_TANGENT] = own.tangents}},
+        .poles = {first_pole, end_pole - first_pole}};
     run_vertices(&run, &run.arguments, range, &own.scheduler);
     dfm_for_range(&own.scheduler, run.poles, POLES_PER_TASK, run_poles, &run);
     return DEFORM_OK;

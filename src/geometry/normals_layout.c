@@ -27,6 +27,7 @@ static walk whole_walk(const layout *self, uint32_t vertex) {
 }
 
 static uint32_t *outline_of(const layout *self, uint32_t block) {
+    DFM_ASSERT(block >= self->vertex_blocks && block < self->block_count);
     return self->outlines + (size_t)POLE_OUTLINE * (block - self->vertex_blocks);
 }
 
@@ -44,6 +45,7 @@ static void add_pole(layout *self, uint32_t vertex) {
     const uint32_t index = self->normals->pole_count++;
     const uint32_t group = self->draft->group_of_vertex[vertex];
     const uint32_t previous = group == vertex ? DFM_NONE : self->last_pole_of_group[group];
+    DFM_ASSERT(group <= vertex);
     self->last_pole_of_group[group] = index;
     if (previous != DFM_NONE) {
         poles[index] = (dfm_pole){vertex, poles[previous].block, previous, DFM_NONE};
@@ -77,6 +79,7 @@ static bool find_poles(layout *self, dfm_builder *builder) {
             add_pole(self, v);
         }
     }
+    DFM_ASSERT(self->normals->pole_count == count);
     return true;
 }
 
@@ -110,6 +113,7 @@ static void fill_vertex_lane(const layout *self, uint32_t vertex) {
     const size_t first = (size_t)offsets[0] * self->lanes + vertex % self->lanes;
     const walk own = lane_walk(self, vertex);
     const uint32_t padding = own.length > 0 ? own.vertices[0] : vertex;
+    DFM_ASSERT(own.length <= offsets[1] - offsets[0]);
     for (size_t row = 0; row < offsets[1] - offsets[0]; row++) {
         blocks->vertices[first + row * self->lanes] =
             row < own.length ? own.vertices[row] : padding;
@@ -152,7 +156,11 @@ bool dfm_lay_out_normals(const dfm_normals_draft *draft, dfm_builder *builder,
                          deform_normals *normals) {
     const uint32_t lanes = normals->rest.lanes;
     const uint32_t vertex_blocks = dfm_block_count(draft->mesh.vertex_count, lanes);
-    layout self = {draft, normals, lanes, vertex_blocks, vertex_blocks, NULL, NULL};
+    layout self = {.draft = draft,
+                   .normals = normals,
+                   .lanes = lanes,
+                   .vertex_blocks = vertex_blocks,
+                   .block_count = vertex_blocks};
     dfm_walk_blocks *blocks = &normals->walks;
     if (!find_poles(&self, builder)) {
         return false;

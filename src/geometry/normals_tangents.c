@@ -132,10 +132,12 @@ bool dfm_find_rest_tangents(const deform_normals_desc *desc, dfm_normals_draft *
                             dfm_pool *scratch) {
     const dfm_lists *walks = &draft->walks;
     const uint32_t count = draft->mesh.vertex_count;
-    dfm_rest_tangent *tangents = draft->tangents = DFM_NEW(scratch, dfm_rest_tangent, count);
+    dfm_rest_tangent *tangents = DFM_NEW(scratch, dfm_rest_tangent, count);
+    draft->tangents = tangents;
     bool is_any_missing = false;
     for (uint32_t v = 0; tangents && v < count; v++) {
         const uint32_t group = draft->group_of_vertex[v];
+        DFM_ASSERT(group <= v);
         const dfm_vec3 area =
             dfm_walk_area_vector(draft->mesh.positions, walks->items + walks->offsets[v],
                                  walks->offsets[v + 1] - walks->offsets[v]);
@@ -146,7 +148,7 @@ bool dfm_find_rest_tangents(const deform_normals_desc *desc, dfm_normals_draft *
                 beside_normal(dfm_vec3_at(desc->rest_tangents, v), tangents[v].normal);
             tangents[v].is_mirrored = dfm_read_float(dfm_view_at(desc->rest_tangents, v), 3) < 0;
         }
-        is_any_missing |= !has_length(tangents[v].direction);
+        is_any_missing = is_any_missing || !has_length(tangents[v].direction);
     }
     if (!tangents || (is_any_missing && desc->uvs.data && !fill_from_uvs(desc, draft, scratch))) {
         return false;

@@ -104,8 +104,8 @@ static void pass_range(const void *context, deform_range range) {
 /* Takes note of a change in the run's source, and prepares its nodes up to `end`. */
 static deform_status prepare_run(const deform_instance *instance, uint32_t run, uint32_t end,
                                  const deform_character_job *job, deform_error *error) {
-    DFM_ASSERT(run > 0 && own->source < run && end <= own->node_count);
     const dfm_run *own = &instance->rig->runs[run];
+    DFM_ASSERT(run > 0 && own->source < run && end <= own->node_count);
     dfm_layer *first = &instance->layers[own->nodes[0]];
     if (instance->runs[run].source_version != instance->runs[own->source].version) {
         instance->runs[run].source_version = instance->runs[own->source].version;

@@ -3,6 +3,7 @@
  * saved), and the palette itself for the linear share and the bounds. */
 #include "skin/dqs.h"
 
+#include "core/influences.h"
 #include "core/status.h"
 #include "skin/calls.h"
 #include "skin/jobs.h"

@@ -2,6 +2,7 @@
  * between neighbouring ones loses little volume. */
 #include "skin/links.h"
 
+#include "core/influences.h"
 #include "core/rows.h"
 #include "core/status.h"
 #include "geometry/hierarchy.h"

@@ -1,5 +1,6 @@
 #include <deform/skin.h>
 
+#include "core/influences.h"
 #include "core/status.h"
 #include "skin/calls.h"
 

@@ -128,9 +128,11 @@ static deform_status bind_to_curve(curve_binding *self, const deform_module_bind
                                     self->settings.control_count,
                                     false}};
     float *weights = DFM_NEW(&builder->scratch, float, count);
-    const dfm_proxy_survey survey = {DFM_NEW(&builder->scratch, dfm_vec3, count),
-                                     DFM_NEW(&builder->scratch, bool, count),
-                                     site_weights ? weights : NULL, find_curve_site, &along};
+    const dfm_proxy_survey survey = {.origins = DFM_NEW(&builder->scratch, dfm_vec3, count),
+                                     .is_flat = DFM_NEW(&builder->scratch, bool, count),
+                                     .weights = site_weights ? weights : NULL,
+                                     .find_sites = find_curve_site,
+                                     .context = &along};
     self->references = DFM_NEW(&builder->kept, float, DFM_PROXY_FRAME_FLOATS *dfm_padded(count));
     if (!weights || !survey.origins || !survey.is_flat || !self->references ||
         ((proxy->searches || !proxy->is_loaded) &&
@@ -172,7 +174,8 @@ static deform_status take_curve_reference(curve_binding *self, const deform_modu
         }
     }
     memcpy(rest + count, rest, (binding->pose_count - count) * sizeof *rest);
-    binding->rest_pose = self->bound = rest;
+    self->bound = rest;
+    binding->rest_pose = rest;
     source->reference = moved ? rest : NULL;
     return DEFORM_OK;
 }
@@ -190,7 +193,8 @@ static deform_status read_curve_settings(deform_curve_settings *settings, const 
 
 static deform_status bind_curve(const deform_module_bind_job *job, deform_binding *binding,
                                 deform_error *error) {
-    curve_binding *self = binding->state = DFM_BOUND(job, curve_binding, 1);
+    curve_binding *self = DFM_BOUND(job, curve_binding, 1);
+    binding->state = self;
     dfm_builder builder = {{.allocator = job->allocator}, {.allocator = job->allocator}};
     if (!self) {
         return DFM_NO_MEMORY(error);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 dfm_curve_span dfm_curve_span_at(const float *controls, uint32_t control_count, uint32_t span) {
+    DFM_ASSERT(span + 1 < control_count);
     const float *start = controls + DFM_CONTROL_FLOATS * (size_t)span;
     const float *end = start + DFM_CONTROL_FLOATS;
     double terms[4][DFM_CONTROL_FLOATS];
@@ -70,6 +71,7 @@ static void store_in_block(float *to, size_t lanes, dfm_vec3 a) {
 
 static void step_curve_walk(dfm_curve_walk *walk, size_t lanes, float *frame) {
     const uint32_t span = walk->next / DFM_FRAMES_PER_SPAN;
+    DFM_ASSERT(span < walk->control_count);
     const bool is_last = span + 1 == walk->control_count;
     const double t = is_last ? 1 : (double)(walk->next % DFM_FRAMES_PER_SPAN) / DFM_FRAMES_PER_SPAN;
     if (t == 0) {

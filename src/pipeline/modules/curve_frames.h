@@ -1,5 +1,5 @@
-/* Frames along a curve that turn as little as they can. Each follows from the one before, so they
- * are found one at a time, in doubles. */
+/* Frames along a curve that turn as little as they can: rotation-minimising frames. Each follows
+ * from the one before, so they are found one at a time, in doubles. */
 #ifndef DFM_CURVE_FRAMES_H
 #define DFM_CURVE_FRAMES_H
 

@@ -9,7 +9,8 @@ typedef struct filter {
 
 static deform_status bind_filter(const deform_module_bind_job *job, deform_binding *binding,
                                  deform_error *error) {
-    filter *self = binding->state = DFM_BOUND(job, filter, 1);
+    filter *self = DFM_BOUND(job, filter, 1);
+    binding->state = self;
     if (!self) {
         return DFM_NO_MEMORY(error);
     }
@@ -29,6 +30,7 @@ static deform_status bind_filter(const deform_module_bind_job *job, deform_bindi
 static void tag_points(const void *state, const float *pose, const deform_chunk *chunk) {
     (void)pose;
     const filter *self = state;
+    DFM_ASSERT(chunk->tags);
     for (size_t i = 0; i < chunk->count; i++) {
         if (!self->values || self->values[chunk->first + i] >= 0.5f) {
             chunk->tags[i] = (uint8_t)self->settings.tag;
@@ -37,7 +39,9 @@ static void tag_points(const void *state, const float *pose, const deform_chunk 
 }
 
 deform_module deform_filter_module(const deform_filter_settings *settings) {
-    static const deform_module_type type = {
-        sizeof type, DEFORM_MODULE_ATTRIBUTES, bind_filter, NULL, tag_points, 0, NULL};
+    static const deform_module_type type = {.size = sizeof type,
+                                            .kind = DEFORM_MODULE_ATTRIBUTES,
+                                            .bind = bind_filter,
+                                            .deform = tag_points};
     return (deform_module){&type, settings};
 }

@@ -1,4 +1,5 @@
-/* Deformers with a formula and no binding: the cluster, the bend and the twist. */
+/* Deformers with a formula and no binding: the cluster, and the bend and the twist (Barr 1984),
+ * which are both called coils here. */
 #include "geometry/vec3.h"
 #include "kernel/frame_kernels.h"
 #include "pipeline/modules/support.h"
@@ -14,7 +15,8 @@ typedef struct handle {
 
 static deform_status begin(const deform_module_bind_job *job, deform_binding *binding,
                            deform_error *error) {
-    handle *self = binding->state = DFM_BOUND(job, handle, 1);
+    handle *self = DFM_BOUND(job, handle, 1);
+    binding->state = self;
     return self ? dfm_choose_kernels(job->backend, &self->kernels, error) : DFM_NO_MEMORY(error);
 }
 
@@ -106,19 +108,30 @@ static void derive_coil(const void *state, const float *pose, const deform_chunk
 }
 
 deform_module deform_cluster_module(void) {
-    static const deform_module_type type = {
-        sizeof type, DEFORM_MODULE_SPACE, bind_cluster, NULL, deform_cluster, 0, derive_cluster};
+    static const deform_module_type type = {.size = sizeof type,
+                                            .kind = DEFORM_MODULE_SPACE,
+                                            .bind = bind_cluster,
+                                            .deform = deform_cluster,
+                                            .derive = derive_cluster};
     return (deform_module){&type, NULL};
 }
 
 deform_module deform_bend_module(const deform_axis_settings *settings) {
-    static const deform_module_type type = {
-        sizeof type, DEFORM_MODULE_SPACE, bind_bend, prepare_coil, deform_coil, 0, derive_coil};
+    static const deform_module_type type = {.size = sizeof type,
+                                            .kind = DEFORM_MODULE_SPACE,
+                                            .bind = bind_bend,
+                                            .prepare = prepare_coil,
+                                            .deform = deform_coil,
+                                            .derive = derive_coil};
     return (deform_module){&type, settings};
 }
 
 deform_module deform_twist_module(const deform_axis_settings *settings) {
-    static const deform_module_type type = {
-        sizeof type, DEFORM_MODULE_SPACE, bind_twist, prepare_coil, deform_coil, 0, derive_coil};
+    static const deform_module_type type = {.size = sizeof type,
+                                            .kind = DEFORM_MODULE_SPACE,
+                                            .bind = bind_twist,
+                                            .prepare = prepare_coil,
+                                            .deform = deform_coil,
+                                            .derive = derive_coil};
     return (deform_module){&type, settings};
 }

@@ -46,6 +46,7 @@ static free_swing swing_freely(double rate, double damping, double time) {
 /* The target moves evenly within a step, so the lag swings freely, and the step is exact. The
  * lag's own velocity is the point's less the target's. */
 static dfm_spring_step find_jiggle_step(double frequency, double damping, double time_step) {
+    DFM_ASSERT(frequency > 0 && damping >= 0);
     const double time = dfm_max(time_step, SHORTEST_JIGGLE_STEP);
     const double rate = 2 * DFM_PI * frequency;
     const free_swing swing = swing_freely(rate, damping, time);
@@ -65,8 +66,9 @@ static deform_status prepare_jiggle(void *state, const deform_module_prepare_job
     DFM_TRY(dfm_check_between(pose[1], 0, 1000, "damping", error));
     DFM_TRY(dfm_check_between(pose[2], FLT_MIN, FLT_MAX, "max_distance", error));
     const dfm_spring_plan plan = {
-        find_jiggle_step((double)pose[0], (double)pose[1], (double)job->time_step),
-        DFM_UNKNOWN_VELOCITY, pose[2]};
+        .step = find_jiggle_step((double)pose[0], (double)pose[1], (double)job->time_step),
+        .start_velocity = DFM_UNKNOWN_VELOCITY,
+        .greatest_distance = pose[2]};
     dfm_plan_springs(state, job, plan);
     return DEFORM_OK;
 }

@@ -66,9 +66,11 @@ static deform_status bind_lattice(const deform_module_bind_job *job, deform_bind
         return DFM_NO_MEMORY(error);
     }
     for (size_t c = 0; c < control_count; c++) {
-        for (size_t k = 0, left = c; k < 3; left /= counts[k++]) {
+        size_t left = c;
+        for (size_t k = 0; k < 3; k++) {
             rest[3 * c + k] =
                 grid.low[k] + grid.width[k] * (float)(left % counts[k]) / (float)(counts[k] - 1);
+            left /= counts[k];
         }
     }
     const size_t spread_floats = choose_layout(&grid, job->model.vertex_count);
@@ -85,6 +87,7 @@ static deform_status bind_lattice(const deform_module_bind_job *job, deform_bind
 /* `count` items of `size` floats have room for one more at each end. Each becomes the mirror image
  * of the item two along, which makes the spline end on a control. */
 static inline void mirror_ends(float *items, size_t count, size_t size) {
+    DFM_ASSERT(count >= 2);
     float *last = items + count * size;
     for (size_t i = 0; i < size; i++) {
         items[i] = items[size + i] + (items[size + i] - items[2 * size + i]);
@@ -113,6 +116,7 @@ static deform_status prepare_lattice(void *state, const deform_module_prepare_jo
     const size_t row_size = packed_stride(&self->grid, 1);
     const size_t slab_size = packed_stride(&self->grid, 2);
     float *shifts = (float *)job->work + self->spread_floats;
+    /* Find each control's shift from rest, and add a mirrored layer of controls on every side. */
     size_t from = 0;
     for (size_t z = 1; z <= counts[2]; z++) {
         for (size_t y = 1; y <= counts[1]; y++) {
@@ -124,6 +128,7 @@ static deform_status prepare_lattice(void *state, const deform_module_prepare_jo
         }
         mirror_ends(shifts + z * slab_size, counts[1], row_size);
     }
+    DFM_ASSERT(from == 3 * (size_t)counts[0] * counts[1] * counts[2]);
     mirror_ends(shifts, counts[2], slab_size);
     memset(shifts + packed_stride(&self->grid, 3), 0, DFM_LATTICE_LINE_FLOATS * sizeof *shifts);
     if (self->spread_floats > 0) {

@@ -25,8 +25,10 @@ static deform_status join_target(const deform_module_bind_job *job, size_t index
         return DFM_NO_MEMORY(error);
     }
     *joined = (deform_morph_target){(uint32_t)total, indices, {.positions.data = deltas}};
-    for (uint32_t p = 0, first = 0; p < job->part_count;
-         first += job->parts[p++]->mesh.vertex_count) {
+    uint32_t end = 0;
+    for (uint32_t p = 0; p < job->part_count; p++) {
+        const uint32_t first = end;
+        end += job->parts[p]->mesh.vertex_count;
         const deform_morph_target *target = target_of(job->parts[p], index);
         if (!target) {
             continue;
@@ -34,7 +36,7 @@ static deform_status join_target(const deform_module_bind_job *job, size_t index
         deform_view view = target->deltas.positions;
         DFM_TRY(
             dfm_resolve_finite(&view, 3, target->delta_count, "targets: deltas.positions", error));
-        for (uint32_t i = 0; i < target->delta_count; i++, deltas += 3) {
+        for (uint32_t i = 0; i < target->delta_count; i++) {
             const uint32_t vertex = target->indices ? target->indices[i] : i;
             if (vertex >= job->parts[p]->mesh.vertex_count) {
                 return DFM_INVALID(error, "parts[%u].targets[%zu]: vertex %u, but there are %u", p,
@@ -42,8 +44,10 @@ static deform_status join_target(const deform_module_bind_job *job, size_t index
             }
             *indices++ = first + vertex;
             memcpy(deltas, dfm_view_at(view, i), 3 * sizeof *deltas);
+            deltas += 3;
         }
     }
+    DFM_ASSERT(indices == joined->indices + joined->delta_count);
     return DEFORM_OK;
 }
 
@@ -63,13 +67,13 @@ static deform_status bind_morph(const deform_module_bind_job *job, deform_bindin
     for (size_t t = 0; t < binding->pose_count; t++) {
         DFM_TRY(join_target(job, t, &scratch, &targets[t], error));
     }
-    const deform_morph_desc desc = {sizeof desc,
-                                    job->model.vertex_count,
-                                    (uint32_t)binding->pose_count,
-                                    {.positions.data = job->positions},
-                                    targets,
-                                    job->backend,
-                                    job->allocator};
+    const deform_morph_desc desc = {.size = sizeof desc,
+                                    .vertex_count = job->model.vertex_count,
+                                    .target_count = (uint32_t)binding->pose_count,
+                                    .rest.positions.data = job->positions,
+                                    .targets = targets,
+                                    .backend = job->backend,
+                                    .allocator = job->allocator};
     deform_morph *morph = NULL;
     const deform_status status = deform_morph_create(&desc, &morph, error);
     binding->state = morph;
@@ -99,7 +103,10 @@ static void deform_morphed(const void *state, const float *pose, const deform_ch
 }
 
 deform_module deform_morph_module(void) {
-    static const deform_module_type type = {
-        sizeof type, DEFORM_MODULE_OFFSETS, bind_morph, prepare_morph, deform_morphed, 0, NULL};
+    static const deform_module_type type = {.size = sizeof type,
+                                            .kind = DEFORM_MODULE_OFFSETS,
+                                            .bind = bind_morph,
+                                            .prepare = prepare_morph,
+                                            .deform = deform_morphed};
     return (deform_module){&type, NULL};
 }

@@ -129,6 +129,7 @@ deform_status dfm_proxy_lay_out(dfm_proxy *proxy, const uint32_t *slots, uint32_
 
 static void hang_from_bound_sites(const dfm_proxy *proxy, const deform_chunk *chunk,
                                   float *const slopes[4]) {
+    DFM_ASSERT(chunk->first % proxy->kernels->lanes == 0);
     const size_t start = (size_t)proxy->blocks.row_count * chunk->first;
     const dfm_site_blocks sites = {proxy->blocks.row_count, proxy->blocks.offsets + start,
                                    proxy->blocks.weights + start};
@@ -168,6 +169,7 @@ void dfm_proxy_deform(const void *state, const float *pose, const deform_chunk *
 void dfm_proxy_derive(const void *state, const float *pose, const deform_chunk *chunk,
                       const deform_slopes *slopes) {
     (void)pose;
+    DFM_ASSERT(chunk->count <= DFM_CHUNK);
     const dfm_proxy *proxy = state;
     hang_from_bound_sites(
         proxy, chunk,

@@ -1,4 +1,5 @@
-/* What wraps and curves share. A proxy has frames, and a point hangs from a site among up to three.
+/* What wraps and curves share. A proxy is the simple shape that drives the model. It has frames,
+ * and a point hangs from a site: a place among up to three of them.
  *
  * Mixing the frames' origins alone gives flat facets, and mixing their whole matrices gives creases
  * as deep the other way. Halfway between, the error cancels (Phong deformation, James 2020). That

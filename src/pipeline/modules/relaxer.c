@@ -21,6 +21,8 @@ static dfm_spring_step find_relaxer_step(const float *pose, double time_step) {
     const double h = time_step * share;
     const double divisor = inertia + h * (double)pose[2] + h * h * elasticity;
     const double pull = h * elasticity / divisor;
+    /* One small step, as a map of the lag, the velocity and the target's move. Squaring doubles
+     * it. */
     dfm_affine step = {{{1 - h * pull, -pull, 0},
                         {h * inertia / divisor, inertia / divisor, 0},
                         {(h * pull - 1) * share, pull * share, 1}},

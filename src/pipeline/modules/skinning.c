@@ -1,4 +1,5 @@
 /* Linear, dual-quaternion and multipoint offset skinning as modules. */
+#include "core/influences.h"
 #include "core/rows.h"
 #include "mos/mos.h"
 #include "pipeline/modules/support.h"
@@ -30,7 +31,8 @@ static size_t work_size_for(size_t frame_count, size_t adjustment_count) {
 
 static deform_status begin(const deform_module_bind_job *job, deform_binding *binding, bool is_mos,
                            deform_error *error) {
-    skinning *self = binding->state = DFM_BOUND(job, skinning, 1);
+    skinning *self = DFM_BOUND(job, skinning, 1);
+    binding->state = self;
     if (!self) {
         return DFM_NO_MEMORY(error);
     }
@@ -88,6 +90,7 @@ static deform_status join_influences(const deform_module_bind_job *job, dfm_pool
             dfm_rows_end(&rows);
         }
     }
+    DFM_ASSERT(rows.failed || rows.table.vertex_count == desc->vertex_count);
     desc->influences = dfm_influences_of(&rows.table);
     return rows.failed ? DFM_NO_MEMORY(error) : DEFORM_OK;
 }
@@ -206,6 +209,7 @@ static deform_status prepare_mos(void *state, const deform_module_prepare_job *j
                                       .adjustments =
                                           self->settings.is_adjustable ? adjustments : NULL};
     for (size_t c = 0; pose.adjustments && c < self->mos_info.control_count; c++) {
+        DFM_ASSERT(self->mos_info.controls[c].joint >= 0);
         memcpy(&adjustments[c],
                job->pose + 16 * (size_t)self->settings.joint_count +
                    6 * (size_t)self->mos_info.controls[c].joint,
@@ -227,21 +231,31 @@ static deform_status bind_mos(const deform_module_bind_job *job, deform_binding 
 #endif
 
 deform_module deform_skin_module(const deform_skinning_settings *settings) {
-    static const deform_module_type type = {sizeof type,      DEFORM_MODULE_SPACE, bind_linear,
-                                            prepare_weighted, deform_skinned,      0,
-                                            derive_skinned};
+    static const deform_module_type type = {.size = sizeof type,
+                                            .kind = DEFORM_MODULE_SPACE,
+                                            .bind = bind_linear,
+                                            .prepare = prepare_weighted,
+                                            .deform = deform_skinned,
+                                            .derive = derive_skinned};
     return (deform_module){&type, settings};
 }
 
 deform_module deform_dqs_module(const deform_skinning_settings *settings) {
-    static const deform_module_type type = {sizeof type,      DEFORM_MODULE_SPACE, bind_dual,
-                                            prepare_weighted, deform_skinned,      0,
-                                            derive_skinned};
+    static const deform_module_type type = {.size = sizeof type,
+                                            .kind = DEFORM_MODULE_SPACE,
+                                            .bind = bind_dual,
+                                            .prepare = prepare_weighted,
+                                            .deform = deform_skinned,
+                                            .derive = derive_skinned};
     return (deform_module){&type, settings};
 }
 
 deform_module deform_mos_module(const deform_skinning_settings *settings) {
-    static const deform_module_type type = {
-        sizeof type, DEFORM_MODULE_SPACE, bind_mos, prepare_mos, deform_skinned, 0, derive_skinned};
+    static const deform_module_type type = {.size = sizeof type,
+                                            .kind = DEFORM_MODULE_SPACE,
+                                            .bind = bind_mos,
+                                            .prepare = prepare_mos,
+                                            .deform = deform_skinned,
+                                            .derive = derive_skinned};
     return (deform_module){&type, settings};
 }

@@ -51,6 +51,7 @@ static dfm_smoothing_arguments smooth_input(const dfm_smoothing *self, const flo
         arguments.to = turns[left % 2];
         run_smoothing_pass(self, self->kernels->smooth_once, arguments, scheduler);
     }
+    DFM_ASSERT(arguments.to == turns[0]);
     arguments.from = arguments.to;
     arguments.to = work;
     return arguments;
@@ -78,14 +79,15 @@ static deform_status bind_smoothing(const deform_module_bind_job *job, deform_bi
     const deform_surface *surface = NULL;
     const dfm_kernels *kernels = NULL;
     dfm_builder builder;
-    DFM_TRY(job->settings
-                ? dfm_read_struct(&settings, sizeof settings, job->settings, "settings", error)
-                : DEFORM_OK);
+    if (job->settings) {
+        DFM_TRY(dfm_read_struct(&settings, sizeof settings, job->settings, "settings", error));
+    }
     DFM_TRY(dfm_check_limit(settings.iterations, MAX_ITERATIONS, "iterations", error));
     DFM_TRY(dfm_check_reserved(settings.reserved, error));
     DFM_TRY(dfm_choose_kernels(job->backend, &kernels, error));
     DFM_TRY(deform_binder_surface(job->binder, &surface, error));
-    dfm_smoothing *self = binding->state = DFM_BOUND(job, dfm_smoothing, 1);
+    dfm_smoothing *self = DFM_BOUND(job, dfm_smoothing, 1);
+    binding->state = self;
     if (!self) {
         return DFM_NO_MEMORY(error);
     }
@@ -108,6 +110,7 @@ static deform_status prepare_smoothing(void *state, const deform_module_prepare_
     (void)error;
     const dfm_smoothing *self = state;
     float *work = job->work;
+    /* Smooth the pose, then put the rest detail back in the smoothed surface's frames. */
     const dfm_affine unscale = dfm_find_unscale(&self->probes, job->input);
     const dfm_smoothing_arguments arguments =
         smooth_input(self, job->input, unscale, work, &job->scheduler);

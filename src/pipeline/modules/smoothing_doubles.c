@@ -43,6 +43,7 @@ static void smooth_doubles(const dfm_smoothing *self, double_pass *pass,
         pass->smooth[pass->points[i]] = unscaled_input(pass, pass->points[i]);
     }
     for (uint32_t ring = self->iterations; ring-- > 0;) {
+        DFM_ASSERT(ends[ring] <= ends[ring + 1]);
         dfm_for_range(scheduler, (deform_range){0, ends[ring]}, DOUBLES_PER_TASK,
                       smooth_doubles_once, pass);
         dfm_vec3 *older = pass->smooth;
@@ -160,12 +161,12 @@ bool dfm_survey_smoothing(dfm_smoothing *self, const float *rest, const deform_s
     const uint32_t count = self->surface->net.point_count;
     point_list list = {DFM_NEW(&builder->kept, uint32_t, count),
                        DFM_NEW(&builder->scratch, bool, count), 0};
-    double_pass pass = {self->surface,
-                        list.points,
-                        rest,
-                        dfm_scaling((dfm_vec3){1, 1, 1}),
-                        DFM_NEW(&builder->scratch, dfm_vec3, count),
-                        DFM_NEW(&builder->scratch, dfm_vec3, count)};
+    double_pass pass = {.surface = self->surface,
+                        .points = list.points,
+                        .input = rest,
+                        .unscale = dfm_scaling((dfm_vec3){1, 1, 1})};
+    pass.smooth = DFM_NEW(&builder->scratch, dfm_vec3, count);
+    pass.spare = DFM_NEW(&builder->scratch, dfm_vec3, count);
     const double *extents = find_extents(&pass, &builder->scratch);
     self->guides = DFM_NEW(&builder->kept, uint32_t, count);
     self->details = DFM_NEW(&builder->kept, dfm_vec3, count);
@@ -196,12 +197,16 @@ bool dfm_survey_smoothing(dfm_smoothing *self, const float *rest, const deform_s
 void dfm_shift_delicate_points(const dfm_smoothing *self, const float *input, dfm_affine unscale,
                                const deform_scheduler *scheduler, dfm_vec3 *room, float *shifts) {
     const dfm_affine rescale = dfm_affine_inverse(unscale);
-    double_pass pass = {self->surface, self->delicate.points,
-                        input,         unscale,
-                        room,          room + self->surface->net.point_count};
+    double_pass pass = {.surface = self->surface,
+                        .points = self->delicate.points,
+                        .input = input,
+                        .unscale = unscale,
+                        .smooth = room,
+                        .spare = room + self->surface->net.point_count};
     smooth_doubles(self, &pass, scheduler);
     for (uint32_t i = 0; i < self->delicate.count; i++) {
         const uint32_t p = pass.points[i];
+        DFM_ASSERT(self->guides[p] != DFM_NONE);
         const dfm_affine frame = smooth_frame(&pass, p, smooth_area(&pass, p), self->guides[p]);
         const double scale =
             dfm_find_piece_scale(self, input, unscale, self->surface->piece_of_point[p]);

@@ -51,6 +51,7 @@ static void fill_lane(const slot_order *order, const dfm_lists *lists, bool is_w
     const uint32_t length = lane_length(order, lists, slot);
     const uint32_t padding =
         is_walk && length > 0 ? order->slot_of_point[items[0]] : (uint32_t)slot;
+    DFM_ASSERT(length <= row_count);
     for (size_t row = 0; row < row_count; row++) {
         const uint32_t other = row < length ? order->slot_of_point[items[row]] : padding;
         lane[row * order->self->lanes] = is_walk ? other : 4 * other;
@@ -61,8 +62,8 @@ static void fill_lane(const slot_order *order, const dfm_lists *lists, bool is_w
 static bool fill_rows(const slot_order *order, const dfm_lists *lists, bool is_walk, dfm_pool *pool,
                       uint32_t **row_offsets, uint32_t **rows) {
     const size_t lanes = order->self->lanes;
-    uint32_t *offsets = *row_offsets =
-        DFM_NEW(pool, uint32_t, order->self->block_count + (size_t)1);
+    uint32_t *offsets = DFM_NEW(pool, uint32_t, order->self->block_count + (size_t)1);
+    *row_offsets = offsets;
     uint64_t total = 0;
     for (size_t block = 0; offsets && block < order->self->block_count; block++) {
         uint32_t longest = is_walk ? 2 : 0;
@@ -117,8 +118,8 @@ static bool fill_shares(const slot_order *order, dfm_pool *pool) {
     const dfm_smoothing *self = order->self;
     const size_t size = 4 * (size_t)self->lanes;
     const float *shared[MOST_SHARED_PULLS] = {NULL};
-    const float **shares = order->self->blocks.shares =
-        DFM_NEW(pool, const float *, self->block_count);
+    const float **shares = DFM_NEW(pool, const float *, self->block_count);
+    order->self->blocks.shares = shares;
     float *next = DFM_NEW(pool, float, 4 * order->slot_count);
     for (size_t block = 0; shares && next && block < self->block_count; block++) {
         const uint32_t *points = order->point_of_slot + block * self->lanes;
@@ -127,7 +128,7 @@ static bool fill_shares(const slot_order *order, dfm_pool *pool) {
         for (size_t i = 0; i < size; i++) {
             const uint32_t count = dfm_count_pulls(self->surface, points[i / 4]);
             next[i] = count > 0 ? 0.5f / (float)count : 0;
-            is_even &= count == first;
+            is_even = is_even && count == first;
         }
         if (is_even && !shared[first]) {
             shared[first] = next;

@@ -8,6 +8,7 @@ enum { EDGES_PER_PIECE = 8 };
 #define FULL_PIECE_SCALE 1.2
 
 static dfm_vec3 way_to_guide(const dfm_smoothing *self, const float *positions, uint32_t point) {
+    DFM_ASSERT(self->guides[point] != DFM_NONE);
     const size_t guide = dfm_first_copy(self->surface, self->guides[point]);
     return dfm_sub(dfm_vec3_of(positions + 3 * guide),
                    dfm_vec3_of(positions + 3 * (size_t)dfm_first_copy(self->surface, point)));

@@ -21,14 +21,16 @@ deform_status dfm_bind_springs(const deform_module_bind_job *job, const float re
                                deform_binding *binding, deform_error *error) {
     const dfm_kernels *kernels = NULL;
     DFM_TRY(dfm_choose_kernels(job->backend, &kernels, error));
-    springs *self = binding->state = DFM_BOUND(job, springs, 1);
+    springs *self = DFM_BOUND(job, springs, 1);
+    binding->state = self;
     float *kept_pose = DFM_BOUND(job, float, 3);
     if (!self || !kept_pose) {
         return DFM_NO_MEMORY(error);
     }
     *self = (springs){kernels->mesh, dfm_padded(job->model.vertex_count) / DFM_SPRING_GROUP};
     binding->pose_count = 3;
-    binding->rest_pose = memcpy(kept_pose, rest_pose, 3 * sizeof *kept_pose);
+    memcpy(kept_pose, rest_pose, 3 * sizeof *kept_pose);
+    binding->rest_pose = kept_pose;
     binding->is_shared = true;
     binding->work_size = sizeof(spring_work) + self->group_count * sizeof(bool);
     binding->history_size = self->group_count * sizeof(dfm_spring_group);
@@ -39,7 +41,11 @@ void dfm_plan_springs(const void *state, const deform_module_prepare_job *job,
                       dfm_spring_plan plan) {
     const springs *self = state;
     spring_work *work = job->work;
-    *work = (spring_work){plan, job->reset, job->time_step == 0, job->history, (bool *)(work + 1)};
+    *work = (spring_work){.plan = plan,
+                          .is_reset = job->reset,
+                          .is_still = job->time_step == 0,
+                          .groups = job->history,
+                          .has_stepped = (bool *)(work + 1)};
     memset(work->has_stepped, 0, self->group_count * sizeof(bool));
 }
 
@@ -65,12 +71,15 @@ void dfm_move_springs(const void *state, const float *pose, const deform_chunk *
     dfm_spring_group *groups = work->groups + chunk->first / DFM_SPRING_GROUP;
     bool *has_stepped = work->has_stepped + chunk->first / DFM_SPRING_GROUP;
     const size_t count = dfm_padded(chunk->count) / DFM_SPRING_GROUP;
+    DFM_ASSERT(chunk->first % DFM_SPRING_GROUP == 0);
+    DFM_ASSERT(chunk->first / DFM_SPRING_GROUP + count <= self->group_count);
     /* A few groups at a time, so that their lags are still in the first cache. */
     for (size_t first = 0, end = 0; first < count; first = end) {
         const bool is_due = !has_stepped[first];
         while (end < count && end - first < DFM_CHUNK / DFM_SPRING_GROUP &&
                has_stepped[end] != is_due) {
-            has_stepped[end++] = true;
+            has_stepped[end] = true;
+            end++;
         }
         const float *input = chunk->input + first * DFM_SPRING_FLOATS;
         if (is_due) {

@@ -17,7 +17,10 @@ typedef struct dfm_spring_plan {
 
 /* An infinite coefficient would turn a point at rest into NaN. */
 static inline float dfm_spring_coefficient(double value) {
-    return value > (double)FLT_MAX ? FLT_MAX : value < -(double)FLT_MAX ? -FLT_MAX : (float)value;
+    if (value > (double)FLT_MAX) {
+        return FLT_MAX;
+    }
+    return value < -(double)FLT_MAX ? -FLT_MAX : (float)value;
 }
 
 /* The pose has three floats. */

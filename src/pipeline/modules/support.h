@@ -15,6 +15,7 @@
 /* Runs a binding's kernel on a chunk: on `input`, or with NULL on the binding's own rest pose. */
 static inline void dfm_call_on_chunk(const dfm_call *call, const deform_chunk *chunk,
                                      const float *input) {
+    DFM_ASSERT(chunk->first % call->lanes == 0);
     const dfm_streams streams = {.input[DFM_POSITION] = {input, 3 * sizeof(float)},
                                  .output[DFM_POSITION] = {chunk->output, 3 * sizeof(float)}};
     call->kernel(&call->arguments, &streams, chunk->first / call->lanes,
@@ -48,6 +49,7 @@ typedef void dfm_deformer(const void *state, const float *pose, const deform_chu
  * of any length is exact then, so a long one keeps rounding small. */
 static inline void dfm_derive_affine(dfm_deformer *deform, const void *state, const float *pose,
                                      const deform_chunk *chunk, const deform_slopes *slopes) {
+    DFM_ASSERT(chunk->count <= DFM_CHUNK);
     const float distance = DFM_STEPS_IN_MODEL * slopes->step;
     float shifted[3 * DFM_CHUNK];
     deform_chunk probe = *chunk;

@@ -58,7 +58,8 @@ static deform_status bind_grid_level(const deform_module_bind_job *job, stage *s
 
 static deform_status bind_warp(const deform_module_bind_job *job, deform_binding *binding,
                                deform_error *error) {
-    stage *self = binding->state = DFM_BOUND(job, stage, 1);
+    stage *self = DFM_BOUND(job, stage, 1);
+    binding->state = self;
     if (!self) {
         return DFM_NO_MEMORY(error);
     }
@@ -115,8 +116,11 @@ static void pass_on(const void *state, const float *pose, const deform_chunk *ch
     memcpy(chunk->output, chunk->input, 3 * sizeof(float) * chunk->count);
 }
 
-static const deform_module_type warp_type = {
-    sizeof warp_type, DEFORM_MODULE_TIMED, bind_warp, solve_warp, pass_on, 0, NULL};
+static const deform_module_type warp_type = {.size = sizeof warp_type,
+                                             .kind = DEFORM_MODULE_TIMED,
+                                             .bind = bind_warp,
+                                             .prepare = solve_warp,
+                                             .deform = pass_on};
 
 deform_module deform_warp_module(const deform_warp_settings *settings) {
     return (deform_module){&warp_type, settings};

@@ -31,6 +31,7 @@ static void find_wrap_motions(const void *context, deform_range range) {
     float moved[DFM_PROXY_FRAME_FLOATS * DFM_FRAME_BATCH];
     for (uint32_t first = range.first; first < end; first += DFM_FRAME_BATCH) {
         const uint32_t count = end - first < DFM_FRAME_BATCH ? end - first : DFM_FRAME_BATCH;
+        DFM_ASSERT(first % lanes == 0);
         const size_t blocks = dfm_block_count(count, lanes);
         kernels->surface(&self->stencils, pose->live, first / lanes, blocks, live);
         if (!self->references) {
@@ -46,10 +47,10 @@ static void find_wrap_motions(const void *context, deform_range range) {
 static deform_status prepare_wrap(void *state, const deform_module_prepare_job *job,
                                   deform_error *error) {
     const wrap *self = state;
-    wrap_pose pose = {self, NULL,
-                      self->settings.has_reference ? job->pose + self->proxy.source.reference_count
-                                                   : NULL,
-                      job->work};
+    wrap_pose pose = {.self = self, .motions = job->work};
+    if (self->settings.has_reference) {
+        pose.reference = job->pose + self->proxy.source.reference_count;
+    }
     DFM_TRY(dfm_live_cage_pose(&self->cage, job, (char *)job->work + dfm_motions_size(&self->proxy),
                                &pose.live, error));
     dfm_for_range(&job->scheduler, (deform_range){0, self->proxy.slot_count}, FRAMES_PER_TASK,
@@ -105,7 +106,10 @@ static uint32_t fill_stencil_blocks(const dfm_stencil_blocks *blocks,
         blocks->bases[slot] = stencils->vertices[range[0]];
         for (size_t i = (size_t)range[0] + 1; i < range[1]; i++) {
             uint32_t *after_row = &rows[stencils->vertices[i]];
-            *after_row = *after_row > blocks->starts[slot / lanes] ? *after_row : ++count;
+            if (*after_row <= blocks->starts[slot / lanes]) {
+                count++; /* The vertex has no row in this block yet. */
+                *after_row = count;
+            }
             if (blocks->weights) {
                 float *weights =
                     blocks->weights + 3 * (size_t)lanes * (*after_row - 1) + slot % lanes;
@@ -139,6 +143,7 @@ static bool lay_out_frames(wrap *self, const dfm_limit_stencils *stencils, const
         return false;
     }
     fill_stencil_blocks(blocks, stencils, slots, kernels->lanes, rows + vertex_count);
+    DFM_ASSERT(blocks->starts[block_count] == row_count);
     if (self->settings.has_reference) {
         return true;
     }
@@ -193,6 +198,7 @@ static deform_status bind_to_level(wrap *self, const dfm_level *level,
     dfm_limit_stencils stencils;
     dfm_wrap_surface surface;
     frame_slots slots;
+    /* Find the limit surface, hang each point on it, and keep the frames that are used. */
     if (!dfm_limit_stencils_build(level, self->settings.scheme, &limits, &stencils)) {
         return DFM_NO_MEMORY(error);
     }
@@ -234,7 +240,8 @@ static deform_status read_wrap_settings(wrap *self, const void *given, deform_er
 
 static deform_status bind_wrap(const deform_module_bind_job *job, deform_binding *binding,
                                deform_error *error) {
-    wrap *self = binding->state = DFM_BOUND(job, wrap, 1);
+    wrap *self = DFM_BOUND(job, wrap, 1);
+    binding->state = self;
     dfm_builder builder = {{.allocator = job->allocator}, {.allocator = job->allocator}};
     dfm_level level;
     if (!self) {

@@ -100,6 +100,7 @@ static void find_blended_sites(const void *context, dfm_vec3 position, dfm_site 
     const dfm_wrap_surface *surface = context;
     taken_patches taken = {.of_triangle = surface->patches};
     dfm_nearest hits[DEFORM_MAX_WRAP_SITES + 1];
+    DFM_ASSERT(surface->site_count <= DEFORM_MAX_WRAP_SITES);
     for (size_t s = 0; s <= surface->site_count; s++) {
         hits[s] = dfm_tree_nearest(&surface->triangles, position, is_patch_taken, &taken);
         if (hits[s].item != DFM_NONE) {
@@ -112,7 +113,8 @@ static void find_blended_sites(const void *context, dfm_vec3 position, dfm_site 
         const double nearness = 1 / (hits[s].distance + 1e-60);
         const double margin = nearness - 1 / (hits[surface->site_count].distance + 1e-60);
         /* The second term shares a tie out. */
-        sum += shares[s] = margin * margin + 1e-12 * nearness * nearness;
+        shares[s] = margin * margin + 1e-12 * nearness * nearness;
+        sum += shares[s];
     }
     for (size_t s = 0; s < surface->site_count; s++) {
         sites[s] = site_of_hit(surface, &hits[hits[s].item == DFM_NONE ? 0 : s], shares[s] / sum);
@@ -121,6 +123,7 @@ static void find_blended_sites(const void *context, dfm_vec3 position, dfm_site 
 
 bool dfm_wrap_surface_blend(dfm_wrap_surface *surface, const dfm_level *cage, deform_scheme scheme,
                             uint32_t level_count, uint32_t site_count, dfm_pool *pool) {
+    DFM_ASSERT(level_count >= 1);
     const size_t count = surface->triangles.shapes.count;
     surface->patches = DFM_NEW(pool, uint32_t, count);
     /* Each refinement puts four faces in the place of one, but Catmull-Clark's first has a face for

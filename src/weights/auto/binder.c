@@ -1,5 +1,6 @@
 #include "weights/auto/binder.h"
 
+#include "core/influences.h"
 #include "core/status.h"
 #include "core/tasks.h"
 #include "geometry/hierarchy.h"

@@ -75,10 +75,10 @@ deform_status deform_garment_morph(const deform_garment *garment,
     DFM_TRY(dfm_require_array(own.deltas.data, count, "deltas.data", error));
     DFM_TRY(dfm_resolve_buffer(&own.deltas, 3 * sizeof(float), count, "deltas", error));
     dfm_pool scratch = {.allocator = garment->memory.allocator};
-    const delta_filler work = {garment, &target,
-                               DFM_NEW(&scratch, dfm_vec3, garment->body_vertex_count),
-                               DFM_NEW(&scratch, dfm_fields, garment->point_count),
-                               DFM_NEW(&scratch, bool, garment->factor.panel_count)};
+    delta_filler work = {.garment = garment, .target = &target};
+    work.body_deltas = DFM_NEW(&scratch, dfm_vec3, garment->body_vertex_count);
+    work.fields = DFM_NEW(&scratch, dfm_fields, garment->point_count);
+    work.spare_by_panel = DFM_NEW(&scratch, bool, garment->factor.panel_count);
     if (!work.body_deltas || !work.fields || !work.spare_by_panel) {
         return dfm_pool_end(&scratch, DFM_NO_MEMORY(error));
     }

@@ -54,10 +54,11 @@ static bool prepare_filler(weight_filler *work, const dfm_influence_table *sourc
 static bool keep_filled(weight_filler *work, uint32_t point, uint32_t joint, double weight) {
     if (work->count == work->capacity) {
         work->capacity += work->capacity / 2 + 16;
+        if (work->count >= DEFORM_MAX_ENTRIES) {
+            return false;
+        }
         work->filled =
-            work->count < DEFORM_MAX_ENTRIES
-                ? dfm_pool_grow(work->pool, work->filled, work->capacity, sizeof *work->filled)
-                : NULL;
+            dfm_pool_grow(work->pool, work->filled, work->capacity, sizeof *work->filled);
         if (!work->filled) {
             return false;
         }
@@ -70,6 +71,7 @@ static bool keep_filled(weight_filler *work, uint32_t point, uint32_t joint, dou
 static bool fill_joints(weight_filler *work, const uint32_t *joints, int count) {
     const deform_garment *garment = work->garment;
     const dfm_lists *entries = &work->entries_of_joint;
+    DFM_ASSERT(count <= DFM_FIELDS_AT_ONCE);
     memset(work->fields, 0, garment->point_count * sizeof *work->fields);
     for (int k = 0; k < count; k++) {
         for (uint32_t i = entries->offsets[joints[k]]; i < entries->offsets[joints[k] + 1]; i++) {

@@ -27,6 +27,7 @@ static bool fit_cloth_to_body(dfm_fitting *work) {
         !work->areas || !work->ties || !dfm_find_facings(work)) {
         return false;
     }
+    /* Match cloth to skin, tie layers of cloth together, and factor the system that fills in. */
     share_out_areas(&work->cloth->net, work->areas);
     dfm_match_skin(work);
     if (!dfm_tie_cloth(work) || !dfm_factor_cloth(work)) {

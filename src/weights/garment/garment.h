@@ -1,4 +1,6 @@
-/* The inside of a deform_garment, and the steps that make one. */
+/* The inside of a deform_garment, and the steps that make one. Cloth that fits copies from the skin
+ * beneath it, and the rest is filled in: weight inpainting (Abdrashitov, Raichstat, Monsen and Hill
+ * 2023). */
 #ifndef DFM_GARMENT_H
 #define DFM_GARMENT_H
 

@@ -71,6 +71,7 @@ bool dfm_factor_cloth(const dfm_fitting *work) {
             count += add_cloth_tie(net, point, &work->ties[point], conductors + count);
         }
     }
+    DFM_ASSERT(count <= room);
     work->garment->conductors = conductors;
     work->garment->conductor_count = count;
     const dfm_network network = {net->point_count, count, conductors, work->garment->pulls};

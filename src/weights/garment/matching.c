@@ -4,6 +4,7 @@
 
 void dfm_set_match(const dfm_fitting *work, uint32_t point, const dfm_nearest *place, double pull,
                    double confidence) {
+    DFM_ASSERT(place->item < work->body->net.triangle_count);
     dfm_skin_match *match = &work->garment->matches[point];
     for (size_t k = 0; k < 3; k++) {
         match->vertices[k] = work->body->vertex_of_corner[3 * (size_t)place->item + k];

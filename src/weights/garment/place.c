@@ -8,11 +8,13 @@ static double misfit_at_scale(const deform_surface *body, const dfm_net *cloth, 
     enum { SAMPLE_COUNT = 64 };
     double sum = 0;
     uint32_t count = 0;
-    for (uint32_t point = 0; point < cloth->point_count;
-         point += cloth->point_count / SAMPLE_COUNT + 1, count++) {
+    const uint32_t step = cloth->point_count / SAMPLE_COUNT + 1;
+    for (uint32_t point = 0; point < cloth->point_count; point += step) {
         const dfm_vec3 position = dfm_scale(cloth->positions[point], scale);
         sum += dfm_tree_nearest(&body->triangle_tree, position, NULL, NULL).distance;
+        count++;
     }
+    DFM_ASSERT(count > 0);
     return sum / count / dfm_min(cloth->unit * scale, body->net.unit);
 }
 

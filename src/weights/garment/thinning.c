@@ -115,6 +115,7 @@ static void relax_cut(const thinner *work, uint32_t point, float *values) {
 bool dfm_thin_weights(const deform_garment *garment, uint32_t limit, dfm_rows *points) {
     dfm_influence_table *table = &points->table;
     const uint32_t count = table->vertex_count;
+    DFM_ASSERT(count == garment->point_count);
     uint32_t most = 0;
     for (uint32_t point = 0; point < count; point++) {
         most = dfm_influence_count(table, point) > most ? dfm_influence_count(table, point) : most;

@@ -52,6 +52,7 @@ static bool rank_pieces(tailor *sewing) {
         sewing->rank_of_slot[slot] = sewing->rank_of_piece[cloth->piece_of_point[point]];
         uint32_t next = slot + 1;
         while (next < slot_count && sewing->rank_of_slot[next] >= sewing->rank_of_slot[slot]) {
+            DFM_ASSERT(sewing->next_larger[next] > next);
             next = sewing->next_larger[next];
         }
         sewing->next_larger[slot] = next;
@@ -84,10 +85,11 @@ static dfm_nearest nearest_skin(const dfm_fitting *work, uint32_t point, double 
 
 static void tie_to(const dfm_fitting *work, uint32_t point, const dfm_nearest *place,
                    double length) {
-    work->ties[point] =
-        (dfm_cloth_tie){place->item,
-                        {(float)place->shares[0], (float)place->shares[1], (float)place->shares[2]},
-                        (float)dfm_max(dfm_pull_over(work, point, length, firmest_tie), 1e-6)};
+    DFM_ASSERT(place->item < work->cloth->net.triangle_count);
+    work->ties[point] = (dfm_cloth_tie){
+        .triangle = place->item,
+        .shares = {(float)place->shares[0], (float)place->shares[1], (float)place->shares[2]},
+        .strength = (float)dfm_max(dfm_pull_over(work, point, length, firmest_tie), 1e-6)};
 }
 
 /* A button, a pocket or a panel's seam: nearer to larger cloth than to the skin. Cloth that it only
@@ -193,7 +195,7 @@ bool dfm_tie_cloth(const dfm_fitting *work) {
         const uint32_t count = pieces.offsets[piece + 1] - pieces.offsets[piece];
         bool is_held = false;
         for (uint32_t i = 0; i < count; i++) {
-            is_held |= sewing.is_held[points[i]];
+            is_held = is_held || sewing.is_held[points[i]];
         }
         if (!is_held) {
             hang_piece(&sewing, points, count);
