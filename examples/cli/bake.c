@@ -175,6 +175,9 @@ static bool bake_own_skeleton(const bake_request *request, scene *model, bake_ou
         return FAIL(why,
                     "--frames needs --joints: with its own skeleton, a model keeps whole clips");
     }
+    if (option_text(request->line, "--normal-weight")) {
+        return FAIL(why, "--normal-weight needs --joints");
+    }
     if (fit.rig && !follows_skeleton(fit.rig)) {
         return FAIL(why, "no node of the rig follows the skeleton; give --joints for a new one");
     }

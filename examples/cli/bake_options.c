@@ -11,6 +11,8 @@ const option bake_options[] = {
     {"--max-error", "DISTANCE", "find how many joints keep every vertex this close", false},
     {"--max-rms", "DISTANCE", "likewise, for the root mean square of the error", false},
     {"--smoothness", "FACTOR", "more gives smoother weights and a larger error (default 1)", false},
+    {"--normal-weight", "FACTOR",
+     "new skeleton: more gives truer shading and a larger error (default 1)", false},
     {"--frames", "A:B", "the frames to bake to a new skeleton; #### in FILE takes the number",
      false},
     {"--fps", "N", "frames a second, and keys of the new joints (default 24)", false},
@@ -62,6 +64,7 @@ bool read_bake_request(const arguments *line, arena *memory, bake_request *reque
     double worst = 0;
     double rms = 0;
     double smoothness = 1;
+    double normal_weight = 1;
     if (option_text(line, "--joints") && option_text(line, "--extra-joints")) {
         return FAIL(why, "give either --joints, for a new skeleton, or --extra-joints");
     }
@@ -77,13 +80,16 @@ bool read_bake_request(const arguments *line, arena *memory, bake_request *reque
         !option_count(line, "--random-poses", 0, 10000, &request->fit.random_count, why) ||
         !option_number(line, "--max-error", 1e-30, 1e30, &worst, why) ||
         !option_number(line, "--max-rms", 1e-30, 1e30, &rms, why) ||
+        !option_number(line, "--normal-weight", 0, 100, &normal_weight, why) ||
         !option_number(line, "--smoothness", 0, 1000, &smoothness, why)) {
         return false;
     }
     desc->size = sizeof *desc;
     desc->max_error = (float)worst;
     desc->max_rms_error = (float)rms;
-    desc->smoothness = smoothness > 1e-6 ? (float)smoothness : 1e-6f; /* 0 is the default there. */
+    /* To the library, 0 means the default. */
+    desc->smoothness = (float)fmax(smoothness, 1e-9);
+    desc->normal_weight = (float)fmax(normal_weight, 1e-9);
     desc->scheduler.parallel_for = parallel_for;
     request->fit.fps = request->frames.fps;
     request->fit.look = (character_options){.backend = desc->backend, .scheduler = desc->scheduler};

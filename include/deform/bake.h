@@ -42,6 +42,10 @@ typedef struct deform_bake_desc {
     uint32_t max_influences; /**< By default 4. */
     /** Scales how much error is accepted for smoother weights: up to 1000, by default 1. */
     float smoothness;
+    /** Without given joints: scales how much error is accepted for skinned normals that match the
+     * frames' faces. Up to 100, by default 1. */
+    float normal_weight;
+    uint32_t reserved; /**< 0. */
     /** Distances for the worst error and the RMS error to stay within; 0 for any. If one is set,
      * several fits search for the fewest joints that will do. `joint_count` may be too few, which
      * is no failure: see deform_bake_info. */
@@ -97,7 +101,8 @@ typedef struct deform_bake_follow_job {
 } deform_bake_follow_job;
 
 /** Fits, and stores the result in `*bake`. Time and memory grow in step with vertices times frames:
- * the call keeps a copy of the frames while it runs. Backends may end at different fits. */
+ * the call keeps up to two copies of the frames while it runs. Backends may end at different fits.
+ */
 DEFORM_API deform_status deform_bake_create(const deform_bake_desc *desc, deform_bake **bake,
                                             deform_error *error);
 

@@ -9,6 +9,7 @@ struct deform_bake {
     const dfm_kernels *kernels;
     dfm_bake_points points;
     const dfm_bake_row *rows; /* By point. */
+    float lever;
     deform_bake_info info;
 };
 
@@ -22,6 +23,8 @@ static deform_status resolve_bake_desc(deform_bake_desc *desc, deform_error *err
     DFM_TRY(dfm_check_limit(desc->max_influences, DEFORM_MAX_BAKED_INFLUENCES, "max_influences",
                             error));
     DFM_TRY(dfm_check_between(desc->smoothness, 0, 1000, "smoothness", error));
+    DFM_TRY(dfm_check_between(desc->normal_weight, 0, 100, "normal_weight", error));
+    DFM_TRY(dfm_check_reserved(desc->reserved, error));
     DFM_TRY(dfm_check_between(desc->max_error, 0, FLT_MAX, "max_error", error));
     DFM_TRY(dfm_check_between(desc->max_rms_error, 0, FLT_MAX, "max_rms_error", error));
     if (desc->joint_count == 0 && (desc->max_error > 0 || desc->max_rms_error > 0)) {
@@ -30,6 +33,7 @@ static deform_status resolve_bake_desc(deform_bake_desc *desc, deform_error *err
         desc->joint_count = 32;
     }
     desc->max_influences = desc->max_influences ? desc->max_influences : 4;
+    desc->normal_weight = desc->normal_weight > 0 ? desc->normal_weight : 1;
     desc->smoothness = desc->smoothness > 0 ? desc->smoothness : 1;
     return DEFORM_OK;
 }
@@ -77,6 +81,7 @@ static bool keep_bake_result(dfm_bake_fit *fit, dfm_pool *pool, deform_bake *bak
         }
         errors[v] = (float)(bake->points.size * (double)fit->distances[point][2]);
     }
+    bake->lever = frames->blocks.lever;
     find_bake_centers(fit, centers);
     dfm_store_bake_palettes(frames, palettes);
 
@@ -177,6 +182,7 @@ static deform_status follow_frames(const deform_bake *bake, deform_bake_follow_j
     for (uint32_t j = frames.given_count; j < frames.joint_count; j++) {
         dfm_start_bake_joint(&frames, j, info->anchors[j]);
     }
+    frames.blocks.lever = bake->lever;
     dfm_list_bake_members(&motion, bake->rows, NULL, bake->points.count);
     dfm_guess_bake_motion(&motion);
     dfm_fit_bake_motion(&motion, SWEEPS);

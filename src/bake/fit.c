@@ -67,12 +67,26 @@ static void extrapolate_bake_motion(const dfm_bake_fit *fit, float share) {
     }
 }
 
+/* Engines turn normals with the joints, so joints that fit positions alone light the surface
+ * wrongly. Normals count in proportion to the error, so that they never keep it from shrinking. */
+static void weigh_bake_normals(dfm_bake_fit *fit) {
+    const dfm_bake_points *points = fit->frames.points;
+    if (points->normals) {
+        const double rms = dfm_measure_bake(fit).rms / points->size;
+        fit->frames.blocks.lever =
+            (float)(sqrt((double)fit->desc->normal_weight) * dfm_min(8 * rms, 0.03));
+    }
+}
+
 /* The attempt's progress gets to `goal`. */
 static deform_status refine_bake(dfm_bake_fit *fit, uint32_t rounds, uint32_t max_influences,
                                  double goal, deform_error *error) {
     for (uint32_t round = 0; round < rounds; round++) {
         if (round % ROUNDS_PER_SURVEY == 0) {
             dfm_survey_bake_joints(fit);
+        }
+        if (round == 0) {
+            weigh_bake_normals(fit);
         }
         const bool hurries = round > 1 && round + 1 < rounds && max_influences > 1;
         extrapolate_bake_motion(fit, hurries ? 0.8f : 0);
@@ -164,6 +178,7 @@ static deform_status attempt_bake(dfm_bake_fit *fit, uint32_t found, double shar
     memset(fit->next_rows, 0, points * sizeof *fit->next_rows);
     memset(fit->squares, 0, points * sizeof *fit->squares);
     fit->frames.joint_count = fit->frames.given_count;
+    fit->frames.blocks.lever = 0;
     fit->round = 0;
     fit->attempt_start = fit->done;
     fit->attempt_share = share_of_progress * (1 - fit->done);

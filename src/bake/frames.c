@@ -73,6 +73,18 @@ static void load_bake_tracks(const void *context, deform_range range) {
     }
 }
 
+static void load_bake_normals(const void *context, deform_range range) {
+    const track_loading *work = context;
+    const dfm_bake_frames *frames = work->frames;
+    const dfm_lists *corners = &frames->points->corners;
+    const size_t track_floats = frames->blocks.count * DFM_BAKE_TRACK_ROWS * frames->kernels->lanes;
+    for (uint32_t p = range.first; p < range.first + range.count; p++) {
+        frames->kernels->bake->normals(&frames->blocks, p, corners->items + corners->offsets[p],
+                                       (corners->offsets[p + 1] - corners->offsets[p]) / 2,
+                                       work->tracks + p * track_floats);
+    }
+}
+
 /* Roughly: it only keeps a character that walks far away from costing precision. */
 static dfm_vec3 middle_of_frame(deform_view view, uint32_t vertex_count) {
     const uint32_t step = vertex_count / 64 + 1;
@@ -91,10 +103,13 @@ bool dfm_load_bake_frames(dfm_bake_frames *frames, const deform_view *views, dfm
     const size_t block_count = (frames->count + lanes - 1) / lanes;
     const size_t row_size = block_count * lanes * sizeof(float);
     float *tracks = dfm_pool_array(pool, points->count, DFM_BAKE_TRACK_ROWS * row_size);
+    float *normals =
+        dfm_pool_array(pool, points->normals ? points->count : 0, DFM_BAKE_TRACK_ROWS * row_size);
     float *motions = dfm_pool_array(pool, frames->capacity, DFM_BAKE_MOTION_ROWS * row_size);
-    frames->blocks = (dfm_bake_blocks){block_count, points->rest, tracks, motions};
+    frames->blocks =
+        (dfm_bake_blocks){block_count, points->rest, tracks, motions, points->normals, normals, 0};
     frames->middles = DFM_NEW(pool, dfm_vec3, frames->count);
-    if (!tracks || !motions || !frames->middles) {
+    if (!tracks || !normals || !motions || !frames->middles) {
         return false;
     }
     for (uint32_t f = 0; f < frames->count; f++) {
@@ -109,6 +124,8 @@ bool dfm_load_bake_frames(dfm_bake_frames *frames, const deform_view *views, dfm
     }
     dfm_for_range(&frames->scheduler, (deform_range){0, points->count}, 1024, load_bake_tracks,
                   &(track_loading){frames, views, tracks});
+    dfm_for_range(&frames->scheduler, (deform_range){0, points->normals ? points->count : 0}, 1024,
+                  load_bake_normals, &(track_loading){frames, views, normals});
     return true;
 }
 

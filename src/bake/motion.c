@@ -4,7 +4,8 @@
 
 #include "core/tasks.h"
 
-/* A weighted sum of q times its transpose, where q is a point at rest with a 1 after it. */
+/* A weighted sum of q times its transpose, where q is a point at rest with a 1 after it; and
+ * the same for its normal, with a 0. */
 enum { BAKE_MOMENTS = 10, BAKE_MASS = 9 };
 struct dfm_bake_moments {
     double sums[BAKE_MOMENTS];
@@ -134,13 +135,27 @@ typedef struct motion_step {
 
 static void sum_bake_moments(const motion_step *step, dfm_bake_body *body,
                              dfm_bake_moments *moments) {
+    const dfm_bake_frames *frames = step->motion->frames;
+    const double lever = (double)frames->blocks.lever;
     const dfm_bake_row alone = {1, {(uint16_t)body->joint}, {1}};
     for (uint32_t i = 0; i < body->member_count; i++) {
         const dfm_bake_member member = body->members[i];
         const dfm_bake_row *row = step->is_alone ? &alone : &step->motion->rows[member.point];
-        const dfm_vec3 p = dfm_bake_rest(step->motion->frames->points, member.point);
-        const double terms[BAKE_MOMENTS] = {p.x * p.x, p.x * p.y, p.x * p.z, p.y * p.y, p.y * p.z,
-                                            p.z * p.z, p.x,       p.y,       p.z,       1};
+        const dfm_vec3 p = dfm_bake_rest(frames->points, member.point);
+        const dfm_vec3 n =
+            lever > 0
+                ? dfm_scale(dfm_vec3_of(frames->points->normals + 3 * (size_t)member.point), lever)
+                : (dfm_vec3){0, 0, 0};
+        const double terms[BAKE_MOMENTS] = {p.x * p.x + n.x * n.x,
+                                            p.x * p.y + n.x * n.y,
+                                            p.x * p.z + n.x * n.z,
+                                            p.y * p.y + n.y * n.y,
+                                            p.y * p.z + n.y * n.z,
+                                            p.z * p.z + n.z * n.z,
+                                            p.x,
+                                            p.y,
+                                            p.z,
+                                            1};
         for (uint32_t k = 0; k < row->count; k++) {
             double *sums = moments[row->joints[k]].sums;
             if (sums[BAKE_MASS] == 0 && row->joints[k] != body->joint) {

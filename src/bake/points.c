@@ -3,6 +3,7 @@
 #include "core/influences.h"
 #include "core/status.h"
 #include "geometry/weld.h"
+#include "kernel/bake_kernels.h"
 
 void dfm_bake_row_insert(dfm_bake_row *row, uint16_t joint, float weight, uint32_t limit) {
     uint32_t slot = row->count;
@@ -152,6 +153,48 @@ static bool tie_neighbours(const dfm_polygons *mesh, const dfm_bake_points *poin
     return true;
 }
 
+static void list_bake_corners(const dfm_polygons *mesh, const uint32_t *point_of_vertex,
+                              dfm_lists *corners) {
+    for (uint32_t f = 0; f < mesh->face_count; f++) {
+        const uint32_t *face = mesh->corners + mesh->face_offsets[f];
+        const uint32_t size = mesh->face_offsets[f + 1] - mesh->face_offsets[f];
+        for (uint32_t k = 0; k < size; k++) {
+            dfm_lists_add(corners, point_of_vertex[face[k]], point_of_vertex[face[(k + 1) % size]]);
+            dfm_lists_add(corners, point_of_vertex[face[k]],
+                          point_of_vertex[face[(k + size - 1) % size]]);
+        }
+    }
+}
+
+/* As the kernel finds them in a frame. */
+static bool find_bake_normals(const dfm_polygons *mesh, const uint32_t *point_of_vertex,
+                              dfm_pool *pool, dfm_bake_points *points) {
+    dfm_lists *corners = &points->corners;
+    points->normals = DFM_NEW(pool, float, 3 * (size_t)points->count);
+    if (!points->normals || !dfm_lists_begin(corners, points->count, pool)) {
+        return false;
+    }
+    list_bake_corners(mesh, point_of_vertex, corners);
+    if (!dfm_lists_allocate(corners, pool)) {
+        return false;
+    }
+    list_bake_corners(mesh, point_of_vertex, corners);
+    for (size_t p = 0; p < points->count; p++) {
+        const dfm_vec3 own = dfm_bake_rest(points, p);
+        dfm_vec3 sum = {0, 0, 0};
+        double area = (double)DFM_BAKE_LEAST_AREA;
+        for (uint32_t i = corners->offsets[p]; i < corners->offsets[p + 1]; i += 2) {
+            const dfm_vec3 face =
+                dfm_cross(dfm_sub(dfm_bake_rest(points, corners->items[i]), own),
+                          dfm_sub(dfm_bake_rest(points, corners->items[i + 1]), own));
+            sum = dfm_add(sum, face);
+            area += dfm_length(face);
+        }
+        dfm_vec3_store(points->normals + 3 * p, dfm_scale(sum, 1 / area));
+    }
+    return true;
+}
+
 static deform_status read_bake_start(bake_source *source, dfm_pool *scratch, deform_error *error) {
     deform_error cause;
     if (dfm_read_influences(&source->desc->start, source->mesh.vertex_count,
@@ -221,6 +264,9 @@ deform_status dfm_read_bake_mesh(const deform_bake_desc *desc, dfm_builder *memo
     }
     if (desc->given_joint_count > 0) {
         surface->start = start_of_points(&source.start, points, scratch);
+    } else if (source.mesh.face_count > 0 &&
+               !find_bake_normals(&source.mesh, surface->point_of_vertex, &memory->kept, points)) {
+        return DFM_NO_MEMORY(error);
     }
     const bool made =
         (surface->start || desc->given_joint_count == 0) &&

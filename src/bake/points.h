@@ -19,6 +19,10 @@ typedef struct dfm_bake_points {
     uint32_t vertex_count, count;
     uint32_t *vertex_of_point;
     float *rest;
+    /* With given joints or no faces, both are zeroed. Else, for each of a point's corners, the next
+     * point of the face and then the one before; and the normal that those give. */
+    dfm_lists corners;
+    float *normals;
     dfm_vec3 center;
     double size;
 } dfm_bake_points;

@@ -47,7 +47,7 @@ static void add_from_shortlist(const dfm_bake_fit *fit, uint32_t point, uint32_t
                                bake_choice *choice) {
     const dfm_bake_shortlist *list = &fit->shortlists[point];
     const uint32_t goal = choice->count + count;
-    uint32_t slot = fit->round * 5 % list->count;
+    uint32_t slot = list->count > 0 ? fit->round * 5 % list->count : 0;
     for (uint32_t k = 0; k < list->count && choice->count < goal; k++) {
         pull_toward_joint(choice, list->joints[slot], 0, true);
         slot = slot + 1 < list->count ? slot + 1 : 0;

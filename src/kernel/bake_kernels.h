@@ -15,11 +15,17 @@ enum {
     DFM_BAKE_CANDIDATES = 12 /* Most joints that are compared at one point. */
 };
 
+/* Around a point with less area than this, the normal fades. The model is about 1 across. */
+#define DFM_BAKE_LEAST_AREA 1e-12f
+
 typedef struct dfm_bake_blocks {
     size_t count;
     const float *rest;   /* 3 packed floats for each point. */
     const float *tracks; /* Point after point. */
     float *motions;      /* Joint after joint. */
+    /* Like `rest` and `tracks`, or NULL. A normal counts as an offset that is `lever` long. */
+    const float *rest_normals, *normal_tracks;
+    float lever;
 } dfm_bake_blocks;
 
 typedef struct dfm_bake_member {
@@ -45,7 +51,8 @@ typedef struct dfm_bake_body {
 
 typedef struct dfm_bake_kernels {
     /* A joint's miss is the vector from the point's track to where that joint alone takes it. These
-     * sum over the frames: each miss squared, or the product of misses a and b for each b <= a. */
+     * sum over the frames: each miss squared, or the product of misses a and b for each b <= a.
+     * The products include those of the normal's misses. */
     void (*misses)(const dfm_bake_blocks *blocks, uint32_t point, const uint16_t *joints,
                    uint32_t count, float *squares);
     void (*products)(const dfm_bake_blocks *blocks, uint32_t point, const uint16_t *joints,
@@ -53,6 +60,9 @@ typedef struct dfm_bake_kernels {
     /* The sum, the sum of squares and the greatest of the skinned point's distances. */
     void (*measure)(const dfm_bake_blocks *blocks, uint32_t point, const uint16_t *joints,
                     const float *weights, uint32_t count, float distances[3]);
+    /* A point's normal track, from the two points beside it in each of its faces. */
+    void (*normals)(const dfm_bake_blocks *blocks, uint32_t point, const uint32_t *pairs,
+                    uint32_t count, float *track);
     /* Fills in the body's pull. */
     void (*gather)(const dfm_bake_blocks *blocks, const dfm_bake_body *body);
     /* In one block, moves each body in turn to where it fits best while the others hold still. */

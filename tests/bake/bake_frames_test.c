@@ -5,7 +5,7 @@ static void wave(const float rest[3], uint32_t vertex, double time, double posed
     posed[0] = rest[0];
     posed[1] = rest[1];
     posed[2] = 0.2 * rest[0] *
-               (sin(5 * rest[0] + 2 * rest[1] - 6 * time) - sin(5 * rest[0] + 2 * rest[1]));
+               (sin(5 * rest[0] + 2 * rest[1] - 6 * time) - sin(5.0 * rest[0] + 2 * rest[1]));
 }
 
 static take flag(uint32_t side, uint32_t frame_count) {
@@ -130,6 +130,41 @@ TEST(smoothness_evens_out_the_weights) {
     assert_at_most(roughness(shot, 19, 100), 0.85 * roughness(shot, 19, 0.01f));
 }
 
+static void ripple(const float rest[3], uint32_t vertex, double time, double posed[3]) {
+    (void)vertex;
+    posed[0] = rest[0];
+    posed[1] = rest[1];
+    posed[2] = 0.03 * time * sin(15 * rest[0] + 9 * time);
+}
+
+/* The mean angle, in the last frame, between the skinned normal and the surface's own. */
+static double shading_error(take shot, float normal_weight) {
+    deform_bake_desc desc = desc_of(shot, 6);
+    desc.normal_weight = normal_weight;
+    const baked made = bake_of(desc);
+    const float *palette =
+        made.info.palettes + (size_t)16 * made.info.joint_count * (shot.frame_count - 1);
+    double sum = 0;
+    for (size_t v = 0; v < shot.mesh.vertex_count; v++) {
+        double x = 0;
+        double z = 0;
+        for (size_t i = 4 * v; i < 4 * v + 4; i++) {
+            x += made.weights[i] * palette[16 * made.joints[i] + 8];
+            z += made.weights[i] * palette[16 * made.joints[i] + 10];
+        }
+        sum += fabs(atan2(-x, z) - atan(0.45 * cos(15.0 * shot.rest[3 * v] + 9)));
+    }
+    deform_bake_destroy(made.bake);
+    return sum / shot.mesh.vertex_count;
+}
+
+TEST(joints_turn_normals_with_the_surface) {
+    mesh_maker maker = new_mesh_maker(&test_memory);
+    add_grid(&maker, 47, 3, 1, 1);
+    const take shot = film(&maker, 12, ripple);
+    assert_at_most(shading_error(shot, 1), 0.85 * shading_error(shot, 1e-9f));
+}
+
 TEST(gives_the_same_bits_with_any_scheduler) {
     const take shot = flag(35, 17); /* Enough to be sampled, and to be cut into tasks. */
     uint32_t task_count = 0;
@@ -227,6 +262,7 @@ int main(void) {
         cmocka_unit_test(keeps_seams_closed),
         cmocka_unit_test(adds_joints_until_the_error_is_reached),
         cmocka_unit_test(smoothness_evens_out_the_weights),
+        cmocka_unit_test(joints_turn_normals_with_the_surface),
         cmocka_unit_test(gives_the_same_bits_with_any_scheduler),
         cmocka_unit_test(fits_alike_at_any_size_and_distance),
         cmocka_unit_test(follows_frames_that_were_not_fitted),

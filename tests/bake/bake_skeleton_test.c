@@ -80,7 +80,7 @@ TEST(recovers_the_weights_that_made_the_frames) {
         assert_memory_equal(made.info.palettes, desc.given_palettes, (size_t)64 * JOINTS * FRAMES);
         for (size_t v = 0; v < shot.mesh.vertex_count; v++) {
             const uint32_t elbow = v < ARM_VERTICES ? 1 : 3;
-            const bool is_on_hinge = hypot(shot.rest[3 * v] - 1, shot.rest[3 * v + 1]) < 1e-3;
+            const bool is_on_hinge = hypot(shot.rest[3 * v] - 1.0, shot.rest[3 * v + 1]) < 1e-3;
             assert_near(weight_of(&made, v, elbow) + weight_of(&made, v, elbow - 1), 1, 1e-6);
             assert_near(weight_of(&made, v, elbow), elbow_share(shot.rest[3 * v]),
                         is_on_hinge ? 0.1 : 1e-3);

@@ -269,6 +269,7 @@ class deform_character_job(Sized):
 class deform_bake_desc(Sized):
     _fields_ = [("mesh", deform_mesh), ("frames", POINTER(deform_view)), ("frame_count", c_uint32),
                 ("joint_count", c_uint32), ("max_influences", c_uint32), ("smoothness", c_float),
+                ("normal_weight", c_float), ("reserved", c_uint32),
                 ("max_error", c_float), ("max_rms_error", c_float),
                 ("given_joint_count", c_uint32), ("backend", c_int), ("given_palettes", Data),
                 ("start", deform_influences), ("scheduler", deform_scheduler),

@@ -24,7 +24,8 @@ deform_transform transform_of_similarity(affine m) {
     deform_transform parts = DEFORM_TRANSFORM_IDENTITY;
     mat3 axes;
     for (int k = 0; k < 9; k++) {
-        axes[k / 3][k % 3] = size > 0 ? (float)(m.columns[k / 3][k % 3] / size) : k / 3 == k % 3;
+        axes[k / 3][k % 3] =
+            size > 0 ? (float)(m.columns[k / 3][k % 3] / size) : (float)(k / 3 == k % 3);
     }
     const float hand = glm_mat3_det(axes) < 0 ? -1.0f : 1.0f;
     versor rotation;

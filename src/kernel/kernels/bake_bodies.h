@@ -14,9 +14,70 @@ DFM_INLINE float *bake_pull(const dfm_bake_body *body, size_t block) {
     return body->pull + block * DFM_BAKE_PULL_ROWS * WIDE_LANES;
 }
 
+/* It is short where the faces disagree, and so counts for less at an edge or a fold. */
+static void bake_normals_kernel(const dfm_bake_blocks *blocks, uint32_t point,
+                                const uint32_t *pairs, uint32_t count, float *track) {
+    for (size_t block = 0; block < blocks->count; block++) {
+        const wide3 own = bake_track(blocks, point, block);
+        wide3 sum = {wide_set(0), wide_set(0), wide_set(0)};
+        wide area = wide_set(DFM_BAKE_LEAST_AREA);
+        for (size_t i = 0; i < count; i++) {
+            const wide3 face =
+                wide3_cross(wide3_sub(bake_track(blocks, pairs[2 * i], block), own),
+                            wide3_sub(bake_track(blocks, pairs[2 * i + 1], block), own));
+            const wide square = wide3_dot(face, face);
+            sum = wide3_madd(face, wide_set(1), sum);
+            area = wide_madd(square, wide_rsqrt(wide_add(square, wide_set(1e-36f))), area);
+        }
+        bake_store_column(track, block, wide3_scale(sum, wide_div(wide_set(1), area)));
+    }
+}
+
+enum { BAKE_RUN = 32 };
+
+/* Adds some members' positions, or their normals, to the pull. */
+DFM_INLINE void bake_gather_run(const dfm_bake_blocks *blocks, const dfm_bake_body *body,
+                                const dfm_bake_member *members, size_t count, bool of_normals) {
+    const wide3 zero = {wide_set(0), wide_set(0), wide_set(0)};
+    const size_t columns = of_normals ? 3 : 4;
+    float shares[BAKE_RUN][4];
+    for (size_t i = 0; i < count; i++) {
+        const float *rest =
+            (of_normals ? blocks->rest_normals : blocks->rest) + 3 * (size_t)members[i].point;
+        const float weight = members[i].weight * (of_normals ? blocks->lever * blocks->lever : 1);
+        float offset[3];
+        for (size_t k = 0; k < 3; k++) {
+            offset[k] = of_normals ? rest[k] : rest[k] - body->center[k];
+        }
+        for (size_t m = 0; m < 3; m++) {
+            const float *axis = body->axes[m];
+            shares[i][m] =
+                weight * (offset[0] * axis[0] + offset[1] * axis[1] + offset[2] * axis[2]);
+        }
+        shares[i][3] = weight;
+    }
+    for (size_t block = 0; block < blocks->count; block++) {
+        float *pull = bake_pull(body, block);
+        const wide3 base = bake_column(pull, 4);
+        wide3 sums[4] = {zero, zero, zero, zero};
+        for (size_t i = 0; i < count; i++) {
+            const wide3 offset = of_normals
+                                     ? bake_normal_track(blocks, members[i].point, block)
+                                     : wide3_sub(bake_track(blocks, members[i].point, block), base);
+            DFM_UNROLL
+            for (size_t m = 0; m < columns; m++) {
+                sums[m] = wide3_madd(offset, wide_set(shares[i][m]), sums[m]);
+            }
+        }
+        DFM_UNROLL
+        for (size_t m = 0; m < columns; m++) {
+            bake_store_column(pull, m, wide3_madd(sums[m], wide_set(1), bake_column(pull, m)));
+        }
+    }
+}
+
 /* Floats stay precise, as they sum short runs of offsets from the joint. */
 static void bake_gather_kernel(const dfm_bake_blocks *blocks, const dfm_bake_body *body) {
-    enum { RUN = 32 };
     const wide3 zero = {wide_set(0), wide_set(0), wide_set(0)};
     for (size_t block = 0; block < blocks->count; block++) {
         const wide_affine matrix = bake_matrix(bake_motion(blocks, body->joint, block));
@@ -26,34 +87,12 @@ static void bake_gather_kernel(const dfm_bake_blocks *blocks, const dfm_bake_bod
         bake_store_column(bake_pull(body, block), 4,
                           transform_point(&matrix, bake_splat(body->center)));
     }
-    for (size_t first = 0; first < body->member_count; first += RUN) {
-        const size_t count = body->member_count - first < RUN ? body->member_count - first : RUN;
-        const dfm_bake_member *members = body->members + first;
-        float shares[RUN][4];
-        for (size_t i = 0; i < count; i++) {
-            const float *rest = blocks->rest + 3 * (size_t)members[i].point;
-            for (size_t m = 0; m < 3; m++) {
-                shares[i][m] = members[i].weight * ((rest[0] - body->center[0]) * body->axes[m][0] +
-                                                    (rest[1] - body->center[1]) * body->axes[m][1] +
-                                                    (rest[2] - body->center[2]) * body->axes[m][2]);
-            }
-            shares[i][3] = members[i].weight;
-        }
-        for (size_t block = 0; block < blocks->count; block++) {
-            float *pull = bake_pull(body, block);
-            const wide3 base = bake_column(pull, 4);
-            wide3 sums[4] = {zero, zero, zero, zero};
-            for (size_t i = 0; i < count; i++) {
-                const wide3 offset = wide3_sub(bake_track(blocks, members[i].point, block), base);
-                DFM_UNROLL
-                for (size_t m = 0; m < 4; m++) {
-                    sums[m] = wide3_madd(offset, wide_set(shares[i][m]), sums[m]);
-                }
-            }
-            DFM_UNROLL
-            for (size_t m = 0; m < 4; m++) {
-                bake_store_column(pull, m, wide3_madd(sums[m], wide_set(1), bake_column(pull, m)));
-            }
+    for (size_t first = 0; first < body->member_count; first += BAKE_RUN) {
+        const size_t left = body->member_count - first;
+        const size_t count = left < BAKE_RUN ? left : BAKE_RUN;
+        bake_gather_run(blocks, body, body->members + first, count, false);
+        if (blocks->lever > 0) {
+            bake_gather_run(blocks, body, body->members + first, count, true);
         }
     }
 }
@@ -144,6 +183,7 @@ static void bake_settle_kernel(const dfm_bake_blocks *blocks, size_t block,
 static const dfm_bake_kernels bake_kernels = {.misses = bake_misses_kernel,
                                               .products = bake_products_kernel,
                                               .measure = bake_measure_kernel,
+                                              .normals = bake_normals_kernel,
                                               .gather = bake_gather_kernel,
                                               .settle = bake_settle_kernel};
 

@@ -16,6 +16,11 @@ DFM_INLINE wide3 bake_track(const dfm_bake_blocks *blocks, size_t point, size_t 
                       (point * blocks->count + block) * DFM_BAKE_TRACK_ROWS * WIDE_LANES);
 }
 
+DFM_INLINE wide3 bake_normal_track(const dfm_bake_blocks *blocks, size_t point, size_t block) {
+    return wide3_load(blocks->normal_tracks +
+                      (point * blocks->count + block) * DFM_BAKE_TRACK_ROWS * WIDE_LANES);
+}
+
 DFM_INLINE float *bake_motion(const dfm_bake_blocks *blocks, size_t joint, size_t block) {
     return blocks->motions + (joint * blocks->count + block) * DFM_BAKE_MOTION_ROWS * WIDE_LANES;
 }
@@ -80,13 +85,16 @@ enum {
     BAKE_PRODUCTS = DFM_BAKE_CANDIDATES * (DFM_BAKE_CANDIDATES + 1) / 2
 };
 
-static void bake_products_kernel(const dfm_bake_blocks *blocks, uint32_t point,
-                                 const uint16_t *joints, uint32_t count, float *products) {
-    DFM_ASSERT(count <= DFM_BAKE_CANDIDATES);
-    const wide3 rest = bake_splat(blocks->rest + 3 * (size_t)point);
+DFM_INLINE wide3 bake_normal_miss(const float *motion, wide3 rest, wide3 track, wide lever) {
+    const wide_affine matrix = bake_matrix(motion);
+    return wide3_scale(wide3_sub(transform_direction(&matrix, rest), track), lever);
+}
+
+DFM_INLINE void bake_add_products(const dfm_bake_blocks *blocks, size_t point,
+                                  const uint16_t *joints, size_t count, bool of_normal,
+                                  wide *sums) {
+    const wide3 rest = bake_splat((of_normal ? blocks->rest_normals : blocks->rest) + 3 * point);
     const wide3 zero = {wide_set(0), wide_set(0), wide_set(0)};
-    const size_t product_count = (size_t)count * (count + 1) / 2;
-    wide sums[BAKE_PRODUCTS];
     wide3 misses[DFM_BAKE_CANDIDATES][BAKE_BLOCKS_AT_ONCE];
     for (size_t first = 0; first < blocks->count; first += BAKE_BLOCKS_AT_ONCE) {
         wide *sum = sums;
@@ -94,15 +102,19 @@ static void bake_products_kernel(const dfm_bake_blocks *blocks, uint32_t point,
             wide3 own[BAKE_BLOCKS_AT_ONCE];
             DFM_UNROLL
             for (size_t k = 0; k < BAKE_BLOCKS_AT_ONCE; k++) {
+                const size_t block = first + k;
                 own[k] = zero;
-                if (first + k < blocks->count) {
-                    own[k] = bake_miss(bake_motion(blocks, joints[a], first + k), rest,
-                                       bake_track(blocks, point, first + k));
+                if (block < blocks->count) {
+                    const float *motion = bake_motion(blocks, joints[a], block);
+                    own[k] = of_normal ? bake_normal_miss(motion, rest,
+                                                          bake_normal_track(blocks, point, block),
+                                                          wide_set(blocks->lever))
+                                       : bake_miss(motion, rest, bake_track(blocks, point, block));
                 }
                 misses[a][k] = own[k];
             }
             for (size_t b = 0; b <= a; b++, sum++) {
-                wide total = first > 0 ? *sum : wide_set(0);
+                wide total = of_normal || first > 0 ? *sum : wide_set(0);
                 DFM_UNROLL
                 for (size_t k = 0; k < BAKE_BLOCKS_AT_ONCE; k++) {
                     total = wide_add(total, wide3_dot(own[k], misses[b][k]));
@@ -111,7 +123,21 @@ static void bake_products_kernel(const dfm_bake_blocks *blocks, uint32_t point,
             }
         }
     }
-    for (size_t i = 0; blocks->count > 0 && i < product_count; i += WIDE_LANES) {
+}
+
+static void bake_products_kernel(const dfm_bake_blocks *blocks, uint32_t point,
+                                 const uint16_t *joints, uint32_t count, float *products) {
+    DFM_ASSERT(count <= DFM_BAKE_CANDIDATES);
+    if (blocks->count == 0) {
+        return;
+    }
+    const size_t product_count = (size_t)count * (count + 1) / 2;
+    wide sums[BAKE_PRODUCTS];
+    bake_add_products(blocks, point, joints, count, false, sums);
+    if (blocks->lever > 0) {
+        bake_add_products(blocks, point, joints, count, true, sums);
+    }
+    for (size_t i = 0; i < product_count; i += WIDE_LANES) {
         bake_sum_lanes(sums + i, product_count - i, products + i);
     }
 }
