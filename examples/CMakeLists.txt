@@ -60,6 +60,7 @@ add_library(deform_common STATIC
     common/gltf/write_primitive.c
     common/gltf/write_scene.c
     common/gltf/write_weights.c
+    common/interchange/read.c
     common/obj/assemble.c
     common/obj/lines.c
     common/obj/materials.c

@@ -48,9 +48,7 @@ typedef struct frame_file {
 
 static void read_frame_file(void *context, uint32_t index) {
     frame_file *file = (frame_file *)context + index;
-    const scene_source source = {
-        .path = file->path,
-        .allow_outside_files = option_text(file->request->line, "--allow-outside-files") != NULL};
+    const scene_source source = input_source(file->request->line, file->path);
     const character_options options = {.repair_normals = file->is_first};
     failure *why = &file->why;
     file->is_read = scene_read(source, &file->model, why) &&

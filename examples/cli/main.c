@@ -18,6 +18,6 @@ int main(int argc, char **argv) {
 #endif
         NULL
     };
-    return run_command_line("deform", "Deforms characters from .gltf, .glb and .obj files.",
+    return run_command_line("deform", "Deforms characters from glTF, FBX, OBJ and other files.",
                             commands, argc, argv);
 }

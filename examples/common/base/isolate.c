@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -98,6 +99,9 @@ bool run_isolated(isolated_job job, arena *memory, byte_span *output, failure *w
         fclose(stream);
     } else {
         close(ends[0]);
+    }
+    if (child > 0 && !is_done) {
+        kill(child, SIGKILL); /* It may still be writing. */
     }
     while (child > 0 && waitpid(child, NULL, 0) < 0 && errno == EINTR) {
     }

@@ -1,6 +1,7 @@
 #include "formats/read.h"
 
 #include "gltf/read.h"
+#include "interchange/read.h"
 #include "obj/read.h"
 
 #include <string.h>
@@ -14,13 +15,17 @@ static bool parse(scene_source source, byte_span bytes, scene *model, failure *w
         return FAIL(why, "a Git LFS pointer, not the model; 'git lfs pull' fetches that");
     }
     if (has_extension(source.path, ".gltf") || has_extension(source.path, ".glb") ||
-        is_glb(bytes)) {
+        has_extension(source.path, ".vrm") || is_glb(bytes)) {
         return gltf_read(source, bytes, model, why);
     }
     if (has_extension(source.path, ".obj")) {
         return obj_read(source, bytes, model, why);
     }
-    return FAIL(why, "unknown format; .gltf, .glb and .obj are read");
+    interchange_format format;
+    if (find_interchange_format(source.path, &format)) {
+        return interchange_read(source, format, bytes, model, why);
+    }
+    return FAIL(why, "unknown format; .gltf, .glb, .vrm, .obj, .fbx, .dae, .ply and .stl are read");
 }
 
 /* A missing texture gets its warning where it is drawn or written. */
