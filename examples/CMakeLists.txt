@@ -52,6 +52,7 @@ add_library(deform_common STATIC
     common/gltf/morph_targets.c
     common/gltf/nodes.c
     common/gltf/read.c
+    common/gltf/read_extensions.c
     common/gltf/size.c
     common/gltf/write_clips.c
     common/gltf/write_materials.c

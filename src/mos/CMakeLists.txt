@@ -3,6 +3,7 @@ target_sources(deform PRIVATE
     anchors.c
     bounds.c
     chains.c
+    evaluate.c
     mos.c
     muscles.c
     pivots.c

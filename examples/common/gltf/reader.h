@@ -78,7 +78,7 @@ static inline bool is_zero_rotation(const float *rotation) {
     return rotation[0] == 0 && rotation[1] == 0 && rotation[2] == 0 && rotation[3] == 0;
 }
 
-/* extensions.c */
+/* read_extensions.c */
 
 json_t *gltf_extension(gltf_reader *reader, json_t *object, const char *name);
 void gltf_check_extensions(gltf_reader *reader);

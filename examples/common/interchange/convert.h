@@ -2,7 +2,7 @@
 #ifndef INTERCHANGE_CONVERT_H
 #define INTERCHANGE_CONVERT_H
 
-#include "interchange/read.h"
+#include "interchange/formats.h"
 
 typedef struct conversion_request {
     interchange_format format;

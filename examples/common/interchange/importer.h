@@ -3,7 +3,7 @@
 #define INTERCHANGE_IMPORTER_H
 
 #include "interchange/fbx_names.h"
-#include "interchange/read.h"
+#include "interchange/formats.h"
 #include "scene/affine.h"
 
 #include <assimp/scene.h>

@@ -3,14 +3,7 @@
 #ifndef INTERCHANGE_READ_H
 #define INTERCHANGE_READ_H
 
-#include "scene/scene.h"
-
-typedef enum interchange_format {
-    INTERCHANGE_FBX,
-    INTERCHANGE_COLLADA,
-    INTERCHANGE_PLY,
-    INTERCHANGE_STL
-} interchange_format;
+#include "interchange/formats.h"
 
 /* By the path's extension. */
 bool find_interchange_format(const char *path, interchange_format *format);
