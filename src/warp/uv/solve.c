@@ -11,6 +11,10 @@ enum { TRIANGLES_PER_REPORT = 1 << 16 };
 /* A warm frame often takes one step, so its texels must lag too, or the rim would shimmer. */
 #define WARM_TEXEL_LAG 1.5f
 
+/* A new pose starts this share of the way back to rest. Its steps restore what it needs, and the
+ * slides of earlier poses, which little else would undo, fade. */
+#define FORGOTTEN_SHARE 0.12f
+
 typedef struct uv_solve {
     const deform_uv_warp *warp;
     void *state, *work;
@@ -23,6 +27,9 @@ static void iterate_patch(const uv_solve *self, const dfm_uv_instance *instance)
     /* Spare lanes and still nodes must hold zeros. The pose, which comes first, is kept. */
     memset(system->hessians, 0,
            (size_t)((char *)self->work + instance->work_end - (char *)system->hessians));
+    if (progress->is_warped && progress->spent == 0) {
+        dfm_uv_ease_back(self->warp->kernels->uv, instance, FORGOTTEN_SHARE);
+    }
     const float lag = progress->is_warped ? WARM_TEXEL_LAG : 0;
     do {
         /* A step changes which texels a triangle shows, and so how stiff it is. Following that ever

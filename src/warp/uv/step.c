@@ -165,3 +165,14 @@ float dfm_uv_step(const dfm_uv_kernels *kernels, const dfm_uv_instance *instance
     take_step(kernels, instance);
     return residual;
 }
+
+void dfm_uv_ease_back(const dfm_uv_kernels *kernels, const dfm_uv_instance *instance, float share) {
+    const dfm_uv_patch *patch = instance->patch;
+    for (size_t k = 0; k < 2 * (size_t)patch->node_count; k++) {
+        instance->system.step[k] = -share * instance->system.shifts[k];
+    }
+    for (uint32_t s = 0; s < patch->slider_count; s++) {
+        instance->slides[s].way = instance->distances[s] > 0;
+    }
+    take_step(kernels, instance);
+}

@@ -8,4 +8,7 @@
  * sought to change, as a root mean square weighted by stiffness. */
 float dfm_uv_step(const dfm_uv_kernels *kernels, const dfm_uv_instance *instance);
 
+/* Takes that share off the shifts, and flips no triangle. */
+void dfm_uv_ease_back(const dfm_uv_kernels *kernels, const dfm_uv_instance *instance, float share);
+
 #endif
