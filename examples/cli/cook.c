@@ -95,7 +95,7 @@ static bool cook_wrap(const arguments *line, scene *model, cooking *work, failur
     const bool is_done =
         refuse_options(line, method_tuning_options, "does not apply to a wrap", why) &&
         refuse_options(line, choice_options, "does not apply to a wrap", why) &&
-        wrapping_begin(&wrap, line, model, work->options, why) &&
+        wrapping_begin(&wrap, line, model, work->options, NULL, why) &&
         time_binding(&wrap, NULL, &work->bind_seconds, why) &&
         append_record(work, save_wrap, wrap.bound, "wrap", 0, why) &&
         time_binding(&wrap, &(deform_bytes){work->file.data, work->file.size}, &work->load_seconds,

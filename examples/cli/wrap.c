@@ -2,6 +2,7 @@
 #include "clothes/animated_cage.h"
 #include "commands.h"
 #include "posed_output.h"
+#include "rig/description.h"
 #include "wrapping.h"
 
 static const option wrap_options[] = {
@@ -12,17 +13,6 @@ static const option wrap_options[] = {
     {"-o", "OUT", "the .obj, .glb or .png to write", false},
     {0},
 };
-
-static bool bind_or_load(const arguments *line, wrapping *work, failure *why) {
-    const char *path = option_text(line, "--cooked");
-    cooked_file file;
-    if (!path) {
-        return wrapping_bind(work, NULL, why);
-    }
-    return read_cooked(path, &work->actor.memory, &file, why) &&
-           (wrapping_bind(work, &file.records[0].bytes, why) ||
-            FAIL(why, "%s: %s", path, why->message));
-}
 
 /* Leaves the result in the actor's parts. */
 static bool follow_cage(wrapping *work, const deform_part *posed, failure *why) {
@@ -86,12 +76,18 @@ static bool wrap(const arguments *line, scene *model, failure *why) {
         return false;
     }
     options.repair_normals = output.is_picture;
-    const bool written = wrapping_begin(&work, line, model, options, why) &&
+    const char *cooked_path = option_text(line, "--cooked");
+    cooked_file cooked;
+    if (cooked_path && !read_cooked(cooked_path, &model->memory, &cooked, why)) {
+        return false;
+    }
+    const deform_bytes *saved = cooked_path ? &cooked.records[0].bytes : NULL;
+    const bool written = wrapping_begin(&work, line, model, options, saved, why) &&
                          read_posed_cage(line, &work, &posed, why) &&
-                         (posed.mesh.vertex_count == work.cage.mesh.vertex_count ||
-                          FAIL(why, "--posed has %u vertices, but --cage has %u",
-                               posed.mesh.vertex_count, work.cage.mesh.vertex_count)) &&
-                         bind_or_load(line, &work, why) && follow_cage(&work, &posed, why) &&
+                         check_posed_cage(&work.cage.mesh, "--cage", &posed.mesh, "--posed", why) &&
+                         (wrapping_bind(&work, saved, why) ||
+                          (saved && FAIL(why, "%s: %s", cooked_path, why->message))) &&
+                         follow_cage(&work, &posed, why) &&
                          write_posed(&output, &work.actor, option_text(line, "-o"), why);
     wrapping_release(&work);
     return written;
@@ -103,7 +99,7 @@ static bool run(const arguments *line, failure *why) {
 
 const command wrap_command = {
     .name = "wrap",
-    .usage = "MODEL --cage REST.obj --posed POSED.obj [--scheme catmull-clark|loop] -o OUT",
+    .usage = "MODEL --cage REST.obj --posed POSED.obj [--bind surface|volume] -o OUT",
     .summary = "Moves a model as a cage round it has moved, keeping its vertex order.",
     .option_groups = (const option *const[]){cage_options, wrap_options, backend_options,
                                              camera_options, texture_options, input_options, NULL},

@@ -11,6 +11,7 @@ extern const option cage_options[];
 typedef struct wrapping {
     deform_part cage;
     deform_wrap_settings settings;
+    deform_cage_settings volume;
     deform_rig *rig;
     character actor; /* In the file's own pose. */
     scene_parts model;
@@ -20,11 +21,12 @@ typedef struct wrapping {
 bool read_named_cage(const arguments *line, const char *name, arena *memory, deform_part *cage,
                      failure *why);
 
-/* Does all but bind. Release it whether or not this succeeds. */
+/* Does all but bind. Unless the line says how to, that is as `saved` was bound, or with NULL as
+ * suits the cage. Release it whether or not this succeeds. */
 bool wrapping_begin(wrapping *work, const arguments *line, scene *model, character_options options,
-                    failure *why);
+                    const deform_bytes *saved, failure *why);
 
-/* Replaces `bound`. `saved` is a wrap's record, or NULL to search for the sites. */
+/* Replaces `bound`. `saved` is its record, or NULL to bind anew. */
 bool wrapping_bind(wrapping *work, const deform_bytes *saved, failure *why);
 
 void wrapping_release(wrapping *work);

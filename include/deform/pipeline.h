@@ -79,9 +79,9 @@ typedef struct deform_character_desc {
     deform_backend backend;
     deform_scheduler scheduler; /**< For binding. */
     deform_allocator allocator;
-    /** NULL, or one for each node: zeroed, or a wrap's or a curve's record from
-     * deform_character_save, which spares the search for its sites. A record made for other points,
-     * or for another cage, scheme, level or curve, gives DEFORM_ERROR_MISMATCH. */
+    /** NULL, or one for each node: zeroed, or a wrap's, a curve's or a cage's record from
+     * deform_character_save, which spares most of its binding. A record made for other points, or
+     * for another cage, scheme, level, curve or option, gives DEFORM_ERROR_MISMATCH. */
     const deform_bytes *saved;
 } deform_character_desc;
 
@@ -141,8 +141,9 @@ DEFORM_API deform_status deform_character_set_model(deform_character *character,
 DEFORM_API deform_status deform_character_rebind(deform_character *character, uint32_t node,
                                                  deform_error *error);
 
-/** Writes the binding of a wrap or a curve as a record, for deform_character_desc's `saved`. It has
- * the sites and the reference, as last bound; no pose, weight or driver. See saved.h. */
+/** Writes the binding of a wrap, a curve or a cage as a record, for deform_character_desc's
+ * `saved`. It has the sites or coordinates and the reference, as last bound; no pose, weight or
+ * driver. See saved.h. */
 DEFORM_API deform_status deform_character_save(const deform_character *character, uint32_t node,
                                                const deform_save_job *job, deform_error *error);
 

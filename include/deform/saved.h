@@ -35,7 +35,8 @@ typedef enum deform_saved_kind {
     DEFORM_SAVED_WARP_CLIP = 7,
     DEFORM_SAVED_FIGURE = 8,
     DEFORM_SAVED_MORPH = 9,
-    DEFORM_SAVED_UV_CLIP = 10
+    DEFORM_SAVED_UV_CLIP = 10,
+    DEFORM_SAVED_CAGE = 11
 } deform_saved_kind;
 
 /** One save. Run it without `data` to learn the size, then again with. It allocates nothing. */

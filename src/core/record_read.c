@@ -11,7 +11,7 @@ enum { MAX_SECTIONS = 256 };
 static const char *kind_name(deform_saved_kind kind) {
     static const char *const names[] = {
         "linear skin", "dual-quaternion skin", "bone links", "MOS", "wrap", "curve", "warp clip",
-        "figure",      "morph targets",        "UV clip"};
+        "figure",      "morph targets",        "UV clip",    "cage"};
     return (size_t)kind - 1 < sizeof names / sizeof *names ? names[kind - 1] : "unknown kind";
 }
 
@@ -150,7 +150,7 @@ static deform_status check_kind(deform_saved_kind found, deform_saved_kind wante
                         "saved: holds MOS, but this build has no MOS: DEFORM_WITH_MOS is off");
     }
 #endif
-    if (found > DEFORM_SAVED_UV_CLIP) {
+    if (found > DEFORM_SAVED_CAGE) {
         return DFM_FAIL(error, DEFORM_ERROR_UNSUPPORTED,
                         "saved: of kind %d, which libdeform %s does not have", (int)found,
                         deform_version_string());

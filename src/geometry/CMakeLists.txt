@@ -7,10 +7,12 @@ target_sources(deform PRIVATE
     envelope.c
     front.c
     hierarchy.c
+    hull.c
     level.c
     level_refine.c
     limit.c
     linear_system.c
+    mean_value.c
     net.c
     normals.c
     normals_evaluate.c

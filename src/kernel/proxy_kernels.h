@@ -1,4 +1,4 @@
-/* The kernels of wraps and curves; pipeline/modules/proxy.h gives the method. Points are packed,
+/* The kernels of wraps, curves and cages; pipeline/modules gives the methods. Points are packed,
  * and every array is padded to whole blocks. */
 #ifndef DFM_PROXY_KERNELS_H
 #define DFM_PROXY_KERNELS_H
@@ -63,6 +63,18 @@ typedef struct dfm_site_search {
     uint32_t span_count, chords_per_span, frames_per_span;
 } dfm_site_search;
 
+/* A block of points has a row for each point of the cage: a vector of weights, and three of slopes.
+ */
+typedef struct dfm_posed_cage {
+    uint32_t row_count; /* Even. */
+    const float *bound; /* Where the points were. */
+    const float *weights;
+    const float *slopes; /* May be NULL. */
+    /* A point's shift is `fit`, three axes and an origin, of its offset from `center`; plus the
+     * rows' remainders, of 3 floats each. */
+    const float *center, *fit, *remainders;
+} dfm_posed_cage;
+
 typedef struct dfm_proxy_kernels {
     /* Writes the frames of some blocks to the start of `frames`. */
     void (*surface)(const dfm_stencil_blocks *stencils, const float *cage, size_t first_block,
@@ -76,6 +88,9 @@ typedef struct dfm_proxy_kernels {
     /* Writes DFM_SITE_ROWS rows a block. */
     void (*search)(const dfm_site_search *proxy, const float *motions, const float *input,
                    size_t count, dfm_site_blocks sites);
+    /* `input` starts at the cage's point `first`. `axes` may be NULL. */
+    void (*cage)(const dfm_posed_cage *cage, size_t first, const float *input, float *output,
+                 float *const axes[3], size_t count);
 } dfm_proxy_kernels;
 
 #endif

@@ -11,6 +11,8 @@ target_sources(deform PRIVATE
     instance.c
     layer.c
     module_call.c
+    modules/cage.c
+    modules/cage_fit.c
     modules/curve.c
     modules/curve_frames.c
     modules/filter.c
@@ -24,6 +26,7 @@ target_sources(deform PRIVATE
     modules/proxy_search.c
     modules/proxy_source.c
     modules/relaxer.c
+    modules/saved_cage.c
     modules/saved_proxy.c
     modules/skinning.c
     modules/smoothing.c

@@ -60,7 +60,8 @@ static deform_status bind_to_input(const dfm_body *body, const deform_character_
                             .memory.allocator = dfm_tracker_allocator(bound->memory),
                             .saved = desc->saved ? desc->saved[index] : (deform_bytes){0}};
     if (binder.saved.size > 0 && !dfm_has_proxy_source(&node->type)) {
-        return DFM_INVALID(error, "saved: set, but the module is neither a wrap nor a curve");
+        return DFM_INVALID(error,
+                           "saved: set, but the module is neither a wrap nor a curve nor a cage");
     }
     dfm_pool scratch = binder.memory;
     deform_module_bind_job job = {sizeof job,

@@ -1,4 +1,4 @@
-/* The lines of `deform-bench frame` for lattices, curves and wraps. */
+/* The lines of `deform-bench frame` for lattices, curves, wraps and cages. */
 #include "frame_rig.h"
 #include "scene/shapes.h"
 
@@ -46,7 +46,7 @@ static bool start_curve(const frame_subject *subject, int variant, frame_step *s
 }
 
 /* A tube that fills the subject's box, along its axis. */
-static deform_mesh cage_round(const frame_subject *subject) {
+static deform_mesh cage_round(const frame_subject *subject, tube shape) {
     const deform_axis_settings axis = subject_axis(subject);
     const deform_box *box = &subject->box;
     int along = 0;
@@ -54,8 +54,7 @@ static deform_mesh cage_round(const frame_subject *subject) {
         along++;
     }
     mesh_maker maker = new_mesh_maker(subject->memory);
-    add_tube(&maker,
-             (tube){.length = 1, .radius = 0.5, .segments = CAGE_SEGMENTS, .sides = CAGE_SIDES});
+    add_tube(&maker, shape);
     for (size_t v = 0; v < maker.vertex_count; v++) {
         float *position = made_position(&maker, v);
         const float unit[3] = {position[0], position[1], position[2]};
@@ -70,7 +69,11 @@ static deform_mesh cage_round(const frame_subject *subject) {
 static bool start_wrap(const frame_subject *subject, int variant, frame_step *step, failure *why) {
     deform_part *cage = NEW(subject->memory, deform_part, 1);
     deform_wrap_settings *settings = NEW(subject->memory, deform_wrap_settings, 1);
-    *cage = (deform_part){.size = sizeof *cage, .mesh = cage_round(subject)};
+    *cage = (deform_part){
+        .size = sizeof *cage,
+        .mesh = cage_round(
+            subject,
+            (tube){.length = 1, .radius = 0.5, .segments = CAGE_SEGMENTS, .sides = CAGE_SIDES})};
     *settings = (deform_wrap_settings){.size = sizeof *settings,
                                        .cage = cage,
                                        .has_reference = (variant & MOVING_REFERENCE) != 0,
@@ -78,7 +81,16 @@ static bool start_wrap(const frame_subject *subject, int variant, frame_step *st
     return start_after_skin(subject, deform_wrap_module(settings), variant, true, step, why);
 }
 
-/* Curves and wraps change their own pose on every frame too. */
+static bool start_cage(const frame_subject *subject, int variant, frame_step *step, failure *why) {
+    const tube shape = {.length = 1, .radius = 0.75, .segments = 7, .sides = 4, .capped = true};
+    deform_part *cage = NEW(subject->memory, deform_part, 1);
+    deform_cage_settings *settings = NEW(subject->memory, deform_cage_settings, 1);
+    *cage = (deform_part){.size = sizeof *cage, .mesh = cage_round(subject, shape)};
+    *settings = (deform_cage_settings){.size = sizeof *settings, .cage = cage};
+    return start_after_skin(subject, deform_cage_module(settings), variant, true, step, why);
+}
+
+/* Curves, wraps and cages change their own pose on every frame too. */
 const frame_case frame_proxy_cases[] = {
     {"lattice", 6, start_lattice, 4},
     {"lattice_8", 0, start_lattice, 8},
@@ -92,5 +104,7 @@ const frame_case frame_proxy_cases[] = {
     {"wrap_hierarchical", 0, start_wrap, HIERARCHICAL},
     {"wrap_moving_reference", 0, start_wrap, MOVING_REFERENCE},
     {"wrap_searching", 0, start_wrap, SEARCHING},
+    {"cage", 0, start_cage, 0},
+    {"cage_hierarchical", 0, start_cage, HIERARCHICAL},
     {0},
 };

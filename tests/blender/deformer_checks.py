@@ -73,6 +73,16 @@ class Arm(Check):
             elbow.keyframe_insert("libdeform_bulge", frame=frame)
         self.assert_near(distances(shown(limb, 10), plain), rises / 2)
 
+    def test_a_wide_cage_binds_by_volume_and_a_wrap_may_scale_its_offsets(self):
+        for options, is_volume in (({}, True), ({"sites": 3, "scale_offsets": True}, False)):
+            stage.clear()
+            limb, cage = tube("limb", 0.2), tube("cage", 1, 3, 4)
+            rest = coordinates(limb.data.vertices)
+            self.assertEqual("its volume" in run("bind_wrap", limb, cage, **options), is_volume)
+            add_shape_key(cage, coordinates(cage.data.vertices)).value = 1
+            bpy.context.view_layer.update()
+            self.assert_near(shown(limb), 2 * rest, 1e-4)
+
     def test_the_timeline_and_posing_by_hand(self):
         for limb, bind in bound_arms():
             rest = shown(limb)

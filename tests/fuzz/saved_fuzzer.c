@@ -5,7 +5,7 @@
 #include "saved/editing.h"
 #include "saved/subjects.h"
 
-/* A wrap or a curve loads only into the rig that it was made for, which its name tells. */
+/* A wrap, a curve or a cage loads only into the rig that it was made for, which its name tells. */
 static const subject *subject_for(const deform_saved_info *info) {
     const subject *found = subjects;
     for (EACH_SUBJECT(item)) {

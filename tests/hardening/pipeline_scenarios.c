@@ -243,6 +243,40 @@ void try_proxy_modules(void) {
     }
 }
 
+static deform_module box_cage(void) {
+    static const float corners[] = {-1, -2, -2, 7, -2, -2, -1, 2, -2, 7, 2, -2,
+                                    -1, -2, 2,  7, -2, 2,  -1, 2, 2,  7, 2, 2};
+    static const uint32_t faces[] = {0, 2, 3, 1, 4, 5, 7, 6, 0, 1, 5, 4,
+                                     2, 6, 7, 3, 0, 4, 6, 2, 1, 3, 7, 5};
+    static const uint32_t sizes[] = {4, 4, 4, 4, 4, 4};
+    const deform_mesh box = {.vertex_count = 8,
+                             .face_count = 6,
+                             .positions.data = floats("cage.positions", corners, 24),
+                             .indices = faces,
+                             .face_sizes = sizes};
+    return deform_cage_module(
+        SETTINGS(deform_cage_settings, .cage = STRUCT("cage", deform_part, .mesh = box)));
+}
+
+void try_cages(void) {
+    actor first;
+    actor second;
+    deform_bytes record;
+    CALL(bind_node, (deform_node){.module = box_cage()}, bare_part(), NULL, &first);
+    deform_character *character = first.character;
+    CALL(deform_character_save, NEEDED(character), index_below("node", 0, 1), save_job(&record));
+    play_and_destroy(first);
+    CALL(bind_node, (deform_node){.module = box_cage()}, bare_part(),
+         (deform_bytes[]){saved_bytes(record)}, &second);
+    play_and_destroy(second);
+    if (body.mesh.face_count > 0) {
+        CALL(deform_cage_measure_fit,
+             JOB(deform_cage_fit_job, .model = body.mesh, .cage = body_mesh(),
+                 .allocator = allocator()),
+             sized("fit", true, &(deform_cage_fit){.size = sizeof(deform_cage_fit)}));
+    }
+}
+
 static const deform_region *region(void) {
     const uint32_t half = body.vertex_count / 2;
     return REGION(FIELD(kind, choice, DEFORM_REGION_FALLOFF),

@@ -76,7 +76,8 @@ void play_and_destroy(actor made);
     X(bakes)                                                                                       \
     X(characters)                                                                                  \
     X(skinning_modules)                                                                            \
-    X(shaping_modules) X(proxy_modules) X(regions) X(own_modules) MOS_SCENARIOS(X) WARP_SCENARIOS(X)
+    X(shaping_modules)                                                                             \
+    X(proxy_modules) X(cages) X(regions) X(own_modules) MOS_SCENARIOS(X) WARP_SCENARIOS(X)
 
 #if defined(DEFORM_WITH_MOS)
 #define MOS_SCENARIOS(X) X(mos_controls) X(mos_skeletons) X(mos_figures)

@@ -130,7 +130,13 @@ TEST(instances_give_the_bits_of_characters_in_random_rigs_of_every_module) {
                                          .has_root = true,
                                          .carries_frames = true,
                                          .has_reference = true};
+    const mesh_maker closed =
+        tube_mesh((tube){.length = 8, .radius = 1.5, .segments = 2, .sides = 4, .capped = true});
+    const deform_part closed_cage = part_of(&closed);
+    const deform_cage_settings volume = {
+        .size = sizeof volume, .cage = &closed_cage, .driver = deform_bend_module(&axis)};
     const deform_module modules[] = {
+        deform_cage_module(&volume),
         deform_morph_module(),
         deform_skin_module(&skinning),
         deform_dqs_module(&skinning),

@@ -61,7 +61,8 @@ TEST(every_truncation_of_any_kind_is_refused) {
 static size_t fresh_peak(const stage *set) {
     memory_counter counter = {0};
     held object = {0};
-    if (set->item->kind == DEFORM_SAVED_WRAP || set->item->kind == DEFORM_SAVED_CURVE) {
+    if (set->item->kind == DEFORM_SAVED_WRAP || set->item->kind == DEFORM_SAVED_CURVE ||
+        set->item->kind == DEFORM_SAVED_CAGE) {
         assert_ok(
             load_held(set, (deform_load_desc){.allocator = counting_allocator(&counter)}, &object));
     }

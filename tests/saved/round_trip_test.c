@@ -101,7 +101,17 @@ TEST(random_skins_survive_whatever_their_blocks) {
 }
 
 TEST(records_describe_themselves_and_follow_each_other) {
-    const uint32_t control_counts[] = {0, 0, 0, 4, 4, 4 * CAGE_RINGS, CURVE_CONTROLS, 0, 2, 3};
+    const uint32_t control_counts[] = {0,
+                                       0,
+                                       0,
+                                       4,
+                                       4,
+                                       4 * CAGE_RINGS,
+                                       CURVE_CONTROLS,
+                                       0,
+                                       2,
+                                       3,
+                                       [DEFORM_SAVED_CAGE] = 4 * CAGE_RINGS};
     const size_t capacity = 1 << 16;
     char *file = ARRAY(char, capacity);
     size_t size = 0;

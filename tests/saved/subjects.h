@@ -22,7 +22,8 @@ typedef struct subject {
     bool is_variant;
     bool is_rebound, has_reference, searches, is_driven;
     bool is_on_skeleton; /* MOS then has muscles, and a cage with pivots. */
-    bool has_options;    /* A wrap blends and scales; a curve has a root and carries its frames. */
+    bool has_options; /* A wrap blends and scales, a curve has a root and is carried, a cage has no
+                         slopes. */
 } subject;
 
 static const subject subjects[] = {
@@ -54,6 +55,8 @@ static const subject subjects[] = {
 #endif
     {"wrap_options", DEFORM_SAVED_WRAP, .has_options = true},
     {"curve_options", DEFORM_SAVED_CURVE, .is_rebound = true, .has_options = true},
+    {"cage", .kind = DEFORM_SAVED_CAGE},
+    {"cage_rebound", DEFORM_SAVED_CAGE, .is_rebound = true, .has_options = true},
 };
 
 #define EACH_SUBJECT(name)                                                                         \
@@ -147,6 +150,18 @@ static inline deform_module wrap_for(const subject *item) {
     return deform_wrap_module(settings);
 }
 
+static inline deform_module cage_for(const subject *item) {
+    mesh_maker maker = bar_mesh(CAGE_RINGS, 1);
+    deform_part *cage = ARRAY(deform_part, 1);
+    deform_cage_settings *settings = ARRAY(deform_cage_settings, 1);
+    add_face(&maker, (uint32_t[]){3, 2, 1, 0}, 4);
+    add_face(&maker, (uint32_t[]){8, 9, 10, 11}, 4);
+    *cage = part_of(&maker);
+    *settings = (deform_cage_settings){
+        .size = sizeof *settings, .cage = cage, .omits_slopes = item->has_options};
+    return deform_cage_module(settings);
+}
+
 static const float curve_controls[3 * CURVE_CONTROLS] = {0, 0, 0,     2, 0.25f, 0,
                                                          4, 0, 0.25f, 6, 0,     0};
 
@@ -173,8 +188,9 @@ typedef struct stage {
 
 static inline stage stage_for(const subject *item) {
     const deform_node only =
-        NODE(.name = item->name,
-             .module = item->kind == DEFORM_SAVED_WRAP ? wrap_for(item) : curve_for(item));
+        NODE(.name = item->name, .module = item->kind == DEFORM_SAVED_WRAP   ? wrap_for(item)
+                                           : item->kind == DEFORM_SAVED_CAGE ? cage_for(item)
+                                                                             : curve_for(item));
     return (stage){item, bar_model(), rig_of((deform_rig_desc){.nodes = &only, .node_count = 1})};
 }
 
@@ -187,7 +203,7 @@ static inline void pose_proxy(const subject *item, deform_character *character, 
     float *pose =
         item->is_driven ? bar_palette(BAR_JOINTS, 50 * amount, memory) : NEW(memory, float, count);
     for (size_t i = 0; !item->is_driven && i < count; i++) {
-        const float rest = item->kind == DEFORM_SAVED_WRAP
+        const float rest = item->kind != DEFORM_SAVED_CURVE
                                ? made_position(&cage, 0)[i % (3 * (size_t)cage.vertex_count)]
                            : i % 4 < 3 ? curve_controls[i / 4 % CURVE_CONTROLS * 3 + i % 4]
                                        : 0;

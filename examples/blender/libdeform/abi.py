@@ -238,6 +238,20 @@ class deform_wrap_settings(Sized):
                 ("scales_offsets", c_bool), ("reserved", c_uint8 * 3)]
 
 
+class deform_cage_settings(Sized):
+    _fields_ = [("cage", POINTER(deform_part)), ("driver", deform_module),
+                ("omits_slopes", c_bool), ("reserved", c_uint8 * 7)]
+
+
+class deform_cage_fit_job(Sized):
+    _fields_ = [("model", deform_mesh), ("cage", deform_mesh), ("allocator", deform_allocator)]
+
+
+class deform_cage_fit(Sized):
+    _fields_ = [("deep_share", c_float), ("is_closed", c_bool), ("wants_volume", c_bool),
+                ("reserved", c_uint8 * 2)]
+
+
 class deform_node(Sized):
     _fields_ = [("name", Data), ("input", Data), ("module", deform_module), ("mode", c_int),
                 ("mask_tag", c_int), ("mask", c_void_p), ("weights", c_void_p),
@@ -342,6 +356,8 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "deform_figure_frame_count": (c_uint32, _Object),
     "deform_figure_pose": _fallible(_Object, deform_figure_pose_job),
     "deform_figure_evaluate": _fallible(_Object, c_uint32, deform_skin_job),
+    "deform_cage_measure_fit": _fallible(deform_cage_fit_job, deform_cage_fit),
+    "deform_cage_module": (deform_module, POINTER(deform_cage_settings)),
     "deform_wrap_module": (deform_module, POINTER(deform_wrap_settings)),
     "deform_rig_create": _fallible(deform_rig_desc, _NewObject),
     "deform_rig_destroy": (None, _Object),

@@ -5,7 +5,8 @@ from typing import Iterator
 
 import bpy
 
-from . import attachment, bindings, characters, choices, library, operators, playback, stack
+from . import (attachment, bindings, characters, choices, deformers, library, operators, playback,
+               stack)
 from .library import DeformError
 from .operators import choice, constant
 
@@ -80,6 +81,13 @@ class BindWrap(operators.Operator):
     bl_idname = "libdeform.bind_wrap"
     bl_label = "Cage Wrap"
     __annotations__ = {
+        "method": choice(
+            "Bind To",
+            ("AUTO", "Automatic",
+             "The volume if the mesh lies deep in a closed cage and the options below are as they "
+             "were, and else the surface"),
+            ("SURFACE", "Surface", "For a cage that fits closely, which may be open"),
+            ("VOLUME", "Volume", "For a coarse, closed cage, as Mesh Deform is")),
         "scheme": choice(
             "Surface",
             ("CATMULL_CLARK", "Catmull-Clark", "For cages of quads"),
@@ -87,6 +95,11 @@ class BindWrap(operators.Operator):
         "level": bpy.props.IntProperty(
             name="Level", description="Subdivisions of the cage; 0 chooses by its size",
             min=0, max=6),
+        "sites": bpy.props.IntProperty(
+            name="Sites", description="Nearest faces of the cage to blend, against tearing",
+            default=1, min=1, max=16),
+        "scale_offsets": bpy.props.BoolProperty(
+            name="Scale Offsets", description="Heights above the cage grow as the cage does"),
     }
 
     def run(self, context: bpy.types.Context) -> str:
@@ -96,15 +109,20 @@ class BindWrap(operators.Operator):
         # An armature that moves both would move the mesh twice. The cage takes over, from rest.
         shared = {item: stack.armature_modifiers(item, list(stack.upstream_of(cage)))
                   for item in items}
+        options = deformers.WrapOptions(constant("SCHEME", self.scheme), self.level, self.sites,
+                                        self.scale_offsets, self.method == "VOLUME")
+        chooses = self.method == "AUTO" and options == deformers.WrapOptions()
         made = []
         for item in items:
             with _at_rest(shared[item]):
-                made.append(bindings.make_wrap(item, cage, constant("SCHEME", self.scheme),
-                                               self.level, operators.scheduler(context)))
-        for item, binding in zip(items, made):
+                made.append(bindings.make_wrap(item, cage, options, chooses,
+                                               operators.scheduler(context)))
+        for item, (binding, _) in zip(items, made):
             attachment.attach(item, cage, binding, shared[item])
         _report_problems(self, context, "WARNING")
-        return f"Bound {operators.names_of(items)} to '{cage.name}'"
+        deep = [item for item, (_, is_volume) in zip(items, made) if is_volume]
+        return (f"Bound {operators.names_of(items)} to '{cage.name}'"
+                + (f"; {operators.names_of(deep)} to its volume" if deep else ""))
 
 
 class Unbind(operators.Operator):

@@ -17,7 +17,8 @@ from .figures import Part
 from .library import DeformError, Floats, Handle, Matrices, Polygons, column_major
 
 # In the first format, MOS has a record of its own, for a mesh that is already in the space.
-FIRST_FORMAT, FIGURE_FORMAT = 1, 2
+# The third has wraps with more options than a scheme and a level.
+FIRST_FORMAT, FIGURE_FORMAT, OPTIONS_FORMAT = 1, 2, 3
 
 # Bones' motions and bulges in one evaluation of the scene, by armature and by its bound bones.
 KnownMotions = dict[tuple[bpy.types.Object, bytes], tuple[Matrices, Floats]]
@@ -37,8 +38,10 @@ def make_mos(item: bpy.types.Object, armature: bpy.types.Object, part: Part, ind
                  rests=armatures.rest_matrices(armature))
 
 
-def make_wrap(item: bpy.types.Object, cage: bpy.types.Object, scheme: int, level: int,
-              scheduler: abi.deform_scheduler) -> bytes:
+def make_wrap(item: bpy.types.Object, cage: bpy.types.Object, options: deformers.WrapOptions,
+              chooses: bool, scheduler: abi.deform_scheduler) -> tuple[bytes, bool]:
+    """With `chooses`, a mesh that lies deep in the cage is bound to its volume. Also returns
+    whether this one is."""
     incoming, space = stack.incoming_mesh(item), meshes.stretch_of(meshes.world_of(item))
     with meshes.evaluated_mesh(cage.evaluated_get(bpy.context.evaluated_depsgraph_get())) as mesh:
         cage_space = space @ meshes.between(cage, item)
@@ -46,11 +49,15 @@ def make_wrap(item: bpy.types.Object, cage: bpy.types.Object, scheme: int, level
     if len(reference.face_sizes) == 0:
         raise DeformError(f"The cage '{cage.name}' has no faces")
     points = meshes.transformed(space, incoming.positions)
-    record = deformers.Wrap(points, reference, scheme, level, scheduler=scheduler).save()
-    return _pack(item, incoming, format=FIRST_FORMAT, kind="WRAP", space=space, record=record,
-                 points=points, scheme=scheme, level=level, cage_space=cage_space,
-                 cage_topology=meshes.topology_of(meshes.polygons_of(cage.data)),
-                 **reference._asdict())
+    if chooses:
+        options = options._replace(is_volume=deformers.lies_deep_in(points, reference))
+    record = deformers.Wrap(points, reference, options, scheduler=scheduler).save()
+    is_plain = options == deformers.WrapOptions(options.scheme, options.level)
+    packed = _pack(item, incoming, format=FIRST_FORMAT if is_plain else OPTIONS_FORMAT, kind="WRAP",
+                   space=space, record=record, points=points, cage_space=cage_space,
+                   cage_topology=meshes.topology_of(meshes.polygons_of(cage.data)),
+                   **options._asdict(), **reference._asdict())
+    return packed, options.is_volume
 
 
 class Binding:
@@ -58,7 +65,7 @@ class Binding:
         self._deformer: Union[deformers.Mos, deformers.Wrap]
         try:
             self._data: dict[str, NDArray[Any]] = dict(numpy.load(io.BytesIO(packed)))
-            if self._data["format"] > FIGURE_FORMAT:
+            if self._data["format"] > OPTIONS_FORMAT:
                 raise DeformError("The binding needs a later version of the add-on")
             self._load(load_figure)
         except (zipfile.BadZipFile, EOFError, KeyError, OSError, TypeError, ValueError) as error:
@@ -76,9 +83,11 @@ class Binding:
             self.cage_topology = str(data["cage_topology"])
             cage = Polygons(*(data[name] for name in Polygons._fields))
             cage.check()
+            options = deformers.WrapOptions(**{
+                name: data[name].item() for name in deformers.WrapOptions._fields if name in data})
             self._deformer = deformers.Wrap(
                 numpy.ascontiguousarray(data["points"], numpy.float32).reshape(-1, 3), cage,
-                int(data["scheme"]), int(data["level"]), data["record"])
+                options, data["record"])
         elif data["format"] == FIRST_FORMAT:
             self._deformer = deformers.Mos(deformers.load_mos(data["record"]), 0)
         else:

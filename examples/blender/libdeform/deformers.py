@@ -1,7 +1,7 @@
 """The library's MOS and wrap bindings, over arrays."""
 
 import ctypes
-from typing import Optional
+from typing import NamedTuple, Optional
 
 import numpy
 
@@ -65,17 +65,43 @@ class Mos:
         return result
 
 
-class Wrap:
-    """A rig of one wrap, and a character on it. A record spares the search for sites."""
+class WrapOptions(NamedTuple):
+    """All but the last are for a wrap to the cage's surface."""
 
-    def __init__(self, points: Floats, cage: Polygons, scheme: int, level: int,
+    scheme: int = 0
+    level: int = 0
+    site_count: int = 1
+    scales_offsets: bool = False
+    is_volume: bool = False
+
+
+def lies_deep_in(points: Floats, cage: Polygons) -> bool:
+    fit = abi.deform_cage_fit()
+    job = abi.deform_cage_fit_job(model=abi.deform_mesh(len(points), 0, view(points)),
+                                  cage=cage.describe())
+    call("deform_cage_measure_fit", job, fit)
+    return bool(fit.wants_volume)
+
+
+class Wrap:
+    """A rig of one wrap or cage, and a character on it. A record spares most of the binding."""
+
+    def __init__(self, points: Floats, cage: Polygons, options: WrapOptions,
                  record: Optional[Record] = None,
                  scheduler: abi.deform_scheduler = abi.deform_scheduler()) -> None:
         self.vertex_count = len(points)
         self._points, self._has_inputs = points, False
-        self._settings = abi.deform_wrap_settings(
-            cage=ctypes.pointer(abi.deform_part(mesh=cage.describe())), scheme=scheme, level=level)
-        node = abi.deform_node(module=library.load().deform_wrap_module(self._settings))
+        self._settings: abi.Sized
+        described = ctypes.pointer(abi.deform_part(mesh=cage.describe()))
+        if options.is_volume:
+            self._settings = abi.deform_cage_settings(cage=described)
+            module = library.load().deform_cage_module(self._settings)
+        else:
+            self._settings = abi.deform_wrap_settings(
+                cage=described, scheme=options.scheme, level=options.level,
+                site_count=options.site_count, scales_offsets=options.scales_offsets)
+            module = library.load().deform_wrap_module(self._settings)
+        node = abi.deform_node(module=module)
         rig = Handle("deform_rig_create",
                      abi.deform_rig_desc(nodes=ctypes.pointer(node), node_count=1))
         part = abi.deform_part(mesh=abi.deform_mesh(len(points), 0, view(points)))

@@ -50,8 +50,8 @@ typedef struct rig_description {
     deform_rig_desc desc;
     node_motion *motions;
     track *branch_weights;
-    bool has_relaxer;    /* Or jiggle: a node that must be stepped through time. */
-    rig_warp *warp;      /* May be NULL. */
+    bool has_relaxer; /* Or jiggle, or a carried curve: a node that must be stepped through time. */
+    rig_warp *warp;   /* May be NULL. */
     scene_source wearer; /* If it has a path, the model is a garment to fit to that character. */
     fitting_options fitting;
     bool has_painted_cage;
@@ -66,5 +66,10 @@ bool read_rig_file(scene_source source, arena *memory, rig_description *rig, fai
 
 /* Reads a model's default scene as one mesh. */
 bool read_cage(scene_source source, arena *memory, deform_part *cage, failure *why);
+
+/* Requires a posed cage to have the vertices of the one at rest, and its faces if it has any. Both
+ * are from read_cage. */
+bool check_posed_cage(const deform_mesh *rest, const char *rest_name, const deform_mesh *posed,
+                      const char *posed_name, failure *why);
 
 #endif

@@ -49,9 +49,12 @@ void read_painted_driver(node_reader *self);
 
 /* cages.c */
 deform_module read_wrap(node_reader *self);
+deform_module read_cage_volume(node_reader *self);
 
+#define RIG_MOVING_CAGE_KEYS "cage posed points driver painted " RIG_JOINT_KEYS
 #define RIG_WRAP_KEYS                                                                              \
-    "cage posed points reference driver painted scheme level search site_weights " RIG_JOINT_KEYS
+    RIG_MOVING_CAGE_KEYS " reference scheme level search site_weights sites scale_offsets"
+#define RIG_CAGE_KEYS RIG_MOVING_CAGE_KEYS " slopes"
 
 /* jiggle.c */
 deform_module read_jiggle(node_reader *self);

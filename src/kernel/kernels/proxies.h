@@ -3,6 +3,7 @@
 #define DFM_KERNELS_PROXIES_H
 
 #include "kernel/kernels/blend.h"
+#include "kernel/kernels/cage.h"
 #include "kernel/kernels/proxy_search.h"
 
 DFM_INLINE void store_frame_vector(float *block, size_t k, wide3 a) {
@@ -111,6 +112,6 @@ static void hang_kernel(const float *motions, dfm_site_blocks sites, const float
 }
 
 static const dfm_proxy_kernels proxy_kernels = {limit_surface_kernel, proxy_motions_kernel,
-                                                hang_kernel, search_sites_kernel};
+                                                hang_kernel, search_sites_kernel, cage_kernel};
 
 #endif

@@ -18,8 +18,9 @@ static deform_status bind_driver(dfm_live_cage *cage, deform_module driver,
     deform_rig *rig = NULL;
     DFM_TRY(deform_rig_create(&rig_desc, &rig, error));
     if (cage->has_reference || driver.type->kind == DEFORM_MODULE_TIMED ||
-        driver.type == deform_wrap_module(NULL).type) {
-        return DFM_INVALID(error, "driver: a wrap, TIMED, or used with has_reference");
+        driver.type == deform_wrap_module(NULL).type ||
+        driver.type == deform_cage_module(NULL).type) {
+        return DFM_INVALID(error, "driver: a wrap, a cage, TIMED, or used with has_reference");
     }
     const deform_character_desc desc = {.size = sizeof desc,
                                         .rig = rig,

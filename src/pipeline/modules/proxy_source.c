@@ -8,7 +8,8 @@
 enum { LAYOUT_WORDS = 4 };
 
 bool dfm_has_proxy_source(const deform_module_type *type) {
-    return type->deform == deform_wrap_module(NULL).type->deform;
+    return type->deform == deform_wrap_module(NULL).type->deform ||
+           type->deform == deform_cage_module(NULL).type->deform;
 }
 
 static const char *proxy_name(const dfm_proxy_source *source) {
@@ -40,7 +41,8 @@ deform_status deform_character_save(const deform_character *character, uint32_t 
     DFM_TRY(dfm_check_node(character, node, error));
     const dfm_node *own = &character->body.instance.rig->nodes[node];
     if (!dfm_has_proxy_source(&own->type)) {
-        return DFM_INVALID(error, "node: nodes[%u] '%.40s' is neither a wrap nor a curve", node,
+        return DFM_INVALID(error,
+                           "node: nodes[%u] '%.40s' is neither a wrap nor a curve nor a cage", node,
                            own->desc.name);
     }
     const dfm_proxy_source *source = character->body.prototype->nodes[node].binding.state;
