@@ -61,6 +61,9 @@ add_library(deform_common STATIC
     common/gltf/write_primitive.c
     common/gltf/write_scene.c
     common/gltf/write_weights.c
+    common/interchange/fbx_names.c
+    common/interchange/ply.c
+    common/interchange/prepare.c
     common/interchange/read.c
     common/obj/assemble.c
     common/obj/lines.c

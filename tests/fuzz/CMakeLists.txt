@@ -1,7 +1,7 @@
 set(seeds ${CMAKE_CURRENT_BINARY_DIR}/seeds)
 add_custom_command(OUTPUT ${seeds}/written
     COMMAND ${DEFORM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/seeds.py ${seeds}
-    DEPENDS seeds.py ../tool/gltf_maker.py ../tool/harness.py)
+    DEPENDS seeds.py ../tool/fbx_maker.py ../tool/gltf_maker.py ../tool/harness.py ../tool/quad_files.py)
 add_custom_target(fuzz_seeds DEPENDS ${seeds}/written)
 
 add_library(deform_fuzz_support STATIC EXCLUDE_FROM_ALL json_mutator.c models.c specimen.c warps.c)
@@ -28,6 +28,7 @@ endfunction()
 
 deform_fuzzer(gltf 3000)
 deform_fuzzer(obj 8000)
+deform_fuzzer(interchange 1500)
 deform_fuzzer(rig 2000)
 deform_fuzzer(saved 10000)
 deform_fuzzer(mesh 1500)

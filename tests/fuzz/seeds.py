@@ -1,6 +1,7 @@
 """Writes each fuzzer's first inputs and dictionary, and the props that inputs may name."""
 
 import json
+import math
 import re
 import shutil
 import struct
@@ -11,14 +12,24 @@ from typing import Any, Iterator
 TESTS = Path(__file__).resolve().parents[1]
 sys.path.append(str(TESTS / "tool"))
 
+from fbx_maker import Fbx  # noqa: E402
 from gltf_maker import TRIANGLE, Gltf, translation  # noqa: E402
 from harness import solid_png  # noqa: E402
+from quad_files import COLLADA, QUAD, ply, stl_binary, stl_text  # noqa: E402
 
 BAR = [(x, y, z) for x in (0, 2, 4) for y, z in ((1, 1), (-1, 1), (-1, -1), (1, -1))]
 QUADS = [(f, f - f % 4 + (f + 1) % 4, f - f % 4 + (f + 1) % 4 + 4, f + 4) for f in range(8)]
 QUADS += [(3, 2, 1, 0), (8, 9, 10, 11)]
 BAR_OBJ = "".join("v %d %d %d\n" % point for point in BAR)
 BAR_OBJ += "".join("f %s\n" % " ".join(str(v + 1) for v in quad) for quad in QUADS)
+
+# TRIANGLE, from each library's encoder.
+DRACO_TRIANGLE = bytes.fromhex(
+    "445241434f020201010000000301000100000107ff011101ff0000010009030000020101010003035515ad2a0304"
+    "7081311000000000ff0700000000000000000000000000000000803f0b")
+MESHOPT_TRIANGLE = bytes.fromhex(
+    "a00000013c000000ffff013c0000007e7d0000010c000000ff010c0000007e000000000000000000000000000000"
+    "000000000000000000000000000000000000000000")
 
 
 def skinned_bar() -> Gltf:
@@ -70,6 +81,49 @@ def textured_triangle() -> Gltf:
     return model
 
 
+def flawed_bar() -> Gltf:
+    model = skinned_bar()
+    for key, row in (("WEIGHTS_0", [1, 0, 0, 0]), ("NORMAL", [0, 0, 1]), ("TEXCOORD_0", [0, 1]),
+                     ("TANGENT", [1, 0, 0, 1]), ("COLOR_0", [1, 0, 1])):
+        model.attributes[key] = model.accessor([row] * 3 + [[math.nan] * len(row)] * 9)
+    model.json["accessors"][0]["min"] = [math.nan, -math.inf, 0]
+    model.primitive["targets"] += [{"POSITION": model.attributes["NORMAL"], "NORMAL": -1},
+                                   {"NORMAL": model.attributes["NORMAL"]}]
+    model.add("meshes", {"primitives": [{"attributes": {"POSITION": 99}}]})
+    return model.animate("scale", [0], [(1, math.nan, 1)])
+
+
+def extended_triangle() -> Gltf:
+    model = Gltf().animate("", [0, 1], [[0], [1]], "STEP").animate("", [0], [(1, 2, 3)])
+    model.primitive["targets"] = [{"POSITION": 0}] * 2
+    clip, other = model.json["animations"]
+    clip["samplers"] += other["samplers"]
+    clip["channels"] = [{"sampler": sampler, "target": {"path": "pointer", "extensions": {
+        "KHR_animation_pointer": {"pointer": pointer}}}} for sampler, pointer in (
+            (0, "/nodes/0/weights/1"), (0, "/meshes/0/weights/0"), (1, "/nodes/1/scale"))]
+    instancing = {"EXT_mesh_gpu_instancing": {"attributes": {"TRANSLATION": 0, "SCALE": 0}}}
+    model.nodes[0] |= {"children": [1], "extensions": instancing}
+    model.add("nodes", {"mesh": 0, "extensions": {"KHR_node_visibility": {"visible": False}}})
+    model.json["extensionsUsed"] = ["KHR_animation_pointer", "VRM"]
+    return model
+
+
+def packed_triangles() -> Iterator[Gltf]:
+    model = Gltf().skin([{}], [[(0, 1)]] * 3)
+    del model.json["accessors"][0]["bufferView"]
+    model.primitive["extensions"] = {"KHR_draco_mesh_compression": {
+        "bufferView": model.view(DRACO_TRIANGLE), "attributes": {"POSITION": 0}}}
+    yield model
+    model = Gltf().skin([{}], [[(0, 1)]] * 3)
+    packing = model.json["bufferViews"][model.view(MESHOPT_TRIANGLE)] | {
+        "mode": "ATTRIBUTES", "filter": "NONE", "count": 3, "byteStride": 12}
+    model.json["bufferViews"][0] |= {
+        "buffer": 1, "extensions": {"EXT_meshopt_compression": packing}}
+    model.json["buffers"] = [{"byteLength": len(model.data)},
+                             {"byteLength": 36, "extensions": {"EXT_meshopt_compression": {}}}]
+    yield model
+
+
 def gltf_seeds() -> Iterator[bytes]:
     morphing = Gltf().animate("weights", [0, 1], [[k] for k in range(6)], "CUBICSPLINE")
     morphing.primitive["targets"] = [{"POSITION": 0, "NORMAL": 0}]
@@ -77,7 +131,8 @@ def gltf_seeds() -> Iterator[bytes]:
     strips = Gltf(BAR[:5]).animate("scale", [0, 1], [(1, 1, 1), (-1, 2, 0)], "STEP")
     strips.json["meshes"][0]["primitives"] = [strips.primitive | {"mode": m} for m in range(7)]
     strips.json["bufferViews"][0]["byteStride"] = 12
-    for model in (skinned_bar(), dressed_bar(), textured_triangle(), morphing, strips):
+    for model in (skinned_bar(), dressed_bar(), textured_triangle(), morphing, strips,
+                  flawed_bar(), extended_triangle(), *packed_triangles()):
         yield model.glb()
     yield skinned_bar().text("bar.bin").encode()
     yield Gltf().text().encode("utf-8-sig")
@@ -91,6 +146,24 @@ def obj_seeds() -> Iterator[bytes]:
     yield dressed.encode()
     yield BAR_OBJ.replace("\n", "\r\n").encode()
     yield BAR_OBJ.encode("utf-16")
+    yield dressed.replace("vt 1 1", "vt -1.#IND 1").replace("vn 0", "vn nan").encode()
+
+
+def interchange_seeds() -> Iterator[bytes]:
+    """The first byte is the format."""
+    model = Fbx()
+    _, geometry = model.mesh("bar", TRIANGLE, [(0, 1, 2)], {"GeometricScaling": (1, 2, 1)})
+    bone = model.node("bar", {"PreRotation": (0, 9, 0), "PostRotation": (9, 0, 0)})
+    model.skin(geometry, [(bone, translation(0, 0, 0), translation(0, 0, 0), {0: 1, 1: 0.5})])
+    model.animate(bone, "Lcl Rotation", {0: (0, 0, 0), 1: (0, 0, 90)})
+    model.animate(model.blend_shapes(geometry, a={0: (1, 0, 0)})[0], "DeformPercent", {0: [50]})
+    yield b"\0" + model.binary()
+    yield b"\0" + model.text().encode()
+    yield b"\1" + COLLADA.encode()
+    for encoding in ("ascii", "binary_little_endian", "binary_big_endian"):
+        yield b"\2" + ply(encoding, QUAD)
+    yield b"\3" + stl_text().encode()
+    yield b"\3" + stl_binary()
 
 
 def rig_seeds() -> Iterator[bytes]:
@@ -188,6 +261,7 @@ def main(folder: Path) -> None:
     for name, seeds, words in (
         ("gltf", gltf_seeds(), quoted_words("examples/common/gltf") | set(props)),
         ("obj", obj_seeds(), quoted_words("examples/common/obj") | {"3e38", "1e-44", "-1"}),
+        ("interchange", interchange_seeds(), quoted_words("examples/common/interchange")),
         ("rig", rig_seeds(), quoted_words("examples/common/rig") | set(props) | {"head"}),
         ("saved", saved, tags | {r"\xff\xff\x7f\x7f", r"\x00\x00\x80\x3f"}),
         ("mesh", mesh_seeds(), {r"\xff\xff\x7f\x7f", r"\x00\x00\x80\x3f"}),

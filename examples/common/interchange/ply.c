@@ -70,7 +70,8 @@ static bool read_header_line(ply_file *file, const char *line) {
         if (strcmp(words[0], "comment") == 0 && strcmp(words[1], "TextureFile") == 0) {
             buffer_print(&file->tidy, "%s\n", line);
         }
-        return true;
+        /* Some exporters forget to mark a comment, but a damaged keyword would lose data. */
+        return !strstr(words[0], "element") && !strstr(words[0], "property");
     }
     for (size_t i = 0; i < 5 && words[i][0]; i++) {
         buffer_print(&file->tidy, "%s%s", words[i], i < 4 && words[i + 1][0] ? " " : "\n");
@@ -189,6 +190,10 @@ bool tidy_ply(arena *memory, byte_span *bytes, failure *why) {
                             why->message);
             }
         }
+    }
+    const char *rest = (const char *)file.rest.data;
+    if (file.is_text && rest[strspn(rest, " \t\r\n")] != 0) {
+        return FAIL(why, "the file has more data than its header lists");
     }
     *bytes = (byte_span){file.tidy.data, file.tidy.size};
     return true;
