@@ -12,9 +12,9 @@ typedef struct dfm_follow_arguments {
     /* The node's mix, yet to be run. Its output holds the module's, and gets a hierarchical node's
      * target. */
     dfm_mix_arguments mix;
-    bool is_hierarchical, is_offset;
+    bool is_hierarchical, is_space, is_offset;
     dfm_axis_rule axis_rule;
-    const float *slopes[3]; /* NULL if the module turns nothing. */
+    const float *slopes[3]; /* NULL if the module turns nothing that is read. */
     const float *sites;     /* Posed, or NULL. */
     const float *frames[4]; /* Origins, then axes. */
     float *next[4];         /* NULL for what is not wanted. They may be the frames. */

@@ -131,6 +131,9 @@ deform_status dfm_bind_node(const dfm_body *body, const deform_character_desc *d
         dfm_pool_release(&memory);
         return dfm_blame("nodes", node, body->prototype->rig->nodes[node].desc.name, &cause, error);
     }
+    const dfm_node *own = &body->prototype->rig->nodes[node];
+    bound.leaves_frames = own->type.kind == DEFORM_MODULE_OFFSETS || bound.binding.sites ||
+                          dfm_arrives_off_frames(body->prototype, node);
     dfm_tracker_destroy(former->memory);
     dfm_pool_release(&body->layer_memory[node]);
     *former = bound;

@@ -72,6 +72,23 @@ static void turn_effect(const dfm_frame_kernels *kernels, const dfm_chunk *chunk
     }
 }
 
+static bool writes_axes(const deform_instance *instance, const dfm_node *own) {
+    return own->writes_axes || (own->writes_frames && instance->is_inspected);
+}
+
+/* A derivative costs several times the module itself. It gives the axes, the posed sites, and the
+ * turn of a hierarchical point about its frame's origin, if it lies off that. */
+static bool needs_slopes(const deform_instance *instance, uint32_t node) {
+    const dfm_node *own = &instance->rig->nodes[node];
+    if (own->type.kind != DEFORM_MODULE_SPACE) {
+        return false;
+    }
+    return writes_axes(instance, own) ||
+           (own->writes_frames && instance->layers[node].bound->binding.sites) ||
+           (own->desc.mode == DEFORM_MODE_HIERARCHICAL &&
+            dfm_arrives_off_frames(instance->prototype, node));
+}
+
 void dfm_follow_frames(const deform_instance *instance, uint32_t node, dfm_chunk *chunk,
                        const dfm_mix_arguments *mix) {
     const dfm_node *own = &instance->rig->nodes[node];
@@ -82,7 +99,7 @@ void dfm_follow_frames(const deform_instance *instance, uint32_t node, dfm_chunk
         dfm_input_of(own->desc.mode, &chunk->stream, chunk->originals), mix->output);
     probes found;
     deform_slopes slopes = {0};
-    if (own->type.kind == DEFORM_MODULE_SPACE && (own->writes_frames || !own->desc.is_local)) {
+    if (needs_slopes(instance, node)) {
         slopes = find_slopes(instance, node, &given, &found);
     } else {
         own->type.deform(layer->bound->binding.state, layer->pose, &given);
@@ -92,6 +109,7 @@ void dfm_follow_frames(const deform_instance *instance, uint32_t node, dfm_chunk
     }
     dfm_follow_arguments arguments = {.mix = *mix,
                                       .is_hierarchical = own->desc.mode == DEFORM_MODE_HIERARCHICAL,
+                                      .is_space = own->type.kind == DEFORM_MODULE_SPACE,
                                       .is_offset = own->type.kind == DEFORM_MODULE_OFFSETS,
                                       .axis_rule = DFM_AXES_MULTIPLY,
                                       .slopes = {slopes.axes[0], slopes.axes[1], slopes.axes[2]},
@@ -104,7 +122,8 @@ void dfm_follow_frames(const deform_instance *instance, uint32_t node, dfm_chunk
     for (size_t k = 0; k < 4; k++) {
         arguments.frames[k] = chunk->stream.planes[DFM_ORIGINS + k];
         /* Offsets leave the whole frame, and a module with no slopes its axes. */
-        if (own->writes_frames && !arguments.is_offset && (k == 0 || slopes.axes[0])) {
+        if (own->writes_frames && !arguments.is_offset &&
+            (k == 0 || (slopes.axes[0] && writes_axes(instance, own)))) {
             arguments.next[k] = chunk->frames[k];
             chunk->stream.planes[DFM_ORIGINS + k] = chunk->frames[k];
         }

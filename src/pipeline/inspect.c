@@ -12,6 +12,16 @@ static dfm_affine frame_in(const dfm_stream *stream, size_t point) {
     return frame;
 }
 
+static void keep_all_axes(deform_instance *instance) {
+    if (instance->is_inspected || !instance->rig->has_frames) {
+        return;
+    }
+    instance->is_inspected = true;
+    for (uint32_t n = 0; n < instance->rig->node_count; n++) {
+        instance->layers[n].has_changed = true;
+    }
+}
+
 deform_status deform_character_inspect(deform_character *character, uint32_t node, uint32_t point,
                                        deform_point_info *info, deform_error *error) {
     DFM_TRY(dfm_check_node(character, node, error));
@@ -20,6 +30,7 @@ deform_status deform_character_inspect(deform_character *character, uint32_t nod
         return DFM_INVALID(error, "point: %u, but there are %u", point,
                            instance->prototype->model.mesh.vertex_count);
     }
+    keep_all_axes(&character->body.instance);
     float values[DFM_TAGS][3 * DEFORM_CHUNK_PADDING] = {{0}};
     uint8_t tags[DEFORM_CHUNK_PADDING] = {0};
     dfm_stream found;

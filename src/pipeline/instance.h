@@ -33,6 +33,7 @@ struct deform_instance {
     dfm_layer *layers;
     dfm_run_state *runs;
     float *branch_weights;
+    bool is_inspected; /* From then on, frames have their axes even if no module reads them. */
     deform_allocator allocator; /* Of its one block; not set in a character. */
     size_t block_size;
 };

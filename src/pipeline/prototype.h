@@ -28,6 +28,7 @@ typedef struct dfm_bound_node {
     float *weights;  /* Point times site weights; NULL for 1. */
     bool *is_masked; /* NULL for none. */
     bool is_bound_to_rest;
+    bool leaves_frames; /* After it, a point may lie off its frame's origin. */
 } dfm_bound_node;
 
 /* A character owns one, and changes it to bind again or to move its originals. */
@@ -51,6 +52,11 @@ struct deform_binder {
 
 static inline float *dfm_originals(const deform_prototype *prototype) {
     return prototype->head.planes[DFM_POSITIONS];
+}
+
+static inline bool dfm_arrives_off_frames(const deform_prototype *prototype, uint32_t node) {
+    const uint32_t input = prototype->rig->nodes[node].input;
+    return input != DFM_NONE && prototype->nodes[input].leaves_frames;
 }
 
 /* head.c: copies the parts and starts the stream. */

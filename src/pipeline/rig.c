@@ -17,6 +17,10 @@ static bool reads_frames(const dfm_node *node) {
     return node->desc.mode == DEFORM_MODE_HIERARCHICAL || node->desc.is_local;
 }
 
+static bool reads_axes(const dfm_node *node) {
+    return node->desc.is_local || (reads_frames(node) && node->type.kind == DEFORM_MODULE_OFFSETS);
+}
+
 /* A local node is a parallel one whose effect is turned. Modules that work on the incoming shape,
  * such as smoothing, turn with it as they are. */
 static deform_status settle_locality(dfm_node *node, deform_error *error) {
@@ -59,6 +63,7 @@ static deform_status read_node(deform_rig *rig, const deform_rig_desc *desc, uin
     rig->has_tags = rig->has_tags || node->type.kind == DEFORM_MODULE_ATTRIBUTES;
     rig->has_frames = rig->has_frames || reads_frames(node);
     node->writes_frames = desc->keeps_frames;
+    node->writes_axes = desc->keeps_frames;
     node->desc.name = dfm_pool_copy(&rig->memory, name, strlen(name) + 1, 1);
     return node->desc.name ? DEFORM_OK : DFM_NO_MEMORY(error);
 }
@@ -83,6 +88,9 @@ static deform_status connect_nodes(const deform_rig *rig, deform_error *error) {
             }
             if (reads_frames(&rig->nodes[n])) {
                 rig->nodes[above].writes_frames = true;
+            }
+            if (reads_axes(&rig->nodes[n])) {
+                rig->nodes[above].writes_axes = true;
             }
             above = rig->nodes[above].input;
         }

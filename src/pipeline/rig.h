@@ -15,6 +15,7 @@ typedef struct dfm_node {
     uint32_t run, step; /* Its run, and its place in that. */
     deform_tag tag;     /* The tag that opens a point to it alone. */
     bool writes_frames; /* Something reads the frames after it. */
+    bool writes_axes;   /* And their axes too, which take a derivative to find. */
     bool is_prepared_last;
 } dfm_node;
 

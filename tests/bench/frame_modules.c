@@ -7,7 +7,17 @@
 #include <string.h>
 
 enum { SKIN, DQS, MOS };
-enum { SMOOTHING, RELAXER, JIGGLE, CLUSTER, TWIST, BEND, HIERARCHICAL_BEND };
+enum {
+    SMOOTHING,
+    RELAXER,
+    JIGGLE,
+    CLUSTER,
+    TWIST,
+    BEND,
+    HIERARCHICAL_BEND,
+    FRAMED_BEND,
+    LOCAL_BEND
+};
 enum { WEIGHT_REGION, MASK, BRANCHES };
 enum { MORPH_TARGETS = 4 };
 
@@ -51,8 +61,12 @@ static deform_module module_for(const frame_subject *subject, int variant) {
 static bool start_module(const frame_subject *subject, int variant, frame_step *step,
                          failure *why) {
     frame_rig *self = new_frame_rig(subject, step);
-    add_frame_node(self, module_for(subject, variant))->mode =
-        variant == HIERARCHICAL_BEND ? DEFORM_MODE_HIERARCHICAL : DEFORM_MODE_SEQUENTIAL;
+    deform_node *added = add_frame_node(self, module_for(subject, variant));
+    if (variant == HIERARCHICAL_BEND || variant == FRAMED_BEND) {
+        added->mode = DEFORM_MODE_HIERARCHICAL;
+    }
+    added->is_local = variant == LOCAL_BEND;
+    self->desc.keeps_frames = variant == FRAMED_BEND;
     if (!bind_frame_rig(self, why)) {
         return false;
     }
@@ -151,6 +165,8 @@ const frame_case frame_module_cases[] = {
     {"relaxer", 2.5, start_module, RELAXER},
     {"jiggle", 0, start_module, JIGGLE},
     {"bend_hierarchical", 10, start_module, HIERARCHICAL_BEND},
+    {"bend_keeping_frames", 0, start_module, FRAMED_BEND},
+    {"bend_local", 0, start_module, LOCAL_BEND},
     {"skin_module", 0, start_skin, SKIN},
     {"skin_module_tangents", 0, start_tangents, 0},
     {"dqs_module", 0, start_skin, DQS},

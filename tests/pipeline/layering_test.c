@@ -104,6 +104,19 @@ TEST(a_cone_on_a_bending_plane_is_perpendicular_only_when_hierarchical) {
     assert_vector(cone_axis(1, DEFORM_MODE_SEQUENTIAL), 0, 0, 1, 1e-6);
 }
 
+/* No module reads these axes, so the frames before the inspection went without them. */
+TEST(an_inspection_finds_the_axes_before_a_hierarchical_node) {
+    const deform_node nodes[] = {
+        NODE(.module = deform_cluster_module()), NODE(.module = deform_relaxer_module()),
+        NODE(.module = deform_bend_module(&along_x), .mode = DEFORM_MODE_HIERARCHICAL)};
+    const rigged actor = bind_nodes(nodes, 3, cloud_of(one_point, 1));
+    pose_node(actor, 0, (float[]){0, 3, 0, 0, -3, 0, 0, 0, 0, 0, 3, 0, 0, 0, 4, 1});
+    evaluated(actor);
+    const deform_point_info found = inspected(actor, 1, 0);
+    assert_vector(found.frame, 0, 3, 0, 1e-5);
+    assert_vector(found.frame + 12, 0, 3, 4, 1e-5);
+}
+
 TEST(the_budget_is_spent_in_order) {
     const deform_node nodes[] = {NODE(.module = deform_cluster_module()),
                                  NODE(.module = deform_cluster_module()),
@@ -196,6 +209,7 @@ int main(void) {
         cmocka_unit_test(parallel_layers_commute_and_sequential_ones_do_not),
         cmocka_unit_test(no_weight_changes_nothing_in_any_mode),
         cmocka_unit_test(a_cone_on_a_bending_plane_is_perpendicular_only_when_hierarchical),
+        cmocka_unit_test(an_inspection_finds_the_axes_before_a_hierarchical_node),
         cmocka_unit_test(the_budget_is_spent_in_order),
         cmocka_unit_test(a_filter_lasts_and_a_mask_does_not),
         cmocka_unit_test(regions_of_each_kind_weigh_points),

@@ -83,9 +83,9 @@ static void follow_kernel(const dfm_follow_arguments *given) {
         const wide weight =
             wide_mul(wide_set(node.mix.weight),
                      node.mix.weights ? wide_load(node.mix.weights + i) : wide_set(1));
-        /* The origin goes to the site or the image; with no slopes it moves as the point does. */
+        /* The origin goes to the site or the image. Smoothing moves it as it does the point. */
         const wide3 target = node.sites ? load_points(node.sites, i) : image;
-        wide3 change = wide3_sub(target, node.slopes[0] || node.is_hierarchical ? origin : current);
+        wide3 change = wide3_sub(target, node.is_space || node.is_hierarchical ? origin : current);
         if (node.mix.from != node.mix.start) {
             change = sum_of_points(change, wide3_sub(current, load_points(node.mix.from, i)));
         }
