@@ -82,9 +82,10 @@ typedef struct deform_mos_from_skeleton_desc {
 /** The secondary operations on one control. They change its pose; the offsets stay as bound. */
 typedef struct deform_mos_adjustment {
     /** From deform_mos_from_skeleton: give it to all of a joint's controls, and as that joint
-     * bends, a muscle swells on the bone before it. At 1 it rises by up to 0.7 of the limb's
-     * radius. Otherwise, and in records of release 0.1: the control's distance from the middle of
-     * its neighbours grows by this share, which pushes it out of a bend. */
+     * bends, a muscle swells on the bone before it, or on its own if it starts a chain. At 1 it
+     * rises by up to 0.7 of the limb's radius. Otherwise, and in records of release 0.1: the
+     * control's distance from the middle of its neighbours grows by this share, which pushes it out
+     * of a bend. */
     float bulge;
     float slide;    /**< A distance along its x axis, at rest scale. */
     float scale[3]; /**< Factors along its axes. */

@@ -21,9 +21,11 @@ typedef struct dfm_mos_ball {
 /* See muscles.h. It is saved as the words that it is made of. */
 typedef struct dfm_muscle {
     uint32_t driver;               /* The control on the joint that bends, whose bulge it takes. */
-    uint32_t anchor, anchor_count; /* Those that swell, on the bone before. */
+    uint32_t anchor, anchor_count; /* Those that swell. */
     float radius;
     float gain; /* How much the anchors grow at a bulge of 1 and a full bend. */
+    /* Where the driver starts a chain, the joint that it bends against; or else DFM_NONE. */
+    uint32_t parent;
 } dfm_muscle;
 
 /* What only some bindings have. */

@@ -34,10 +34,20 @@ static void find_peaks(const dfm_influence_table *table, uint32_t first_anchor, 
     }
 }
 
-bool dfm_plan_muscles(const dfm_chains *chains, const dfm_anchors *anchors, uint32_t per_station,
-                      const dfm_influence_table *table, dfm_pool *pool, dfm_mos_extras *extras) {
+/* The nearest joint above that moves skin, or DFM_NONE. Root motion so flexes nothing. */
+static uint32_t weighted_parent(const dfm_chains *chains, const int32_t *parents, uint32_t joint) {
+    int32_t above = parents[joint];
+    while (above >= 0 && !chains->links[above].is_weighted) {
+        above = parents[above];
+    }
+    return above < 0 ? DFM_NONE : (uint32_t)above;
+}
+
+bool dfm_plan_muscles(const dfm_chains *chains, const dfm_anchors *anchors, const int32_t *parents,
+                      uint32_t per_station, const dfm_influence_table *table, dfm_pool *pool,
+                      dfm_mos_extras *extras) {
     float *peaks = DFM_NEW(pool, float, table->joint_count);
-    extras->muscles = DFM_NEW(pool, dfm_muscle, anchors->joint_count);
+    extras->muscles = DFM_NEW(pool, dfm_muscle, (size_t)anchors->joint_count + chains->count);
     if (!peaks || !extras->muscles) {
         return false;
     }
@@ -57,13 +67,22 @@ bool dfm_plan_muscles(const dfm_chains *chains, const dfm_anchors *anchors, uint
             dfm_min(1, dfm_distance(bone->start, bone->end) / (full_length * bone->radius));
         const double peak = dfm_max((double)peaks[anchor], least_peak);
         DFM_ASSERT(anchor + anchor_count <= table->joint_count);
-        extras->muscles[extras->muscle_count] =
-            (dfm_muscle){.driver = per_station * station,
-                         .anchor = anchor,
-                         .anchor_count = anchor_count,
-                         .radius = (float)bone->radius,
-                         .gain = (float)(rise_in_radii / 2 * slenderness / peak)};
+        dfm_muscle muscle = {.driver = per_station * station,
+                             .anchor = anchor,
+                             .anchor_count = anchor_count,
+                             .radius = (float)bone->radius,
+                             .gain = (float)(rise_in_radii / 2 * slenderness / peak),
+                             .parent = DFM_NONE};
+        extras->muscles[extras->muscle_count] = muscle;
         extras->muscle_count++;
+
+        /* A chain's first bone also has its own joint's muscle. */
+        muscle.parent = bone->previous == DFM_NONE ? weighted_parent(chains, parents, j) : DFM_NONE;
+        if (muscle.parent != DFM_NONE) {
+            muscle.driver = per_station * chains->chains[bone->chain].first_station;
+            extras->muscles[extras->muscle_count] = muscle;
+            extras->muscle_count++;
+        }
     }
     return true;
 }
@@ -73,59 +92,83 @@ static double effort_between(dfm_vec3 upper, dfm_vec3 lower) {
                           full_bend);
 }
 
-static dfm_vec3 posed_axis(const deform_mos *mos, const float *palette, size_t control) {
-    DFM_ASSERT(mos->controls[control].joint >= 0);
-    const dfm_affine joint = dfm_affine_at(palette, (size_t)mos->controls[control].joint);
-    return dfm_unit_or(dfm_turn(joint, dfm_vec3_of(mos->axes + 3 * control)), (dfm_vec3){0, 0, 0});
+static dfm_vec3 axis_of(const deform_mos *mos, size_t control) {
+    return dfm_vec3_of(mos->axes + 3 * control);
 }
 
-/* The identity, grown by `growth` along `front` and by less along `side`. */
-static dfm_affine swelling(dfm_vec3 front, dfm_vec3 side, double growth) {
-    dfm_affine found = dfm_scaling((dfm_vec3){1, 1, 1});
-    for (int k = 0; k < 3; k++) {
-        const dfm_vec3 axis = found.axes[k];
-        const dfm_vec3 gain = dfm_add(dfm_scale(front, dfm_dot(front, axis)),
-                                      dfm_scale(side, widening * dfm_dot(side, axis)));
-        found.axes[k] = dfm_add(axis, dfm_scale(gain, growth));
-    }
-    return found;
+static dfm_vec3 carried(const float *palette, size_t joint, dfm_vec3 axis) {
+    return dfm_unit_or(dfm_turn(dfm_affine_at(palette, joint), axis), (dfm_vec3){0, 0, 0});
 }
 
-static void flex_muscle(const deform_mos *mos, const dfm_muscle *muscle,
-                        const deform_mos_pose_job *job, float *stretches) {
+/* Toward the inside of the bend, and as long as the effort, from 0 to 1. */
+static dfm_vec3 find_flexion(const deform_mos *mos, const dfm_muscle *muscle,
+                             const deform_mos_pose_job *job) {
+    DFM_ASSERT(mos->controls[muscle->anchor].joint >= 0);
+    DFM_ASSERT(mos->controls[muscle->driver].joint >= 0);
+    const dfm_vec3 none = {0, 0, 0};
+    const bool is_own = muscle->parent != DFM_NONE;
+    const size_t own_joint = (size_t)mos->controls[muscle->anchor].joint;
+    const size_t other_joint =
+        is_own ? muscle->parent : (size_t)mos->controls[muscle->driver].joint;
+    const dfm_vec3 own = carried(job->palette, own_joint, axis_of(mos, muscle->anchor));
+    const dfm_vec3 other = carried(job->palette, other_joint, axis_of(mos, muscle->driver));
+
     /* The model already has the shape for its bend at rest, so only a further one counts. */
-    const dfm_vec3 bone = dfm_vec3_of(mos->axes + 3 * (size_t)muscle->anchor);
-    const dfm_vec3 upper = posed_axis(mos, job->palette, muscle->anchor);
-    const dfm_vec3 lower = posed_axis(mos, job->palette, muscle->driver);
-    const double effort = effort_between(upper, lower) -
-                          effort_between(bone, dfm_vec3_of(mos->axes + 3 * (size_t)muscle->driver));
-    const dfm_vec3 inside = dfm_cross(dfm_cross(upper, lower), upper);
-    if (!(effort > 0 && dfm_length(inside) > 0)) {
-        return;
+    const double effort = effort_between(own, other) - effort_between(axis_of(mos, muscle->anchor),
+                                                                      axis_of(mos, muscle->driver));
+    const dfm_vec3 inside = dfm_scale(dfm_cross(dfm_cross(own, other), own), is_own ? -1 : 1);
+    const double sine = dfm_length(inside);
+    if (!(effort > 0 && sine > 0)) {
+        return none;
     }
     /* A limb that folds right back has no inside, so the muscle fades just before. */
-    const double growth = (double)job->adjustments[muscle->driver].bulge * (double)muscle->gain *
-                          effort * dfm_smoothstep(8 * dfm_length(inside));
-    const dfm_vec3 front = dfm_scale(inside, 1 / dfm_length(inside));
+    return dfm_scale(inside, effort * dfm_smoothstep(8 * sine) / sine);
+}
 
-    /* The section grows both ways and moves forward, so the back of the limb stays. */
-    for (size_t c = muscle->anchor; c < muscle->anchor + muscle->anchor_count; c++) {
-        float *frame = job->frames + DFM_FRAME_FLOATS * c;
-        const dfm_affine stretch = dfm_affine_at(stretches, c);
+/* Adds `growth` along `front`, and less along `side`. */
+static void add_swelling(dfm_affine *swelling, dfm_vec3 front, dfm_vec3 side, double growth) {
+    const dfm_affine identity = dfm_scaling((dfm_vec3){1, 1, 1});
+    for (int k = 0; k < 3; k++) {
+        const dfm_vec3 axis = identity.axes[k];
+        const dfm_vec3 gain = dfm_add(dfm_scale(front, dfm_dot(front, axis)),
+                                      dfm_scale(side, widening * dfm_dot(side, axis)));
+        swelling->axes[k] = dfm_add(swelling->axes[k], dfm_scale(gain, growth));
+    }
+}
+
+/* The section grows both ways and moves forward, so the back of the limb stays. The muscles of one
+ * bone add up, rather than each swelling the other. */
+static void swell_anchor(const deform_mos *mos, const dfm_muscle *muscles, uint32_t count,
+                         size_t anchor, const deform_mos_pose_job *job, float *stretches) {
+    float *frame = job->frames + DFM_FRAME_FLOATS * anchor;
+    const dfm_affine stretch = dfm_affine_at(stretches, anchor);
+    dfm_affine swelling = dfm_scaling((dfm_vec3){1, 1, 1});
+    dfm_vec3 position = dfm_vec3_of(frame + DFM_MOS_POSITION);
+    for (const dfm_muscle *muscle = muscles; muscle < muscles + count; muscle++) {
+        const dfm_vec3 flexion = find_flexion(mos, muscle, job);
+        const dfm_vec3 front = dfm_unit_or(flexion, (dfm_vec3){0, 0, 0});
+        const double growth = (double)job->adjustments[muscle->driver].bulge *
+                              (double)muscle->gain * dfm_length(flexion);
         const dfm_vec3 at_rest = dfm_rotate(dfm_conjugate(dfm_quat_of(frame)), front);
         const double radius = (double)muscle->radius * dfm_length(dfm_turn(stretch, at_rest));
-        dfm_affine_store(
-            stretches, c,
-            dfm_affine_multiply(stretch, swelling(at_rest, dfm_cross(bone, at_rest), growth)));
-        dfm_vec3_store(frame + DFM_MOS_POSITION, dfm_add(dfm_vec3_of(frame + DFM_MOS_POSITION),
-                                                         dfm_scale(front, growth * radius)));
+        add_swelling(&swelling, at_rest, dfm_cross(axis_of(mos, anchor), at_rest), growth);
+        position = dfm_add(position, dfm_scale(front, growth * radius));
     }
+    dfm_affine_store(stretches, anchor, dfm_affine_multiply(stretch, swelling));
+    dfm_vec3_store(frame + DFM_MOS_POSITION, position);
 }
 
 void dfm_flex_muscles(const deform_mos *mos, const deform_mos_pose_job *job, float *stretches) {
-    for (uint32_t m = 0; m < mos->extras.muscle_count; m++) {
-        if (job->adjustments[mos->extras.muscles[m].driver].bulge != 0) {
-            flex_muscle(mos, &mos->extras.muscles[m], job, stretches);
+    const dfm_muscle *end = mos->extras.muscles + mos->extras.muscle_count;
+    for (const dfm_muscle *first = mos->extras.muscles; first < end;) {
+        uint32_t count = 0;
+        bool flexes = false;
+        for (; first + count < end && first[count].anchor == first->anchor; count++) {
+            flexes |= job->adjustments[first[count].driver].bulge != 0;
         }
+        for (size_t k = 0; flexes && k < first->anchor_count; k++) {
+            swell_anchor(mos, first, count, first->anchor + k, job, stretches);
+        }
+        first += count;
     }
 }

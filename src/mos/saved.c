@@ -7,7 +7,7 @@ enum { CONTROL_WORDS = 11 };
 _Static_assert(sizeof(deform_mos_control) == sizeof(uint32_t) * CONTROL_WORDS,
                "a control is saved as the words that it is made of");
 
-enum { MUSCLE_WORDS = 5 };
+enum { MUSCLE_WORDS = 6 };
 _Static_assert(sizeof(dfm_muscle) == sizeof(uint32_t) * MUSCLE_WORDS, "and so is a muscle");
 
 static void write_mos(dfm_writer *writer, const void *object) {
@@ -91,6 +91,9 @@ static deform_status load_extras(dfm_loader *loader, deform_mos *mos, deform_err
             !isfinite(muscle->radius) || !isfinite(muscle->gain)) {
             return DFM_BAD_DATA(
                 error, "muscle %u is not finite, or not on 1 or 2 controls with joints", m);
+        }
+        if (muscle->parent != DFM_NONE && muscle->parent >= mos->joint_count) {
+            return DFM_BAD_DATA(error, "muscle %u bends against a joint that is out of range", m);
         }
     }
     return DEFORM_OK;

@@ -292,8 +292,8 @@ static deform_status build(rigger *work, dfm_builder *builder, deform_mos **mos,
                                   .reserved = work->desc.reserved};
     DFM_TRY(dfm_report(&work->binder.desc.progress, 1, error));
     if (rows.failed ||
-        !dfm_plan_muscles(&work->chains, &work->anchors, work->per_station, &rows.table,
-                          &builder->scratch, &work->extras) ||
+        !dfm_plan_muscles(&work->chains, &work->anchors, work->binder.desc.parents,
+                          work->per_station, &rows.table, &builder->scratch, &work->extras) ||
         !dfm_thin_controls(&desc, &work->extras, &work->binder, &rows.table)) {
         return DFM_NO_MEMORY(error);
     }

@@ -120,9 +120,71 @@ TEST(it_moves_scales_and_mirrors_with_the_character) {
     }
 }
 
+/* The limb as a leg: it branches from a trunk, which the host gives the first ring. */
+static const deform_mos *make_leg(const limb *shape) {
+    const int32_t parents[] = {-1, 0, 1};
+    const joint_chain joints = make_chain(3, 4, &test_memory);
+    joints.world[13] = 3;
+    joints.world[16 + 12] = 0;
+    joints.world[32 + 12] = 4;
+    const uint32_t count = shape->skin.vertex_count;
+    float *kept = ARRAY(float, count);
+    for (size_t v = 0; v < count; v++) {
+        kept[v] = shape->rest.positions[3 * v] == 0;
+    }
+    const deform_weights_from_skeleton_desc skeleton = {
+        .size = sizeof skeleton,
+        .surface = surface_of(&shape->maker),
+        .joint_count = 3,
+        .parents = parents,
+        .world = joints.world,
+        .roles = (deform_joint_role[3]){DEFORM_JOINT_HANDLE},
+        .kept = {.per_vertex = 1, .joints.data = ARRAY(uint32_t, count), .weights.data = kept},
+        .allocator = lasting_allocator()};
+    const deform_mos_from_skeleton_desc desc = {
+        .size = sizeof desc, .weights = &skeleton, .rest = shape->skin.rest};
+    deform_mos *mos = NULL;
+    assert_ok(deform_mos_from_skeleton(&desc, &mos, &last_error));
+    return mos;
+}
+
+/* The thigh stays along X while the trunk and the shin turn. Returns a height at mid-thigh. */
+static double thigh_height(const deform_mos *mos, double hip, const float bulges[3], size_t side) {
+    const deform_mos_info info = info_of(mos);
+    deform_mos_adjustment *adjustments = ARRAY(deform_mos_adjustment, info.control_count);
+    float palette[3][16];
+    for (size_t c = 0; c < info.control_count; c++) {
+        adjustments[c] = (deform_mos_adjustment)DEFORM_MOS_NO_ADJUSTMENT;
+        adjustments[c].bulge = bulges[info.controls[c].joint];
+    }
+    turn_about(palette[0], (float[]){0, 0, 0}, (float[]){0, 0, 1}, -hip);
+    memcpy(palette[1], limb_pose(-110, 0), 2 * sizeof *palette);
+    const deform_mos_pose_job job = {.palette = *palette, .adjustments = adjustments};
+    return posed(mos, job).positions[3 * ((size_t)20 * LIMB_RING + side) + 1];
+}
+
+TEST(a_joint_that_starts_a_chain_swells_its_own_bone) {
+    const limb shape = make_limb();
+    const deform_mos *leg = make_leg(&shape);
+    const float none[3] = {0};
+    const float hip[3] = {0, 1, 0};
+    const float knee[3] = {0, 0, 1};
+    const float both[3] = {0, 1, 1};
+    const size_t back = LIMB_SIDES / 2;
+    const double front_rise = thigh_height(leg, 110, hip, 0) - thigh_height(leg, 110, none, 0);
+    assert_near(front_rise, 0.6, 0.15);
+    assert_near(thigh_height(leg, 110, hip, back), thigh_height(leg, 110, none, back), 0.15);
+    assert_near(thigh_height(leg, 110, knee, back) - thigh_height(leg, 110, none, back), -0.6,
+                0.15);
+    assert_near(thigh_height(leg, 110, both, 0) - thigh_height(leg, 110, knee, 0), front_rise,
+                1e-4);
+    assert_near(thigh_height(leg, 0, hip, 0), thigh_height(leg, 0, none, 0), 1e-5);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(one_belly_rises_inside_the_bend_on_the_bone_before_it),
+        cmocka_unit_test(a_joint_that_starts_a_chain_swells_its_own_bone),
         cmocka_unit_test(a_straight_limb_has_none_however_it_twists),
         cmocka_unit_test(it_moves_scales_and_mirrors_with_the_character),
     };

@@ -172,7 +172,8 @@ TEST(a_message_names_the_number_at_fault) {
         {"mos", "CTRL", 11 + 9, BAR_JOINTS, "controls[1].other_joint: 3"},
         {"mos_muscles", "LEVR", 1, 0x7fc00000, "LEVR"},
         {"mos_muscles", "musc", 0, 1000, "muscle 0"},
-        {"mos_muscles", "musc", 5 + 2, 3, "muscle 1"},
+        {"mos_muscles", "musc", 6 + 2, 3, "muscle 1"},
+        {"mos_muscles", "musc", 5, 1000, "muscle 0 bends against"},
 #endif
         {"figure", "PART", 0, DEFORM_MAX_VERTICES + 1, "part 0 has too many"},
         {"figure", "PART", 2, 12, "the parts and the binding in BIND disagree"},
