@@ -36,6 +36,9 @@ typedef struct deform_skinning_settings {
     uint32_t reserved;    /**< 0. */
     float spacing;        /**< MOS: as in deform_mos_from_skeleton_desc. */
     deform_mos_form form; /**< Likewise. */
+    /** MOS: the pose ends with a float for each joint, as `joint_twists` in deform_mos_pose_job. */
+    bool has_joint_twists;
+    uint8_t reserved_bytes[7]; /**< 0. */
 } deform_skinning_settings;
 
 /** For the bend and the twist. Their pose is one angle in radians, up to 1000 either way, which is
@@ -86,8 +89,8 @@ DEFORM_API deform_module deform_mos_module(const deform_skinning_settings *setti
 
 /** Multipoint offset skinning on controls of your own. The settings' vertices, backend and
  * allocator are not read, but taken from the character. Its pose is a palette, then a `direct`
- * matrix for each control, then a deform_mos_adjustment, as 6 floats, for each control. In a build
- * without MOS, binding fails with DEFORM_ERROR_UNSUPPORTED. */
+ * matrix for each control, then a deform_mos_adjustment, as 6 floats, for each control, then
+ * `joint_twists`. In a build without MOS, binding fails with DEFORM_ERROR_UNSUPPORTED. */
 DEFORM_API deform_module deform_mos_controls_module(const deform_mos_desc *settings);
 
 /** The parts' morph targets. Its pose is a weight for each target of the part that has the most. */

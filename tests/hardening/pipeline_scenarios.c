@@ -166,7 +166,8 @@ static const deform_skinning_settings *skinning(bool reads_skeleton, bool is_mos
     const uint32_t joints = body.joint_count;
     return SETTINGS(
         deform_skinning_settings, FIELD(joint_count, count, joints, DEFORM_MAX_JOINTS),
-        .is_adjustable = true,
+        .is_adjustable = true, .has_joint_twists = true,
+        .reserved_bytes = {(uint8_t)(reserved("reserved", 0) != 0)},
         .parents = reads_skeleton ? indices("parents", body.parents, joints, joints) : NULL,
         .world = reads_skeleton ? matrices("world", body.world) : NULL,
         .tips = reads_skeleton ? optional_floats("tips", body.shares, 3 * (size_t)joints) : NULL,
@@ -277,6 +278,17 @@ void try_cages(void) {
     }
 }
 
+static const deform_falloff_desc *falloff_options(void) {
+    const uint32_t one = body.vertex_count > 0;
+    return OPTIONAL_STRUCT(
+        "falloff_options", deform_falloff_desc, FIELD(control, optional_floats, body.shares, 3),
+        FIELD(metric, choice, DEFORM_METRIC_SPACE), FIELD(shaping, choice, DEFORM_SHAPING_CUBIC),
+        FIELD(min_weight, number, 0.1f), FIELD(max_weight, number, 0.9f),
+        .offset_count = count("offsets", one, DEFORM_MAX_VERTICES),
+        .override_count = count("overrides", one, DEFORM_MAX_VERTICES),
+        FIELD(offsets, vertex_edit, one), FIELD(overrides, vertex_edit, one));
+}
+
 static const deform_region *region(void) {
     const uint32_t half = body.vertex_count / 2;
     return REGION(FIELD(kind, choice, DEFORM_REGION_FALLOFF),
@@ -297,6 +309,10 @@ static const deform_region *region(void) {
 }
 
 void try_regions(void) {
+    TRY_NODE(bare_part(), .module = deform_cluster_module(),
+             .weights =
+                 REGION(.kind = DEFORM_REGION_FALLOFF, .focal = REGION(.radius = 1.5f),
+                        .falloff = REGION(.radius = 100), .falloff_options = falloff_options()));
     TRY_NODE(bare_part(), .module = deform_cluster_module(), .weights = region(),
              .mask = REGION(FIELD(radius, number, 2)));
     TRY_NODE(bare_part(),

@@ -54,6 +54,7 @@ typedef struct actor {
 deform_status bind_node(deform_node only, const deform_part *parts, const deform_bytes *saved,
                         actor *made, deform_error *error);
 const deform_part *bare_part(void);
+const deform_vertex_value *vertex_edit(const char *name, uint32_t total);
 void play_and_destroy(actor made);
 
 /* They leave out the calls that need a face or a vertex, if the specimen has none. */

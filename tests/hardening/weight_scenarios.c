@@ -77,7 +77,7 @@ void try_weight_tables(void) {
     deform_surface_destroy(surface);
 }
 
-static const deform_vertex_value *edit(const char *name, uint32_t total) {
+const deform_vertex_value *vertex_edit(const char *name, uint32_t total) {
     const deform_vertex_value value = {index_below(name, 0, body.vertex_count), number(name, 0.5f)};
     return object(name, watched_copy(&value, total * sizeof value));
 }
@@ -96,7 +96,7 @@ static const deform_falloff_desc *falloff_desc(const deform_surface *surface,
                 FIELD(max_weight, number, 0.9f),
                 .offset_count = count("offsets", one, DEFORM_MAX_VERTICES),
                 .override_count = count("overrides", one, DEFORM_MAX_VERTICES),
-                FIELD(offsets, edit, one), FIELD(overrides, edit, one));
+                FIELD(offsets, vertex_edit, one), FIELD(overrides, vertex_edit, one));
 }
 
 void try_falloffs(void) {

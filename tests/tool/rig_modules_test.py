@@ -1,11 +1,12 @@
 """Rig files' keys for MOS, falloffs, drivers and the warp."""
 
 import json
+import math
 import os
 import unittest
 
 from arm_harness import BENT, WITH_MOS, ArmTest
-from arms import tube, whole
+from arms import ELBOW_RING, LOWER, SIDES, tube, whole
 from harness import main, obj_vectors, png_size, run
 from warp_command_test import disc_png, quad_obj, read_points, strain_removed
 from warp_mesh_test import read_obj, sheet_obj, strain
@@ -76,6 +77,22 @@ class Mos(RigTest):
         self.assert_points(found[:8], [(x, 0.5, z) for x, _, z in tube(0, 0)], 1e-5)
         self.assert_points(found[-8:], [(-1.5, 1 + x, z) for x, _, z in tube(0, 0)], 1e-5)
 
+    def test_joint_twists_choose_the_way_round(self):
+        def elbow_turn(node, joint_twists):
+            found = self.play(arm, {"module": "mos", **node, "joint_twists": joint_twists})
+            x, _, z = found[SIDES * ELBOW_RING]
+            return math.degrees(math.atan2(x, z))
+
+        arm = whole()
+        arm.nodes[LOWER]["rotation"] = [0, math.sqrt(0.5), 0, -math.sqrt(0.5)]  # 270 about Y.
+        controls = [{"position": [0, y / 4, 0], "joint": "upper" if y < 4 else "lower"}
+                    for y in range(9)]
+        controls[4]["other_joint"] = "upper"
+        for node in {}, {"adjustments": [{"slide": 0}]}, {"controls": controls}:
+            self.assertAlmostEqual(elbow_turn(node, {}), -45, delta=15)
+            self.assertAlmostEqual(elbow_turn(node, {"low*": 250}), 135, delta=25)
+            self.assertAlmostEqual(elbow_turn(node, {"upper": -720, "lower": 250}), 135, delta=25)
+
     def test_a_cage_and_the_distance_settings_decide_the_weights(self):
         model = self.write("strip.obj", STRIP)
         controls = [{"position": [x, y, 0], "translation": [0, 0, x]}
@@ -98,6 +115,9 @@ class Mos(RigTest):
             self.file(whole()),
             ("adjustments[0]: 'hip' matches no joint", {**mos, "adjustments": [{"joints": "hip"}]}),
             ("adjustments[1]: unknown key 'buldge'", {**mos, "adjustments": [{}, {"buldge": 1}]}),
+            ("joint_twists: 'hip' matches no joint", {**mos, "joint_twists": {"hip": 1}}),
+            ("'joint_twists' takes an object", {**mos, "joint_twists": [1]}),
+            ("'joint_twists' needs a control with", {**own(), "joint_twists": {"upper": 1}}),
             ("needs 1 or 3", {**mos, "adjustments": [{"scale": [1, 2]}]}),
             ("'nearest' needs the strategy", {**mos, "nearest": 3}),
             ("'closed' needs 'controls'", {**mos, "closed": True}),
@@ -133,6 +153,20 @@ class Falloffs(RigTest):
             ("overrides",
              {**LIFT, "weights": {**marked, "overrides": {"points": [99], "values": 1}}}),
         )
+
+
+class Channels(RigTest):
+    def test_vertex_colours_paint_a_region(self):
+        arm = whole()
+        colours = [(y / 2, 1 - y / 2, 0.25, y / 4) for _, y, _ in tube()]
+        arm.json["meshes"][0]["primitives"][0]["attributes"]["COLOR_0"] = arm.accessor(colours)
+        for c, name in enumerate(("red", "green", "blue", "alpha")):
+            self.assert_points(self.play(arm, {**LIFT, "weights": {"channel": name}}),
+                               [(x, y, z + rgba[c]) for (x, y, z), rgba in zip(tube(), colours)],
+                               1e-5)
+        self.assert_faults(self.file(whole()),
+                           ("no vertex colours", {**LIFT, "mask": {"channel": "red"}}),
+                           ("'channel' is 'pink'", {**LIFT, "mask": {"channel": "pink"}}))
 
 
 class Drivers(RigTest):

@@ -41,7 +41,7 @@ typedef struct node_motion {
     deform_skinning_settings *skinning; /* Its skeleton is filled in from the model. */
     bool needs_skeleton, drives_cage;
     binding_choices choices;   /* If it needs a skeleton. */
-    mos_motion *mos;           /* NULL without adjustments or own controls. */
+    mos_motion *mos;           /* NULL for other modules. */
     scene_source painted_cage; /* If it has a path, that file's own weights and clips pose it. */
     deform_figure_method painted_method;
 } node_motion;

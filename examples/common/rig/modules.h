@@ -33,7 +33,7 @@ deform_module read_dqs(node_reader *self);
 deform_module read_mos(node_reader *self);
 void read_mos_settings(node_reader *self, deform_skinning_settings *settings);
 
-#define RIG_MOS_KEYS "strategy nearest sharpness spacing literal adjustments"
+#define RIG_MOS_KEYS "strategy nearest sharpness spacing literal adjustments joint_twists"
 
 /* warp.c */
 deform_module read_warp(node_reader *self);

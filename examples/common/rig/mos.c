@@ -49,6 +49,22 @@ static adjustment_tracks read_adjustment(rig_reader *reader, json_t *object) {
     return tracks;
 }
 
+static void read_joint_twists(node_reader *self, mos_motion *motion) {
+    rig_reader *reader = self->reader;
+    json_t *object = json_object_get(self->object, "joint_twists");
+    if (object && (!json_is_object(object) || json_object_size(object) > MAX_ADJUSTMENTS)) {
+        rig_fail(reader, "'joint_twists' takes an object with the degrees for up to %d names",
+                 MAX_ADJUSTMENTS);
+        return;
+    }
+    motion->twists = NEW(reader->memory, joints_twist, json_object_size(object));
+    for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
+        joints_twist *item = &motion->twists[motion->twist_count++];
+        item->pattern = arena_format(reader->memory, "%s", json_object_iter_key(at));
+        item->angle = rig_track(reader, object, item->pattern, 1, RADIANS_PER_DEGREE);
+    }
+}
+
 void read_mos_settings(node_reader *self, deform_skinning_settings *settings) {
     rig_reader *reader = self->reader;
     const char *place = reader->place;
@@ -57,10 +73,9 @@ void read_mos_settings(node_reader *self, deform_skinning_settings *settings) {
     settings->form = read_form(self);
     rig_vector(reader, self->object, "spacing", &settings->spacing, 1);
     settings->is_adjustable = json_array_size(list) > 0;
-    if (!settings->is_adjustable) {
-        return;
-    }
     mos_motion *motion = self->motion->mos = NEW(reader->memory, mos_motion, 1);
+    read_joint_twists(self, motion);
+    settings->has_joint_twists = motion->twist_count > 0;
     motion->adjustment_count = json_array_size(list);
     motion->adjustments = NEW(reader->memory, joints_adjustment, motion->adjustment_count);
     for (size_t i = 0; i < motion->adjustment_count; i++) {
@@ -169,6 +184,10 @@ static deform_module read_own_controls(node_reader *self) {
         }
     }
     reader->place = place;
+    read_joint_twists(self, motion);
+    if (!self->motion->needs_skeleton) {
+        rig_refuse(reader, self->object, "joint_twists", "needs a control with a 'joint'");
+    }
     for (size_t c = 0; desc->cage.face_count == 0 && c < count; c++) {
         if (!json_object_get(json_array_get(list, c), "rotation")) {
             aim_along_chain(motion->controls, count, desc->closed, c);

@@ -42,8 +42,31 @@ static bool find_first(const character *actor, const scene_parts *model, const c
     return count > 0 || FAIL(why, "'%s' matches no joint", pattern);
 }
 
-bool find_mos_joints(character *actor, const scene_parts *model, const mos_motion *motion,
-                     failure *why) {
+static bool find_twisted_joints(character *actor, const scene_parts *model, mos_motion *motion,
+                                failure *why) {
+    for (joints_twist *item = motion->twists; item < motion->twists + motion->twist_count; item++) {
+        byte_buffer joints = {.memory = &actor->memory};
+        list_named(actor, model, (pattern_list){1, &item->pattern, NULL}, &joints);
+        item->joints = (const uint32_t *)(void *)joints.data;
+        item->joint_count = joints.size / sizeof *item->joints;
+        if (item->joint_count == 0) {
+            return FAIL(why, "joint_twists: '%s' matches no joint", item->pattern);
+        }
+    }
+    motion->trees = NEW(&actor->memory, joint_tree, actor->group_count);
+    motion->tree_count = 0;
+    for (const part_group *group = actor->groups; group < actor->groups + actor->group_count;
+         group++) {
+        if (group->skeleton) {
+            motion->trees[motion->tree_count++] =
+                (joint_tree){.count = group->joint_count, .nodes = group->joint_nodes};
+        }
+    }
+    link_joints(actor->model, motion->trees, motion->tree_count, &actor->memory);
+    return true;
+}
+
+bool find_mos_joints(character *actor, const scene_parts *model, mos_motion *motion, failure *why) {
     for (size_t i = 0; i < motion->adjustment_count; i++) {
         joints_adjustment *item = &motion->adjustments[i];
         for (size_t k = 0; k < item->patterns.count; k++) {
@@ -67,7 +90,7 @@ bool find_mos_joints(character *actor, const scene_parts *model, const mos_motio
             motion->desc->joint_count = model->joint_count;
         }
     }
-    return true;
+    return motion->twist_count == 0 || find_twisted_joints(actor, model, motion, why);
 }
 
 static deform_mos_adjustment adjustment_at(const adjustment_tracks *tracks, double time) {
@@ -116,17 +139,44 @@ static void place_control(const deform_mos_control *control, const own_control *
     memcpy(frame, matrix, sizeof matrix);
 }
 
-void sample_mos(const mos_motion *motion, uint32_t joint_count, double time, float *pose) {
-    if (!motion->desc) {
-        adjust_joints(motion, joint_count, time,
-                      (deform_mos_adjustment *)(pose + 16 * (size_t)joint_count));
-        return;
+/* The library takes each joint's twist summed from the root. */
+static void sum_twists(const mos_motion *motion, uint32_t joint_count, double time, float *twists) {
+    memset(twists, 0, joint_count * sizeof *twists);
+    for (size_t i = 0; i < motion->twist_count; i++) {
+        float angle = 0;
+        sample_keys(motion->twists[i].angle, time, &angle);
+        for (size_t k = 0; k < motion->twists[i].joint_count; k++) {
+            twists[motion->twists[i].joints[k]] += angle;
+        }
     }
+    for (const joint_tree *tree = motion->trees; tree < motion->trees + motion->tree_count;
+         tree++) {
+        for (const uint32_t *j = tree->order; j < tree->order + tree->count; j++) {
+            twists[*j] += tree->parents[*j] == NO_INDEX ? 0 : twists[tree->parents[*j]];
+        }
+        twists += tree->count;
+    }
+}
+
+static void pose_own_controls(const mos_motion *motion, double time, float *frames) {
     const size_t count = motion->desc->control_count;
-    float *frames = pose + 16 * (size_t)motion->desc->joint_count;
     for (size_t c = 0; c < count; c++) {
         const deform_mos_adjustment change = adjustment_at(&motion->own[c].tracks, time);
         place_control(&motion->controls[c], &motion->own[c], time, frames + 16 * c);
         memcpy(frames + 16 * count + ADJUSTMENT_FLOATS * c, &change, sizeof change);
+    }
+}
+
+void sample_mos(const mos_motion *motion, uint32_t joint_count, double time, float *pose) {
+    pose += 16 * (size_t)(motion->desc ? motion->desc->joint_count : joint_count);
+    if (motion->desc) {
+        pose_own_controls(motion, time, pose);
+        pose += (16 + (size_t)ADJUSTMENT_FLOATS) * motion->desc->control_count;
+    } else if (motion->adjustment_count > 0) {
+        adjust_joints(motion, joint_count, time, (deform_mos_adjustment *)pose);
+        pose += (size_t)ADJUSTMENT_FLOATS * joint_count;
+    }
+    if (motion->twist_count > 0) {
+        sum_twists(motion, joint_count, time, pose);
     }
 }

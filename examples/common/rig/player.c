@@ -25,6 +25,21 @@ static bool give_skeletons(rig_player *player, failure *why) {
     return true;
 }
 
+/* The rig's user channels are the model's vertex colours. */
+static bool give_channels(rig_player *player, failure *why) {
+    const uint32_t count = player->description->desc.channel_count;
+    bool has_colors = false;
+    for (uint32_t i = 0; i < player->actor.part_count; i++) {
+        const float *colors = player->actor.parts[i].shape->colors;
+        for (uint32_t c = 0; colors && c < count; c++) {
+            player->model.parts[i].channels[c] = (deform_view){colors + c, 4 * sizeof *colors};
+        }
+        has_colors |= colors != NULL;
+    }
+    return count == 0 || has_colors ||
+           FAIL(why, "a region has a 'channel', but the model has no vertex colours");
+}
+
 static bool read_painted_cages(rig_player *player, character_options options, failure *why) {
     const rig_description *description = player->description;
     player->cages = NEW(&player->actor.memory, animated_cage, description->desc.node_count);
@@ -69,7 +84,7 @@ bool player_bind(rig_player *player, const rig_description *description, const s
     const part_state state = state_needed(description, &options.will_reweigh);
     if (!character_bind(model, options, actor, why) || !character_pose(actor, NULL, 0, why) ||
         !describe_parts(actor, state, &player->model, why) || !give_skeletons(player, why) ||
-        !read_painted_cages(player, options, why) ||
+        !give_channels(player, why) || !read_painted_cages(player, options, why) ||
         (description->warp &&
          !give_quads(actor, &player->model, description->warp, &player->warped, why))) {
         return false;

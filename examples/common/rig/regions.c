@@ -1,6 +1,6 @@
 #include "rig/fields.h"
 
-enum { MAX_REGIONS = 64 };
+enum { MAX_REGIONS = 64, COLOR_CHANNELS = 4 };
 
 /* Regions that have been met, each with its object and its place in the file. */
 typedef struct region_queue {
@@ -44,6 +44,7 @@ static void read_region(rig_reader *reader, region_queue *queue, json_t *object,
                  {DEFORM_REGION_BOX, {"min", "max"}, "min max feather on_sites"},
                  {DEFORM_REGION_POINTS, {"points", "points"}, "points values"},
                  {DEFORM_REGION_PART, {"part", "part"}, "part"},
+                 {DEFORM_REGION_CHANNEL, {"channel", "channel"}, "channel"},
                  {DEFORM_REGION_FALLOFF, {"focal", "falloff"}, "focal falloff " RIG_FALLOFF_KEYS}};
     const size_t form_count = sizeof forms / sizeof *forms;
     size_t form = 0;
@@ -55,8 +56,9 @@ static void read_region(rig_reader *reader, region_queue *queue, json_t *object,
         form = form_count - 1;
     }
     rig_check_keys(reader, object,
-                   form < form_count ? forms[form].keys
-                                     : "center radius min max points part focal falloff control",
+                   form < form_count
+                       ? forms[form].keys
+                       : "center radius min max points part channel focal falloff control",
                    "inverted times");
     form %= form_count;
     if (forms[form].kind != DEFORM_REGION_FALLOFF) {
@@ -75,6 +77,10 @@ static void read_region(rig_reader *reader, region_queue *queue, json_t *object,
     region->points = rig_counts(reader, object, "points", &region->point_count);
     region->values = rig_numbers(reader, object, "values", &(size_t){region->point_count});
     region->name = rig_text(reader, object, "part");
+    region->channel = rig_choice(reader, object, "channel", "red green blue alpha");
+    if (region->kind == DEFORM_REGION_CHANNEL) {
+        reader->rig->desc.channel_count = COLOR_CHANNELS;
+    }
     region->focal = enqueue(reader, queue, object, "focal");
     region->falloff = enqueue(reader, queue, object, "falloff");
     region->times = enqueue(reader, queue, object, "times");

@@ -28,7 +28,8 @@ static deform_status bind_mos_controls(const deform_module_bind_job *job, deform
 
     const size_t count = mos->control_count;
     const size_t matrix_count = mos->joint_count + count;
-    float *pose = dfm_rest_at_identity(job, binding, matrix_count, ADJUSTMENT_FLOATS * count);
+    float *pose = dfm_rest_at_identity(job, binding, matrix_count,
+                                       ADJUSTMENT_FLOATS * count + mos->joint_count);
     for (size_t c = 0; pose && c < count; c++) {
         dfm_affine frame =
             dfm_rotated(dfm_quat_of(mos->controls[c].rotation), dfm_scaling((dfm_vec3){1, 1, 1}));
@@ -40,16 +41,28 @@ static deform_status bind_mos_controls(const deform_module_bind_job *job, deform
     return pose ? DEFORM_OK : DFM_NO_MEMORY(error);
 }
 
+/* Winding the controls takes a pass, which most poses can do without. */
+static const float *unless_zero(const float *twists, size_t count) {
+    for (size_t j = 0; j < count; j++) {
+        if (twists[j] != 0) {
+            return twists;
+        }
+    }
+    return NULL;
+}
+
 static deform_status prepare_mos_controls(void *state, const deform_module_prepare_job *job,
                                           deform_error *error) {
     const deform_mos *mos = state;
     const float *direct = job->pose + 16 * (size_t)mos->joint_count;
+    const float *twists = direct + (16 + (size_t)ADJUSTMENT_FLOATS) * mos->control_count;
     const deform_mos_pose_job pose = {
         .size = sizeof pose,
         .palette = job->pose,
         .frames = (float *)job->work + CALL_BYTES / sizeof(float),
         .direct = direct,
-        .adjustments = (const deform_mos_adjustment *)(direct + 16 * (size_t)mos->control_count)};
+        .adjustments = (const deform_mos_adjustment *)(direct + 16 * (size_t)mos->control_count),
+        .joint_twists = unless_zero(twists, mos->joint_count)};
     DFM_TRY(deform_mos_pose(mos, &pose, error));
     *(dfm_call *)job->work = dfm_mos_call(mos, pose.frames, DEFORM_NORMALS_BLENDED);
     return DEFORM_OK;

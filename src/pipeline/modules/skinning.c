@@ -40,10 +40,14 @@ static deform_status begin(const deform_module_bind_job *job, deform_binding *bi
         dfm_read_struct(&self->settings, sizeof self->settings, job->settings, "settings", error));
     DFM_TRY(dfm_check_limit(self->settings.joint_count, DEFORM_MAX_JOINTS, "joint_count", error));
     DFM_TRY(dfm_check_reserved(self->settings.reserved, error));
+    for (size_t i = 0; i < sizeof self->settings.reserved_bytes; i++) {
+        DFM_TRY(dfm_check_reserved(self->settings.reserved_bytes[i], error));
+    }
     binding->is_shared = true;
     const size_t joint_count = self->settings.joint_count;
     const size_t adjusted_count = is_mos && self->settings.is_adjustable ? joint_count : 0;
-    float *pose = dfm_rest_at_identity(job, binding, joint_count, 6 * adjusted_count);
+    const size_t twist_count = is_mos && self->settings.has_joint_twists ? joint_count : 0;
+    float *pose = dfm_rest_at_identity(job, binding, joint_count, 6 * adjusted_count + twist_count);
     for (size_t j = 0; pose && j < adjusted_count; j++) {
         memcpy(pose + 16 * joint_count + 6 * j, &(deform_mos_adjustment)DEFORM_MOS_NO_ADJUSTMENT,
                sizeof(deform_mos_adjustment));
@@ -203,11 +207,14 @@ static deform_status prepare_mos(void *state, const deform_module_prepare_job *j
     float *frames = frames_in(job->work);
     deform_mos_adjustment *adjustments =
         (deform_mos_adjustment *)(frames + 16 * (size_t)deform_mos_frame_count(self->mos));
-    const deform_mos_pose_job pose = {.size = sizeof pose,
-                                      .palette = job->pose,
-                                      .frames = frames,
-                                      .adjustments =
-                                          self->settings.is_adjustable ? adjustments : NULL};
+    const size_t joint_floats = self->settings.is_adjustable ? 16 + 6 : 16;
+    const float *twists = job->pose + joint_floats * self->settings.joint_count;
+    const deform_mos_pose_job pose = {
+        .size = sizeof pose,
+        .palette = job->pose,
+        .frames = frames,
+        .adjustments = self->settings.is_adjustable ? adjustments : NULL,
+        .joint_twists = self->settings.has_joint_twists ? twists : NULL};
     for (size_t c = 0; pose.adjustments && c < self->mos_info.control_count; c++) {
         DFM_ASSERT(self->mos_info.controls[c].joint >= 0);
         memcpy(&adjustments[c],
