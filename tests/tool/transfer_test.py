@@ -11,6 +11,7 @@ from harness import (DATA, ToolTest, main, needs_data, obj_faces, obj_vectors, r
                      solid_png)
 from validator import validator_errors, validator_found
 
+LIGHTS = "KHR_lights_punctual"
 SLEEVE = [(1.05 * x, y, 1.05 * z) for x, y, z in tube(2, 14)]
 QUADS = [(v, v - v % SIDES + (v + 1) % SIDES) for v in range(len(SLEEVE) - SIDES)]
 QUADS = [(a, b, b + SIDES, a + SIDES) for a, b in QUADS]
@@ -68,6 +69,18 @@ def morphing_arm():
     add_target(arm, 1, "nail", [(0, y == 2, 0) for _, y, _ in halves[1]])
     key_weights(arm, 3, [0, 2], [0, 1], "LINEAR")
     key_weights(arm, 4, [0, 0.5], [0, 0, 0, 0.5, 0.25, 0], "STEP")
+    return arm
+
+
+def staged_arm():
+    """With custom properties, and the second of two cameras and of two lights."""
+    arm = whole()
+    arm.json["cameras"] = [{"type": "perspective", "perspective": {"yfov": angle, "znear": 1}}
+                           for angle in (1, 0.5)]
+    arm.json["extensionsUsed"] = [LIGHTS]
+    arm.json["extensions"] = {LIGHTS: {"lights": [{"type": "point"}, {"type": "directional"}]}}
+    arm.nodes[0] |= {"camera": 1, "extensions": {LIGHTS: {"light": 1}}}
+    arm.nodes[LOWER]["extras"] = {"socket": "shield"}
     return arm
 
 
@@ -137,6 +150,21 @@ class Generated(Transfer):
         expected = [bent((x + 0.5 * y, y, z + 0.25 * 2)) for x, y, z in SLEEVE]
         self.assert_points(self.at(self.transfer(garment, morphing_arm()), 1), expected, 1e-5)
 
+    def test_extras_stay_and_cameras_and_lights_go_with_the_body(self):
+        sleeve = sleeve_gltf()
+        sleeve.nodes[0]["extras"] = {"price": 3}
+        alone, _ = read_glb(self.transfer(sleeve, staged_arm()))
+        both, _ = read_glb(self.transfer(sleeve, staged_arm(), "--keep-body"))
+        for document in alone, both:
+            self.assertEqual(document["nodes"][LOWER]["extras"], {"socket": "shield"})
+            self.assertEqual(document["nodes"][-1]["extras"], {"price": 3})
+        self.assertFalse({"cameras", "extensions", "extensionsUsed"} & alone.keys())
+        stage = both["nodes"][0]
+        self.assertEqual(both["cameras"][stage["camera"]]["perspective"]["yfov"], 0.5)
+        self.assertEqual(both["extensions"][LIGHTS]["lights"][stage["extensions"][LIGHTS]["light"]],
+                         {"type": "directional"})
+        self.assertEqual(both["extensionsUsed"], [LIGHTS])
+
     def test_options_choose_the_parts_and_the_influences(self):
         rigid = [bent(point, point[1] > 1) for point in SLEEVE]
         found = self.at(self.transfer(sleeve_obj(), whole(), "--max-influences", 1), 1)
@@ -169,6 +197,7 @@ class Generated(Transfer):
         apart.json["scenes"][0]["nodes"].append(LOWER)
         files = [self.textured(), self.textured("--keep-body"), self.transfer(sleeve_obj(), apart),
                  self.transfer(sleeve_obj(), morphing_arm(), "--keep-body"),
+                 self.transfer(sleeve_obj(), staged_arm(), "--keep-body"),
                  self.transfer(sleeve_obj(), two_skins(), "--max-influences", 9)]
         self.assertEqual(validator_errors(files), [[]] * len(files))
 

@@ -126,9 +126,10 @@ static bool add_garment_node(dressing *result, carried_targets carried, uint32_t
     target_driver *drivers = NULL;
     const bool is_done =
         give_targets(&result->fit, carried, first_part, &result->memory, &worn, &drivers, why);
-    const uint32_t n =
-        append_node(result, cloth->model.nodes[cloth->actor.parts[first_part].node].name);
+    const node *given = &cloth->model.nodes[cloth->actor.parts[first_part].node];
+    const uint32_t n = append_node(result, given->name);
     node *item = (node *)result->nodes.data + n;
+    item->extras = given->extras;
     item->mesh = (int32_t)(result->meshes.size / sizeof worn);
     item->skin = (int32_t)result->wearer->skin_count;
     item->weights = worn.weights;
@@ -182,6 +183,7 @@ bool dress(const scene *garment, const scene *wearer, fitting_options options, b
         node item = wearer->nodes[n];
         if (!keeps_body || !item.in_scene) {
             item.mesh = item.skin = NO_INDEX;
+            item.camera = item.light = NULL;
         }
         buffer_append(&result->nodes, &item, sizeof item);
     }

@@ -9,6 +9,7 @@
 #define MESHOPT_EXTENSION "EXT_meshopt_compression"
 #define POINTER_EXTENSION "KHR_animation_pointer"
 #define INSTANCING_EXTENSION "EXT_mesh_gpu_instancing"
+#define LIGHTS_EXTENSION "KHR_lights_punctual"
 #define VISIBILITY_EXTENSION "KHR_node_visibility"
 
 /* It cannot make a pose wrong, and names no accessor: most only change how surfaces look. */

@@ -25,6 +25,7 @@ static void add_instances(gltf_reader *reader, uint32_t index, json_t *attribute
     reader->instances[index] = (gltf_instances){(uint32_t)(nodes->size / sizeof item), count};
     item.parent = (int32_t)index;
     item.matrix = NULL;
+    item.extras = item.camera = item.light = NULL;
     item.transform = (deform_transform)DEFORM_TRANSFORM_IDENTITY;
     float *const parts[] = {item.transform.translation, item.transform.rotation,
                             item.transform.scale};

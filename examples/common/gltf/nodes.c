@@ -33,6 +33,25 @@ static void read_node_transform(gltf_reader *reader, json_t *object, node *item)
     }
 }
 
+static json_t *light_extension(json_t *object) {
+    return json_object_get(json_object_get(object, "extensions"), LIGHTS_EXTENSION);
+}
+
+static json_t *object_at(json_t *array, json_t *index) {
+    const double place = json_is_number(index) ? json_number_value(index) : -1;
+    json_t *found = place >= 0 && place < UINT32_MAX ? json_array_get(array, (size_t)place) : NULL;
+    return json_is_object(found) ? found : NULL;
+}
+
+/* Nothing here poses with these, so a broken one is merely left out. */
+static void find_attachments(json_t *document, json_t *object, node *item) {
+    item->extras = json_object_get(object, "extras");
+    item->camera =
+        object_at(json_object_get(document, "cameras"), json_object_get(object, "camera"));
+    item->light = object_at(json_object_get(light_extension(document), "lights"),
+                            json_object_get(light_extension(object), "light"));
+}
+
 static void read_node(gltf_reader *reader, uint32_t index) {
     scene *model = reader->model;
     json_t *object = gltf_item(reader, "nodes", index);
@@ -41,6 +60,7 @@ static void read_node(gltf_reader *reader, uint32_t index) {
     item->mesh = gltf_optional_index(reader, object, "mesh", "meshes");
     item->skin = gltf_optional_index(reader, object, "skin", "skins");
     read_node_transform(reader, object, item);
+    find_attachments(model->document, object, item);
     if (item->mesh != NO_INDEX && model->meshes[item->mesh].target_count > 0) {
         const mesh *shown = &model->meshes[item->mesh];
         gltf_spend(reader, shown->target_count * sizeof(float));

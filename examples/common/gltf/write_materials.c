@@ -91,7 +91,7 @@ static void declare(scene_writer *writer, const char *list, lookup *declared) {
     json_t *names = json_object_get(writer->builder.source->document, list);
     for (size_t i = 0; i < json_array_size(names); i++) {
         const char *name = json_string_value(json_array_get(names, i));
-        /* The data is written plain, and without lights. */
+        /* The data is written plain, and lights declare their own. */
         if (name && !is_applied_extension(name) && !strstr(name, "_lights_") &&
             lookup_find(declared, name, strlen(name)) == SIZE_MAX) {
             lookup_add(declared, name, strlen(name), i, writer->memory);

@@ -73,12 +73,52 @@ static void set_transform(json_t *object, const node *item) {
     set_unless_usual(object, "scale", own.scale, usual.scale, 3);
 }
 
+static json_t *member_of(json_t *object, const char *key, json_t *(*make)(void)) {
+    if (!json_object_get(object, key)) {
+        json_object_set_new(object, key, make());
+    }
+    return json_object_get(object, key);
+}
+
+/* Returns its index in the list, which nodes that share it share. */
+static uint32_t list_once(scene_writer *writer, json_t *list, json_t *item) {
+    const void *original = item;
+    const size_t next = json_array_size(list);
+    const size_t place =
+        lookup_add(&writer->copies, (const void *)&original, sizeof original, next, writer->memory);
+    if (place == next) {
+        json_array_append(list, item);
+    }
+    return (uint32_t)place;
+}
+
+static json_t *light_extension_of(json_t *object) {
+    return member_of(member_of(object, "extensions", json_object), LIGHTS_EXTENSION, json_object);
+}
+
+static void add_attachments(scene_writer *writer, json_t *object, const node *item) {
+    json_t *document = writer->builder.document;
+    json_object_set(object, "extras", item->extras);
+    if (item->camera) {
+        set_index(object, "camera",
+                  list_once(writer, member_of(document, "cameras", json_array), item->camera));
+    }
+    if (item->light) {
+        json_t *lights = member_of(light_extension_of(document), "lights", json_array);
+        if (json_array_size(lights) == 0) {
+            glb_append(&writer->builder, "extensionsUsed", json_string(LIGHTS_EXTENSION));
+        }
+        set_index(light_extension_of(object), "light", list_once(writer, lights, item->light));
+    }
+}
+
 static void add_nodes(scene_writer *writer, const scene *model, const uint32_t *mesh_places) {
     uint32_t *skin_places = NEW(writer->memory, uint32_t, model->skin_count); /* Plus 1. */
     for (const node *item = model->nodes; item < model->nodes + model->node_count; item++) {
         json_t *object = with_name(json_object(), item->name);
         glb_append(&writer->builder, "nodes", object);
         set_transform(object, item);
+        add_attachments(writer, object, item);
         if (item->mesh == NO_INDEX) {
             continue;
         }
@@ -97,10 +137,7 @@ static void add_nodes(scene_writer *writer, const scene *model, const uint32_t *
 }
 
 static void add_member(json_t *object, const char *key, uint32_t index) {
-    if (!json_object_get(object, key)) {
-        json_object_set_new(object, key, json_array());
-    }
-    json_array_append_new(json_object_get(object, key), json_integer(index));
+    json_array_append_new(member_of(object, key, json_array), json_integer(index));
 }
 
 static void link_nodes(glb_builder *builder, const scene *model) {
@@ -110,8 +147,8 @@ static void link_nodes(glb_builder *builder, const scene *model) {
     for (uint32_t n = 0; n < model->node_count; n++) {
         const node *item = &model->nodes[n];
         if (!item->in_scene && item->parent != NO_INDEX && model->nodes[item->parent].in_scene) {
-            json_object_set_new(json_array_get(nodes, n), "extensions",
-                                json_pack("{s{sb}}", VISIBILITY_EXTENSION, "visible", false));
+            json_object_set_new(member_of(json_array_get(nodes, n), "extensions", json_object),
+                                VISIBILITY_EXTENSION, json_pack("{sb}", "visible", false));
             hides_any = true;
         }
         if (model->nodes[n].parent != NO_INDEX) {

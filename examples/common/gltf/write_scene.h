@@ -6,7 +6,7 @@
 
 /* One GLB with the scene's nodes, in their order, and its clips, and the meshes, morph targets,
  * skins, materials and textures that those use. `model` may be a shallow copy with arrays of the
- * caller's. Cameras, lights and the extensions of nodes are not written.
+ * caller's. Nodes keep their extras, cameras and lights, but no other extension.
  *
  * `origins` is NULL, or has for each mesh the scene that its primitives' `material` and `source`
  * refer to. A mesh's `extras`, which name its targets, come from its own `source`. */

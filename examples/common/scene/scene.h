@@ -90,7 +90,8 @@ typedef struct node {
     bool in_scene;       /* Part of the default scene, and not hidden. */
     const float *matrix; /* Replaces `transform`, or NULL. */
     deform_transform transform;
-    const float *weights; /* One for each of its mesh's targets. */
+    const float *weights;                   /* One for each of its mesh's targets. */
+    struct json_t *extras, *camera, *light; /* In the glTF document, to write again; or NULL. */
 } node;
 
 typedef struct skin {
