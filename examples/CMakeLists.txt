@@ -103,6 +103,7 @@ add_library(deform_common STATIC
     common/scene/character.c
     common/scene/choices.c
     common/scene/cooked.c
+    common/scene/cooked_morphs.c
     common/scene/figures.c
     common/scene/flaws.c
     common/scene/hierarchy.c

@@ -2,6 +2,7 @@
 #include "commands.h"
 #include "cooked_info.h"
 #include "method_options.h"
+#include "scene/cooked_morphs.h"
 #include "wrapping.h"
 
 #include <stdio.h>
@@ -25,6 +26,11 @@ static deform_status save_figure(const void *object, const deform_save_job *job,
     return deform_figure_save(object, job, error);
 }
 
+static deform_status save_morph(const void *object, const deform_save_job *job,
+                                deform_error *error) {
+    return deform_morph_save(object, job, error);
+}
+
 static deform_status save_wrap(const void *object, const deform_save_job *job,
                                deform_error *error) {
     return deform_character_save(object, 0, job, error);
@@ -45,18 +51,28 @@ static bool append_record(cooking *work, save_call save, const void *object, con
     return is_saved || FAIL(why, "%s: %s", name, error.message);
 }
 
-/* A group is named after its first part. */
-static bool append_groups(cooking *work, const character *actor, failure *why) {
-    const scene *model = actor->model;
-    for (uint32_t g = 0; g < actor->group_count; g++) {
-        const part *piece = &actor->parts[*actor->groups[g].parts];
-        const node *owner = &model->nodes[piece->node];
+static const char *name_of_part(const scene *model, const part *piece, arena *memory) {
+    const node *owner = &model->nodes[piece->node];
+    return arena_format(memory, "nodes[%u].primitives[%td]%s%.900s", piece->node,
+                        piece->shape - model->meshes[owner->mesh].primitives,
+                        *owner->name ? " " : "", owner->name);
+}
+
+/* A group is named after its first part. Morphs come last, so a reader of skins can stop early. */
+static bool append_records(cooking *work, const character *actor, failure *why) {
+    uint32_t left = actor->group_count + count_morphed_parts(actor);
+    for (const part_group *group = actor->groups; group < actor->groups + actor->group_count;
+         group++) {
         const char *name =
-            arena_format(work->file.memory, "nodes[%u].primitives[%td]%s%.900s", piece->node,
-                         piece->shape - model->meshes[owner->mesh].primitives,
-                         *owner->name ? " " : "", owner->name);
-        if (!append_record(work, save_figure, actor->groups[g].figure, name,
-                           actor->group_count - g - 1, why)) {
+            name_of_part(actor->model, &actor->parts[*group->parts], work->file.memory);
+        if (!append_record(work, save_figure, group->figure, name, --left, why)) {
+            return false;
+        }
+    }
+    for (const part *piece = actor->parts; piece < actor->parts + actor->part_count; piece++) {
+        if (piece->morph &&
+            !append_record(work, save_morph, piece->morph,
+                           name_of_part(actor->model, piece, work->file.memory), --left, why)) {
             return false;
         }
     }
@@ -72,7 +88,7 @@ static bool cook_skins(const arguments *line, scene *model, cooking *work, failu
                    character_bind(model, work->options, &actor, why);
     work->bind_seconds = seconds_now() - start;
     is_done =
-        is_done && append_groups(work, &actor, why) &&
+        is_done && append_records(work, &actor, why) &&
         split_cooked((byte_span){work->file.data, work->file.size}, &model->memory, &written, why);
     character_release(&actor);
     start = seconds_now();
@@ -134,7 +150,7 @@ static bool run(const arguments *line, failure *why) {
 const command cook_command = {
     .name = "cook",
     .usage = "FILE [--method NAME] [--cage REST.obj] -o OUT.deform",
-    .summary = "Binds a model and saves the bindings, for a program to load.",
+    .summary = "Binds a model and saves the bindings and morph targets, for a program to load.",
     .option_groups = (const option *const[]){cook_options, method_tuning_options, choice_options,
                                              cage_options, backend_options, input_options, NULL},
     .run = run};

@@ -110,6 +110,7 @@ static bool read_cooked_option(const arguments *line, scene *model, character_op
         !read_cooked(path, &model->memory, &options->cooked, why)) {
         return false;
     }
+    options->cooked_morphs = take_morphs(&options->cooked);
     options->skinning.method = has_mos(&options->cooked) ? DEFORM_FIGURE_MOS : DEFORM_FIGURE_LINEAR;
     return true;
 }

@@ -44,6 +44,14 @@ def two_parts():
     return model
 
 
+def morphing(*lifts):
+    """A triangle with a target, at half its weight, for each lift."""
+    model = Gltf()
+    model.primitive["targets"] = [{"POSITION": model.accessor([(0, 0, z)] * 3)} for z in lifts]
+    model.json["meshes"][0]["weights"] = [0.5] * len(lifts)
+    return model.glb()
+
+
 class CookTest(ToolTest):
     def setUp(self):
         super().setUp()
@@ -87,6 +95,22 @@ class Cook(CookTest):
             data = self.cooked.read_bytes()
             self.assertEqual([fields[1] for fields, _ in records(data)], [kind, 1])
             self.assertEqual(self.cook(self.model, "--method", method, "--backend", "scalar"), data)
+
+    def test_morph_targets_follow_the_bindings_and_are_what_poses(self):
+        data = self.cook(self.write("low.glb", morphing(2)))
+        self.assertEqual([fields[1:3] for fields, _ in records(data)], [[1, 1], [9, 0]])
+        high = self.write("high.glb", morphing(6))
+        self.assert_points(self.pose(high, "--cooked", self.cooked),
+                           [(x, y, z + 1) for x, y, z in TRIANGLE], 1e-6)
+        for cause, contents in (("2 morph targets, but was cooked with 3 and 1", morphing(1, 2)),
+                                ("0 primitives with morph targets, but 1", Gltf().glb())):
+            self.assert_refused(cause, self.write("other.glb", contents), "--cooked", self.cooked,
+                                output="refused.obj")
+
+    def test_a_file_with_no_morphs_leaves_the_model_its_own(self):
+        self.cook(self.write("plain.glb", Gltf().glb()))
+        self.assert_points(self.pose(self.write("high.glb", morphing(6)), "--cooked", self.cooked),
+                           [(x, y, z + 3) for x, y, z in TRIANGLE], 1e-6)
 
     def test_tuning_is_cooked_in(self):
         for tuning in (["dqs", "--linear-share", 0.5], ["links", "--links", 1]):

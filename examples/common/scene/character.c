@@ -2,6 +2,7 @@
 
 #include "base/vectors.h"
 #include "scene/animation.h"
+#include "scene/cooked_morphs.h"
 #include "scene/part_groups.h"
 
 #include <math.h>
@@ -43,7 +44,7 @@ static deform_status equip_part(character *actor, const mesh *owner, part *piece
     piece->normals = shape->normals || recompute ? NEW(&actor->memory, float, 3 * count) : NULL;
     piece->tangents = shape->tangents ? NEW(&actor->memory, float, 4 * count) : NULL;
     deform_status status = DEFORM_OK;
-    if (owner->target_count > 0) {
+    if (owner->target_count > 0 && actor->options.cooked_morphs.count == 0) {
         const deform_morph_desc desc = {.size = sizeof desc,
                                         .vertex_count = shape->vertex_count,
                                         .target_count = owner->target_count,
@@ -133,7 +134,7 @@ bool character_bind(const scene *model, character_options options, character *ac
             return false;
         }
     }
-    if (!bind_groups(actor, why)) {
+    if (!bind_groups(actor, why) || !load_morphs(actor, why)) {
         return false;
     }
     const deform_skeleton_desc desc = {

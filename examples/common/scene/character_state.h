@@ -13,9 +13,10 @@ typedef struct character_options {
     bool recompute_normals;
     bool repair_normals; /* Recompute only those that would spoil a picture. */
     deform_scheduler scheduler;
-    method_options skinning; /* For skinned parts. */
-    cooked_file cooked;      /* A record for each group, in place of binding it; may be zeroed. */
-    bool will_reweigh;       /* The caller replaces the weights, as MOS does. */
+    method_options skinning;   /* For skinned parts. */
+    cooked_file cooked;        /* A record for each group, in place of binding it; may be zeroed. */
+    cooked_file cooked_morphs; /* Likewise, for each part with targets. */
+    bool will_reweigh;         /* The caller replaces the weights, as MOS does. */
 } character_options;
 
 /* One primitive of one mesh node. */

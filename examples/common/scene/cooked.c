@@ -47,6 +47,14 @@ deform_saved_kind binding_kind(const cooked_record *record) {
     return is_figure ? kinds[info.method] : record->info.kind;
 }
 
+cooked_file take_morphs(cooked_file *file) {
+    const size_t total = file->count;
+    while (file->count > 1 && file->records[file->count - 1].info.kind == DEFORM_SAVED_MORPH) {
+        file->count--;
+    }
+    return (cooked_file){total - file->count, file->records + file->count};
+}
+
 size_t count_cooked_parts(const cooked_file *file) {
     size_t count = 0;
     for (const cooked_record *record = file->records; record < file->records + file->count;

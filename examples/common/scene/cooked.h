@@ -12,7 +12,7 @@ typedef struct cooked_record {
 } cooked_record;
 
 typedef struct cooked_file {
-    size_t count; /* At least 1. */
+    size_t count; /* At least 1 in a whole file. */
     cooked_record *records;
 } cooked_file;
 
@@ -26,6 +26,9 @@ deform_status load_figure(const cooked_record *record, deform_backend backend,
 
 /* The kind of the binding that a record is, or that a sound figure holds. */
 deform_saved_kind binding_kind(const cooked_record *record);
+
+/* Cuts off the morph records that follow the bindings, and returns them. There may be none. */
+cooked_file take_morphs(cooked_file *file);
 
 size_t count_cooked_parts(const cooked_file *file);
 
