@@ -1,7 +1,8 @@
 #include "mos/anchors.h"
 
-/* The most that anchors take along a long limb, where the chain stretches the skin less. */
-static const double limb_share = 0.25;
+/* The most that anchors take along a long limb. The chain stretches the skin less, but by itself it
+ * tilts the sections beside a joint, which thins the limb. */
+static const double limb_share = 0.5;
 
 /* What must follow a joint exactly: hard pieces and the host's own weights. A chain's last link has
  * nothing to bend toward, and one of a single span has no station of its own. */

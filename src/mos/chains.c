@@ -8,8 +8,9 @@ enum { MAX_SPANS = 16 };
 /* How far the stations beside a joint turn toward the bone on its other side. */
 static const float neighbor_share = 0.15f;
 
-/* In spans. 1/4 would lead the curve through the joint; this much keeps a bent tube's volume. */
-static const double knuckle_spans = 0.375;
+/* In spans. 1/4 would lead the curve through the joint. This much keeps a bent tube's volume, and
+ * more would shear it thin. */
+static const double knuckle_spans = 0.3;
 
 static dfm_vec3 direction_of(const dfm_link *link) {
     return dfm_unit_or(dfm_sub(link->end, link->start), (dfm_vec3){1, 0, 0});

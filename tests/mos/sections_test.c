@@ -38,6 +38,29 @@ static double worst_radius_error(const float *positions) {
     return worst;
 }
 
+/* A ring that tilts keeps its area while the tube thins, so this takes each ring's shadow on the
+ * plane square to the line through the rings' centres. */
+static double smallest_square_section(const float *positions) {
+    double smallest = INFINITY;
+    for (size_t ring = 1; ring < LIMB_SEGMENTS; ring++) {
+        double area[3] = {0};
+        double along[3] = {0};
+        for (size_t i = 0; i < 3 * (size_t)LIMB_SIDES; i++) {
+            const size_t k = i % 3;
+            const float *a = place_on(positions, ring, i / 3);
+            const float *b = a + 3;
+            area[k] +=
+                (double)a[(k + 1) % 3] * b[(k + 2) % 3] - (double)a[(k + 2) % 3] * b[(k + 1) % 3];
+            along[k] += (double)place_on(positions, ring + 1, i / 3)[k] -
+                        place_on(positions, ring - 1, i / 3)[k];
+        }
+        const double shadow = fabs(area[0] * along[0] + area[1] * along[1] + area[2] * along[2]) /
+                              length_of(along[0], along[1], along[2]);
+        smallest = shadow >= smallest ? smallest : shadow;
+    }
+    return smallest / (LIMB_SIDES * sin(2 * PI / LIMB_SIDES));
+}
+
 static const float *bent(const deform_mos *mos, double bend, double twist) {
     return posed(mos, (deform_mos_pose_job){.palette = limb_pose(bend, twist)}).positions;
 }
@@ -73,7 +96,9 @@ static deform_mos *on_skeleton(const limb *shape, uint32_t strategy, float spaci
 TEST(on_a_skeleton) {
     const limb shape = make_limb();
     for (uint32_t strategy = 0; strategy < 4; strategy++) {
-        assert_round_and_smooth(on_skeleton(&shape, strategy, 2));
+        const deform_mos *usual = on_skeleton(&shape, strategy, 2);
+        assert_round_and_smooth(usual);
+        assert_at_least(smallest_square_section(bent(usual, 90, 0)), 0.9);
         assert_round_and_smooth(on_skeleton(&shape, strategy, 1));
     }
 }
