@@ -3,6 +3,7 @@
 #include "fuzz/models.h"
 #include "interchange/fbx_names.h"
 #include "interchange/prepare.h"
+#include "interchange/read.h"
 
 /* A process for Assimp takes as long as hundreds of runs of the code that comes before it. */
 enum { READ_ONE_IN = 16 };

@@ -123,10 +123,13 @@ class Fbx:
             channels.append(self.add(
                 "Deformer", "SubDeformer::" + name, "BlendShapeChannel",
                 record("DeformPercent", 0.0), record("FullWeights", [100.0]), parent=deformer))
-            self.add("Geometry", "Geometry::" + name, "Shape", record("Indexes", list(deltas)),
-                     record("Vertices", floats(deltas.values())),
-                     record("Normals", [0.0] * 3 * len(deltas)), parent=channels[-1])
+            self.shape(channels[-1], name, deltas)
         return channels
+
+    def shape(self, channel, name, deltas):
+        self.add("Geometry", "Geometry::" + name, "Shape", record("Indexes", list(deltas)),
+                 record("Vertices", floats(deltas.values())),
+                 record("Normals", [0.0] * 3 * len(deltas)), parent=channel)
 
     def animate(self, target, slot, keys):
         """`keys` has a row of values for each time."""

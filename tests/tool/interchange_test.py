@@ -173,6 +173,19 @@ class Fbxs(ArmTest):
         self.assert_points(self.pose(self.file(model), "--clip", "Take", "--time", 1),
                            [(0.5, 1.5, 0)] + QUAD[1:])
 
+    def test_keys_that_cannot_be_matched_with_their_shapes_get_a_warning(self):
+        for has_in_between in (True, False):
+            model = Fbx()
+            _, geometry = model.mesh("Quad", QUAD, [range(4)])
+            (smile,) = model.blend_shapes(geometry, Smile={0: (1, 0, 0)})
+            model.animate(smile, "DeformPercent", {0: [100]})
+            if has_in_between:
+                model.shape(smile, "Half", {0: (0, 1, 0)})
+            else:
+                (frown,) = model.blend_shapes(geometry, Frown={0: (0, 1, 0)})
+                model.animate(frown, "DeformPercent", {0: [50]})
+            self.assert_refused("in-between shapes, or several", self.file(model), "--strict")
+
     def test_bind_and_transfer_write_gltf_with_the_clip(self):
         path = self.file(fbx_arm())
         bound, dressed = self.bind(fbx_arm()), self.folder / "dressed.glb"

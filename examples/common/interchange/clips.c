@@ -85,6 +85,29 @@ static void add_node_keys(const importer *self, const struct aiNodeAnim *given, 
     add_channel(motion, as_channel(scales, moved, PATH_SCALE, 3));
 }
 
+/* Assimp numbers an FBX's keys by blend shape, within its deformer, but lists the targets of all
+ * deformers with their in-between shapes. Only those have a weight other than 1. */
+static bool has_unclear_targets(const importer *self, size_t moved,
+                                const struct aiMeshMorphAnim *given, uint32_t target_count) {
+    const struct aiNode *owner = self->origins[moved].given;
+    const struct aiMesh *first = self->given->mMeshes[owner->mMeshes[0]];
+    bool is_unclear = false;
+    for (unsigned t = 0; self->format == INTERCHANGE_FBX && t < first->mNumAnimMeshes; t++) {
+        is_unclear |= first->mAnimMeshes[t]->mWeight != 1;
+    }
+    unsigned *last_keys = NEW(self->memory, unsigned, target_count); /* Plus 1. */
+    for (unsigned k = 0; k < given->mNumKeys; k++) {
+        for (unsigned i = 0; i < given->mKeys[k].mNumValuesAndWeights; i++) {
+            const unsigned target = given->mKeys[k].mValues[i];
+            if (target >= target_count || last_keys[target] == k + 1) {
+                return true;
+            }
+            last_keys[target] = k + 1;
+        }
+    }
+    return is_unclear;
+}
+
 /* A key lists only the targets that have one at its time. */
 static bool add_weight_keys(importer *self, const struct aiMeshMorphAnim *given, key_list empty,
                             clip *motion) {
@@ -96,6 +119,14 @@ static bool add_weight_keys(importer *self, const struct aiMeshMorphAnim *given,
         return true;
     }
     const mesh *shown = &self->model->meshes[self->model->nodes[moved].mesh];
+    if (has_unclear_targets(self, moved, given, shown->target_count)) {
+        note_flaws(
+            &self->model->flaws, FLAW_CHANNEL, 1,
+            arena_format(self->memory,
+                         "'%s' has in-between shapes, or several deformers or layers for them",
+                         shown->name));
+        return true;
+    }
     key_list *lists = NEW(self->memory, key_list, shown->target_count);
     for (uint32_t t = 0; t < shown->target_count; t++) {
         lists[t] = empty;
@@ -103,9 +134,7 @@ static bool add_weight_keys(importer *self, const struct aiMeshMorphAnim *given,
     for (const struct aiMeshMorphKey *key = given->mKeys; key < given->mKeys + given->mNumKeys;
          key++) {
         for (unsigned i = 0; i < key->mNumValuesAndWeights; i++) {
-            if (key->mValues[i] < shown->target_count) {
-                add_key(&lists[key->mValues[i]], key->mTime, &(float){(float)key->mWeights[i]}, 1);
-            }
+            add_key(&lists[key->mValues[i]], key->mTime, &(float){(float)key->mWeights[i]}, 1);
         }
     }
     weight_track *tracks = NEW(self->memory, weight_track, shown->target_count);
