@@ -25,18 +25,31 @@ static const dfm_stream *source_of(const pass *work) {
                            : &runs[work->instance->rig->runs[work->run].source].result;
 }
 
-/* If the last node is plain, it may write whole blocks straight to the host. Cuts the range to
- * those, and returns where they go; NULL if there are none. */
-static float *direct_output(const pass *work, deform_range *range) {
-    const deform_instance *instance = work->instance;
-    if (work->to || !work->outputs || work->checkpoint_step == work->end ||
-        work->start == work->end ||
-        !dfm_is_plain(instance, instance->rig->runs[work->run].nodes[work->end - 1])) {
-        return NULL;
+static bool has_only_positions(const dfm_stream *stream) {
+    bool has_others = false;
+    for (size_t p = DFM_POSITIONS + 1; p < DFM_PLANE_COUNT; p++) {
+        has_others |= stream->planes[p] != NULL;
     }
-    const uint32_t part = dfm_part_of(&instance->prototype->model, range->first);
-    const deform_buffer buffer = work->outputs[part].positions;
-    const uint32_t left = instance->prototype->model.first_points[part + 1] - range->first;
+    return !has_others;
+}
+
+/* If the last node is plain, it may write its positions straight to where the pass ends. */
+static bool ends_directly(const pass *work) {
+    const deform_instance *instance = work->instance;
+    return (work->to ? has_only_positions(work->to) : work->outputs != NULL) &&
+           work->checkpoint_step != work->end && work->start != work->end &&
+           dfm_is_plain(instance, instance->rig->runs[work->run].nodes[work->end - 1]);
+}
+
+/* Cuts the range to the whole blocks that can be written so, and returns where they go; NULL if
+ * there are none. */
+static float *direct_output(const pass *work, deform_range *range) {
+    const dfm_model *model = &work->instance->prototype->model;
+    const uint32_t part = work->to ? 0 : dfm_part_of(model, range->first);
+    const deform_buffer buffer = work->to ? (deform_buffer){work->to->planes[DFM_POSITIONS], 0}
+                                          : work->outputs[part].positions;
+    const uint32_t first = work->to ? work->first : model->first_points[part];
+    const uint32_t left = work->to ? range->count : model->first_points[part + 1] - range->first;
     const uint32_t count =
         (left < range->count ? left : range->count) / DEFORM_CHUNK_PADDING * DEFORM_CHUNK_PADDING;
     if (count == 0 || !buffer.data || (uintptr_t)buffer.data % sizeof(float) ||
@@ -44,8 +57,7 @@ static float *direct_output(const pass *work, deform_range *range) {
         return NULL;
     }
     range->count = count;
-    return (float *)buffer.data +
-           3 * (size_t)(range->first - instance->prototype->model.first_points[part]);
+    return (float *)buffer.data + 3 * (size_t)(range->first - first);
 }
 
 static void pass_chunk(const pass *work, dfm_chunk *chunk, float *direct) {
@@ -84,11 +96,12 @@ static void pass_chunk(const pass *work, dfm_chunk *chunk, float *direct) {
 
 static void pass_range(const void *context, deform_range range) {
     const pass *work = context;
+    const bool is_direct = ends_directly(work);
     dfm_chunk chunk;
     while (range.count > 0) {
         deform_range piece = range;
-        float *direct = direct_output(work, &piece);
-        /* A lone node that writes to the host uses none of the chunk's arrays, so any size will do.
+        float *direct = is_direct ? direct_output(work, &piece) : NULL;
+        /* A lone node that writes directly uses none of the chunk's arrays, so any size will do.
          */
         chunk.count = piece.count < DFM_CHUNK || (direct && work->start + 1 == work->end)
                           ? piece.count

@@ -9,7 +9,7 @@
 #include <string.h>
 
 /* Points in a chunk: few enough that a chunk's whole stream is on the stack and in the first cache.
- * Only a lone node that writes to the host gets longer ones, and never in `derive`. */
+ * Only a lone node that writes directly gets longer ones, and never in `derive`. */
 enum { DFM_CHUNK = 128, DFM_POINTS_PER_TASK = 32 * DFM_CHUNK };
 
 /* A difference's step goes this many times into the model's size: between the rounding of floats
