@@ -18,6 +18,7 @@ target_sources(deform PRIVATE
     normals_evaluate.c
     normals_layout.c
     normals_tangents.c
+    normals_windows.c
     overall_scale.c
     patches.c
     patches_closest.c

@@ -101,7 +101,8 @@ static deform_status build(deform_normals_desc *desc, const dfm_kernels *kernels
     if (!keep_rest_normals(&draft, &normals->rest, &builder->kept) ||
         !dfm_find_walks(&draft.mesh, draft.group_of_vertex, &builder->scratch, &draft.walks) ||
         (has_tangents && !dfm_find_rest_tangents(desc, &draft, &builder->scratch)) ||
-        !dfm_lay_out_normals(&draft, builder, normals)) {
+        !dfm_lay_out_normals(&draft, builder, normals) ||
+        !dfm_lay_out_windows(draft.group_of_vertex, builder, normals)) {
         return DFM_NO_MEMORY(error);
     }
     normals->memory = builder->kept;

@@ -22,6 +22,7 @@ struct deform_normals {
     const dfm_mesh_kernels *kernels;
     dfm_rest_blocks rest; /* Without positions. */
     dfm_walk_blocks walks;
+    dfm_walk_windows windows;
     uint32_t pole_count;
     dfm_pole *poles; /* By rising vertex. */
 };
@@ -46,6 +47,8 @@ typedef struct dfm_normals_draft {
 bool dfm_find_rest_tangents(const deform_normals_desc *desc, dfm_normals_draft *draft,
                             dfm_pool *scratch);
 bool dfm_lay_out_normals(const dfm_normals_draft *draft, dfm_builder *builder,
+                         deform_normals *normals);
+bool dfm_lay_out_windows(const uint32_t *group_of_vertex, dfm_builder *builder,
                          deform_normals *normals);
 
 /* Writes a weight for each vertex of a walk, `step` floats apart. With them, the ways from the

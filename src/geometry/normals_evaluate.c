@@ -81,7 +81,7 @@ deform_status deform_normals_evaluate(const deform_normals *normals, const defor
     const uint32_t end_pole = count_poles_before(normals, range.first + range.count);
     const evaluation run = {
         .normals = normals,
-        .arguments = {&normals->walks, &normals->rest, own.positions, NULL},
+        .arguments = {&normals->walks, &normals->windows, &normals->rest, own.positions, NULL},
         .streams = {.output = {[DFM_NORMAL] = own.normals, [DFM_TANGENT] = own.tangents}},
         .poles = {first_pole, end_pole - first_pole}};
     run_vertices(&run, &run.arguments, range, &own.scheduler);

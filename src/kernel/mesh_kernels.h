@@ -14,9 +14,21 @@ typedef struct dfm_walk_blocks {
     float unit; /* Ways are multiplied by this, which keeps their products in a float's range. */
 } dfm_walk_blocks;
 
+enum { DFM_WALK_WINDOW = 256 };
+
+/* A shorter way to the same areas. A window of vertices has each of its walks once, and they go by
+ * length, so that a block's lanes end together. */
+typedef struct dfm_walk_windows {
+    /* Window w owns the blocks from offsets[w] up to the next: none, if they would gain nothing. */
+    uint32_t *offsets;
+    dfm_walk_blocks walks;
+    uint32_t *places; /* By vertex: its lane, counted from its window's first. */
+} dfm_walk_windows;
+
 /* A normal is the area vector of its lane's walk. */
 typedef struct dfm_normals_arguments {
     const dfm_walk_blocks *walks;
+    const dfm_walk_windows *windows;
     const dfm_rest_blocks *rest;
     deform_view positions;
     const float *area; /* If not NULL, 3 floats that stand in for the area of every walk. */
@@ -27,9 +39,12 @@ typedef struct dfm_smoothing_blocks {
     /* By slot: its vertex, and the one that it is measured from, which is the same for a whole
      * piece. That keeps a small piece precise wherever it is. */
     uint32_t *vertices, *anchors;
-    /* Block b owns the rows from neighbor_offsets[b] up to the next. In each lane is where a
-     * neighbour's floats start, or the slot's own. */
+    /* Block b owns the rows from neighbor_offsets[b] up to the next: at least one. In each lane is
+     * where a neighbour's floats start, or the slot's own. */
     uint32_t *neighbor_offsets, *neighbors;
+    /* The first blocks go in threes, whose slots in one lane neighbour each other. Their rows leave
+     * those out, and each block's first row counts for the next of the three as well. */
+    uint32_t trio_blocks;
     const float **shares;  /* By block, for each float: how far it goes toward each neighbour. */
     dfm_walk_blocks walks; /* Over slots. */
     uint32_t *guides;      /* By slot: the one that its frame points to. */

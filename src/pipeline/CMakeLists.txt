@@ -33,6 +33,7 @@ target_sources(deform PRIVATE
     modules/smoothing_doubles.c
     modules/smoothing_layout.c
     modules/smoothing_pieces.c
+    modules/smoothing_trios.c
     modules/springs.c
     modules/warp.c
     modules/wrap.c

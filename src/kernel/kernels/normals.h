@@ -91,7 +91,7 @@ DFM_INLINE wide3 find_tangent(wide3 normal, wide3 sum, const float *rest) {
 
 /* Two passes over a few blocks keep the long chains of the second clear of the first one's
  * mispredicted loops. */
-enum { WALK_BATCH = 16 };
+enum { WALK_BATCH = 16, WINDOW_BLOCKS = DFM_WALK_WINDOW / WIDE_LANES };
 
 DFM_INLINE void sum_batch(const dfm_normals_arguments *arguments, size_t stride, size_t first,
                           size_t count, bool has_tangents, walk_sums *sums) {
@@ -115,16 +115,53 @@ static void sum_any_batch(const dfm_normals_arguments *arguments, size_t first, 
     }
 }
 
+DFM_INLINE void sum_window_walks(const dfm_walk_windows *windows, deform_view positions,
+                                 size_t window, float areas[DFM_WALK_WINDOW][4]) {
+    const dfm_walk_blocks walks = windows->walks;
+    const size_t first = windows->offsets[window];
+    const size_t count = windows->offsets[window + 1] - first;
+    for (size_t b = 0; b < count; b++) {
+        const wide3 area = sum_walks(&walks, positions, first + b, false).area;
+        wide_store_xyzw((char *)areas[b * WIDE_LANES],
+                        (const wide[]){area.x, area.y, area.z, area.z});
+    }
+}
+
+/* Finds the areas of some blocks of one window, unless their own walks are quicker. */
+static bool sum_by_window(const dfm_normals_arguments *arguments, size_t first, size_t count,
+                          walk_sums *sums) {
+    const dfm_walk_windows *windows = arguments->windows;
+    const deform_view packed = {arguments->positions.data, 3 * sizeof(float)};
+    const size_t window = first / WINDOW_BLOCKS;
+    if (2 * count <= WINDOW_BLOCKS || windows->offsets[window] == windows->offsets[window + 1]) {
+        return false;
+    }
+    float areas[DFM_WALK_WINDOW][4];
+    if (arguments->positions.stride == packed.stride) {
+        sum_window_walks(windows, packed, window, areas);
+    } else {
+        sum_window_walks(windows, arguments->positions, window, areas);
+    }
+    for (size_t b = 0; b < count; b++) {
+        sums[b].area =
+            gather_points(areas, sizeof *areas, windows->places + (first + b) * WIDE_LANES);
+    }
+    return true;
+}
+
 static void normals_kernel(const void *given, const dfm_streams *streams, uint32_t first_block,
                            uint32_t block_count) {
     const dfm_normals_arguments *arguments = given;
     const float *area = arguments->area;
     attribute_stream normals = open_stream(arguments->rest, streams, DFM_NORMAL, first_block);
     attribute_stream tangents = open_stream(arguments->rest, streams, DFM_TANGENT, first_block);
-    walk_sums sums[WALK_BATCH];
-    for (size_t done = 0; done < block_count; done += WALK_BATCH) {
-        const size_t count = block_count - done < WALK_BATCH ? block_count - done : WALK_BATCH;
-        sum_any_batch(arguments, first_block + done, count, tangents.wanted, sums);
+    walk_sums sums[WINDOW_BLOCKS];
+    for (size_t done = 0, count = 0; done < block_count; done += count) {
+        const size_t in_window = WINDOW_BLOCKS - (first_block + done) % WINDOW_BLOCKS;
+        count = block_count - done < in_window ? block_count - done : in_window;
+        if (tangents.wanted || !sum_by_window(arguments, first_block + done, count, sums)) {
+            sum_any_batch(arguments, first_block + done, count, tangents.wanted, sums);
+        }
         for (size_t b = 0; area && b < count; b++) {
             sums[b].area = (wide3){wide_set(area[0]), wide_set(area[1]), wide_set(area[2])};
         }

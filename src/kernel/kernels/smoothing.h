@@ -36,35 +36,80 @@ static void fill_slots_kernel(const dfm_smoothing_arguments *arguments, deform_r
     }
 }
 
-/* All four floats of a slot are treated alike, so nothing is transposed. */
+/* A block of slots as it lies in memory. All four floats of a slot are treated alike, so a pass
+ * transposes nothing. */
+typedef struct wide_slots {
+    wide parts[4];
+} wide_slots;
+
+DFM_INLINE wide_slots read_slots(const float *from, size_t block) {
+    wide_slots slots;
+    DFM_UNROLL
+    for (size_t k = 0; k < 4; k++) {
+        slots.parts[k] = wide_load(from + block * SLOT_BLOCK_FLOATS + k * WIDE_LANES);
+    }
+    return slots;
+}
+
+DFM_INLINE wide_slots gather_neighbors(const dfm_smoothing_blocks *blocks, const float *from,
+                                       size_t row) {
+    wide_slots slots;
+    wide_gather_fours(from, blocks->neighbors + row * WIDE_LANES, slots.parts);
+    return slots;
+}
+
+DFM_INLINE wide_slots add_slots(wide_slots a, wide_slots b) {
+    DFM_UNROLL
+    for (size_t k = 0; k < 4; k++) {
+        a.parts[k] = wide_add(a.parts[k], b.parts[k]);
+    }
+    return a;
+}
+
+/* `sum` holds `summed` neighbours already, among them those of the block's first row. */
+DFM_INLINE void smooth_block(const dfm_smoothing_blocks *blocks, const float *from, float *to,
+                             size_t block, wide_slots sum, uint32_t summed) {
+    const uint32_t first = blocks->neighbor_offsets[block] + 1;
+    const uint32_t end = blocks->neighbor_offsets[block + 1];
+    for (size_t row = first; row < end; row++) {
+        sum = add_slots(sum, gather_neighbors(blocks, from, row));
+    }
+    const wide count = wide_set((float)(int32_t)(summed + end - first));
+    const wide_slots own = read_slots(from, block);
+    const wide_slots shares = read_slots(blocks->shares[block], 0);
+    DFM_UNROLL
+    for (size_t k = 0; k < 4; k++) {
+        const wide pull = wide_nmadd(count, own.parts[k], sum.parts[k]);
+        wide_store(to + block * SLOT_BLOCK_FLOATS + k * WIDE_LANES,
+                   wide_madd(pull, shares.parts[k], own.parts[k]));
+    }
+}
+
+/* Three blocks of trios belong to the range that has the first. */
 static void smooth_once_kernel(const dfm_smoothing_arguments *arguments, deform_range range) {
     const dfm_smoothing_blocks blocks = *arguments->blocks;
+    const uint32_t *rows = blocks.neighbor_offsets;
     const float *from = arguments->from;
     float *to = arguments->to;
-    for (size_t b = range.first; b < range.first + range.count; b++) {
-        const size_t end = blocks.neighbor_offsets[b + 1];
-        const wide row_count = wide_set((float)(uint32_t)(end - blocks.neighbor_offsets[b]));
-        wide own[4];
-        wide pulls[4];
+    const size_t end = range.first + range.count;
+    size_t b = range.first < blocks.trio_blocks ? (range.first + 2) / 3 * 3 : range.first;
+    for (; b < end && b < blocks.trio_blocks; b += 3) {
+        const wide_slots shared[3] = {gather_neighbors(&blocks, from, rows[b]),
+                                      gather_neighbors(&blocks, from, rows[b + 1]),
+                                      gather_neighbors(&blocks, from, rows[b + 2])};
+        wide_slots sides[3];
         DFM_UNROLL
-        for (size_t k = 0; k < 4; k++) {
-            own[k] = wide_load(from + b * SLOT_BLOCK_FLOATS + k * WIDE_LANES);
-            pulls[k] = wide_nmadd(row_count, own[k], wide_set(0));
+        for (size_t m = 0; m < 3; m++) {
+            sides[m] = add_slots(add_slots(shared[m], read_slots(from, b + (m + 1) % 3)),
+                                 add_slots(shared[(m + 2) % 3], read_slots(from, b + (m + 2) % 3)));
         }
-        for (size_t row = blocks.neighbor_offsets[b]; row < end; row++) {
-            wide others[4];
-            wide_gather_fours(from, blocks.neighbors + row * WIDE_LANES, others);
-            DFM_UNROLL
-            for (size_t k = 0; k < 4; k++) {
-                pulls[k] = wide_add(pulls[k], others[k]);
-            }
-        }
-        const float *shares = blocks.shares[b];
         DFM_UNROLL
-        for (size_t k = 0; k < 4; k++) {
-            wide_store(to + b * SLOT_BLOCK_FLOATS + k * WIDE_LANES,
-                       wide_madd(pulls[k], wide_load(shares + k * WIDE_LANES), own[k]));
+        for (size_t m = 0; m < 3; m++) {
+            smooth_block(&blocks, from, to, b + m, sides[m], 4);
         }
+    }
+    for (; b < end; b++) {
+        smooth_block(&blocks, from, to, b, gather_neighbors(&blocks, from, rows[b]), 1);
     }
 }
 

@@ -44,6 +44,17 @@ static inline uint32_t dfm_count_pulls(const deform_surface *surface, uint32_t p
 bool dfm_survey_smoothing(dfm_smoothing *self, const float *rest, const deform_scheduler *scheduler,
                           dfm_builder *builder);
 
+/* Three points that neighbour each other. Each shares one more neighbour with the next, so where
+ * points have six, a trio's pass gathers nine in place of eighteen. */
+typedef struct dfm_trio {
+    uint32_t points[3]; /* By rising number of neighbours. */
+    uint32_t shared[3];
+} dfm_trio;
+
+/* smoothing_trios.c: trios with no point in common, in the order of the point tree. NULL
+ * when memory runs out. */
+dfm_trio *dfm_find_trios(const deform_surface *surface, dfm_pool *pool, uint32_t *count);
+
 /* smoothing_layout.c: fills in the blocks, but for the values of their details. */
 bool dfm_lay_out_smoothing(dfm_smoothing *self, dfm_builder *builder);
 

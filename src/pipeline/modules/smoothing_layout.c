@@ -4,8 +4,8 @@
 #include "pipeline/modules/smoothing.h"
 #include "pipeline/points.h"
 
-/* Slots follow the point tree, which keeps neighbours in the cache. Within each window they go by
- * their number of neighbours, so that a block's lanes end together. */
+/* Trios, and then single points, follow the point tree, which keeps neighbours in the cache. Within
+ * each window they go by their number of neighbours, so that a block's lanes end together. */
 enum { SLOT_WINDOW = 512, MOST_SHARED_PULLS = 16 };
 
 typedef struct slot_order {
@@ -13,30 +13,108 @@ typedef struct slot_order {
     size_t slot_count;
     uint32_t *point_of_slot; /* The slots past the last point repeat it. */
     uint32_t *slot_of_point;
+    dfm_trio *trios;
+    uint32_t *trio_order;
 } slot_order;
 
 static bool has_fewer_pulls(const void *context, uint32_t a, uint32_t b) {
     return dfm_count_pulls(context, a) < dfm_count_pulls(context, b);
 }
 
-static void order_slots(const slot_order *order) {
+static bool trio_has_fewer_pulls(const void *context, uint32_t a, uint32_t b) {
+    const slot_order *order = context;
+    for (size_t m = 3; m-- > 0;) {
+        const uint32_t left = dfm_count_pulls(order->self->surface, order->trios[a].points[m]);
+        const uint32_t right = dfm_count_pulls(order->self->surface, order->trios[b].points[m]);
+        if (left != right) {
+            return left < right;
+        }
+    }
+    return false;
+}
+
+static void sort_windows(uint32_t *items, uint32_t count, dfm_precedes precedes,
+                         const void *context) {
+    uint32_t spare[SLOT_WINDOW];
+    for (uint32_t first = 0; first < count; first += SLOT_WINDOW) {
+        dfm_sort(items + first, spare, count - first < SLOT_WINDOW ? count - first : SLOT_WINDOW,
+                 precedes, context);
+    }
+}
+
+static const dfm_trio *trio_of_slot(const slot_order *order, uint32_t slot) {
+    const uint32_t lanes = order->self->lanes;
+    return &order->trios[order->trio_order[slot / (3 * lanes) * lanes + slot % lanes]];
+}
+
+static bool order_slots(slot_order *order, dfm_pool *scratch) {
     const deform_surface *surface = order->self->surface;
     const uint32_t count = surface->net.point_count;
-    uint32_t spare[SLOT_WINDOW];
+    const uint32_t lanes = order->self->lanes;
+    const uint32_t *tree_order = surface->point_tree.items;
+    uint32_t trio_count = 0;
+    order->trios = dfm_find_trios(surface, scratch, &trio_count);
+    order->trio_order = DFM_NEW(scratch, uint32_t, trio_count);
+    if (!order->trios || !order->trio_order) {
+        return false;
+    }
     for (uint32_t p = 0; p < count; p++) {
-        order->point_of_slot[surface->slot_of_point[p]] = p;
+        order->slot_of_point[p] = DFM_NONE;
     }
-    for (uint32_t first = 0; first < count; first += SLOT_WINDOW) {
-        dfm_sort(order->point_of_slot + first, spare,
-                 count - first < SLOT_WINDOW ? count - first : SLOT_WINDOW, has_fewer_pulls,
+    for (uint32_t t = 0; t < trio_count; t++) {
+        order->trio_order[t] = t;
+    }
+    sort_windows(order->trio_order, trio_count, trio_has_fewer_pulls, order);
+    /* The last few trios, which fill no block, are broken up. */
+    order->self->blocks.trio_blocks = trio_count / lanes * 3;
+    const uint32_t first_single = order->self->blocks.trio_blocks * lanes;
+    for (uint32_t slot = 0; slot < first_single; slot++) {
+        order->point_of_slot[slot] = trio_of_slot(order, slot)->points[slot / lanes % 3];
+        order->slot_of_point[order->point_of_slot[slot]] = slot;
+    }
+    for (uint32_t i = 0, slot = first_single; i < count; i++) {
+        if (order->slot_of_point[tree_order[i]] == DFM_NONE) {
+            order->point_of_slot[slot++] = tree_order[i];
+        }
+    }
+    sort_windows(order->point_of_slot + first_single, count - first_single, has_fewer_pulls,
                  surface);
-    }
-    for (uint32_t slot = 0; slot < count; slot++) {
+    for (uint32_t slot = first_single; slot < count; slot++) {
         order->slot_of_point[order->point_of_slot[slot]] = slot;
     }
     for (size_t slot = count; slot < order->slot_count; slot++) {
         order->point_of_slot[slot] = order->point_of_slot[count - 1];
     }
+    return true;
+}
+
+/* By point: the neighbours that its rows gather. */
+static bool list_gathered(const slot_order *order, dfm_pool *scratch, dfm_lists *gathered) {
+    const dfm_lists *neighbors = &order->self->surface->neighbors;
+    const uint32_t count = order->self->surface->net.point_count;
+    gathered->items = NULL;
+    if (dfm_lists_begin(gathered, count, scratch)) {
+        gathered->items = DFM_NEW(scratch, uint32_t, neighbors->offsets[count]);
+    }
+    for (uint32_t p = 0, end = 0; gathered->items && p < count; p++) {
+        const uint32_t block = order->slot_of_point[p] / order->self->lanes;
+        const dfm_trio *trio = block < order->self->blocks.trio_blocks
+                                   ? trio_of_slot(order, order->slot_of_point[p])
+                                   : NULL;
+        if (trio) {
+            gathered->items[end++] = trio->shared[block % 3];
+        }
+        for (uint32_t i = neighbors->offsets[p]; i < neighbors->offsets[p + 1]; i++) {
+            const uint32_t other = neighbors->items[i];
+            if (!trio ||
+                !(dfm_is_listed(trio->points, 3, other) || other == trio->shared[block % 3] ||
+                  other == trio->shared[(block + 2) % 3])) {
+                gathered->items[end++] = other;
+            }
+        }
+        gathered->offsets[p + 1] = end;
+    }
+    return gathered->items != NULL;
 }
 
 static uint32_t lane_length(const slot_order *order, const dfm_lists *lists, size_t slot) {
@@ -66,7 +144,7 @@ static bool fill_rows(const slot_order *order, const dfm_lists *lists, bool is_w
     *row_offsets = offsets;
     uint64_t total = 0;
     for (size_t block = 0; offsets && block < order->self->block_count; block++) {
-        uint32_t longest = is_walk ? 2 : 0;
+        uint32_t longest = is_walk ? 2 : 1;
         for (size_t slot = block * lanes; slot < (block + 1) * lanes; slot++) {
             const uint32_t length = lane_length(order, lists, slot);
             longest = length > longest ? length : longest;
@@ -172,14 +250,15 @@ static bool fill_slots(const slot_order *order, dfm_builder *builder) {
 
 bool dfm_lay_out_smoothing(dfm_smoothing *self, dfm_builder *builder) {
     const size_t slot_count = (size_t)self->block_count * self->lanes;
-    const slot_order order = {self, slot_count, DFM_NEW(&builder->scratch, uint32_t, slot_count),
-                              DFM_NEW(&builder->scratch, uint32_t, slot_count)};
-    if (!order.point_of_slot || !order.slot_of_point) {
-        return false;
-    }
-    order_slots(&order);
-    return fill_rows(&order, &self->surface->neighbors, false, &builder->kept,
-                     &self->blocks.neighbor_offsets, &self->blocks.neighbors) &&
+    slot_order order = {.self = self,
+                        .slot_count = slot_count,
+                        .point_of_slot = DFM_NEW(&builder->scratch, uint32_t, slot_count),
+                        .slot_of_point = DFM_NEW(&builder->scratch, uint32_t, slot_count)};
+    dfm_lists gathered;
+    return order.point_of_slot && order.slot_of_point && order_slots(&order, &builder->scratch) &&
+           list_gathered(&order, &builder->scratch, &gathered) &&
+           fill_rows(&order, &gathered, false, &builder->kept, &self->blocks.neighbor_offsets,
+                     &self->blocks.neighbors) &&
            fill_shares(&order, &builder->kept) && fill_walks(&order, builder) &&
            fill_slots(&order, builder);
 }
