@@ -58,7 +58,8 @@ static void read_frame_file(void *context, uint32_t index) {
                      FAIL(why, "%s: %s", file->path, why->message));
 }
 
-/* Parsing takes longer than fitting, so the threads share it. The first frame's scene is kept. */
+/* Parsing OBJ takes longer than fitting, so the threads share it. The first frame's scene is kept.
+ */
 static bool read_frames(const bake_request *request, uint32_t first, uint32_t count,
                         frame_file *files, footage *film, failure *why) {
     for (uint32_t i = 0; i < count; i++) {
@@ -66,7 +67,13 @@ static bool read_frames(const bake_request *request, uint32_t first, uint32_t co
                                 .path = frame_path(request->line->file, first + i, film->memory),
                                 .is_first = first + i == request->frames.first};
     }
-    parallel_for(read_frame_file, files, count, NULL);
+    if (has_extension(request->line->file, ".obj")) {
+        parallel_for(read_frame_file, files, count, NULL);
+    } else { /* Some readers fork, which threads must not. */
+        for (uint32_t i = 0; i < count; i++) {
+            read_frame_file(files, i);
+        }
+    }
     bool is_done = true;
     for (frame_file *file = files; file < files + count; file++) {
         is_done =
