@@ -132,8 +132,27 @@ DFM_NOINLINE static void skin_packed_scale_correct(const skin_run *run) {
     skin_pair(run, as_packed_pair(streams_of(run)), DEFORM_NORMALS_SCALE_CORRECT);
 }
 
+DFM_INLINE void skin_encoded_normals(const skin_run *run, deform_encoding encoding) {
+    vertex_streams io = as_packed_pair(streams_of(run));
+    io.normals.encoding = encoding;
+    io.normals.output.stride = dfm_element_size(3, encoding);
+    skin_pair(run, io, run->mode);
+}
+
+/* Only with eight lanes does choosing an encoding for each block take a share of the time. */
 DFM_NOINLINE static void skin_dense(const skin_run *run) {
-    skin_pair(run, as_dense_pair(streams_of(run)), run->mode);
+    const vertex_streams io = streams_of(run);
+    if (WIDE_LANES != 8 || io.positions.encoding != DEFORM_ENCODING_FLOAT) {
+        skin_pair(run, as_dense_pair(io), run->mode);
+    } else if (io.normals.encoding == DEFORM_ENCODING_HALF) {
+        skin_encoded_normals(run, DEFORM_ENCODING_HALF);
+    } else if (io.normals.encoding == DEFORM_ENCODING_SNORM16) {
+        skin_encoded_normals(run, DEFORM_ENCODING_SNORM16);
+    } else if (io.normals.encoding == DEFORM_ENCODING_SNORM8) {
+        skin_encoded_normals(run, DEFORM_ENCODING_SNORM8);
+    } else {
+        skin_encoded_normals(run, DEFORM_ENCODING_SNORM_10_10_10_2);
+    }
 }
 
 DFM_INLINE vertex_streams rest_to_pairs(const skin_run *run) {
