@@ -34,21 +34,23 @@ typedef struct dfm_normals_arguments {
     const float *area; /* If not NULL, 3 floats that stand in for the area of every walk. */
 } dfm_normals_arguments;
 
-/* Smoothing keeps each point in a *slot* of 4 floats, of which the last is unused. */
+/* Smoothing keeps each point in a *slot* of 4 floats, of which the last is unused. A block's
+ * vertices, anchors and details are in the order of wide_store_quads. */
 typedef struct dfm_smoothing_blocks {
     /* By slot: its vertex, and the one that it is measured from, which is the same for a whole
      * piece. That keeps a small piece precise wherever it is. */
     uint32_t *vertices, *anchors;
+    uint32_t *common_anchors; /* By block; DFM_NONE if it has several pieces. */
     /* Block b owns the rows from neighbor_offsets[b] up to the next: at least one. In each lane is
      * where a neighbour's floats start, or the slot's own. */
     uint32_t *neighbor_offsets, *neighbors;
     /* The first blocks go in threes, whose slots in one lane neighbour each other. Their rows leave
      * those out, and each block's first row counts for the next of the three as well. */
     uint32_t trio_blocks;
-    const float **shares;  /* By block, for each float: how far it goes toward each neighbour. */
-    dfm_walk_blocks walks; /* Over slots. */
-    uint32_t *guides;      /* By slot: the one that its frame points to. */
-    float *details;        /* In blocks: x, y and z in the frame, then 0 if it stays, or else 1. */
+    const float **shares; /* By block, for each float: how far it goes toward each neighbour. */
+    /* Over where slots' floats start. Each begins at the slot that its frame points to. */
+    dfm_walk_blocks walks;
+    float *details; /* In blocks: x, y and z in the frame, then 0 if it stays, or else 1. */
     uint32_t *slot_of_vertex;
 } dfm_smoothing_blocks;
 

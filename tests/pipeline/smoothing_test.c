@@ -16,6 +16,11 @@ static const float *fed(rigged actor, const float *input) {
     return evaluated(actor);
 }
 
+/* A torus of many sides has uneven diagonals, and so from 4 to 8 neighbours to a point. */
+static bool is_flipped(size_t quad, size_t sides) {
+    return sides >= 20 && quad * quad % 7 < 2;
+}
+
 /* A bumpy ring of triangles. Point (ring, side) is vertex ring * sides + side. */
 static mesh_maker bumpy_torus(uint32_t sides, double thickness) {
     random_source source = {sides};
@@ -30,8 +35,9 @@ static mesh_maker bumpy_torus(uint32_t sides, double thickness) {
         const uint32_t beside = ring * sides + (v + 1) % sides;
         const uint32_t ahead = (v + sides) % (RINGS * sides);
         const uint32_t across = (beside + sides) % (RINGS * sides);
-        add_face(&maker, (uint32_t[]){v, ahead, across}, 3);
-        add_face(&maker, (uint32_t[]){v, across, beside}, 3);
+        const bool flips = is_flipped(v, sides);
+        add_face(&maker, (uint32_t[]){v, ahead, flips ? beside : across}, 3);
+        add_face(&maker, (uint32_t[]){flips ? ahead : v, across, beside}, 3);
     }
     return maker;
 }
@@ -75,11 +81,24 @@ static triple triple_at(const float *points, size_t v) {
     return (triple){{points[3 * v], points[3 * v + 1], points[3 * v + 2]}};
 }
 
-/* The six neighbours of a vertex of the torus, in turn. */
-static size_t neighbor(size_t v, size_t k, size_t sides) {
-    static const size_t steps[6][2] = {{2, 1}, {2, 2}, {1, 2}, {0, 1}, {0, 0}, {1, 0}};
-    return (v / sides + RINGS - 1 + steps[k % 6][0]) % RINGS * sides +
-           (v + sides - 1 + steps[k % 6][1]) % sides;
+/* The neighbours of a vertex of the torus, in turn. Returns how many. */
+static size_t find_fan(size_t v, size_t sides, size_t fan[8]) {
+    static const size_t steps[8][2] = {{2, 1}, {2, 2}, {1, 2}, {0, 2},
+                                       {0, 1}, {0, 0}, {1, 0}, {2, 0}};
+    size_t round[8];
+    for (size_t k = 0; k < 8; k++) {
+        round[k] = (v / sides + RINGS - 1 + steps[k][0]) % RINGS * sides +
+                   (v + sides - 1 + steps[k][1]) % sides;
+    }
+    const bool has_diagonal[4] = {!is_flipped(v, sides), is_flipped(round[4], sides),
+                                  !is_flipped(round[5], sides), is_flipped(round[6], sides)};
+    size_t count = 0;
+    for (size_t k = 0; k < 8; k++) {
+        if (k % 2 == 0 || has_diagonal[k / 2]) {
+            fan[count++] = round[k];
+        }
+    }
+    return count;
 }
 
 static const triple *smooth_by_hand(const float *points, size_t sides, int iterations) {
@@ -90,8 +109,10 @@ static const triple *smooth_by_hand(const float *points, size_t sides, int itera
     for (int i = 0; i < iterations; i++) {
         triple *next = ARRAY(triple, RINGS * sides);
         for (size_t v = 0; v < RINGS * sides; v++) {
-            for (size_t k = 0; k < 6; k++) {
-                next[v] = plus(next[v], 1.0 / 12, plus(now[v], 1, now[neighbor(v, k, sides)]));
+            size_t fan[8] = {0};
+            const size_t count = find_fan(v, sides, fan);
+            for (size_t k = 0; k < count; k++) {
+                next[v] = plus(next[v], 0.5 / (double)count, plus(now[v], 1, now[fan[k]]));
             }
         }
         now = next;
@@ -103,12 +124,14 @@ static const triple *smooth_by_hand(const float *points, size_t sides, int itera
 static double frame_by_hand(const triple *smooth, size_t v, size_t k, size_t sides,
                             triple axes[3]) {
     triple area = {{0}};
-    for (size_t i = 0; i < 6; i++) {
+    size_t fan[8] = {0};
+    const size_t count = find_fan(v, sides, fan);
+    for (size_t i = 0; i < count; i++) {
         area = plus(area, 1,
-                    cross(plus(smooth[neighbor(v, i, sides)], -1, smooth[v]),
-                          plus(smooth[neighbor(v, i + 1, sides)], -1, smooth[v])));
+                    cross(plus(smooth[fan[i]], -1, smooth[v]),
+                          plus(smooth[fan[(i + 1) % count]], -1, smooth[v])));
     }
-    const triple way = plus(smooth[neighbor(v, k, sides)], -1, smooth[v]);
+    const triple way = plus(smooth[fan[k % count]], -1, smooth[v]);
     axes[2] = unit(area);
     axes[1] = unit(cross(axes[2], way));
     axes[0] = cross(axes[1], axes[2]);
@@ -124,7 +147,7 @@ static const float *delta_mush_by_hand(const float *rest, const float *posed, si
         triple from[3];
         triple to[3];
         size_t guide = 0;
-        for (size_t k = 1; k < 6; k++) {
+        for (size_t k = 1; k < 8; k++) {
             const double longest = frame_by_hand(before, v, guide, sides, from);
             guide = frame_by_hand(before, v, k, sides, from) > longest ? k : guide;
         }
@@ -143,7 +166,7 @@ static const float *delta_mush_by_hand(const float *rest, const float *posed, si
 
 /* A tube of three sides shrinks to a thread, whose frames floats cannot tell. */
 TEST(every_backend_matches_doubles_even_where_a_tube_shrinks_to_a_thread) {
-    const uint32_t cases[][2] = {{12, 1}, {12, 10}, {3, 10}, {3, 17}};
+    const uint32_t cases[][2] = {{12, 1}, {12, 10}, {20, 4}, {3, 10}, {3, 17}};
     for (size_t c = 0; c < COUNT_OF(cases); c++) {
         const mesh_maker torus = bumpy_torus(cases[c][0], cases[c][0] == 3 ? 0.05 : 0.3);
         const float *posed = folded(&torus);
@@ -153,6 +176,20 @@ TEST(every_backend_matches_doubles_even_where_a_tube_shrinks_to_a_thread) {
             assert_same_points(fed(smoothed(&torus, cases[c][1], backend), posed), expected,
                                torus.vertex_count, 2e-5);
         }
+    }
+}
+
+TEST(tasks_give_the_bits_of_one_pass) {
+    const mesh_maker torus = bumpy_torus(400, 0.3);
+    for (EACH_BACKEND(backend)) {
+        const float *whole = fed(smoothed(&torus, 2, backend), folded(&torus));
+        const rigged actor = smoothed(&torus, 2, backend);
+        uint32_t task_count = 0;
+        assert_ok(deform_character_set_originals(actor.character, 0,
+                                                 (deform_view){folded(&torus), 0}, &last_error));
+        const deform_character_job job = {.scheduler = backward_scheduler(&task_count)};
+        assert_memory_equal(stepped(actor, job), whole, 12 * (size_t)torus.vertex_count);
+        assert_true(task_count > 1);
     }
 }
 
@@ -258,6 +295,7 @@ TEST(a_model_that_is_flattened_or_shrunk_to_a_point_stays_finite) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_backend_matches_doubles_even_where_a_tube_shrinks_to_a_thread),
+        cmocka_unit_test(tasks_give_the_bits_of_one_pass),
         cmocka_unit_test(seams_stay_closed_and_change_nothing),
         cmocka_unit_test(a_scaled_or_mirrored_model_passes_unchanged),
         cmocka_unit_test(a_posed_model_scales_and_mirrors_with_its_smoothing),

@@ -13,6 +13,27 @@ DFM_INLINE wide3 gather_points(const void *from, size_t stride, const uint32_t *
     return (wide3){xyz[0], xyz[1], xyz[2]};
 }
 
+/* From four vectors of slots, as they lie in memory. Lanes are in wide_store_quads's order. */
+DFM_INLINE wide3 slots_in_lanes(wide parts[4]) {
+    if (WIDE_LANES == 4) {
+        wide_transpose(parts);
+        return (wide3){parts[0], parts[1], parts[2]};
+    }
+    float turned[4 * WIDE_LANES];
+    wide_store_quads((char *)turned, parts);
+    return wide3_load(turned);
+}
+
+/* A slot's spare float makes it quicker to gather. Its index counts floats. */
+DFM_INLINE wide3 gather_step(deform_view from, bool has_slots, const uint32_t *indices) {
+    if (!has_slots) {
+        return gather_points(from.data, from.stride, indices);
+    }
+    wide parts[4];
+    wide_gather_fours(from.data, indices, parts);
+    return slots_in_lanes(parts);
+}
+
 /* sum + a × b. It is not fused, so a face with two corners in one place adds exactly nothing. */
 DFM_INLINE wide3 add_cross(wide3 sum, wide3 a, wide3 b) {
     return (wide3){wide_add(sum.x, wide_sub(wide_mul(a.y, b.z), wide_mul(a.z, b.y))),
@@ -26,7 +47,7 @@ typedef struct walk_sums {
 
 /* Each step adds a quadrilateral from the first vertex: the cross product of its diagonals. */
 DFM_INLINE walk_sums sum_walks(const dfm_walk_blocks *walks, deform_view positions, size_t block,
-                               bool has_tangents) {
+                               bool has_slots, bool has_tangents) {
     const size_t first = (size_t)walks->offsets[block] * WIDE_LANES;
     const size_t end = (size_t)walks->offsets[block + 1] * WIDE_LANES;
     DFM_ASSERT(end > first && (end - first) % ((size_t)2 * WIDE_LANES) == 0);
@@ -34,16 +55,15 @@ DFM_INLINE walk_sums sum_walks(const dfm_walk_blocks *walks, deform_view positio
     const float *weights = walks->tangent_weights;
     const wide unit = wide_set(walks->unit);
     const wide3 zero = {wide_set(0), wide_set(0), wide_set(0)};
-    const wide3 anchor = gather_points(positions.data, positions.stride, vertices + first);
-    wide3 behind = wide3_sub(
-        gather_points(positions.data, positions.stride, vertices + first + WIDE_LANES), anchor);
+    const wide3 anchor = gather_step(positions, has_slots, vertices + first);
+    wide3 behind =
+        wide3_sub(gather_step(positions, has_slots, vertices + first + WIDE_LANES), anchor);
     walk_sums sums = {
         zero, has_tangents ? wide3_scale(behind, wide_load(weights + first + WIDE_LANES)) : zero};
     for (size_t i = first + (size_t)2 * WIDE_LANES; i < end; i += (size_t)2 * WIDE_LANES) {
-        const wide3 across =
-            wide3_sub(gather_points(positions.data, positions.stride, vertices + i), anchor);
-        const wide3 ahead = wide3_sub(
-            gather_points(positions.data, positions.stride, vertices + i + WIDE_LANES), anchor);
+        const wide3 across = wide3_sub(gather_step(positions, has_slots, vertices + i), anchor);
+        const wide3 ahead =
+            wide3_sub(gather_step(positions, has_slots, vertices + i + WIDE_LANES), anchor);
         sums.area = add_cross(sums.area, wide3_scale(across, unit), wide3_sub(ahead, behind));
         if (has_tangents) {
             sums.tangent = wide3_madd(ahead, wide_load(weights + i + WIDE_LANES),
@@ -98,7 +118,7 @@ DFM_INLINE void sum_batch(const dfm_normals_arguments *arguments, size_t stride,
     const dfm_walk_blocks walks = *arguments->walks;
     const deform_view positions = {arguments->positions.data, stride};
     for (size_t b = 0; b < count; b++) {
-        sums[b] = sum_walks(&walks, positions, first + b, has_tangents);
+        sums[b] = sum_walks(&walks, positions, first + b, false, has_tangents);
     }
 }
 
@@ -121,7 +141,7 @@ DFM_INLINE void sum_window_walks(const dfm_walk_windows *windows, deform_view po
     const size_t first = windows->offsets[window];
     const size_t count = windows->offsets[window + 1] - first;
     for (size_t b = 0; b < count; b++) {
-        const wide3 area = sum_walks(&walks, positions, first + b, false).area;
+        const wide3 area = sum_walks(&walks, positions, first + b, false, false).area;
         wide_store_xyzw((char *)areas[b * WIDE_LANES],
                         (const wide[]){area.x, area.y, area.z, area.z});
     }

@@ -13,25 +13,38 @@ DFM_INLINE wide_affine spread_axes(const float axes[9]) {
                          {wide_set(0), wide_set(0), wide_set(0)}};
 }
 
+/* These two have their lanes in the order of wide_store_quads, as have the details. */
 DFM_INLINE wide3 load_slots(const float *slots, size_t block) {
-    wide xyzw[4];
-    wide_load_xyzw((const char *)(slots + block * SLOT_BLOCK_FLOATS), xyzw);
-    return (wide3){xyzw[0], xyzw[1], xyzw[2]};
+    wide parts[4];
+    DFM_UNROLL
+    for (size_t k = 0; k < 4; k++) {
+        parts[k] = wide_load(slots + block * SLOT_BLOCK_FLOATS + k * WIDE_LANES);
+    }
+    return slots_in_lanes(parts);
 }
 
 DFM_INLINE void store_slots(float *slots, size_t block, wide3 value) {
     const wide xyzw[4] = {value.x, value.y, value.z, wide_set(0)};
-    wide_store_xyzw((char *)(slots + block * SLOT_BLOCK_FLOATS), xyzw);
+    wide_store_quads((char *)(slots + block * SLOT_BLOCK_FLOATS), xyzw);
+}
+
+DFM_INLINE wide3 read_anchors(const dfm_smoothing_arguments *arguments, size_t block) {
+    const uint32_t *anchors = arguments->blocks->anchors + block * WIDE_LANES;
+    const uint32_t common = arguments->blocks->common_anchors[block];
+    if (common == DFM_NONE) {
+        return gather_points(arguments->from, 3 * sizeof(float), anchors);
+    }
+    const float *at = arguments->from + 3 * (size_t)common;
+    return (wide3){wide_set(at[0]), wide_set(at[1]), wide_set(at[2])};
 }
 
 static void fill_slots_kernel(const dfm_smoothing_arguments *arguments, deform_range range) {
-    const dfm_smoothing_blocks *blocks = arguments->blocks;
+    const uint32_t *vertices = arguments->blocks->vertices;
     const wide_affine inward = spread_axes(arguments->inward);
-    const size_t stride = 3 * sizeof(float);
     for (size_t b = range.first; b < range.first + range.count; b++) {
         const wide3 way =
-            wide3_sub(gather_points(arguments->from, stride, blocks->vertices + b * WIDE_LANES),
-                      gather_points(arguments->from, stride, blocks->anchors + b * WIDE_LANES));
+            wide3_sub(gather_points(arguments->from, 3 * sizeof(float), vertices + b * WIDE_LANES),
+                      read_anchors(arguments, b));
         store_slots(arguments->to, b, transform_direction(&inward, way));
     }
 }
@@ -119,11 +132,12 @@ typedef struct rough_frames {
 } rough_frames;
 
 DFM_INLINE rough_frames read_rough_frames(const dfm_smoothing_arguments *arguments, size_t block) {
-    const dfm_smoothing_blocks *blocks = arguments->blocks;
+    const dfm_walk_blocks *walks = &arguments->blocks->walks;
     const deform_view smooth = {arguments->from, SLOT_BYTES};
-    return (rough_frames){
-        load_slots(arguments->from, block), sum_walks(&blocks->walks, smooth, block, false).area,
-        gather_points(arguments->from, SLOT_BYTES, blocks->guides + block * WIDE_LANES)};
+    const uint32_t *guides = walks->vertices + (size_t)walks->offsets[block] * WIDE_LANES;
+    const wide3 guide = gather_step(smooth, true, guides);
+    return (rough_frames){load_slots(arguments->from, block),
+                          sum_walks(walks, smooth, block, true, false).area, guide};
 }
 
 /* Flat where the smoothed surface has no area. The origin is measured from the slot's start. */

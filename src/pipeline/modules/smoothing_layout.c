@@ -132,7 +132,7 @@ static void fill_lane(const slot_order *order, const dfm_lists *lists, bool is_w
     DFM_ASSERT(length <= row_count);
     for (size_t row = 0; row < row_count; row++) {
         const uint32_t other = row < length ? order->slot_of_point[items[row]] : padding;
-        lane[row * order->self->lanes] = is_walk ? other : 4 * other;
+        lane[row * order->self->lanes] = 4 * other;
     }
 }
 
@@ -163,6 +163,24 @@ static bool fill_rows(const slot_order *order, const dfm_lists *lists, bool is_w
     return *rows != NULL;
 }
 
+/* A closed walk may start anywhere, and one from the guide saves gathering that as well. */
+static bool start_at_guides(const dfm_smoothing *self, dfm_lists *walks, dfm_pool *scratch) {
+    uint32_t *items = DFM_NEW(scratch, uint32_t, walks->offsets[walks->count]);
+    for (uint32_t p = 0; items && p < walks->count; p++) {
+        const uint32_t *walk = walks->items + walks->offsets[p];
+        const uint32_t length = walks->offsets[p + 1] - walks->offsets[p];
+        uint32_t start = 0;
+        while (start < length && walk[start] != self->guides[p]) {
+            start++;
+        }
+        for (uint32_t i = 0; i < length; i++) {
+            items[walks->offsets[p] + i] = walk[(start + i) % length];
+        }
+    }
+    walks->items = items;
+    return items != NULL;
+}
+
 static bool fill_walks(const slot_order *order, dfm_builder *builder) {
     const dfm_net *net = &order->self->surface->net;
     const size_t corner_count = 3 * (size_t)net->triangle_count;
@@ -187,6 +205,7 @@ static bool fill_walks(const slot_order *order, dfm_builder *builder) {
     dfm_walk_blocks *blocks = &order->self->blocks.walks;
     blocks->unit = 1;
     return dfm_find_walks(&triangles, groups, &builder->scratch, &walks) &&
+           start_at_guides(order->self, &walks, &builder->scratch) &&
            fill_rows(order, &walks, true, &builder->kept, &blocks->offsets, &blocks->vertices);
 }
 
@@ -217,6 +236,13 @@ static bool fill_shares(const slot_order *order, dfm_pool *pool) {
     return shares && next;
 }
 
+/* Its block's start, plus the lane that wide_store_quads writes to it. */
+static uint32_t place_of_slot(uint32_t slot, uint32_t lanes) {
+    const uint32_t quads = dfm_block_count(lanes, 4);
+    const uint32_t element = slot % lanes;
+    return slot - element + element % quads * 4 + element / quads;
+}
+
 static bool fill_slots(const slot_order *order, dfm_builder *builder) {
     const dfm_smoothing *self = order->self;
     const deform_surface *surface = self->surface;
@@ -224,10 +250,10 @@ static bool fill_slots(const slot_order *order, dfm_builder *builder) {
     uint32_t *anchor_of_piece = DFM_NEW(&builder->scratch, uint32_t, surface->piece_count);
     blocks->vertices = DFM_NEW(&builder->kept, uint32_t, order->slot_count);
     blocks->anchors = DFM_NEW(&builder->kept, uint32_t, order->slot_count);
-    blocks->guides = DFM_NEW(&builder->kept, uint32_t, order->slot_count);
+    blocks->common_anchors = DFM_NEW(&builder->kept, uint32_t, self->block_count);
     blocks->details = DFM_NEW(&builder->kept, float, 4 * order->slot_count);
     blocks->slot_of_vertex = DFM_NEW(&builder->kept, uint32_t, dfm_padded(surface->vertex_count));
-    if (!anchor_of_piece || !blocks->vertices || !blocks->anchors || !blocks->guides ||
+    if (!anchor_of_piece || !blocks->vertices || !blocks->anchors || !blocks->common_anchors ||
         !blocks->details || !blocks->slot_of_vertex) {
         return false;
     }
@@ -236,11 +262,14 @@ static bool fill_slots(const slot_order *order, dfm_builder *builder) {
     }
     for (uint32_t slot = 0; slot < order->slot_count; slot++) {
         const uint32_t p = order->point_of_slot[slot];
-        const bool moves = self->guides[p] != DFM_NONE;
-        blocks->vertices[slot] = dfm_first_copy(surface, p);
-        blocks->anchors[slot] = anchor_of_piece[surface->piece_of_point[p]];
-        blocks->guides[slot] = moves ? order->slot_of_point[self->guides[p]] : slot;
-        blocks->details[dfm_lane_index(slot, 3, 4, self->lanes)] = moves ? 1.0f : 0.0f;
+        const uint32_t place = place_of_slot(slot, self->lanes);
+        const uint32_t anchor = anchor_of_piece[surface->piece_of_point[p]];
+        uint32_t *common = &blocks->common_anchors[slot / self->lanes];
+        *common = slot % self->lanes == 0 || *common == anchor ? anchor : DFM_NONE;
+        blocks->vertices[place] = dfm_first_copy(surface, p);
+        blocks->anchors[place] = anchor;
+        blocks->details[dfm_lane_index(place, 3, 4, self->lanes)] =
+            self->guides[p] != DFM_NONE ? 1.0f : 0.0f;
     }
     for (uint32_t v = 0; v < surface->vertex_count; v++) {
         blocks->slot_of_vertex[v] = order->slot_of_point[surface->point_of_vertex[v]];
