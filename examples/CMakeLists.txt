@@ -85,6 +85,7 @@ add_library(deform_common STATIC
     common/rig/falloffs.c
     common/rig/fields.c
     common/rig/jiggle.c
+    common/rig/misses.c
     common/rig/modules.c
     common/rig/mos.c
     common/rig/mos_pose.c

@@ -1,7 +1,13 @@
 #include "commands.h"
 #include "cooked_info.h"
+#include "scene/choices.h"
 
 #include <stdio.h>
+
+static const option info_options[] = {
+    {"--joints", NULL, "also list each joint's name and its place in the bind pose", false},
+    {0},
+};
 
 static void print_totals(const character *actor) {
     size_t faces = 0;
@@ -72,6 +78,19 @@ static void print_lists(const scene *model) {
     }
 }
 
+static void print_joints(const character *actor) {
+    for (uint32_t s = 0; s < actor->skeletons.count; s++) {
+        const shared_skeleton *skeleton = &actor->skeletons.skeletons[s];
+        printf("skeleton %-5u %u joints: X, Y and Z in the bind pose\n", s, skeleton->joint_count);
+        for (size_t j = 0; j < skeleton->joint_count; j++) {
+            const float *place = skeleton->world + 16 * j + 12;
+            joint_label room;
+            printf("  %10.4g %10.4g %10.4g  %s\n", (double)place[0], (double)place[1],
+                   (double)place[2], joint_name(actor->model, skeleton->nodes[j], &room));
+        }
+    }
+}
+
 static bool describe(const arguments *line, scene *model, failure *why) {
     character_options options = {0};
     character actor = {0};
@@ -82,6 +101,9 @@ static bool describe(const arguments *line, scene *model, failure *why) {
         printf("file           %s (%s)\n", line->file, model->format);
         print_totals(&actor);
         print_lists(model);
+        if (option_text(line, "--joints")) {
+            print_joints(&actor);
+        }
         printf("backends      ");
         for (deform_backend b = DEFORM_BACKEND_SCALAR; deform_backend_name(b); b++) {
             if (deform_backend_available(b)) {
@@ -103,8 +125,8 @@ static bool run(const arguments *line, failure *why) {
 
 const command info_command = {
     "info",
-    "FILE",
+    "FILE [--joints]",
     "Checks a model and lists its meshes, skins and clips, or a .deform file's records.",
-    (const option *const[]){backend_options, input_options, NULL},
+    (const option *const[]){info_options, backend_options, input_options, NULL},
     run,
     READS_ONE_FILE};

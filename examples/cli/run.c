@@ -2,7 +2,7 @@
 #include "clothes/dressing.h"
 #include "commands.h"
 #include "posed_output.h"
-#include "rig/player.h"
+#include "rig/misses.h"
 #include "run_warp.h"
 #include "sequence.h"
 
@@ -108,6 +108,9 @@ static bool perform(const arguments *line, rig_description rig, scene *model, fa
         (work.frames.given ? (!work.output.is_picture || play(&work, NULL, &bounds, why)) &&
                                  play(&work, path, NULL, why)
                            : go_to(&work, work.when.time, why) && write_result(&work, path, why));
+    if (written) {
+        warn_of_misses(&work.player);
+    }
     player_release(&work.player);
     return written;
 }

@@ -143,7 +143,7 @@ class Cook(CookTest):
             ("--cage needs --method wrap", self.model, "--method", "dqs", "--cage", self.model),
             ("--links needs --method links", self.model, "--links", 2),
             ("--links does not apply", self.model, "--links", 2, "--cage", self.model),
-            ("no vertices", self.write("empty.glb", empty.glb())),
+            ("shows no mesh", self.write("empty.glb", empty.glb())),
         ):
             self.assert_refused(cause, *arguments, command="cook", output="out.deform")
         self.assert_refused("must end in .deform", self.model, command="cook")

@@ -169,6 +169,28 @@ class Channels(RigTest):
                            ("'channel' is 'pink'", {**LIFT, "mask": {"channel": "pink"}}))
 
 
+class Guidance(RigTest):
+    def test_info_lists_the_joints_in_the_space_of_regions(self):
+        arm = whole()
+        arm.nodes[0]["translation"] = [5, 0, 0]
+        lines = self.succeed("info", self.file(arm), "--joints").stdout.splitlines()
+        (place,) = [line.split()[:3] for line in lines if line.endswith("  lower")]
+        self.assertEqual([float(x) for x in place], [0, 1, 0])
+
+    def test_only_a_region_that_misses_gets_a_warning(self):
+        for region, words in (
+            ({"center": [0, 3, 1], "radius": 1, "feather": 0.2}, "nearest is at [0, 2, 0.22]"),
+            ({"center": [0, 3, 1], "radius": 1, "feather": 0.3}, None),
+            ({"min": [-1, -2, 1], "max": [1, -1, 2]}, "nearest is at [0, 0, 0.22]"),
+            ({"min": [-1, -1, -1], "max": [1, 0.1, 1]}, None),
+            ({"part": "Leg"}, "no mesh node is named 'Leg'"),
+            ({"part": "Arm"}, None),
+        ):
+            rig = self.rig({**LIFT, "weights": region})
+            said = self.succeed("run", rig, self.file(whole()), "-o", self.out).stderr
+            self.assertTrue(words in said if words else not said, (region, said))
+
+
 class Drivers(RigTest):
     def test_a_deformer_drives_a_cage(self):
         model = self.write("strip.obj", STRIP)
@@ -185,6 +207,18 @@ class Drivers(RigTest):
 
 @unittest.skipUnless(os.environ.get("DEFORM_WITH_WARP", "1") == "1", "built without the warp")
 class Warp(RigTest):
+    def test_the_rigidity_is_keyed(self):
+        model = self.write("quad.obj", quad_obj())
+        self.write("map.png", disc_png())
+        warp = {"module": "warp", "rigidity": "map.png", "levels": "grid", "grid": 65,
+                "strength": growing(0, 1)}
+        rig = self.rig({"module": "cluster", "scale": [1.5, 1, 1]}, warp)
+        self.succeed("run", rig, model, "--frames", "0:2", "--fps", 1, "-o", self.folder / "#.txt")
+        removed = [strain_removed(read_points(self.folder / f"{n}.txt"), 1.5) for n in range(3)]
+        self.assert_points([removed], [(0, 0.5, 1)], 0.2)
+        self.assert_faults(model, ("needs the 'levels' grid", {**warp, "levels": "both"}),
+                           ("from 0 to 1", {**warp, "strength": 2}))
+
     def test_a_disc_stays_rigid_under_an_earlier_node(self):
         model = self.write("quad.obj", quad_obj())
         rigidity = self.write("map.png", disc_png())

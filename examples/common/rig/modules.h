@@ -38,7 +38,8 @@ void read_mos_settings(node_reader *self, deform_skinning_settings *settings);
 /* warp.c */
 deform_module read_warp(node_reader *self);
 
-#define RIG_WARP_KEYS "rigidity levels faces threshold grid turn damping tolerance iterations"
+#define RIG_WARP_KEYS                                                                              \
+    "rigidity strength levels faces threshold grid turn damping tolerance iterations"
 
 /* modules.c: the member "driver", which is a skinning method's name or a module's object. */
 deform_module read_driver(node_reader *self);

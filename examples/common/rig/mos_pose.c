@@ -39,7 +39,8 @@ static bool find_first(const character *actor, const scene_parts *model, const c
     if (count > 1 && is_alone) {
         return FAIL(why, "'%s' matches %zu joints, but a control takes one", pattern, count);
     }
-    return count > 0 || FAIL(why, "'%s' matches no joint", pattern);
+    return count > 0 ||
+           FAIL(why, "'%s' matches no joint; 'deform info --joints' lists them", pattern);
 }
 
 static bool find_twisted_joints(character *actor, const scene_parts *model, mos_motion *motion,
@@ -50,7 +51,9 @@ static bool find_twisted_joints(character *actor, const scene_parts *model, mos_
         item->joints = (const uint32_t *)(void *)joints.data;
         item->joint_count = joints.size / sizeof *item->joints;
         if (item->joint_count == 0) {
-            return FAIL(why, "joint_twists: '%s' matches no joint", item->pattern);
+            return FAIL(why,
+                        "joint_twists: '%s' matches no joint; 'deform info --joints' lists them",
+                        item->pattern);
         }
     }
     motion->trees = NEW(&actor->memory, joint_tree, actor->group_count);

@@ -213,6 +213,8 @@ bool player_pose(rig_player *player, const clip *motion, double time, double tim
                                                    &error) == DEFORM_OK ||
                 FAIL(why, "branches[%u]: %s", b, error.message);
     }
+    posed = posed &&
+            (!description->warp || key_rigidity(description->warp, &player->warped, time, why));
     const deform_character_job job = {.size = sizeof job,
                                       .outputs = player->outputs,
                                       .time_step = (float)time_step,

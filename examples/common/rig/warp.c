@@ -2,7 +2,9 @@
 #include "rig/warp.h"
 
 #include "rig/modules.h"
+#include "rig/tracks.h"
 
+#include <math.h>
 #include <string.h>
 
 static void read_map(node_reader *self, image *map) {
@@ -39,6 +41,16 @@ deform_module read_warp(node_reader *self) {
     *desc = (deform_warp_desc){
         .size = sizeof *desc, .rigidity = &warp->rigidity, .warps_triangles = true};
     warp->levels = (warp_levels)rig_choice(reader, object, "levels", "auto vertices grid both");
+    warp->strength = rig_track(reader, object, "strength", 1, 1);
+    if (warp->levels != LEVELS_GRID) {
+        rig_refuse(reader, object, "strength",
+                   "needs the 'levels' grid, as the vertices' rigidity is settled on binding");
+    }
+    for (size_t k = 0; !reader->failed && k < warp->strength.key_count; k++) {
+        if (warp->strength.values[k] < 0 || warp->strength.values[k] > 1) {
+            rig_fail(reader, "'strength' must be from 0 to 1");
+        }
+    }
     warp->names_grid = json_object_get(object, "grid") || json_object_get(object, "faces");
     desc->faces = rig_counts(reader, object, "faces", &desc->face_count);
     read_grid(reader, json_object_get(object, "grid"), desc->grid);
@@ -110,5 +122,33 @@ bool give_quads(character *actor, const scene_parts *model, rig_warp *warp, warp
     (void)warp;
     (void)subject;
     return FAIL(why, "this build has no texture warp: DEFORM_WITH_WARP is off");
+#endif
+}
+
+bool key_rigidity(const rig_warp *warp, const warp_subject *subject, double time, failure *why) {
+#if defined(DEFORM_WITH_WARP)
+    if (warp->strength.key_count == 0) {
+        return true;
+    }
+    float strength = 1;
+    sample_keys(warp->strength, time, &strength);
+    arena scratch = {0};
+    const size_t count = (size_t)subject->map.width * subject->map.height;
+    uint8_t *texels = NEW(&scratch, uint8_t, count);
+    for (size_t i = 0; i < count; i++) {
+        texels[i] = (uint8_t)lroundf(strength * (float)subject->map.pixels[4 * i]);
+    }
+    deform_rigidity weakened = warp->rigidity;
+    weakened.image = (deform_view){texels, 0};
+    deform_error error;
+    const deform_status status = deform_warp_set_rigidity(subject->warp, &weakened, &error);
+    arena_release(&scratch);
+    return status == DEFORM_OK || FAIL(why, "%s", error.message);
+#else
+    (void)warp;
+    (void)subject;
+    (void)time;
+    (void)why;
+    return true;
 #endif
 }

@@ -14,11 +14,15 @@ struct rig_warp {
     deform_uv_warp_desc uv_desc;
     deform_rigidity rigidity;
     image map;
+    track strength; /* A factor on the map. */
 };
 
 /* Settles the warp's levels, gives the parts their quads if it has a grid, and gives it its
  * rigidity. `subject` gets all but its warps. */
 bool give_quads(character *actor, const scene_parts *model, rig_warp *warp, warp_subject *subject,
                 failure *why);
+
+/* Gives the grid its rigidity at a time, if that is keyed. */
+bool key_rigidity(const rig_warp *warp, const warp_subject *subject, double time, failure *why);
 
 #endif
