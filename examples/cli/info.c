@@ -1,5 +1,6 @@
 #include "commands.h"
 #include "cooked_info.h"
+#include "rig/parts.h"
 #include "scene/choices.h"
 
 #include <stdio.h>
@@ -79,13 +80,19 @@ static void print_lists(const scene *model) {
 }
 
 static void print_joints(const character *actor) {
-    for (uint32_t s = 0; s < actor->skeletons.count; s++) {
-        const shared_skeleton *skeleton = &actor->skeletons.skeletons[s];
-        printf("skeleton %-5u %u joints: X, Y and Z in the bind pose\n", s, skeleton->joint_count);
+    for (const part_group *group = actor->groups; group < actor->groups + actor->group_count;
+         group++) {
+        const shared_skeleton *skeleton = group->skeleton;
+        if (!skeleton) {
+            continue;
+        }
+        printf("joints         %u, with X, Y and Z in the bind pose, in world space\n",
+               skeleton->joint_count);
         for (size_t j = 0; j < skeleton->joint_count; j++) {
-            const float *place = skeleton->world + 16 * j + 12;
+            float place[3];
+            affine_move(skeleton_stance(group), skeleton->world + 16 * j + 12, 1, place);
             joint_label room;
-            printf("  %10.4g %10.4g %10.4g  %s\n", (double)place[0], (double)place[1],
+            printf("  %10.4f %10.4f %10.4f  %s\n", (double)place[0], (double)place[1],
                    (double)place[2], joint_name(actor->model, skeleton->nodes[j], &room));
         }
     }

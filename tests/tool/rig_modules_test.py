@@ -170,12 +170,25 @@ class Channels(RigTest):
 
 
 class Guidance(RigTest):
-    def test_info_lists_the_joints_in_the_space_of_regions(self):
+    def test_a_rig_in_world_space_takes_the_places_that_info_lists(self):
         arm = whole()
-        arm.nodes[0]["translation"] = [5, 0, 0]
-        lines = self.succeed("info", self.file(arm), "--joints").stdout.splitlines()
-        (place,) = [line.split()[:3] for line in lines if line.endswith("  lower")]
-        self.assertEqual([float(x) for x in place], [0, 1, 0])
+        arm.nodes[0] |= {"translation": [5, 0, 0], "scale": [100] * 3, "rotation": [1, 0, 0, 0]}
+        model = self.file(arm)
+        lines = self.succeed("info", model, "--joints").stdout.splitlines()
+        (place,) = [[float(x) for x in line.split()[:3]] for line in lines if "  lower" in line]
+        self.assertEqual(place, [5, -100, 0])
+        lift = {**LIFT, "local": True, "weights": {"center": place, "radius": 23}}
+        self.assertIn('add "space": "world"', self.succeed(
+            "run", self.rig({"module": "skin"}, lift), model, "-o", self.out).stderr)
+        expected = [(x, y, z + (v // SIDES == ELBOW_RING))
+                    for v, (x, y, z) in enumerate(self.pose(model, *BENT))]
+        for skin in {"module": "skin"}, {"module": "skin", "automatic": True}:
+            rig = self.write("world.json", json.dumps(
+                {"deform_rig": 1, "space": "world", "nodes": [skin, lift]}))
+            self.assertEqual(self.succeed("run", rig, model, *BENT, "-o", self.out).stderr, "")
+            found = obj_vectors(self.out)
+            self.assert_points([p[2:] for p in found], [p[2:] for p in expected], 0.01)
+            self.assert_points(found[-SIDES:], expected[-SIDES:], 0.01)
 
     def test_only_a_region_that_misses_gets_a_warning(self):
         for region, words in (

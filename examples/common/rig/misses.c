@@ -37,6 +37,10 @@ static const float *nearest_if_missed(const rig_player *player, const deform_reg
     return nearest;
 }
 
+static bool is_shape(const deform_region *region) {
+    return region && (region->kind == DEFORM_REGION_SPHERE || region->kind == DEFORM_REGION_BOX);
+}
+
 static bool has_part(const rig_player *player, const char *name) {
     for (uint32_t i = 0; i < player->actor.part_count; i++) {
         if (strcmp(player->model.parts[i].name, name) == 0) {
@@ -54,18 +58,37 @@ static void warn_of_miss(const rig_player *player, uint32_t n, const char *key,
     if (region->kind == DEFORM_REGION_PART && !has_part(player, region->name)) {
         warn("nodes[%u].%s: no mesh node is named '%s'", n, key, region->name);
     }
-    const bool is_shape = region->kind == DEFORM_REGION_SPHERE || region->kind == DEFORM_REGION_BOX;
-    const float *nearest = is_shape ? nearest_if_missed(player, region) : NULL;
+    const float *nearest = is_shape(region) ? nearest_if_missed(player, region) : NULL;
     if (nearest) {
         warn("nodes[%u].%s: the region holds no vertex; the nearest is at [%.4g, %.4g, %.4g]", n,
              key, (double)nearest[0], (double)nearest[1], (double)nearest[2]);
     }
 }
 
+/* Files from FBX often have a skeleton's space a hundred times smaller than the world. */
+static bool is_in_other_units(const rig_player *player) {
+    const character *actor = &player->actor;
+    for (uint32_t g = 0; player->model.has_skeleton && g < actor->group_count; g++) {
+        if (actor->groups[g].skeleton) {
+            const float *axis = actor->groups[g].palette;
+            const float scale = sqrtf(axis[0] * axis[0] + axis[1] * axis[1] + axis[2] * axis[2]);
+            return scale < 0.2f || scale > 5;
+        }
+    }
+    return false;
+}
+
 void warn_of_misses(const rig_player *player) {
     const deform_rig_desc *desc = &player->description->desc;
+    bool has_lengths = false;
     for (uint32_t n = 0; n < desc->node_count; n++) {
         warn_of_miss(player, n, "weights", desc->nodes[n].weights);
         warn_of_miss(player, n, "mask", desc->nodes[n].mask);
+        has_lengths |= desc->nodes[n].module.type == deform_jiggle_module().type ||
+                       is_shape(desc->nodes[n].weights) || is_shape(desc->nodes[n].mask);
+    }
+    if (has_lengths && !player->description->names_space && is_in_other_units(player)) {
+        warn("the rig works in the skeleton's space, whose units are not the world's; to place "
+             "regions and jiggle in the world, add \"space\": \"world\"");
     }
 }

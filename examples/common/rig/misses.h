@@ -4,7 +4,8 @@
 
 #include "rig/player.h"
 
-/* Warns of each node whose weights or mask are a ball, a box or a part that has no vertex. */
+/* Warns of each node whose weights or mask are a ball, a box or a part that has no vertex,
+ * and of lengths that are likely in the wrong units. */
 void warn_of_misses(const rig_player *player);
 
 #endif

@@ -55,15 +55,24 @@ static void unpose(character *actor, const scene_parts *model, size_t index) {
     result->targets = targets;
 }
 
+affine skeleton_stance(const part_group *group) {
+    const affine stance = affine_of(group->palette);
+    return affine_is_flat(stance) ? affine_of(NULL) : stance;
+}
+
 /* A rigid part is where its node has it, and a skeleton is told by its first joint. */
-static void number_and_place_groups(const character *actor, bool are_apart, scene_parts *model) {
+static void number_and_place_groups(const character *actor, part_state state, scene_parts *model) {
     affine into_model = affine_of(NULL);
     for (uint32_t g = 0; g < actor->group_count; g++) {
         const part_group *group = &actor->groups[g];
         if (group->skeleton) {
             const affine apart = affine_product(into_model, affine_of(group->palette));
-            const bool moves = are_apart && model->has_skeleton && !affine_is_flat(apart);
+            const bool moves =
+                state == PARTS_APART && model->has_skeleton && !affine_is_flat(apart);
             model->placements[g] = moves ? apart : affine_of(NULL);
+            if (state == PARTS_IN_WORLD) {
+                model->placements[g] = skeleton_stance(group);
+            }
             into_model = model->has_skeleton ? into_model : affine_inverse(apart);
             model->has_skeleton = true;
             model->first_joints[g] = model->joint_count;
@@ -103,7 +112,7 @@ bool describe_parts(character *actor, part_state state, scene_parts *found, fail
                            .first_targets = NEW(memory, uint32_t, actor->part_count),
                            .placements = NEW(memory, affine, actor->group_count)};
     if (unposed) {
-        number_and_place_groups(actor, state == PARTS_APART, found);
+        number_and_place_groups(actor, state, found);
     }
     if (unposed && !number_targets(actor, found, why)) {
         return false;

@@ -18,8 +18,12 @@ typedef struct scene_parts {
 typedef enum part_state {
     PARTS_POSED,   /* As in the file's own pose, with no joints or targets. */
     PARTS_UNPOSED, /* Not morphed, and skinned ones in their bind pose. */
-    PARTS_APART    /* Likewise, and each skeleton where it stands in relation to the first. */
+    PARTS_APART,   /* Likewise, and each skeleton where it stands in relation to the first. */
+    PARTS_IN_WORLD /* Likewise, and each skeleton where it stands. */
 } part_state;
+
+/* From a skeleton's space to the world, as its first joint stands now. */
+affine skeleton_stance(const part_group *group);
 
 /* `actor` is in the file's own pose. */
 bool describe_parts(character *actor, part_state state, scene_parts *found, failure *why);

@@ -70,6 +70,9 @@ static part_state state_needed(const rig_description *description, bool *will_re
             (motion->skinning && !motion->needs_skeleton) || motion->choices.kept.count > 0;
     }
     *will_reweigh = binds && !reads_weights;
+    if (description->is_in_world && (binds || is_unposed)) {
+        return PARTS_IN_WORLD;
+    }
     return binds ? PARTS_APART : is_unposed ? PARTS_UNPOSED : PARTS_POSED;
 }
 

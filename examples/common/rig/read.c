@@ -40,7 +40,7 @@ static void read_document(rig_reader *reader, json_t *document) {
         rig_fail(reader, "'deform_rig' is version %g, but this tool reads %d",
                  json_number_value(version), FORMAT_VERSION);
     }
-    rig_check_keys(reader, document, "deform_rig nodes branches budget transfer comment", "");
+    rig_check_keys(reader, document, "deform_rig nodes branches budget space transfer comment", "");
     rig_require(reader, document, "deform_rig");
     rig_require(reader, document, "nodes");
     json_t *nodes = rig_array(reader, document, "nodes", DEFORM_MAX_NODES);
@@ -53,6 +53,8 @@ static void read_document(rig_reader *reader, json_t *document) {
                                   .branch_count = (uint32_t)json_array_size(branches),
                                   .branches = names,
                                   .has_budget = rig_flag(reader, document, "budget", false)};
+    rig->is_in_world = rig_choice(reader, document, "space", "skeleton world") == 1;
+    rig->names_space = json_object_get(document, "space") != NULL;
     read_wearer(reader, document);
     rig->motions = NEW(reader->memory, node_motion, rig->desc.node_count);
     rig->branch_weights = NEW(reader->memory, track, rig->desc.branch_count);
