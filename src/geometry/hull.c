@@ -79,6 +79,7 @@ static bool cut_hull_faces(dfm_hull *hull, dfm_level *mesh, dfm_pool *pool) {
             hull->face_of_center[hull->node_count++ - cage->point_count] = f;
         }
     }
+    DFM_ASSERT(mesh->face_count <= most);
     mesh->point_count = hull->node_count;
     return dfm_level_link(mesh, pool);
 }
@@ -93,6 +94,7 @@ typedef struct shell_flood {
 /* Appends the triangle of a side, turned over if the side must not start at `not_from`. */
 static void take_triangle(dfm_hull *hull, const shell_flood *flood, uint32_t side,
                           uint32_t not_from) {
+    DFM_ASSERT(!flood->is_taken[side / 3]);
     const uint32_t first = side - side % 3;
     const bool turns = flood->mesh.corners[side] == not_from;
     const size_t to = 3 * (size_t)hull->triangle_count++;
@@ -105,6 +107,7 @@ static void take_triangle(dfm_hull *hull, const shell_flood *flood, uint32_t sid
 
 static void flood_shell(dfm_hull *hull, const shell_flood *flood, uint32_t seed) {
     const size_t start = 3 * (size_t)hull->triangle_count;
+    /* Spread over the edges that have two sides, winding each triangle as its neighbour. */
     take_triangle(hull, flood, 3 * seed, DFM_NONE);
     for (size_t side = start; side < 3 * (size_t)hull->triangle_count; side++) {
         const uint32_t edge = hull->edge_of_side[side];
@@ -117,6 +120,7 @@ static void flood_shell(dfm_hull *hull, const shell_flood *flood, uint32_t seed)
             }
         }
     }
+    /* Measure the shell, and look for an edge at which it is open. */
     double volume = 0;
     for (size_t t = start / 3; t < hull->triangle_count; t++) {
         volume += dfm_dot(dfm_hull_normal(hull, t), dfm_hull_corner(hull, t, 0)) / 6;
@@ -172,5 +176,6 @@ bool dfm_hull_build(dfm_hull *hull, deform_view positions, dfm_pool *pool) {
             flood_shell(hull, &flood, t);
         }
     }
+    DFM_ASSERT(hull->triangle_count == mesh->face_count);
     return true;
 }

@@ -114,8 +114,9 @@ static bool weigh_hull(const dfm_mean_value *solver, dfm_vec3 place, double clea
     memset(solver->in_shell, 0, hull->node_count * sizeof *solver->in_shell);
     memset(solver->sums, 0, hull->node_count * sizeof *solver->sums);
     find_arcs(solver, place, has_slopes);
-    for (size_t shell = 0, start = 0; shell < hull->shell_count;
-         start = hull->shell_ends[shell++]) {
+    for (size_t shell = 0; shell < hull->shell_count; shell++) {
+        const size_t start = shell > 0 ? hull->shell_ends[shell - 1] : 0;
+        DFM_ASSERT(start < hull->shell_ends[shell]);
         double total = 0;
         for (size_t t = start; t < hull->shell_ends[shell]; t++) {
             const dfm_vec3 normal = dfm_hull_normal(hull, t);

@@ -12,6 +12,7 @@ target_sources(deform PRIVATE
     layer.c
     module_call.c
     modules/cage.c
+    modules/cage_deform.c
     modules/cage_fit.c
     modules/curve.c
     modules/curve_frames.c
@@ -23,8 +24,10 @@ target_sources(deform PRIVATE
     modules/morph.c
     modules/mos_controls.c
     modules/proxy.c
+    modules/proxy_save.c
     modules/proxy_search.c
     modules/proxy_source.c
+    modules/proxy_types.c
     modules/relaxer.c
     modules/saved_cage.c
     modules/saved_proxy.c

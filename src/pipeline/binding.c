@@ -2,7 +2,7 @@
 #include "core/status.h"
 #include "pipeline/body.h"
 #include "pipeline/layer.h"
-#include "pipeline/modules/proxy_source.h"
+#include "pipeline/modules/proxy_types.h"
 
 #include <string.h>
 

@@ -1,21 +1,18 @@
-#include "pipeline/modules/cage.h"
-
 #include "core/tasks.h"
 #include "geometry/affine.h"
 #include "geometry/mean_value.h"
 #include "kernel/proxy_kernels.h"
+#include "pipeline/modules/cage_state.h"
+#include "pipeline/modules/live_cage.h"
 #include "pipeline/prototype.h"
 
 #include <deform/proxies.h>
-
-/* The work is the fit, the remainders, and then any driver's part. */
-enum { FIT_FLOATS = 16 };
 
 /* Each task of binding has working memory of its own. */
 enum { MOST_CAGE_TASKS = 64, LEAST_POINTS_PER_TASK = 256 };
 
 static size_t posed_cage_size(const dfm_cage *self) {
-    return sizeof(float) * (FIT_FLOATS + 3 * dfm_padded(self->row_count));
+    return sizeof(float) * (DFM_CAGE_FIT_FLOATS + 3 * dfm_padded(self->row_count));
 }
 
 static dfm_vec3 reference_point(const dfm_cage *self, size_t point) {
@@ -35,6 +32,7 @@ static deform_status prepare_cage(void *state, const deform_module_prepare_job *
     float *work = job->work;
     DFM_TRY(dfm_live_cage_pose(&self->live, job, (char *)job->work + posed_cage_size(self),
                                &vertices, error));
+    /* The affine map that fits the pose best. */
     dfm_affine fit = {0};
     for (size_t p = 0; p < self->point_count; p++) {
         const dfm_vec3 shift = shift_of_point(self, vertices, p);
@@ -47,49 +45,34 @@ static deform_status prepare_cage(void *state, const deform_module_prepare_job *
     for (size_t k = 0; k < 4; k++) {
         dfm_vec3_store(work + 3 * k, k < 3 ? fit.axes[k] : fit.origin);
     }
+    /* What it leaves of each point's shift. */
     for (size_t p = 0; p < self->point_count; p++) {
         const dfm_vec3 offset = dfm_sub(reference_point(self, p), dfm_vec3_of(self->center));
         if (self->shares[p] != 0) {
-            dfm_vec3_store(work + FIT_FLOATS + 3 * p,
+            dfm_vec3_store(work + DFM_CAGE_FIT_FLOATS + 3 * p,
                            dfm_sub(shift_of_point(self, vertices, p), dfm_apply(fit, offset)));
         }
     }
     return DEFORM_OK;
 }
 
-static void run_cage(const dfm_cage *self, const deform_chunk *chunk, float *const axes[3]) {
-    const float *work = chunk->work;
-    const dfm_posed_cage cage = {self->row_count, self->bound, self->weights,    self->slopes,
-                                 self->center,    work,        work + FIT_FLOATS};
-    self->kernels->proxy->cage(&cage, chunk->first, chunk->input, chunk->output, axes,
-                               chunk->count);
-}
-
-static void deform_in_cage(const void *state, const float *pose, const deform_chunk *chunk) {
-    (void)pose;
-    run_cage(state, chunk, NULL);
-}
-
-static void derive_in_cage(const void *state, const float *pose, const deform_chunk *chunk,
-                           const deform_slopes *slopes) {
-    (void)pose;
-    run_cage(state, chunk, slopes->axes);
-}
-
 /* Least squares over the points that faces use, as a map from the rounded centre. */
 static void find_levers(dfm_cage *self, const dfm_hull *hull) {
+    DFM_ASSERT(self->point_count == hull->cage.point_count);
     const uint32_t *fans = hull->cage.corners_of_point.offsets;
     double count = 0;
     dfm_vec3 mean = {0, 0, 0};
     for (size_t p = 0; p < self->point_count; p++) {
-        count += self->shares[p] = fans[p + 1] > fans[p];
+        const bool is_used = fans[p + 1] > fans[p];
+        self->shares[p] = is_used ? 1 : 0;
+        count += self->shares[p];
         mean = dfm_add(mean, dfm_scale(hull->nodes[p], self->shares[p]));
     }
     mean = dfm_scale(mean, 1 / count);
     dfm_affine spread = {0};
     for (size_t p = 0; p < self->point_count; p++) {
-        const dfm_vec3 offset = self->levers[p] =
-            dfm_scale(dfm_sub(hull->nodes[p], mean), self->shares[p]);
+        const dfm_vec3 offset = dfm_scale(dfm_sub(hull->nodes[p], mean), self->shares[p]);
+        self->levers[p] = offset;
         spread.axes[0] = dfm_add(spread.axes[0], dfm_scale(offset, offset.x));
         spread.axes[1] = dfm_add(spread.axes[1], dfm_scale(offset, offset.y));
         spread.axes[2] = dfm_add(spread.axes[2], dfm_scale(offset, offset.z));
@@ -140,6 +123,7 @@ static deform_status weigh_cage(const dfm_cage *self, const dfm_hull *hull,
                               (1 + count / (LEAST_POINTS_PER_TASK * MOST_CAGE_TASKS))};
     const uint32_t task_count =
         job->scheduler.parallel_for ? dfm_block_count(count, work.points_per_task) : 1;
+    DFM_ASSERT(task_count <= MOST_CAGE_TASKS);
     for (uint32_t task = 0; task < task_count; task++) {
         if (!dfm_mean_value_begin(&work.solvers[task], hull, self->slopes != NULL, scratch)) {
             return DFM_NO_MEMORY(error);
@@ -220,7 +204,8 @@ static deform_status bind_to_volume(dfm_cage *self, const deform_cage_settings *
 
 static deform_status bind_cage(const deform_module_bind_job *job, deform_binding *binding,
                                deform_error *error) {
-    dfm_cage *self = binding->state = DFM_BOUND(job, dfm_cage, 1);
+    dfm_cage *self = DFM_BOUND(job, dfm_cage, 1);
+    binding->state = self;
     dfm_builder builder = {{.allocator = job->allocator}, {.allocator = job->allocator}};
     deform_cage_settings settings;
     if (!self) {
@@ -243,7 +228,7 @@ deform_module deform_cage_module(const deform_cage_settings *settings) {
                                             .kind = DEFORM_MODULE_SPACE,
                                             .bind = bind_cage,
                                             .prepare = prepare_cage,
-                                            .deform = deform_in_cage,
-                                            .derive = derive_in_cage};
+                                            .deform = dfm_cage_deform,
+                                            .derive = dfm_cage_derive};
     return (deform_module){&type, settings};
 }

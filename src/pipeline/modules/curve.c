@@ -105,16 +105,16 @@ static void find_curve_site(const void *context, dfm_vec3 position, dfm_site *si
 static bool keep_curve_search(curve_binding *self, const dfm_tree *chords, dfm_pool *pool) {
     const uint32_t span_count = self->settings.control_count - 1;
     float *cubics = DFM_NEW(pool, float, 12 * (size_t)span_count);
+    self->proxy.search = (dfm_site_search){.cubics = cubics,
+                                           .span_count = span_count,
+                                           .chords_per_span = chords->shapes.count / span_count,
+                                           .frames_per_span = DFM_FRAMES_PER_SPAN};
     for (uint32_t s = 0; cubics && s < span_count; s++) {
         const dfm_curve_span span = dfm_curve_span_at(self->bound, span_count + 1, s);
         for (size_t power = 0; power < 4; power++) {
             dfm_vec3_store(cubics + 12 * (size_t)s + 3 * power, span.positions[power]);
         }
     }
-    self->proxy.search = (dfm_site_search){.cubics = cubics,
-                                           .span_count = span_count,
-                                           .chords_per_span = chords->shapes.count / span_count,
-                                           .frames_per_span = DFM_FRAMES_PER_SPAN};
     return cubics && dfm_site_search_plant(&self->proxy.search, chords, pool);
 }
 

@@ -1,6 +1,7 @@
 #include "pipeline/modules/live_cage.h"
 
 #include "pipeline/character.h"
+#include "pipeline/modules/proxy_types.h"
 
 #include <deform/proxies.h>
 
@@ -17,9 +18,9 @@ static deform_status bind_driver(dfm_live_cage *cage, deform_module driver,
         .size = sizeof rig_desc, .nodes = &node, .node_count = 1, .allocator = job->allocator};
     deform_rig *rig = NULL;
     DFM_TRY(deform_rig_create(&rig_desc, &rig, error));
-    if (cage->has_reference || driver.type->kind == DEFORM_MODULE_TIMED ||
-        driver.type == deform_wrap_module(NULL).type ||
-        driver.type == deform_cage_module(NULL).type) {
+    const bool is_curve = driver.type->bind == deform_curve_module(NULL).type->bind;
+    const bool has_own_cage = dfm_has_proxy_source(driver.type) && !is_curve;
+    if (cage->has_reference || driver.type->kind == DEFORM_MODULE_TIMED || has_own_cage) {
         return DFM_INVALID(error, "driver: a wrap, a cage, TIMED, or used with has_reference");
     }
     const deform_character_desc desc = {.size = sizeof desc,
@@ -130,6 +131,7 @@ deform_status dfm_live_cage_pose(const dfm_live_cage *cage, const deform_module_
     if (!cage->driver) {
         return DEFORM_OK;
     }
+    DFM_ASSERT(work);
     const deform_part_output output = {.positions.data = work};
     const deform_character_job drive = {
         .size = sizeof drive, .outputs = &output, .scheduler = job->scheduler};

@@ -3,21 +3,11 @@
 #define DFM_LIVE_CAGE_H
 
 #include "geometry/level.h"
+#include "pipeline/modules/live_cage_state.h"
 #include "pipeline/modules/proxy_source.h"
 
-#include <deform/pipeline.h>
-
-typedef struct dfm_live_cage {
-    deform_part part;
-    bool has_reference; /* The pose goes on with the reference cage. */
-
-    deform_character *driver;
-    size_t driver_pose_count;
-    size_t driver_size; /* Of an instance of the driver; 0 if it cannot have any. */
-} dfm_live_cage;
-
-/* Given the first two fields, binds any driver and gives the source its cage. On binding again, the
- * present one is the source's reference. */
+/* Given `part` and `has_reference`, binds any driver and gives the source its cage. On binding
+ * again, the present one is the source's reference. */
 deform_status dfm_live_cage_begin(dfm_live_cage *cage, deform_module driver,
                                   const deform_module_bind_job *job, dfm_proxy_source *source,
                                   deform_error *error);

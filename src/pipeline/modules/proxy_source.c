@@ -1,16 +1,10 @@
 #include "pipeline/modules/proxy_source.h"
 
 #include "geometry/vec3.h"
-#include "pipeline/character.h"
 
 #include <deform/proxies.h>
 
 enum { LAYOUT_WORDS = 4 };
-
-bool dfm_has_proxy_source(const deform_module_type *type) {
-    return type->deform == deform_wrap_module(NULL).type->deform ||
-           type->deform == deform_cage_module(NULL).type->deform;
-}
 
 static const char *proxy_name(const dfm_proxy_source *source) {
     return source->kind == DEFORM_SAVED_CURVE ? "curve" : "cage";
@@ -34,20 +28,6 @@ void dfm_write_source(dfm_writer *writer, const dfm_proxy_source *source, uint32
         dfm_begin_section(writer, "REFE");
         dfm_write_words(writer, source->reference, source->reference_count);
     }
-}
-
-deform_status deform_character_save(const deform_character *character, uint32_t node,
-                                    const deform_save_job *job, deform_error *error) {
-    DFM_TRY(dfm_check_node(character, node, error));
-    const dfm_node *own = &character->body.instance.rig->nodes[node];
-    if (!dfm_has_proxy_source(&own->type)) {
-        return DFM_INVALID(error,
-                           "node: nodes[%u] '%.40s' is neither a wrap nor a curve nor a cage", node,
-                           own->desc.name);
-    }
-    const dfm_proxy_source *source = character->body.prototype->nodes[node].binding.state;
-    const dfm_summary summary = {source->kind, source->point_count, 0, source->control_count};
-    return dfm_save(job, summary, source->write, source, error);
 }
 
 /* Loose enough for another machine's rounding of a transform, and too tight to see. */

@@ -31,7 +31,4 @@ void dfm_write_source(dfm_writer *writer, const dfm_proxy_source *source, uint32
 deform_status dfm_load_source(const dfm_record *record, dfm_proxy_source *source,
                               uint32_t frame_count, dfm_builder *builder, deform_error *error);
 
-/* Whether the state of a module of this type starts with a source. */
-bool dfm_has_proxy_source(const deform_module_type *type);
-
 #endif

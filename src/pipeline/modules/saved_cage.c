@@ -1,5 +1,5 @@
 /* A cage's coordinates as a record, a point of the model at a time. */
-#include "pipeline/modules/cage.h"
+#include "pipeline/modules/cage_state.h"
 
 static void write_coordinates(dfm_writer *writer, const dfm_cage *cage, const float *blocks,
                               uint32_t width) {

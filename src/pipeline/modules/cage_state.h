@@ -3,10 +3,15 @@
  * They reproduce any affine map. So a pose is split into the affine map that fits it best, which is
  * applied as it is, and a remainder for each vertex. Rounding in the weights then touches only the
  * remainders. */
-#ifndef DFM_CAGE_H
-#define DFM_CAGE_H
+#ifndef DFM_CAGE_STATE_H
+#define DFM_CAGE_STATE_H
 
-#include "pipeline/modules/live_cage.h"
+#include "geometry/vec3.h"
+#include "pipeline/modules/live_cage_state.h"
+#include "pipeline/modules/proxy_source.h"
+
+/* The work is the fit, the remainders, and then any driver's part. */
+enum { DFM_CAGE_FIT_FLOATS = 16 };
 
 typedef struct dfm_cage {
     dfm_proxy_source source;
@@ -30,8 +35,14 @@ typedef struct dfm_cage {
 /* Where a model's point has its weight on a point of the cage, or with a `width` of 3 a slope. */
 static inline size_t dfm_cage_index(const dfm_cage *cage, size_t point, uint32_t column,
                                     uint32_t width) {
+    DFM_ASSERT(width == 1 || width == 3);
     return dfm_lane_index(point, column, width * cage->row_count, cage->kernels->lanes);
 }
+
+/* cage_deform.c: the module's `deform` and `derive`. */
+void dfm_cage_deform(const void *state, const float *pose, const deform_chunk *chunk);
+void dfm_cage_derive(const void *state, const float *pose, const deform_chunk *chunk,
+                     const deform_slopes *slopes);
 
 /* saved_cage.c */
 #define DFM_CAGE_TAGS DFM_SOURCE_TAGS " BOUN COOR SLOP"
