@@ -104,18 +104,22 @@ deform_status deform_bind_pose_evaluate(const deform_bind_pose *bind_pose,
                                         const deform_bind_pose_job *job, deform_error *error) {
     deform_bind_pose_job own;
     DFM_TRY(dfm_require(bind_pose, "bind_pose", error));
-    DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
+    /* A copy of what the host has just written stalls, which counts on a small skeleton. */
+    if (!job || job->size != sizeof own) {
+        DFM_TRY(dfm_read_struct(&own, sizeof own, job, "job", error));
+        job = &own;
+    }
     if (bind_pose->joint_count == 0) {
         return DEFORM_OK;
     }
-    DFM_TRY(dfm_require(own.world, "world", error));
-    DFM_TRY(dfm_require(own.palette, "palette", error));
-    if (own.palette == own.world) {
+    DFM_TRY(dfm_require(job->world, "world", error));
+    DFM_TRY(dfm_require(job->palette, "palette", error));
+    if (job->palette == job->world) {
         return DFM_INVALID(error, "palette: the same array as world");
     }
-    DFM_TRY(check_world(bind_pose, own.world, error));
+    DFM_TRY(check_world(bind_pose, job->world, error));
     const dfm_palette_arguments arguments = {bind_pose->joint_count, bind_pose->world_indices,
-                                             bind_pose->inverse_binds, own.world, own.palette};
+                                             bind_pose->inverse_binds, job->world, job->palette};
     bind_pose->kernels->palette(&arguments);
     return DEFORM_OK;
 }

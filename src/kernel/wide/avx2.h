@@ -221,12 +221,14 @@ DFM_INLINE void wide_gather_xyz(const char *from, size_t stride, const uint32_t 
     xyz[2] = rows[2];
 }
 
+#include "kernel/wide/paired_offsets.h"
+
 DFM_INLINE void wide_gather_fours(const float *from, const uint32_t offsets[WIDE_LANES],
                                   wide fours[4]) {
     DFM_UNROLL
     for (size_t i = 0; i < 4; i++) {
-        fours[i] = join_halves(_mm_loadu_ps(from + offsets[2 * i]),
-                               _mm_loadu_ps(from + offsets[2 * i + 1]));
+        fours[i] =
+            join_halves(load_four_at(from, offsets, 2 * i), load_four_at(from, offsets, 2 * i + 1));
     }
 }
 

@@ -256,13 +256,15 @@ DFM_INLINE void wide_gather_xyz(const char *from, size_t stride, const uint32_t 
     xyz[2] = rows[2];
 }
 
+#include "kernel/wide/paired_offsets.h"
+
 DFM_INLINE void wide_gather_fours(const float *from, const uint32_t offsets[WIDE_LANES],
                                   wide fours[4]) {
     DFM_UNROLL
     for (size_t i = 0; i < 4; i++) {
         fours[i] = join_quarters(
-            _mm_loadu_ps(from + offsets[4 * i]), _mm_loadu_ps(from + offsets[4 * i + 1]),
-            _mm_loadu_ps(from + offsets[4 * i + 2]), _mm_loadu_ps(from + offsets[4 * i + 3]));
+            load_four_at(from, offsets, 4 * i), load_four_at(from, offsets, 4 * i + 1),
+            load_four_at(from, offsets, 4 * i + 2), load_four_at(from, offsets, 4 * i + 3));
     }
 }
 
