@@ -22,16 +22,17 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     scene model = {0};
     failure why = {{0}};
     byte_span prepared = file;
-    if (!prepare_for_assimp(format, &model.memory, &prepared, &why)) {
-        check_refusal(&why);
-    } else if (sum % READ_ONE_IN != 0) {
-        REQUIRE(make_names_unique(prepared, &model.memory, &(fbx_names){0}).size == prepared.size,
-                "");
-    } else if (interchange_read(source, format, file, &model, &why)) {
-        check_model(&model, source, size);
-    } else {
+    bool is_taken = prepare_for_assimp(format, &model.memory, &prepared, &why);
+    if (is_taken && sum % READ_ONE_IN == 0) {
+        is_taken = interchange_read(source, format, file, &model, &why);
+        if (is_taken) {
+            check_model(&model, source, size);
+        }
+    }
+    if (!is_taken) {
         check_refusal(&why);
     }
+    REQUIRE(make_names_unique(file, &model.memory, &(fbx_names){0}).size == file.size, "");
     scene_release(&model);
     return 0;
 }

@@ -105,6 +105,14 @@ class Nodes(ArmTest):
             model.nodes[1]["extensions"] = {"KHR_node_visibility": members}
             self.assertEqual(len(self.pose(self.file(model), "--strict")), count)
 
+    def test_a_hidden_part_stays_hidden_in_what_is_written(self):
+        arm = declare(whole(), "KHR_node_visibility")
+        arm.nodes[0]["children"].append(arm.add("nodes", {
+            "mesh": 0, "extensions": {"KHR_node_visibility": {"visible": False}}}))
+        for command in ("pose", "bind", "bake"):
+            self.succeed(command, self.file(arm), "-o", self.folder / "out.glb")
+            self.assertEqual(len(self.pose(self.folder / "out.glb")), len(tube()), command)
+
 
 class Others(ArmTest):
     def test_one_warning_names_those_that_may_move_vertices(self):

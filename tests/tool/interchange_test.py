@@ -196,6 +196,14 @@ class Fbxs(ArmTest):
             self.skipTest("the npm package gltf-validator is not on NODE_PATH")
         self.assertEqual(validator_errors([bound, dressed]), [[], []])
 
+    def test_the_other_commands_take_it(self):
+        path = self.file(fbx_arm())
+        for command, output, *flags in (("compare", "a.png", "--size", "16x16"),
+                                        ("distance", "a.txt", "--from", 0),
+                                        ("cook", "a.deform"), ("bake", "a.glb")):
+            self.succeed(command, path, *flags, "--strict", "-o", self.folder / output)
+        self.assertRegex(self.succeed("info", path).stdout, r"\(FBX\)\n.*\nfaces +128 \(256 tri")
+
     def test_a_texture_must_lie_in_the_folder(self):
         texture = solid_png(1, 2, 3)
         self.write("red 1%.png", texture)
@@ -252,6 +260,10 @@ class Others(ArmTest):
                 self.assertEqual(obj_faces(self.out), [(3, 2, 1, 0)])
                 self.assert_refused("face 0 of 1: the file is cut off",
                                     self.write("a.ply", contents[:-4]))
+
+    def test_a_ply_may_be_points_alone(self):
+        text = ply("ascii", QUAD).decode().replace("face 1", "face 0").replace("4 3 2 1 0", "")
+        self.assert_points(self.pose(self.write("a.ply", text)), QUAD)
 
     def test_a_ply_must_agree_with_its_header(self):
         text = ply("ascii", QUAD).decode()

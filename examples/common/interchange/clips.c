@@ -58,7 +58,8 @@ static void add_channel(clip *motion, channel track) {
 }
 
 static key_list vector_keys(key_list keys, const struct aiVectorKey *given, unsigned count) {
-    for (const struct aiVectorKey *key = given; key < given + count; key++) {
+    for (unsigned k = 0; k < count; k++) {
+        const struct aiVectorKey *key = &given[k];
         add_key(&keys, key->mTime, (const float[]){key->mValue.x, key->mValue.y, key->mValue.z}, 3);
     }
     return keys;
@@ -131,8 +132,8 @@ static bool add_weight_keys(importer *self, const struct aiMeshMorphAnim *given,
     for (uint32_t t = 0; t < shown->target_count; t++) {
         lists[t] = empty;
     }
-    for (const struct aiMeshMorphKey *key = given->mKeys; key < given->mKeys + given->mNumKeys;
-         key++) {
+    for (unsigned k = 0; k < given->mNumKeys; k++) {
+        const struct aiMeshMorphKey *key = &given->mKeys[k];
         for (unsigned i = 0; i < key->mNumValuesAndWeights; i++) {
             add_key(&lists[key->mValues[i]], key->mTime, &(float){(float)key->mWeights[i]}, 1);
         }

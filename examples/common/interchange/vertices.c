@@ -143,8 +143,8 @@ static bool gather_faces(importer *self, const joined_vertices *joined, primitiv
     const struct aiMesh *given = joined->given;
     byte_buffer sizes = {.memory = self->memory};
     byte_buffer lists[] = {sizes, sizes, sizes}; /* The corners of points, lines and polygons. */
-    for (const struct aiFace *face = given->mFaces; face < given->mFaces + given->mNumFaces;
-         face++) {
+    for (unsigned f = 0; f < given->mNumFaces; f++) {
+        const struct aiFace *face = &given->mFaces[f];
         const uint32_t size = face->mNumIndices;
         for (uint32_t c = 0; c < size; c++) {
             if (face->mIndices[c] >= given->mNumVertices) {

@@ -52,7 +52,8 @@ static const float *from_neighbours(mender *self, flaw_kind kind, const float *v
     }
     float *means = NEW(&self->scratch, float, width * shape->vertex_count);
     for (size_t i = 0; i < width * shape->vertex_count; i++) {
-        means[i] = counts[i / width] > 0 ? (float)(sums[i] / counts[i / width]) : usual;
+        const uint32_t count = counts[i / width];
+        means[i] = count > 0 ? (float)(sums[i] / count) : usual;
     }
     return replace_bad(self, kind, values, means, width);
 }
