@@ -25,7 +25,7 @@ typedef struct dfm_muscle {
     float radius;
     float gain; /* How much the anchors grow at a bulge of 1 and a full bend. */
     /* Where the driver starts a chain, the joint that it bends against; or else DFM_NONE. */
-    uint32_t parent;
+    uint32_t base;
 } dfm_muscle;
 
 /* What only some bindings have. */

@@ -34,13 +34,35 @@ static void find_peaks(const dfm_influence_table *table, uint32_t first_anchor, 
     }
 }
 
-/* The nearest joint above that moves skin, or DFM_NONE. Root motion so flexes nothing. */
-static uint32_t weighted_parent(const dfm_chains *chains, const int32_t *parents, uint32_t joint) {
-    int32_t above = parents[joint];
-    while (above >= 0 && !chains->links[above].is_weighted) {
-        above = parents[above];
+/* By joint: its thickest child that moves skin, or DFM_NONE. */
+static void find_trunks(const dfm_chains *chains, const int32_t *parents, uint32_t joint_count,
+                        uint32_t *trunks) {
+    for (uint32_t j = 0; j < joint_count; j++) {
+        trunks[j] = DFM_NONE;
     }
-    return above < 0 ? DFM_NONE : (uint32_t)above;
+    for (uint32_t j = 0; j < joint_count; j++) {
+        if (parents[j] < 0 || !chains->links[j].is_weighted) {
+            continue;
+        }
+        uint32_t *trunk = &trunks[parents[j]];
+        if (*trunk == DFM_NONE || chains->links[j].radius > chains->links[*trunk].radius) {
+            *trunk = j;
+        }
+    }
+}
+
+/* What a chain's first joint bends against, or DFM_NONE: the nearest joint above that moves skin,
+ * so that root motion flexes nothing. Thighs that hang from a bare root take the hips beside them.
+ */
+static uint32_t find_base(const dfm_chains *chains, const int32_t *parents, const uint32_t *trunks,
+                          uint32_t joint) {
+    for (int32_t above = parents[joint]; above >= 0; above = parents[above]) {
+        if (chains->links[above].is_weighted) {
+            return (uint32_t)above;
+        }
+    }
+    const uint32_t trunk = parents[joint] < 0 ? DFM_NONE : trunks[parents[joint]];
+    return trunk == joint ? DFM_NONE : trunk;
 }
 
 bool dfm_plan_muscles(const dfm_chains *chains, const dfm_anchors *anchors, const int32_t *parents,
@@ -48,9 +70,11 @@ bool dfm_plan_muscles(const dfm_chains *chains, const dfm_anchors *anchors, cons
                       dfm_mos_extras *extras) {
     float *peaks = DFM_NEW(pool, float, table->joint_count);
     extras->muscles = DFM_NEW(pool, dfm_muscle, (size_t)anchors->joint_count + chains->count);
-    if (!peaks || !extras->muscles) {
+    uint32_t *trunks = DFM_NEW(pool, uint32_t, anchors->joint_count);
+    if (!peaks || !extras->muscles || !trunks) {
         return false;
     }
+    find_trunks(chains, parents, anchors->joint_count, trunks);
     find_peaks(table, per_station * chains->station_count, peaks);
     for (uint32_t j = 0; j < anchors->joint_count; j++) {
         const dfm_link *bone = &chains->links[j];
@@ -72,13 +96,13 @@ bool dfm_plan_muscles(const dfm_chains *chains, const dfm_anchors *anchors, cons
                              .anchor_count = anchor_count,
                              .radius = (float)bone->radius,
                              .gain = (float)(rise_in_radii / 2 * slenderness / peak),
-                             .parent = DFM_NONE};
+                             .base = DFM_NONE};
         extras->muscles[extras->muscle_count] = muscle;
         extras->muscle_count++;
 
         /* A chain's first bone also has its own joint's muscle. */
-        muscle.parent = bone->previous == DFM_NONE ? weighted_parent(chains, parents, j) : DFM_NONE;
-        if (muscle.parent != DFM_NONE) {
+        muscle.base = bone->previous == DFM_NONE ? find_base(chains, parents, trunks, j) : DFM_NONE;
+        if (muscle.base != DFM_NONE) {
             muscle.driver = per_station * chains->chains[bone->chain].first_station;
             extras->muscles[extras->muscle_count] = muscle;
             extras->muscle_count++;
@@ -106,10 +130,9 @@ static dfm_vec3 find_flexion(const deform_mos *mos, const dfm_muscle *muscle,
     DFM_ASSERT(mos->controls[muscle->anchor].joint >= 0);
     DFM_ASSERT(mos->controls[muscle->driver].joint >= 0);
     const dfm_vec3 none = {0, 0, 0};
-    const bool is_own = muscle->parent != DFM_NONE;
+    const bool is_own = muscle->base != DFM_NONE;
     const size_t own_joint = (size_t)mos->controls[muscle->anchor].joint;
-    const size_t other_joint =
-        is_own ? muscle->parent : (size_t)mos->controls[muscle->driver].joint;
+    const size_t other_joint = is_own ? muscle->base : (size_t)mos->controls[muscle->driver].joint;
     const dfm_vec3 own = carried(job->palette, own_joint, axis_of(mos, muscle->anchor));
     const dfm_vec3 other = carried(job->palette, other_joint, axis_of(mos, muscle->driver));
 

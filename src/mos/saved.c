@@ -92,7 +92,7 @@ static deform_status load_extras(dfm_loader *loader, deform_mos *mos, deform_err
             return DFM_BAD_DATA(
                 error, "muscle %u is not finite, or not on 1 or 2 controls with joints", m);
         }
-        if (muscle->parent != DFM_NONE && muscle->parent >= mos->joint_count) {
+        if (muscle->base != DFM_NONE && muscle->base >= mos->joint_count) {
             return DFM_BAD_DATA(error, "muscle %u bends against a joint that is out of range", m);
         }
     }

@@ -213,6 +213,9 @@ def rig_seeds() -> Iterator[bytes]:
     ]
     for nodes in chains:
         yield json.dumps({"deform_rig": 1, "nodes": nodes}).encode()
+    yield json.dumps({"deform_rig": 1, "space": "world", "nodes": [
+        {"module": "mos", "joint_twists": {"*": keyed}},
+        {"module": "warp", "rigidity": "red.png", "levels": "grid", "strength": 0.5}]}).encode()
     yield json.dumps({
         "deform_rig": 1, "budget": True,
         "nodes": [{"module": "skin", "name": "a"}, {"module": "dqs", "name": "b", "input": "head"}],

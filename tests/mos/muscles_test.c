@@ -130,7 +130,7 @@ static const deform_mos *make_leg(const limb *shape) {
     const uint32_t count = shape->skin.vertex_count;
     float *kept = ARRAY(float, count);
     for (size_t v = 0; v < count; v++) {
-        kept[v] = shape->rest.positions[3 * v] == 0;
+        kept[v] = shape->rest.positions[3 * v] == 0 ? 1.0f : 0.0f;
     }
     const deform_weights_from_skeleton_desc skeleton = {
         .size = sizeof skeleton,
