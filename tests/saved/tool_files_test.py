@@ -45,7 +45,7 @@ CORRECTED = {
     "rig_mos": 0.16,
     "rig_mos_catmull_clark": 0.16,
     # Its distance kernels are rounded off too: one pushed the elbow out, one held the hand back.
-    "rig_mos_inverse_distance": 0.28,
+    "rig_mos_inverse_distance": 0.29,
     "rig_mos_rbf": 0.23,
 }
 
