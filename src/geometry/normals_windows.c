@@ -37,6 +37,7 @@ static bool walks_farther(const void *context, uint32_t a, uint32_t b) {
 static void plan_window(const window_plan *plan, uint32_t window, dfm_walk_windows *windows) {
     const uint32_t lanes = plan->lanes;
     const uint32_t first = window * DFM_WALK_WINDOW;
+    DFM_ASSERT(first < plan->vertex_count && DFM_WALK_WINDOW % lanes == 0);
     const uint32_t left = plan->vertex_count - first;
     const uint32_t count = left < DFM_WALK_WINDOW ? left : DFM_WALK_WINDOW;
     uint32_t sorted[DFM_WALK_WINDOW];
@@ -97,6 +98,7 @@ bool dfm_lay_out_windows(const uint32_t *group_of_vertex, dfm_builder *builder,
         plan_window(&plan, w, windows);
     }
     const size_t kept_blocks = windows->offsets[window_count];
+    DFM_ASSERT(kept_blocks <= block_count);
     walks->vertices =
         DFM_NEW(&builder->kept, uint32_t, (size_t)walks->offsets[kept_blocks] * lanes);
     for (size_t i = 0; walks->vertices && i < kept_blocks * lanes; i++) {

@@ -99,9 +99,12 @@ dfm_trio *dfm_find_trios(const deform_surface *surface, dfm_pool *pool, uint32_t
     *count = 0;
     for (uint32_t i = 0; i < point_count; i++) {
         if (search.is_free[order[i]] && choose_trio(&search, order[i], &trios[*count])) {
-            const uint32_t *points = trios[(*count)++].points;
-            search.is_free[points[0]] = search.is_free[points[1]] = false;
-            search.is_free[points[2]] = false;
+            const uint32_t *points = trios[*count].points;
+            for (size_t m = 0; m < 3; m++) {
+                DFM_ASSERT(search.is_free[points[m]]);
+                search.is_free[points[m]] = false;
+            }
+            *count += 1;
         }
     }
     return trios;
