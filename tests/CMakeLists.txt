@@ -78,7 +78,7 @@ add_subdirectory(hardening)
 
 # A shared library hides these, so the test compiles its own copy.
 if(TARGET dissection_test)
-    set(internals geometry/dissection.c core/pool.c core/status.c)
+    set(internals geometry/sparse/dissection.c core/pool.c core/status.c)
     list(TRANSFORM internals PREPEND ${PROJECT_SOURCE_DIR}/src/)
     target_sources(dissection_test PRIVATE ${internals})
     target_include_directories(dissection_test PRIVATE ${PROJECT_SOURCE_DIR}/src)

@@ -2,7 +2,7 @@
 
 #include "core/status.h"
 #include "core/tasks.h"
-#include "geometry/affine.h"
+#include "geometry/math/affine.h"
 
 #include <stdio.h>
 

@@ -3,8 +3,8 @@
 #define DFM_BAKE_FRAMES_H
 
 #include "bake/points.h"
-#include "kernel/bake_kernels.h"
 #include "kernel/dispatch.h"
+#include "kernel/tables/bake_kernels.h"
 
 typedef struct dfm_bake_frames {
     const dfm_kernels *kernels;

@@ -1,7 +1,7 @@
 /* Adding joints where the fit is worst, and removing those that do nothing. */
 #include "bake/fit.h"
 
-#include "core/sort.h"
+#include "core/containers/sort.h"
 
 static double blame_of_point(const dfm_bake_fit *fit, uint32_t point, bool for_worst) {
     const double worst = (double)fit->distances[point][2];

@@ -1,9 +1,9 @@
 #include "bake/points.h"
 
-#include "core/influences.h"
+#include "core/influences/influences.h"
 #include "core/status.h"
-#include "geometry/weld.h"
-#include "kernel/bake_kernels.h"
+#include "geometry/mesh/weld.h"
+#include "kernel/tables/bake_kernels.h"
 
 void dfm_bake_row_insert(dfm_bake_row *row, uint16_t joint, float weight, uint32_t limit) {
     uint32_t slot = row->count;

@@ -2,8 +2,8 @@
 #ifndef DFM_BAKE_POINTS_H
 #define DFM_BAKE_POINTS_H
 
-#include "core/lists.h"
-#include "geometry/vec3.h"
+#include "core/containers/lists.h"
+#include "geometry/math/vec3.h"
 
 #include <deform/bake.h>
 

@@ -2,7 +2,7 @@
 #ifndef DFM_BAKE_SIMPLEX_H
 #define DFM_BAKE_SIMPLEX_H
 
-#include "kernel/bake_kernels.h"
+#include "kernel/tables/bake_kernels.h"
 
 #include <stdbool.h>
 

@@ -1,14 +1,14 @@
 target_sources(deform PRIVATE
-    crc32.c
-    influence_table.c
-    influences.c
-    lists.c
+    containers/lists.c
+    containers/sort.c
+    influences/influence_table.c
+    influences/influences.c
+    influences/remap.c
+    influences/rows.c
     pool.c
-    record_read.c
-    record_write.c
-    remap.c
-    rows.c
-    sort.c
+    saved/crc32.c
+    saved/record_read.c
+    saved/record_write.c
     status.c
     tasks.c
     tracker.c

@@ -1,9 +1,9 @@
 #include "figure/assembly.h"
 
-#include "core/influences.h"
+#include "core/influences/influences.h"
 #include "core/status.h"
 #include "core/view.h"
-#include "geometry/polygons.h"
+#include "geometry/mesh/polygons.h"
 
 static const char *const attribute_names[] = {"mesh.positions", "normals", "tangents"};
 

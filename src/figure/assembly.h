@@ -2,7 +2,7 @@
 #ifndef DFM_ASSEMBLY_H
 #define DFM_ASSEMBLY_H
 
-#include "core/rows.h"
+#include "core/influences/rows.h"
 #include "figure/figure.h"
 
 typedef struct dfm_assembly {

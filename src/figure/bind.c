@@ -1,7 +1,7 @@
 /* Binding an assembly by one of the methods. */
 #include "core/status.h"
 #include "figure/weighing.h"
-#include "skin/links.h"
+#include "skin/frames/links.h"
 
 static deform_vertex_views rest_of(const dfm_assembly *assembly) {
     return (deform_vertex_views){{assembly->attributes[DFM_POSITION], 0},

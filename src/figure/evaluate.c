@@ -2,7 +2,7 @@
 #include "core/status.h"
 #include "core/view.h"
 #include "figure/figure.h"
-#include "skin/jobs.h"
+#include "skin/frames/jobs.h"
 
 /* Placed input goes through 10 KiB of stack. A multiple of every lane count. */
 enum { STAGED_VERTICES = 256 };

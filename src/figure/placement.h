@@ -2,7 +2,7 @@
 #ifndef DFM_PLACEMENT_H
 #define DFM_PLACEMENT_H
 
-#include "geometry/affine.h"
+#include "geometry/math/affine.h"
 #include "kernel/streams.h"
 
 typedef struct dfm_placement {

@@ -1,5 +1,5 @@
 /* A figure as a record: its parts, and the whole record of its binding inside. */
-#include "core/record.h"
+#include "core/saved/record.h"
 #include "figure/figure.h"
 
 enum { HAS_NORMALS = 1, HAS_TANGENTS = 2, PART_WORDS = 2 };

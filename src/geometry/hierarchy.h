@@ -2,7 +2,7 @@
 #ifndef DFM_HIERARCHY_H
 #define DFM_HIERARCHY_H
 
-#include "core/lists.h"
+#include "core/containers/lists.h"
 
 /* Refuses bad parents and cycles. `*order` lists the joints with every parent before its children.
  */

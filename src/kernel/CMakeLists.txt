@@ -9,12 +9,12 @@ set(sources
     backends/scalar.c
     backends/sse2.c
     backends/wasm.c
-    block_forms.c
     cpu_x86.c
     dispatch.c
     launch.c
-    streams.c
-    weight_blocks.c)
+    layout/block_forms.c
+    layout/weight_blocks.c
+    streams.c)
 target_sources(deform PRIVATE ${sources})
 
 function(deform_add_flags files)

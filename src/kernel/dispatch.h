@@ -2,8 +2,8 @@
 #ifndef DFM_DISPATCH_H
 #define DFM_DISPATCH_H
 
+#include "kernel/layout/weight_blocks.h"
 #include "kernel/streams.h"
-#include "kernel/weight_blocks.h"
 
 #include <deform/backend.h>
 #include <deform/data.h>

@@ -3,7 +3,7 @@
  * Give each control a radius, such that every vertex's mix of radii covers its offset: the vertex
  * then lies in the same mix of those balls, and so in the box round them all. */
 #include "core/status.h"
-#include "geometry/affine.h"
+#include "geometry/math/affine.h"
 #include "mos/mos.h"
 
 /* Of the kernels, as a share of the terms that they add up. */

@@ -1,7 +1,7 @@
 #include "mos/chains.h"
 
-#include "geometry/affine.h"
-#include "geometry/quaternion.h"
+#include "geometry/math/affine.h"
+#include "geometry/math/quaternion.h"
 
 enum { MAX_SPANS = 16 };
 

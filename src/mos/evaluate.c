@@ -1,7 +1,7 @@
 /* Running the kernel on the frames of a pose. */
 #include "core/status.h"
 #include "mos/mos.h"
-#include "skin/jobs.h"
+#include "skin/frames/jobs.h"
 
 dfm_call dfm_mos_call(const deform_mos *mos, const float *frames, deform_normal_mode mode) {
     const float *header = frames + dfm_mos_header(mos);

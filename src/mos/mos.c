@@ -4,8 +4,8 @@
 #include "mos/mos.h"
 
 #include "core/status.h"
-#include "geometry/polygons.h"
-#include "geometry/quaternion.h"
+#include "geometry/math/quaternion.h"
+#include "geometry/mesh/polygons.h"
 #include "mos/pivots.h"
 
 static void find_offsets(deform_mos *mos, const dfm_influence_table *table, bool has_offsets) {

@@ -3,11 +3,11 @@
 #ifndef DFM_MOS_H
 #define DFM_MOS_H
 
-#include "core/rows.h"
-#include "geometry/vec3.h"
+#include "core/influences/rows.h"
+#include "geometry/math/vec3.h"
 #include "kernel/dispatch.h"
-#include "skin/bonds.h"
 #include "skin/bounds.h"
+#include "skin/frames/bonds.h"
 
 #include <deform/mos.h>
 

@@ -1,6 +1,6 @@
 #include "mos/muscles.h"
 
-#include "skin/motions.h"
+#include "skin/frames/motions.h"
 
 /* At a bulge of 1 and a full bend, the belly rises by this share of the limb's radius. */
 static const double rise_in_radii = 0.7;

@@ -1,6 +1,6 @@
 #include "mos/pivots.h"
 
-#include "geometry/tree.h"
+#include "geometry/search/tree.h"
 
 typedef struct cage_survey {
     const dfm_polygons *cage;

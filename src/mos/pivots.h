@@ -4,7 +4,7 @@
 #ifndef DFM_PIVOTS_H
 #define DFM_PIVOTS_H
 
-#include "geometry/polygons.h"
+#include "geometry/mesh/polygons.h"
 
 /* 3 floats for each control: from it to its pivot, or zeros where the cage encloses nothing. NULL
  * when memory runs out. */

@@ -2,7 +2,7 @@
  * of its own, over the controls that use it. */
 #include "core/status.h"
 #include "mos/muscles.h"
-#include "skin/motions.h"
+#include "skin/frames/motions.h"
 
 #include <cglm/cglm.h>
 

@@ -1,6 +1,6 @@
 /* A MOS binding as a record. It holds the offsets, and its centres follow from the weights. */
 #include "mos/mos.h"
-#include "skin/motions.h"
+#include "skin/frames/motions.h"
 #include "skin/sections.h"
 
 enum { CONTROL_WORDS = 11 };

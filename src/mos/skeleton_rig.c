@@ -3,8 +3,8 @@
  * then weighs that place, in each chain by itself, and anchors firm up the result. */
 #include "core/status.h"
 #include "core/tasks.h"
-#include "geometry/bspline.h"
-#include "geometry/quaternion.h"
+#include "geometry/math/quaternion.h"
+#include "geometry/subdivision/bspline.h"
 #include "mos/muscles.h"
 #include "mos/thinning.h"
 

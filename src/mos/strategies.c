@@ -1,8 +1,8 @@
 #include <deform/mos_strategy.h>
 
 #include "core/status.h"
-#include "geometry/bspline.h"
-#include "geometry/patches.h"
+#include "geometry/subdivision/bspline.h"
+#include "geometry/subdivision/patches.h"
 #include "mos/mos.h"
 
 enum { MAX_NEAREST = 32, DEFAULT_NEAREST = 6, ROUNDED_NEAREST_ON_CAGE = 24 };

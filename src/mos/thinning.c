@@ -7,9 +7,9 @@
  */
 #include "mos/thinning.h"
 
-#include "geometry/affine.h"
 #include "geometry/hierarchy.h"
-#include "geometry/quaternion.h"
+#include "geometry/math/affine.h"
+#include "geometry/math/quaternion.h"
 
 enum { MOST_MERGED = 48, MOST_HINGES = 64, SWEEPS = 4 };
 

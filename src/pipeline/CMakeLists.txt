@@ -1,49 +1,49 @@
 target_sources(deform PRIVATE
-    binder.c
-    binding.c
-    body.c
+    bind/binder.c
+    bind/binding.c
+    bind/body.c
+    bind/frames.c
+    bind/head.c
+    bind/regions.c
     character.c
-    controls.c
-    evaluation.c
-    frames.c
-    head.c
-    inspect.c
-    instance.c
-    layer.c
-    module_call.c
-    modules/cage.c
-    modules/cage_deform.c
-    modules/cage_fit.c
-    modules/curve.c
-    modules/curve_frames.c
+    evaluate/controls.c
+    evaluate/evaluation.c
+    evaluate/inspect.c
+    evaluate/instance.c
+    evaluate/layer.c
+    evaluate/module_call.c
+    evaluate/preparing.c
+    evaluate/stream.c
+    evaluate/tail.c
     modules/filter.c
     modules/handles.c
     modules/jiggle.c
     modules/lattice.c
-    modules/live_cage.c
     modules/morph.c
     modules/mos_controls.c
-    modules/proxy.c
-    modules/proxy_save.c
-    modules/proxy_search.c
-    modules/proxy_source.c
-    modules/proxy_types.c
+    modules/proxies/cage.c
+    modules/proxies/cage_deform.c
+    modules/proxies/cage_fit.c
+    modules/proxies/curve.c
+    modules/proxies/curve_frames.c
+    modules/proxies/live_cage.c
+    modules/proxies/proxy.c
+    modules/proxies/proxy_save.c
+    modules/proxies/proxy_search.c
+    modules/proxies/proxy_source.c
+    modules/proxies/proxy_types.c
+    modules/proxies/saved_cage.c
+    modules/proxies/saved_proxy.c
+    modules/proxies/wrap.c
+    modules/proxies/wrap_sites.c
     modules/relaxer.c
-    modules/saved_cage.c
-    modules/saved_proxy.c
     modules/skinning.c
-    modules/smoothing.c
-    modules/smoothing_doubles.c
-    modules/smoothing_layout.c
-    modules/smoothing_pieces.c
-    modules/smoothing_trios.c
+    modules/smoothing/smoothing.c
+    modules/smoothing/smoothing_doubles.c
+    modules/smoothing/smoothing_layout.c
+    modules/smoothing/smoothing_pieces.c
+    modules/smoothing/smoothing_trios.c
     modules/springs.c
     modules/warp.c
-    modules/wrap.c
-    modules/wrap_sites.c
-    preparing.c
-    regions.c
     rig.c
-    sharing.c
-    stream.c
-    tail.c)
+    sharing.c)

@@ -2,7 +2,7 @@
 #ifndef DFM_CHARACTER_H
 #define DFM_CHARACTER_H
 
-#include "pipeline/body.h"
+#include "pipeline/bind/body.h"
 
 struct deform_character {
     deform_character_desc desc;

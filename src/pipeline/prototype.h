@@ -5,7 +5,7 @@
 #include "core/status.h"
 #include "core/tracker.h"
 #include "kernel/dispatch.h"
-#include "pipeline/stream.h"
+#include "pipeline/evaluate/stream.h"
 
 #include <deform/instance.h>
 #include <deform/normals.h>

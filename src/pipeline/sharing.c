@@ -1,5 +1,5 @@
 /* The public calls of a prototype, which is a body whose instance has been dropped. */
-#include "pipeline/body.h"
+#include "pipeline/bind/body.h"
 
 static deform_status check_sharing(const deform_prototype *prototype, deform_error *error) {
     for (uint32_t n = 0; n < prototype->rig->node_count; n++) {

@@ -4,7 +4,7 @@
 
 #include "core/status.h"
 #include "mos/mos.h"
-#include "skin/dqs.h"
+#include "skin/frames/dqs.h"
 
 static inline deform_status dfm_check_dqs_for_shader(const deform_dqs *dqs, deform_error *error) {
     DFM_TRY(dfm_require(dqs, "dqs", error));

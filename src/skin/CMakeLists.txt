@@ -1,16 +1,16 @@
 target_sources(deform PRIVATE
     bind_pose.c
-    bonds.c
     bounds.c
-    dqs.c
-    jobs.c
-    links.c
-    morph.c
-    morph_saved.c
-    motions.c
-    pulls.c
+    frames/bonds.c
+    frames/dqs.c
+    frames/jobs.c
+    frames/links.c
+    frames/motions.c
+    frames/pulls.c
+    frames/stamp.c
+    morph/morph.c
+    morph/morph_saved.c
     sections.c
     skeleton.c
     skin.c
-    stamp.c
     vertex_order.c)

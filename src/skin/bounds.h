@@ -11,9 +11,9 @@
 #ifndef DFM_BOUNDS_H
 #define DFM_BOUNDS_H
 
-#include "core/influences.h"
-#include "kernel/joint_kernels.h"
-#include "skin/stamp.h"
+#include "core/influences/influences.h"
+#include "kernel/tables/joint_kernels.h"
+#include "skin/frames/stamp.h"
 
 #include <deform/skin.h>
 

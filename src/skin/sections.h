@@ -3,9 +3,9 @@
 #ifndef DFM_SECTIONS_H
 #define DFM_SECTIONS_H
 
-#include "core/record.h"
+#include "core/saved/record.h"
 #include "kernel/dispatch.h"
-#include "skin/bonds.h"
+#include "skin/frames/bonds.h"
 
 #include <deform/skin.h>
 

@@ -1,10 +1,10 @@
 #include <deform/skeleton.h>
 
-#include "core/lists.h"
+#include "core/containers/lists.h"
 #include "core/status.h"
 #include "core/view.h"
 #include "geometry/hierarchy.h"
-#include "kernel/joint_kernels.h"
+#include "kernel/tables/joint_kernels.h"
 
 #include <cglm/cglm.h>
 

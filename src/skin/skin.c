@@ -1,13 +1,13 @@
 #include <deform/skin.h>
 
-#include "core/influences.h"
+#include "core/influences/influences.h"
 #include "core/status.h"
 #include "skin/calls.h"
 
 #include "core/view.h"
 #include "kernel/dispatch.h"
 #include "skin/bounds.h"
-#include "skin/jobs.h"
+#include "skin/frames/jobs.h"
 #include "skin/sections.h"
 
 #include <float.h>

@@ -2,8 +2,8 @@
  * one joint set; each run is then followed by the nearby run that adds the fewest joints. */
 #include <deform/skin.h>
 
-#include "core/influences.h"
-#include "core/sort.h"
+#include "core/containers/sort.h"
+#include "core/influences/influences.h"
 #include "core/status.h"
 #include "kernel/streams.h"
 

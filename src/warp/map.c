@@ -1,6 +1,6 @@
 #include "warp/map.h"
 
-#include "geometry/vec3.h"
+#include "geometry/math/vec3.h"
 
 static float read_value(const void *value, deform_format format) {
     if (format != DEFORM_FORMAT_F32) {

@@ -4,8 +4,8 @@
 #include <deform/weights.h>
 
 #include "core/status.h"
-#include "geometry/affine.h"
-#include "geometry/linear_system.h"
+#include "geometry/math/affine.h"
+#include "geometry/math/linear_system.h"
 
 #include <float.h>
 

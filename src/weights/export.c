@@ -1,4 +1,4 @@
-#include "core/sort.h"
+#include "core/containers/sort.h"
 #include "core/status.h"
 #include "weights/weights.h"
 

@@ -1,7 +1,7 @@
 #include "weights/falloff.h"
 
 #include "core/status.h"
-#include "geometry/distance.h"
+#include "geometry/distance/distance.h"
 #include "weights/patch.h"
 
 static double shaped(const deform_falloff_desc *desc, float ratio) {

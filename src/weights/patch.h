@@ -2,8 +2,8 @@
 #ifndef DFM_PATCH_H
 #define DFM_PATCH_H
 
-#include "core/index_map.h"
-#include "geometry/surface.h"
+#include "core/containers/index_map.h"
+#include "geometry/mesh/surface.h"
 
 #include <deform/falloff.h>
 

@@ -1,6 +1,6 @@
 /* The two distances of each falloff point, with the regions that are missing inferred. */
-#include "core/sort.h"
-#include "geometry/distance.h"
+#include "core/containers/sort.h"
+#include "geometry/distance/distance.h"
 #include "weights/patch.h"
 
 /* Points this close to being the farthest or the nearest count as such. */

@@ -1,8 +1,8 @@
 /* Removing rogue weights: small patches that lie apart from a joint's main one. A patch is a
  * connected set of points that have weight on one joint. */
-#include "core/groups.h"
+#include "core/containers/groups.h"
 #include "core/status.h"
-#include "geometry/distance.h"
+#include "geometry/distance/distance.h"
 #include "weights/weights.h"
 
 static void join_patches(const dfm_influence_table *points, const dfm_lists *neighbors,

@@ -1,6 +1,6 @@
 #include "weights/weights.h"
 
-#include "core/influences.h"
+#include "core/influences/influences.h"
 #include "core/status.h"
 
 deform_status dfm_weights_replace(deform_weights *weights, const dfm_rows *rows,

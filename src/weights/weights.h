@@ -2,8 +2,8 @@
 #ifndef DFM_WEIGHTS_H
 #define DFM_WEIGHTS_H
 
-#include "core/rows.h"
-#include "geometry/surface.h"
+#include "core/influences/rows.h"
+#include "geometry/mesh/surface.h"
 
 #include <deform/weights.h>
 

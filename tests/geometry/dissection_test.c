@@ -1,5 +1,5 @@
 /* The sparse solver's ordering, which no public call shows but by its time and memory. */
-#include "geometry/dissection.h"
+#include "geometry/sparse/dissection.h"
 #include "support/host.h"
 
 enum { SIDE = 80, COUNT = SIDE * SIDE, DEGREE = 6 };

@@ -2,8 +2,8 @@
 #ifndef DFM_KERNELS_BAKE_POINTS_H
 #define DFM_KERNELS_BAKE_POINTS_H
 
-#include "kernel/bake_kernels.h"
 #include "kernel/kernels/vector.h"
+#include "kernel/tables/bake_kernels.h"
 
 #include <string.h>
 

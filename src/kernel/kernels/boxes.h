@@ -2,8 +2,8 @@
 #ifndef DFM_KERNELS_BOXES_H
 #define DFM_KERNELS_BOXES_H
 
-#include "kernel/joint_kernels.h"
 #include "kernel/kernels/joint_lanes.h"
+#include "kernel/tables/joint_kernels.h"
 
 #include <float.h>
 

@@ -4,7 +4,7 @@
 #define DFM_KERNELS_CAGE_H
 
 #include "kernel/kernels/layers.h"
-#include "kernel/proxy_kernels.h"
+#include "kernel/tables/proxy_kernels.h"
 
 /* Two sums, so that their chains overlap. */
 DFM_INLINE wide3 sum_cage_weights(const dfm_posed_cage *cage, const float *weights) {

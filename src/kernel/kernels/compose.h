@@ -3,8 +3,8 @@
 #ifndef DFM_KERNELS_COMPOSE_H
 #define DFM_KERNELS_COMPOSE_H
 
-#include "kernel/joint_kernels.h"
 #include "kernel/kernels/joint_lanes.h"
+#include "kernel/tables/joint_kernels.h"
 
 #include <string.h>
 

@@ -2,9 +2,9 @@
 #ifndef DFM_KERNELS_FOLLOW_H
 #define DFM_KERNELS_FOLLOW_H
 
-#include "kernel/frame_kernels.h"
 #include "kernel/kernels/layers.h"
 #include "kernel/kernels/polar.h"
+#include "kernel/tables/frame_kernels.h"
 
 static const float unit_axes[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
 

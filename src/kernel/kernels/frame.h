@@ -4,7 +4,7 @@
 #define DFM_KERNELS_FRAME_H
 
 #include "kernel/kernels/vector.h"
-#include "kernel/weight_blocks.h"
+#include "kernel/layout/weight_blocks.h"
 
 #include <string.h>
 

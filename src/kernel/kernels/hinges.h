@@ -2,8 +2,8 @@
 #ifndef DFM_KERNELS_HINGES_H
 #define DFM_KERNELS_HINGES_H
 
-#include "kernel/joint_kernels.h"
 #include "kernel/kernels/joint_lanes.h"
+#include "kernel/tables/joint_kernels.h"
 
 /* The axis times the angle of a unit quaternion, the short way round. */
 DFM_INLINE wide3 turn_of_quat(wide_quat q) {

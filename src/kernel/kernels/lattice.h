@@ -5,7 +5,7 @@
 
 #include "kernel/kernels/frame.h"
 #include "kernel/kernels/layers.h"
-#include "kernel/lattice_kernels.h"
+#include "kernel/tables/lattice_kernels.h"
 
 enum { LATTICE_BATCH = 32, MOST_FOLDED_CONTROLS = 6 };
 

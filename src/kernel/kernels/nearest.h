@@ -4,7 +4,7 @@
 #define DFM_KERNELS_NEAREST_H
 
 #include "kernel/kernels/layers.h"
-#include "kernel/proxy_kernels.h"
+#include "kernel/tables/proxy_kernels.h"
 
 /* With this added, an item's bits are a normal float, and such floats are in the items' order. */
 #define NEAREST_ITEM_BIAS 0x10000000u

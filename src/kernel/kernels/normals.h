@@ -3,7 +3,7 @@
 #define DFM_KERNELS_NORMALS_H
 
 #include "kernel/kernels/attributes.h"
-#include "kernel/mesh_kernels.h"
+#include "kernel/tables/mesh_kernels.h"
 
 #include <float.h>
 

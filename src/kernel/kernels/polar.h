@@ -1,4 +1,4 @@
-/* The rotation nearest to a matrix in each lane, by the iteration of geometry/polar.c. */
+/* The rotation nearest to a matrix in each lane, by the iteration of geometry/math/polar.c. */
 #ifndef DFM_KERNELS_POLAR_H
 #define DFM_KERNELS_POLAR_H
 

@@ -3,7 +3,7 @@
 #define DFM_KERNELS_WARP_CONSTRAINTS_H
 
 #include "kernel/kernels/vector.h"
-#include "kernel/warp_kernels.h"
+#include "kernel/tables/warp_kernels.h"
 
 typedef struct wide2 {
     wide u, v;

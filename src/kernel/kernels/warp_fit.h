@@ -2,7 +2,7 @@
 #ifndef DFM_KERNELS_WARP_FIT_H
 #define DFM_KERNELS_WARP_FIT_H
 
-#include "kernel/warp_kernels.h"
+#include "kernel/tables/warp_kernels.h"
 
 enum { SUMS_AT_ONCE = WIDE_LANES > 8 ? 2 : 4 };
 

@@ -3,7 +3,7 @@
 #define DFM_KERNELS_WARP_UV_CONSTRAINTS_H
 
 #include "kernel/kernels/warp_constraints.h"
-#include "kernel/uv_warp_kernels.h"
+#include "kernel/tables/uv_warp_kernels.h"
 
 #include <float.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* Deformers with a formula and no binding: the cluster, and the bend and the twist (Barr 1984),
  * which are both called coils here. */
-#include "geometry/vec3.h"
-#include "kernel/frame_kernels.h"
+#include "geometry/math/vec3.h"
+#include "kernel/tables/frame_kernels.h"
 #include "pipeline/modules/support.h"
 
 #include <deform/modules.h>

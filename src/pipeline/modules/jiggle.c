@@ -1,6 +1,6 @@
 /* Jiggle: springs that are damped against their targets, not against the world. The lag obeys
  * lag'' + 2 damping w lag' + w^2 lag = -target'', so only acceleration stirs it. */
-#include "geometry/vec3.h"
+#include "geometry/math/vec3.h"
 #include "pipeline/modules/springs.h"
 #include "pipeline/modules/support.h"
 

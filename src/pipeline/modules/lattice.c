@@ -1,5 +1,5 @@
 /* Free-form deformation (Sederberg and Parry 1986), with cubic B-splines. */
-#include "kernel/lattice_kernels.h"
+#include "kernel/tables/lattice_kernels.h"
 #include "pipeline/modules/support.h"
 
 #include <deform/modules.h>

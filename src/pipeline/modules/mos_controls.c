@@ -1,7 +1,7 @@
 /* Multipoint offset skinning on the host's own controls, as a module. */
 #include "mos/mos.h"
 #include "pipeline/modules/support.h"
-#include "skin/motions.h"
+#include "skin/frames/motions.h"
 
 #include <deform/modules.h>
 

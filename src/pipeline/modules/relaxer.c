@@ -1,5 +1,5 @@
 /* The relaxer: points on springs that drag against the world. */
-#include "geometry/affine.h"
+#include "geometry/math/affine.h"
 #include "pipeline/modules/springs.h"
 #include "pipeline/modules/support.h"
 

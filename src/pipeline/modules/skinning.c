@@ -1,6 +1,6 @@
 /* Linear, dual-quaternion and multipoint offset skinning as modules. */
-#include "core/influences.h"
-#include "core/rows.h"
+#include "core/influences/influences.h"
+#include "core/influences/rows.h"
 #include "mos/mos.h"
 #include "pipeline/modules/support.h"
 #include "skin/calls.h"

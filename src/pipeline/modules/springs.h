@@ -3,7 +3,7 @@
 #ifndef DFM_MODULES_SPRINGS_H
 #define DFM_MODULES_SPRINGS_H
 
-#include "kernel/mesh_kernels.h"
+#include "kernel/tables/mesh_kernels.h"
 
 #include <deform/module.h>
 

@@ -5,7 +5,7 @@
 #include "core/status.h"
 #include "core/view.h"
 #include "kernel/dispatch.h"
-#include "pipeline/points.h"
+#include "pipeline/evaluate/points.h"
 
 #include <deform/module.h>
 

@@ -9,7 +9,7 @@
 #define DFM_FIT_AXIS_H
 
 #include "core/pool.h"
-#include "kernel/warp_kernels.h"
+#include "kernel/tables/warp_kernels.h"
 
 typedef struct dfm_fit_axis {
     uint32_t nodes;

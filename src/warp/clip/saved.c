@@ -1,5 +1,5 @@
 /* A clip as a record. */
-#include "core/record.h"
+#include "core/saved/record.h"
 #include "warp/clip/state.h"
 
 /* Far above any fit, and low enough that playback cannot overflow. */

@@ -1,6 +1,6 @@
-#include "core/sort.h"
+#include "core/containers/sort.h"
 #include "core/status.h"
-#include "geometry/weld.h"
+#include "geometry/mesh/weld.h"
 #include "warp/grid/sides.h"
 
 /* The edge from one face corner to the next, between welded points. */

@@ -3,7 +3,7 @@
 #define DFM_LEVELS_H
 
 #include "kernel/dispatch.h"
-#include "kernel/warp_kernels.h"
+#include "kernel/tables/warp_kernels.h"
 #include "warp/grid/band.h"
 #include "warp/grid/sides.h"
 

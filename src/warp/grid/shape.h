@@ -2,8 +2,8 @@
 #ifndef DFM_SHAPE_H
 #define DFM_SHAPE_H
 
-#include "geometry/vec3.h"
-#include "kernel/warp_kernels.h"
+#include "geometry/math/vec3.h"
+#include "kernel/tables/warp_kernels.h"
 
 typedef struct dfm_quad_shape {
     dfm_face_shape products;

@@ -3,7 +3,7 @@
 #define DFM_SIDES_H
 
 #include "core/status.h"
-#include "geometry/polygons.h"
+#include "geometry/mesh/polygons.h"
 
 /* Sides lie at v = 0, u = 1, v = 1 and u = 0, and run the way that u or v grows. */
 enum { DFM_SIDES = 4 };

@@ -1,5 +1,5 @@
 /* Which faces a solve works on, and in what order. Faces of one wave share no edge. */
-#include "core/sort.h"
+#include "core/containers/sort.h"
 #include "core/tasks.h"
 #include "warp/grid/state.h"
 #include "warp/job.h"

@@ -1,8 +1,8 @@
 #include "warp/uv/atlas.h"
 
-#include "core/sort.h"
-#include "geometry/triangulate.h"
-#include "geometry/weld.h"
+#include "core/containers/sort.h"
+#include "geometry/mesh/triangulate.h"
+#include "geometry/mesh/weld.h"
 
 #include <float.h>
 

@@ -2,7 +2,7 @@
 #ifndef DFM_UV_ATLAS_H
 #define DFM_UV_ATLAS_H
 
-#include "geometry/polygons.h"
+#include "geometry/mesh/polygons.h"
 #include "warp/map.h"
 
 /* The corners run anticlockwise in UV space. */

@@ -1,7 +1,7 @@
 #include "warp/uv/cut.h"
 
-#include "core/groups.h"
-#include "core/lists.h"
+#include "core/containers/groups.h"
+#include "core/containers/lists.h"
 #include "warp/uv/seams.h"
 
 /* What all patches are cut from. */

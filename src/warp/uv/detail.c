@@ -1,8 +1,8 @@
 #include "warp/uv/detail.h"
 
-#include "core/groups.h"
-#include "core/heap.h"
-#include "core/lists.h"
+#include "core/containers/groups.h"
+#include "core/containers/heap.h"
+#include "core/containers/lists.h"
 
 /* The skin that takes up a plate's strain is this many rings of faces wide, and about half as wide
  * again as the plate. */

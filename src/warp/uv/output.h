@@ -2,7 +2,7 @@
 #ifndef DFM_UV_OUTPUT_H
 #define DFM_UV_OUTPUT_H
 
-#include "core/lists.h"
+#include "core/containers/lists.h"
 #include "core/view.h"
 
 static inline void dfm_copy_uvs(const float *rest_uvs, uint32_t count, deform_buffer uvs) {

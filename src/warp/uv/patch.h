@@ -4,7 +4,7 @@
 #define DFM_UV_PATCH_H
 
 #include "kernel/dispatch.h"
-#include "kernel/uv_warp_kernels.h"
+#include "kernel/tables/uv_warp_kernels.h"
 #include "warp/uv/detail.h"
 
 /* A drawn triangle at rest, as a piece of the texture. */

@@ -1,6 +1,6 @@
 #include "warp/uv/seams.h"
 
-#include "core/sort.h"
+#include "core/containers/sort.h"
 
 /* When a point slides away from a bend of its seam, an edge cuts across that bend. It may miss the
  * seam by this share of its length. */

@@ -2,7 +2,7 @@
 #ifndef DFM_UV_STATE_H
 #define DFM_UV_STATE_H
 
-#include "core/lists.h"
+#include "core/containers/lists.h"
 #include "warp/uv/cut.h"
 
 #include <deform/warp_uv.h>

@@ -1,5 +1,5 @@
 /* A clip of UVs as a record. */
-#include "core/record.h"
+#include "core/saved/record.h"
 #include "core/view.h"
 #include "warp/uv_clip/state.h"
 

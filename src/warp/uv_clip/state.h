@@ -2,10 +2,10 @@
 #ifndef DFM_UV_CLIP_STATE_H
 #define DFM_UV_CLIP_STATE_H
 
-#include "core/lists.h"
+#include "core/containers/lists.h"
 #include "core/status.h"
 #include "kernel/dispatch.h"
-#include "kernel/uv_warp_kernels.h"
+#include "kernel/tables/uv_warp_kernels.h"
 
 #include <deform/warp_uv_clip.h>
 

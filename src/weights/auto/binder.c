@@ -1,10 +1,10 @@
 #include "weights/auto/binder.h"
 
-#include "core/influences.h"
+#include "core/influences/influences.h"
 #include "core/status.h"
 #include "core/tasks.h"
 #include "geometry/hierarchy.h"
-#include "geometry/sheets.h"
+#include "geometry/mesh/sheets.h"
 #include "weights/weights.h"
 
 #include <float.h>

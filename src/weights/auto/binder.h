@@ -2,7 +2,7 @@
 #ifndef DFM_AUTO_BINDER_H
 #define DFM_AUTO_BINDER_H
 
-#include "core/rows.h"
+#include "core/influences/rows.h"
 #include "weights/auto/bones.h"
 
 /* What the surface method knows of a connected piece. */

@@ -2,7 +2,7 @@
 #ifndef DFM_CENTER_H
 #define DFM_CENTER_H
 
-#include "core/heap.h"
+#include "core/containers/heap.h"
 #include "weights/auto/binder.h"
 
 typedef struct dfm_tally {

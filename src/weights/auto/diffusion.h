@@ -3,7 +3,7 @@
 #ifndef DFM_DIFFUSION_H
 #define DFM_DIFFUSION_H
 
-#include "geometry/cholesky.h"
+#include "geometry/sparse/cholesky.h"
 #include "weights/auto/surface.h"
 
 typedef struct dfm_diffusion {

@@ -1,6 +1,6 @@
 /* The bones that each piece holds. Only those can own its points, so hair does not follow a
  * shoulder that it sees through the head. */
-#include "core/sort.h"
+#include "core/containers/sort.h"
 #include "weights/auto/surface.h"
 
 /* Narrows the shares of a segment to those within a slab. */

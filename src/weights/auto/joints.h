@@ -2,7 +2,7 @@
 #ifndef DFM_JOINTS_H
 #define DFM_JOINTS_H
 
-#include "geometry/affine.h"
+#include "geometry/math/affine.h"
 #include "weights/auto/probes.h"
 
 #include <deform/auto_weights.h>

@@ -1,7 +1,7 @@
 /* Which joint owns each point: that of the nearest bone in its piece that it can see. */
 #include "core/status.h"
 #include "core/tasks.h"
-#include "geometry/distance.h"
+#include "geometry/distance/distance.h"
 #include "weights/auto/surface.h"
 
 enum { BONES_TRIED = 6, POINTS_PER_TASK = 256, POINTS_PER_REPORT = 16384 };

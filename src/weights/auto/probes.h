@@ -2,7 +2,7 @@
 #ifndef DFM_PROBES_H
 #define DFM_PROBES_H
 
-#include "geometry/surface.h"
+#include "geometry/mesh/surface.h"
 
 /* Lengths that differ by less than this share of the model's size are a tie. Models are full of
  * exact ties, and rounding must not settle them, or a scaled copy would be bound otherwise. */

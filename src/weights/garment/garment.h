@@ -4,9 +4,9 @@
 #ifndef DFM_GARMENT_H
 #define DFM_GARMENT_H
 
-#include "core/rows.h"
-#include "geometry/cholesky.h"
-#include "geometry/surface.h"
+#include "core/influences/rows.h"
+#include "geometry/mesh/surface.h"
+#include "geometry/sparse/cholesky.h"
 
 #include <deform/garment.h>
 

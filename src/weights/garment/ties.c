@@ -1,6 +1,6 @@
 /* Ties through space: a lining to its outside, and a loose piece to the cloth that it lies on.
  * Afterwards every piece is held by the body, directly or through larger pieces. */
-#include "core/sort.h"
+#include "core/containers/sort.h"
 #include "core/tasks.h"
 #include "weights/garment/garment.h"
 
