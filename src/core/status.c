@@ -60,6 +60,11 @@ static deform_status read_size(const void *given, const char *name, size_t *size
     return DEFORM_OK;
 }
 
+deform_status dfm_check_struct(const void *given, const char *name, deform_error *error) {
+    size_t size = 0;
+    return read_size(given, name, &size, error);
+}
+
 deform_status dfm_read_struct(void *copy, size_t copy_size, const void *given, const char *name,
                               deform_error *error) {
     DFM_ASSERT(copy_size > sizeof(size_t) && copy_size <= MAX_STRUCT_SIZE);

@@ -55,6 +55,9 @@ deform_status dfm_check_count(uint32_t count, uint32_t least, uint32_t limit, co
 deform_status dfm_check_between(float value, float low, float high, const char *name,
                                 deform_error *error);
 
+/* Checks only that a caller's struct is there, and starts with a size. */
+deform_status dfm_check_struct(const void *given, const char *name, deform_error *error);
+
 /* Copies a caller's struct that starts with its own size. Fields that an older caller lacks read
  * as zero; fields of a newer caller that this library lacks must be zero. */
 deform_status dfm_read_struct(void *copy, size_t copy_size, const void *given, const char *name,

@@ -30,6 +30,7 @@ deform_status deform_character_inspect(deform_character *character, uint32_t nod
         return DFM_INVALID(error, "point: %u, but there are %u", point,
                            instance->prototype->model.mesh.vertex_count);
     }
+    DFM_TRY(dfm_check_struct(info, "info", error));
     keep_all_axes(&character->body.instance);
     float values[DFM_TAGS][3 * DEFORM_CHUNK_PADDING] = {{0}};
     uint8_t tags[DEFORM_CHUNK_PADDING] = {0};
