@@ -107,15 +107,16 @@ static bool time_binding(wrapping *wrap, const deform_bytes *saved, double *seco
 static bool cook_wrap(const arguments *line, scene *model, cooking *work, failure *why) {
     wrapping wrap = {0};
     /* The record holds the model as posed, and backends round a pose differently. */
+    const deform_backend binding_backend = work->options.backend;
     work->options.backend = DEFORM_BACKEND_SCALAR;
-    const bool is_done =
-        refuse_options(line, method_tuning_options, "does not apply to a wrap", why) &&
-        refuse_options(line, choice_options, "does not apply to a wrap", why) &&
-        wrapping_begin(&wrap, line, model, work->options, NULL, why) &&
-        time_binding(&wrap, NULL, &work->bind_seconds, why) &&
-        append_record(work, save_wrap, wrap.bound, "wrap", 0, why) &&
-        time_binding(&wrap, &(deform_bytes){work->file.data, work->file.size}, &work->load_seconds,
-                     why);
+    bool is_done = refuse_options(line, method_tuning_options, "does not apply to a wrap", why) &&
+                   refuse_options(line, choice_options, "does not apply to a wrap", why) &&
+                   wrapping_begin(&wrap, line, model, work->options, NULL, why);
+    wrap.actor.options.backend = binding_backend;
+    is_done = is_done && time_binding(&wrap, NULL, &work->bind_seconds, why) &&
+              append_record(work, save_wrap, wrap.bound, "wrap", 0, why) &&
+              time_binding(&wrap, &(deform_bytes){work->file.data, work->file.size},
+                           &work->load_seconds, why);
     wrapping_release(&wrap);
     return is_done;
 }

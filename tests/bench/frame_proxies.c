@@ -3,14 +3,15 @@
 #include "scene/shapes.h"
 
 /* Added to a variant. What is left of a lattice's is its controls along each axis. */
-enum { HIERARCHICAL = 1 << 8, SEARCHING = 1 << 9, MOVING_REFERENCE = 1 << 10 };
+enum { HIERARCHICAL = 1 << 8, SEARCHING = 1 << 9, MOVING_REFERENCE = 1 << 10, PARALLEL = 1 << 11 };
 enum { CURVE_CONTROLS = 8, CAGE_SEGMENTS = 32, CAGE_SIDES = 16 };
 
 static bool start_after_skin(const frame_subject *subject, deform_module module, int variant,
                              bool is_animated, frame_step *step, failure *why) {
     frame_rig *self = new_frame_rig(subject, step);
-    add_frame_node(self, module)->mode =
-        variant & HIERARCHICAL ? DEFORM_MODE_HIERARCHICAL : DEFORM_MODE_SEQUENTIAL;
+    add_frame_node(self, module)->mode = variant & HIERARCHICAL ? DEFORM_MODE_HIERARCHICAL
+                                         : variant & PARALLEL   ? DEFORM_MODE_PARALLEL
+                                                                : DEFORM_MODE_SEQUENTIAL;
     if (!bind_frame_rig(self, why)) {
         return false;
     }
@@ -105,6 +106,7 @@ const frame_case frame_proxy_cases[] = {
     {"wrap_moving_reference", 0, start_wrap, MOVING_REFERENCE},
     {"wrap_searching", 0, start_wrap, SEARCHING},
     {"cage", 0, start_cage, 0},
+    {"cage_parallel", 0, start_cage, PARALLEL},
     {"cage_hierarchical", 0, start_cage, HIERARCHICAL},
     {0},
 };

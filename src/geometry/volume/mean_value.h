@@ -4,28 +4,25 @@
 #define DFM_MEAN_VALUE_H
 
 #include "geometry/volume/hull.h"
-
-typedef struct dfm_coordinate {
-    double value;
-    dfm_vec3 slope;
-} dfm_coordinate;
+#include "kernel/tables/mean_value_job.h"
 
 /* The working memory of one thread. */
 typedef struct dfm_mean_value {
     const dfm_hull *hull;
     bool has_slopes;
-    struct dfm_spoke *spokes;
-    struct dfm_arc *arcs;
-    dfm_coordinate *in_shell, *sums;
+    dfm_mean_value_kernel kernel;
+    dfm_mean_value_job job;
 } dfm_mean_value;
 
 /* The hull is solid. Returns false when memory runs out. */
-bool dfm_mean_value_begin(dfm_mean_value *solver, const dfm_hull *hull, bool has_slopes,
-                          dfm_pool *pool);
+bool dfm_mean_value_begin(dfm_mean_value *solver, const dfm_hull *hull,
+                          dfm_mean_value_kernel kernel, bool has_slopes, dfm_pool *pool);
 
-/* Returns one for each point of the welded cage, until the next call. All are 0 where there are
- * none to trust: very far away, or on the few surfaces where a cage that crosses itself has none.
+/* Takes the first batch of `count` packed positions. Returns one for each point of the welded cage,
+ * until the next call. All are 0 where there are none to trust: very far away, or on the few
+ * surfaces where a cage that crosses itself has none.
  */
-const dfm_coordinate *dfm_mean_value_at(const dfm_mean_value *solver, dfm_vec3 position);
+const dfm_coordinate *dfm_mean_value_at(const dfm_mean_value *solver, const float *positions,
+                                        size_t count);
 
 #endif

@@ -4,6 +4,7 @@
 
 #include "kernel/kernels/blend.h"
 #include "kernel/kernels/cage.h"
+#include "kernel/kernels/mean_value.h"
 #include "kernel/kernels/proxy_search.h"
 
 DFM_INLINE void store_frame_vector(float *block, size_t k, wide3 a) {
@@ -112,6 +113,7 @@ static void hang_kernel(const float *motions, dfm_site_blocks sites, const float
 }
 
 static const dfm_proxy_kernels proxy_kernels = {limit_surface_kernel, proxy_motions_kernel,
-                                                hang_kernel, search_sites_kernel, cage_kernel};
+                                                hang_kernel,          search_sites_kernel,
+                                                cage_kernel,          mean_value_kernel};
 
 #endif

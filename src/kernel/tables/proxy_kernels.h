@@ -3,6 +3,8 @@
 #ifndef DFM_PROXY_KERNELS_H
 #define DFM_PROXY_KERNELS_H
 
+#include "kernel/tables/mean_value_job.h"
+
 #include <deform/data.h>
 
 /* A block of a proxy's frames is two tangents and an origin, each as an x, a y and a z vector. The
@@ -91,6 +93,7 @@ typedef struct dfm_proxy_kernels {
     /* `input` starts at the cage's point `first`. `axes` may be NULL. */
     void (*cage)(const dfm_posed_cage *cage, size_t first, const float *input, float *output,
                  float *const axes[3], size_t count);
+    dfm_mean_value_kernel mean_value;
 } dfm_proxy_kernels;
 
 #endif

@@ -9,7 +9,7 @@
 #include <deform/proxies.h>
 
 /* Each task of binding has working memory of its own. */
-enum { MOST_CAGE_TASKS = 64, LEAST_POINTS_PER_TASK = 256 };
+enum { MOST_CAGE_TASKS = 32, LEAST_POINTS_PER_TASK = 1024 };
 
 static size_t posed_cage_size(const dfm_cage *self) {
     return sizeof(float) * (DFM_CAGE_FIT_FLOATS + 3 * dfm_padded(self->row_count));
@@ -98,16 +98,19 @@ static void weigh_cage_points(const void *context, deform_range range) {
     const dfm_cage *self = work->self;
     const dfm_mean_value *solver = &work->solvers[range.first / work->points_per_task];
     const size_t lanes = self->kernels->lanes;
-    for (size_t p = range.first; p < (size_t)range.first + range.count; p++) {
-        const dfm_coordinate *found = dfm_mean_value_at(solver, dfm_vec3_of(self->bound + 3 * p));
+    const size_t end = (size_t)range.first + range.count;
+    const dfm_coordinate *found = NULL;
+    for (size_t p = range.first; p < end; p++) {
+        const size_t i = (p - range.first) % DFM_MEAN_VALUE_LANES;
+        found = i == 0 ? dfm_mean_value_at(solver, self->bound + 3 * p, end - p) : found;
         float *weights = self->weights + dfm_cage_index(self, p, 0, 1);
         float *slopes = self->slopes ? self->slopes + dfm_cage_index(self, p, 0, 3) : NULL;
         for (size_t c = 0; c < self->point_count; c++) {
-            weights[c * lanes] = (float)found[c].value;
+            weights[c * lanes] = (float)found[c].value[i];
             if (slopes) {
-                slopes[3 * c * lanes] = (float)found[c].slope.x;
-                slopes[(3 * c + 1) * lanes] = (float)found[c].slope.y;
-                slopes[(3 * c + 2) * lanes] = (float)found[c].slope.z;
+                slopes[3 * c * lanes] = (float)found[c].slope.x[i];
+                slopes[(3 * c + 1) * lanes] = (float)found[c].slope.y[i];
+                slopes[(3 * c + 2) * lanes] = (float)found[c].slope.z[i];
             }
         }
     }
@@ -125,7 +128,8 @@ static deform_status weigh_cage(const dfm_cage *self, const dfm_hull *hull,
         job->scheduler.parallel_for ? dfm_block_count(count, work.points_per_task) : 1;
     DFM_ASSERT(task_count <= MOST_CAGE_TASKS);
     for (uint32_t task = 0; task < task_count; task++) {
-        if (!dfm_mean_value_begin(&work.solvers[task], hull, self->slopes != NULL, scratch)) {
+        if (!dfm_mean_value_begin(&work.solvers[task], hull, self->kernels->proxy->mean_value,
+                                  self->slopes != NULL, scratch)) {
             return DFM_NO_MEMORY(error);
         }
     }
