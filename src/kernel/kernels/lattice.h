@@ -175,7 +175,7 @@ DFM_INLINE wide3 sum_along_row(const lattice_rows *rows, const float weights[4][
  * coarse lattice do, are then quicker to sum side by side. */
 DFM_INLINE bool share_a_cell(const lattice_spans *spans, size_t first) {
     const wide gap = wide_sub(wide_load(spans->offsets + first), wide_set(spans->offsets[first]));
-    return WIDE_LANES >= 8 && wide_all(wide_greater(wide_set(1), wide_mul(gap, gap)));
+    return wide_all(wide_greater(wide_set(1), wide_mul(gap, gap))) && WIDE_LANES >= 8;
 }
 
 /* The same steps in the same order as by rows, and so the same bits. */
