@@ -131,7 +131,7 @@ static double frame_by_hand(const triple *smooth, size_t v, size_t k, size_t sid
                     cross(plus(smooth[fan[i]], -1, smooth[v]),
                           plus(smooth[fan[(i + 1) % count]], -1, smooth[v])));
     }
-    const triple way = plus(smooth[fan[k % count]], -1, smooth[v]);
+    const triple way = plus(smooth[fan[k < count ? k : 0]], -1, smooth[v]);
     axes[2] = unit(area);
     axes[1] = unit(cross(axes[2], way));
     axes[0] = cross(axes[1], axes[2]);
