@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Writes the model for strongman.json: a body, a vest and shorts, on a skeleton with one clip.
 
-Usage: strongman.py OUT.glb. It has no painted weights, and needs only Python.
+Usage: strongman.py OUT.glb [CLOTHES.glb]. It has no painted weights, and needs only Python.
+Given a second name, the vest and shorts go to that file instead, with no skeleton.
 """
 
 import functools
@@ -205,14 +206,16 @@ class Gltf:
         attributes = {
             "POSITION": self.accessor(points, min=[min(axis) for axis in zip(*points)],
                                       max=[max(axis) for axis in zip(*points)]),
-            "NORMAL": self.accessor(normals),
-            "JOINTS_0": self.accessor([(0, 0, 0, 0)] * len(points), "B"),
-            "WEIGHTS_0": self.accessor([(1, 0, 0, 0)] * len(points))}
+            "NORMAL": self.accessor(normals)}
+        skin = {"skin": 0} if "skins" in self.json else {}
+        if skin:
+            attributes["JOINTS_0"] = self.accessor([(0, 0, 0, 0)] * len(points), "B")
+            attributes["WEIGHTS_0"] = self.accessor([(1, 0, 0, 0)] * len(points))
         material = self.add("materials", name=name, doubleSided=True, pbrMetallicRoughness={
             "baseColorFactor": (*color, 1), "metallicFactor": 0})
         primitive = {"attributes": attributes, "indices": self.accessor(corners, "I"),
                      "material": material}
-        return self.add("nodes", name=name, skin=0, mesh=self.add("meshes", primitives=[primitive]))
+        return self.add("nodes", name=name, mesh=self.add("meshes", primitives=[primitive]), **skin)
 
     def glb(self) -> bytes:
         text = json.dumps(self.json | {"buffers": [{"byteLength": len(self.data)}]}).encode()
@@ -221,9 +224,14 @@ class Gltf:
         return (struct.pack("<4s3I4s", b"glTF", 2, size, len(text), b"JSON")
                 + text + struct.pack("<I4s", len(self.data), b"BIN") + self.data)
 
+    def save(self, path: Path, roots: list[int]) -> None:
+        self.json["scene"] = self.add("scenes", nodes=roots)
+        path.write_bytes(self.glb())
+
 
 def main() -> None:
-    if len(sys.argv) != 2 or not sys.argv[1].endswith(".glb"):
+    paths = [Path(name) for name in sys.argv[1:]]
+    if len(paths) not in (1, 2) or any(path.suffix != ".glb" for path in paths):
         sys.exit(__doc__)
     model = Gltf()
     model.add_skeleton()
@@ -231,11 +239,15 @@ def main() -> None:
     body = make_body()
     vest = make_garment(*body, 0.016, outside_vest)
     shorts = make_garment(*body, 0.008, outside_shorts)
-    parts = [model.add_part("body", *body, (0.62, 0.36, 0.24)),
-             model.add_part("vest", *vest, (0.6, 0.04, 0.04)),
-             model.add_part("shorts", *shorts, (0.03, 0.07, 0.2))]
-    model.json["scene"] = model.add("scenes", nodes=[0, *parts])
-    Path(sys.argv[1]).write_bytes(model.glb())
+    wardrobe = Gltf() if len(paths) == 2 else model
+    roots = [0, model.add_part("body", *body, (0.62, 0.36, 0.24))]
+    clothes = [wardrobe.add_part("vest", *vest, (0.6, 0.04, 0.04)),
+               wardrobe.add_part("shorts", *shorts, (0.03, 0.07, 0.2))]
+    if wardrobe is model:
+        model.save(paths[0], roots + clothes)
+    else:
+        model.save(paths[0], roots)
+        wardrobe.save(paths[1], clothes)
 
 
 if __name__ == "__main__":
