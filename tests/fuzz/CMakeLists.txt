@@ -4,7 +4,7 @@ add_custom_command(OUTPUT ${seeds}/written
     DEPENDS seeds.py ../tool/fbx_maker.py ../tool/gltf_maker.py ../tool/harness.py ../tool/quad_files.py)
 add_custom_target(fuzz_seeds DEPENDS ${seeds}/written)
 
-add_library(deform_fuzz_support STATIC EXCLUDE_FROM_ALL json_mutator.c models.c specimen.c warps.c)
+add_library(deform_fuzz_support STATIC EXCLUDE_FROM_ALL binders.c json_mutator.c models.c specimen.c warps.c)
 deform_strict(deform_fuzz_support)
 target_compile_definitions(deform_fuzz_support PUBLIC _XOPEN_SOURCE=700 PROPS_FOLDER="${seeds}/props")
 target_link_libraries(deform_fuzz_support PUBLIC deform_test_support)

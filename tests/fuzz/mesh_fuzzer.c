@@ -1,4 +1,5 @@
 /* The input is a byte that picks a way to bind, then a specimen, then that way's options. */
+#include "fuzz/binders.h"
 #include "fuzz/fuzzer.h"
 #include "fuzz/warps.h"
 #include "support/rigs.h"
@@ -86,18 +87,6 @@ static deform_weights_from_skeleton_desc skeleton_of(specimen *item,
     desc.max_influences = take_below(item, 6);
     desc.softness = (float)take_below(item, 129) / 8;
     return desc;
-}
-
-static void check_sums(const deform_weights *weights) {
-    deform_weights_info info = {.size = sizeof info};
-    REQUIRE_OK(deform_weights_get_info(weights, &info, &last_error));
-    for (uint32_t v = 0; v < info.vertex_count; v++) {
-        float sum = 0;
-        for (uint32_t i = info.influences.offsets[v]; i < info.influences.offsets[v + 1]; i++) {
-            sum += ((const float *)info.influences.weights.data)[i];
-        }
-        REQUIRE(fabsf(sum - 1) < 1e-4f, "");
-    }
 }
 
 static void weigh(specimen *item, const deform_surface *surface) {
@@ -222,7 +211,8 @@ static void follow_curve(specimen *item, const deform_surface *surface) {
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static void (*const ways[])(specimen *, const deform_surface *) = {
-        search, measure, fall_off, weigh, subdivide, offset_skin, wrap, follow_curve, check_warp};
+        search, measure,      fall_off,   weigh,        subdivide,     offset_skin,
+        wrap,   follow_curve, check_warp, check_figure, check_garment, check_bake};
     if (size == 0) {
         return 0;
     }

@@ -231,8 +231,8 @@ def mesh_seeds() -> Iterator[bytes]:
         bar += b"".join(struct.pack(code, *(10 * v for v in point)) for point in BAR) + faces
         bar += bytes([len(skeleton) - 1])
         bar += b"".join(bytes([above, 0]) + struct.pack(code, *at) for above, at in skeleton)
-        for way in range(9):
-            for option in range(2):
+        for way in range(12):
+            for option in range(4):
                 yield bytes([way]) + bar + bytes([0] + [option] * 3) + bar
 
 

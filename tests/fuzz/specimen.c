@@ -31,6 +31,13 @@ void take_points(specimen *item, float *points, size_t count) {
     }
 }
 
+void take_pose(specimen *item, float *posed) {
+    take_points(item, posed, item->mesh.vertex_count);
+    for (size_t i = 0; i < 3 * (size_t)item->mesh.vertex_count; i++) {
+        posed[i] = posed[i] == 0 ? item->positions[i] : posed[i];
+    }
+}
+
 uint32_t take_vertices(specimen *item, uint32_t *vertices) {
     const uint32_t count = take_below(item, MOST_VERTICES + 1);
     for (uint32_t i = 0; i < count; i++) {

@@ -29,6 +29,9 @@ void read_specimen(specimen *item, byte_span bytes);
 uint32_t take_below(specimen *item, uint32_t limit);
 void take_points(specimen *item, float *points, size_t count);
 
+/* Other places for the vertices. A coordinate of 0 stands for that at rest. */
+void take_pose(specimen *item, float *posed);
+
 /* Up to MOST_VERTICES vertices, with repeats. Returns how many. */
 uint32_t take_vertices(specimen *item, uint32_t *vertices);
 

@@ -65,13 +65,6 @@ deform_status check_saved_uv_clip(const deform_load_desc *desc) {
     return status;
 }
 
-static void take_pose(specimen *item, float *posed) {
-    take_points(item, posed, item->mesh.vertex_count);
-    for (size_t i = 0; i < 3 * (size_t)item->mesh.vertex_count; i++) {
-        posed[i] = posed[i] == 0 ? item->positions[i] : posed[i];
-    }
-}
-
 /* Leaves the grid following its result. */
 static void check_uv_level(specimen *item, deform_rigidity rigidity, deform_warp *grid) {
     float posed[3 * MOST_VERTICES];
