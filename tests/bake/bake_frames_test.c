@@ -68,6 +68,10 @@ TEST(finds_rigid_pieces_exactly_and_leaves_out_spare_joints) {
     }
     const take shot = film(&maker, 9, tumble);
     const baked made = bake_of(desc_of(shot, 32));
+    for (size_t i = 0; i < PIECES; i++) {
+        const size_t joint = made.joints[4 * i * PIECE_VERTICES];
+        assert_vector(made.info.centers + 3 * joint, (double)i + 0.5, 0, 0, 0.03);
+    }
     assert_in_range(made.info.joint_count, PIECES, PIECES + 2);
     assert_at_most(misfit_of(&made, shot, made.info.palettes).worst, 1e-4);
     deform_bake_destroy(made.bake);
@@ -85,7 +89,10 @@ TEST(keeps_seams_closed) {
     enum { RINGS = 13, SIDES = 8 };
     mesh_maker maker = new_mesh_maker(&test_memory);
     add_tube(&maker, (tube){{0, 0, 0}, 1, 0.2, RINGS - 1, SIDES, false});
-    const baked made = bake_of(desc_of(film(&maker, 6, wring), 6));
+    const take shot = film(&maker, 6, wring);
+    const baked made = bake_of(desc_of(shot, 6));
+    /* Each copy at a seam counts. */
+    assert_near(made.info.mean_error / misfit_of(&made, shot, made.info.palettes).mean, 1, 1e-4);
     for (size_t first = 0; first < maker.vertex_count; first += SIDES + 1) {
         assert_memory_equal(made.joints + 4 * first, made.joints + 4 * (first + SIDES), 16);
         assert_memory_equal(made.weights + 4 * first, made.weights + 4 * (first + SIDES), 16);

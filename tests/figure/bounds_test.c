@@ -184,10 +184,53 @@ TEST(the_box_of_a_bent_and_twisted_limb_is_snug) {
     }
 }
 
+/* One vertex at the origin, on two joints, is displaced along x by the margin of 1. */
+static void assert_holds_margin(deform_figure_method method, float weight, const float *palette,
+                                double expected_x) {
+    const deform_figure_part part = {.size = sizeof part,
+                                     .mesh = {.vertex_count = 1, .positions.data = (float[3]){0}},
+                                     .influences = {.per_vertex = 2,
+                                                    .joints.data = (uint32_t[]){0, 1},
+                                                    .weights.data = (float[]){weight, weight}}};
+    const deform_figure_desc desc = {
+        sizeof desc, &part, 1, 2, .method = method, .allocator = lasting_allocator()};
+    const posed_figure posed = bind_and_pose(desc, palette);
+    deform_box box;
+    const deform_figure_bounds_job query = {sizeof query, NULL, posed.frames, (float[]){1}, &box};
+    assert_ok(deform_figure_bounds(posed.figure, &query, &last_error));
+    for (int side = -1; side <= 1; side += 2) {
+        float found[3];
+        const deform_skin_job job = {.size = sizeof job,
+                                     .frames = posed.frames,
+                                     .input.positions.data = (float[]){(float)side, 0, 0},
+                                     .output.positions.data = found};
+        assert_ok(deform_figure_evaluate(posed.figure, 0, &job, &last_error));
+        assert_vector(found, side * expected_x, 0, 0, 1e-4);
+        assert_holds(box, found, 1);
+    }
+}
+
+TEST(the_margin_covers_a_vertex_with_no_weight) {
+    assert_holds_margin(DEFORM_FIGURE_LINEAR, 0, limb_pose(0, 0), 1);
+}
+
+/* Each joint turns its long axis nearly onto y, and the blend leaves it on x. */
+TEST(the_margin_covers_a_stretch_that_dual_quaternions_turn_between_the_joints) {
+    float palette[32];
+    for (size_t j = 0; j < 2; j++) {
+        turn_about(palette + 16 * j, (float[3]){0}, (float[]){0, 0, 1}, j ? 80 : -80);
+        palette[16 * j] *= 10;
+        palette[16 * j + 1] *= 10;
+    }
+    assert_holds_margin(DEFORM_FIGURE_DQS, 0.5f, palette, 10);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(no_vertex_leaves_the_box),
         cmocka_unit_test(the_box_of_a_bent_and_twisted_limb_is_snug),
+        cmocka_unit_test(the_margin_covers_a_vertex_with_no_weight),
+        cmocka_unit_test(the_margin_covers_a_stretch_that_dual_quaternions_turn_between_the_joints),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -195,6 +195,20 @@ TEST(tangents_need_a_source_but_no_normals) {
     assert_tangent(tangents + 12, 1, 0, 0, 1);
 }
 
+/* At the origin, u runs along (1, 0) in a corner of 90 degrees, and along (1, 1) in one of 45. */
+TEST(corners_count_by_their_angles) {
+    const float uvs[][2] = {{0, 0}, {1, 0}, {0, 1}, {-1, 2}};
+    mesh_maker fan = new_mesh_maker(&test_memory);
+    add_vertex(&fan, 0, 0, 0);
+    add_vertex(&fan, 1, 0, 0);
+    add_vertex(&fan, 0, 1, 0);
+    add_vertex(&fan, -1, 1, 0);
+    add_face(&fan, (uint32_t[]){0, 1, 2}, 3);
+    add_face(&fan, (uint32_t[]){0, 2, 3}, 3);
+    const frames found = frames_of((deform_normals_desc){.uvs.data = uvs}, &fan, NULL);
+    assert_tangent(found.tangents, 90 + 45 * sqrt(0.5), 45 * sqrt(0.5), 0, 1);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(authored_tangents_come_back_at_rest_and_turn_with_the_mesh),
@@ -204,6 +218,7 @@ int main(void) {
         cmocka_unit_test(useless_tangents_fall_back_on_uvs_and_a_collapse_on_the_rest_pose),
         cmocka_unit_test(any_soup_with_any_uvs_gets_proper_tangents_in_any_pose),
         cmocka_unit_test(tangents_need_a_source_but_no_normals),
+        cmocka_unit_test(corners_count_by_their_angles),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -181,12 +181,40 @@ TEST(a_joint_that_starts_a_chain_swells_its_own_bone) {
     assert_near(thigh_height(leg, 0, hip, 0), thigh_height(leg, 0, none, 0), 1e-5);
 }
 
+TEST(a_limb_that_is_modelled_bent_swells_only_when_it_bends_further) {
+    const limb shape = make_limb();
+    const uint32_t count = shape.skin.vertex_count;
+    const vertex_arrays rest =
+        skin_once(&shape.skin, limb_pose(60, 0), DEFORM_NORMALS_SCALE_CORRECT);
+    memcpy(made_position(&shape.maker, 0), rest.positions, count * sizeof(float[3]));
+    float world[32];
+    memcpy(world, shape.joints.world, sizeof world);
+    multiply(limb_pose(60, 0) + 16, shape.joints.world + 16, world + 16);
+    const deform_weights_from_skeleton_desc skeleton = {.size = sizeof skeleton,
+                                                        .surface = surface_of(&shape.maker),
+                                                        .joint_count = 2,
+                                                        .parents = shape.joints.parents,
+                                                        .world = world,
+                                                        .tips = (float[]){4, 0, 0, 6, 3.4641f, 0},
+                                                        .allocator = lasting_allocator()};
+    const deform_mos_from_skeleton_desc desc = {
+        .size = sizeof desc, .weights = &skeleton, .rest = views_of(rest)};
+    deform_mos *mos = NULL;
+    assert_ok(deform_mos_from_skeleton(&desc, &mos, &last_error));
+    const arm subject = {shape, mos};
+    const double *at_rest = rises(&subject, 0, 0);
+    const double *further = rises(&subject, 50, 0);
+    assert_at_most(at_rest[highest(at_rest)], 1e-5);
+    assert_at_least(further[highest(further)], 0.15);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(one_belly_rises_inside_the_bend_on_the_bone_before_it),
         cmocka_unit_test(a_joint_that_starts_a_chain_swells_its_own_bone),
         cmocka_unit_test(a_straight_limb_has_none_however_it_twists),
         cmocka_unit_test(it_moves_scales_and_mirrors_with_the_character),
+        cmocka_unit_test(a_limb_that_is_modelled_bent_swells_only_when_it_bends_further),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

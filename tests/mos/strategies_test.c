@@ -68,6 +68,10 @@ TEST(distance_strategies_follow_their_formulas) {
         weigh(deform_mos_radial_basis(NULL), chain_of(controls, 3), false, places, 2).weights;
     assert_near(radial[0] / radial[1], exp(0.5), 1e-5);
     assert_near(radial[3] / radial[4], exp(-1), 1e-5);
+    const deform_mos_distance_settings sharper = {sizeof sharper, .sharpness = 2};
+    const float *narrow =
+        weigh(deform_mos_radial_basis(&sharper), chain_of(controls, 3), false, places, 2).weights;
+    assert_near(narrow[3] / narrow[4], exp(-4), 1e-5);
 }
 
 TEST(a_control_fades_before_it_leaves_the_nearest) {

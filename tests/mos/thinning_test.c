@@ -76,8 +76,9 @@ TEST(few_controls_stand_in_for_many) {
                 sum += distance_between(found + 3 * v, expected + 3 * v);
             }
         }
-        /* Fading out the lightest controls would give twice these. */
-        assert_at_most(sum / 10 / (double)count, limit == 4 ? 0.035 : 0.006);
+        /* Fading out the lightest controls would give at least twice these, and handing weight
+         * over without sharing it out anew 0.025 and 0.0028. */
+        assert_at_most(sum / 10 / (double)count, limit == 4 ? 0.035 : 0.0025);
     }
 }
 

@@ -161,6 +161,24 @@ TEST(a_spring_that_sat_a_frame_out_starts_on_its_target) {
     }
 }
 
+TEST(an_inspection_after_a_refused_frame_shows_the_last_good_one) {
+    const rigged actor = new_actor();
+    next_frame(actor, 1);
+    const float *frame = next_frame(actor, 2);
+    refuse_a_frame(actor, JUDGE, false);
+    assert_same_points(inspected(actor, JUDGE, 5).position, frame + 15, 1, 0);
+}
+
+TEST(a_disabled_node_forgets_though_no_time_passes) {
+    const rigged actor = new_actor();
+    next_frame(actor, 300);
+    assert_ok(deform_character_set_enabled(actor.character, TALLY, false, &last_error));
+    const float untallied = evaluated(actor)[0];
+    assert_ok(deform_character_set_enabled(actor.character, TALLY, true, &last_error));
+    pose_node(actor, TALLY, (float[]){500});
+    assert_near(evaluated(actor)[0], untallied + 0.5, 1e-6);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(inspections_and_refused_frames_leave_no_trace),
@@ -168,6 +186,8 @@ int main(void) {
         cmocka_unit_test(a_reset_reaches_nodes_that_are_disabled),
         cmocka_unit_test(a_reset_reaches_a_history_whose_pose_has_not_changed),
         cmocka_unit_test(a_spring_that_sat_a_frame_out_starts_on_its_target),
+        cmocka_unit_test(an_inspection_after_a_refused_frame_shows_the_last_good_one),
+        cmocka_unit_test(a_disabled_node_forgets_though_no_time_passes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -111,6 +111,22 @@ TEST(a_blending_node_cannot_be_local) {
     assert_non_null(strstr(last_error.message, "is_local"));
 }
 
+/* The point hangs 1 above the curve, and a quarter turn about the curve comes first. */
+TEST(a_local_curve_leaves_the_frame_on_its_turned_site) {
+    const deform_curve_settings curve = {
+        .size = sizeof curve, .controls = (float[]){0, 0, 0, 4, 0, 0}, .control_count = 2};
+    const deform_node nodes[] = {NODE(.module = deform_cluster_module()),
+                                 NODE(.module = deform_curve_module(&curve), .is_local = true)};
+    const deform_rig_desc desc = {.nodes = nodes, .node_count = 2, .keeps_frames = true};
+    const rigged actor =
+        bind_rig(rig_of(desc), cloud_of((float[]){2, 1, 0}, 1), DEFORM_BACKEND_AUTO);
+    pose_node(actor, 0, (float[16]){1, 0, 0, 0, 0, 0, 1, 0, 0, -1, 0, 0, 0, 0, 0, 1});
+    pose_node(actor, 1, (float[]){0, 0.5f, 0, 0, 4, 0.5f, 0, 0});
+    const deform_point_info point = inspected(actor, 1, 0);
+    assert_vector(point.position, 2, 0, 1.5, 1e-5);
+    assert_vector(point.frame + 12, 2, 0, 0.5, 1e-5);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_cluster_grows_a_cone_along_a_bent_sheets_normal),
@@ -118,6 +134,7 @@ int main(void) {
         cmocka_unit_test(a_local_node_keeps_the_tag_of_its_mode),
         cmocka_unit_test(a_local_relaxer_is_a_relaxer),
         cmocka_unit_test(a_blending_node_cannot_be_local),
+        cmocka_unit_test(a_local_curve_leaves_the_frame_on_its_turned_site),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -232,6 +232,47 @@ TEST(only_evaluations_carry_frames_and_a_reset_forgets_them) {
     assert_same_points(stepped(plain, (deform_character_job){.reset = true}), from_rest, 1, 0);
 }
 
+/* The live curve stays along x, and the reference swings 5 degrees past its opposite. */
+TEST(frames_are_carried_when_only_the_reference_moves) {
+    const deform_curve_settings curve = {.size = sizeof curve,
+                                         .controls = (float[]){0, 0, 0, 1, 0, 0},
+                                         .control_count = 2,
+                                         .has_reference = true,
+                                         .carries_frames = true};
+    const rigged actor =
+        bound_to(deform_curve_module(&curve), (float[]){0, 0, 1}, 1, DEFORM_BACKEND_AUTO);
+    const float *last = NULL;
+    for (int frame = 0; frame <= 84; frame++) {
+        const float angle = (float)(2.5 * frame * PI / 180);
+        pose_node(actor, 0, (float[16]){[4] = 1, [12] = cosf(angle), sinf(angle), 0.0875f});
+        const float *next = evaluated(actor);
+        assert_at_most(distance_between(last ? last : next, next), 2.6 * PI / 180);
+        last = next;
+    }
+}
+
+TEST(binding_again_takes_the_moved_reference_and_not_the_live_cage) {
+    enum { CAGE_VERTICES = 25, CAGE_FLOATS = 3 * CAGE_VERTICES };
+    const float *points = random_floats(&(random_source){5}, 90, 1.2f, 2.8f);
+    const mesh_maker maker = grid_mesh(4, 4, 4, 4);
+    const deform_part cage = part_of(&maker);
+    deform_part moved = cage;
+    moved.mesh.positions.data =
+        transformed(shift_by(0.8f, 0, 0), made_position(&maker, 0), CAGE_VERTICES);
+    const deform_wrap_settings plain = {.size = sizeof plain, .cage = &moved, .level = 2};
+    const rigged fresh = bound_to(deform_wrap_module(&plain), points, 30, DEFORM_BACKEND_AUTO);
+    float pose[2 * CAGE_FLOATS];
+    memcpy(pose, shaken_pose(fresh, &(random_source){6}), sizeof pose / 2);
+    memcpy(pose + CAGE_FLOATS, moved.mesh.positions.data, sizeof pose / 2);
+    pose_node(fresh, 0, pose);
+    const deform_wrap_settings wrap = {
+        .size = sizeof wrap, .cage = &cage, .level = 2, .has_reference = true};
+    const rigged actor = bound_to(deform_wrap_module(&wrap), points, 30, DEFORM_BACKEND_AUTO);
+    pose_node(actor, 0, pose);
+    assert_ok(deform_character_rebind(actor.character, 0, &last_error));
+    assert_same_points(evaluated(actor), evaluated(fresh), 30, 2e-4);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_search_on_every_frame_finds_the_sites_that_binding_would),
@@ -241,6 +282,8 @@ int main(void) {
         cmocka_unit_test(a_curve_turns_rigidly_with_its_root_however_far_and_after_binding_again),
         cmocka_unit_test(carried_frames_do_not_spin_opposite_the_rest_direction),
         cmocka_unit_test(only_evaluations_carry_frames_and_a_reset_forgets_them),
+        cmocka_unit_test(frames_are_carried_when_only_the_reference_moves),
+        cmocka_unit_test(binding_again_takes_the_moved_reference_and_not_the_live_cage),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -58,11 +58,23 @@ TEST(morphs_and_skins_follow_new_originals) {
     }
 }
 
+TEST(frames_start_on_new_originals) {
+    const deform_node only = NODE(.module = deform_cluster_module());
+    const deform_rig_desc desc = {.nodes = &only, .node_count = 1, .keeps_frames = true};
+    const rigged actor = bind_rig(rig_of(desc), cloud_of(origin, 1), DEFORM_BACKEND_AUTO);
+    weigh_node(actor, 0, 0);
+    assert_ok(deform_character_set_originals(actor.character, 0,
+                                             (deform_view){(float[]){2, 0, 3}, 0}, &last_error));
+    const deform_point_info point = inspected(actor, 0, 0);
+    assert_vector(point.frame + 12, 2, 0, 3, 1e-6);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_node_that_binds_again_keeps_its_pose_weight_and_flag),
         cmocka_unit_test(another_model_keeps_poses_weights_and_flags),
         cmocka_unit_test(morphs_and_skins_follow_new_originals),
+        cmocka_unit_test(frames_start_on_new_originals),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

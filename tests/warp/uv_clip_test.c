@@ -149,11 +149,24 @@ TEST(damage_is_refused_and_wrong_contents_do_no_harm) {
     }
 }
 
+TEST(frames_blend_across_many_hundred_moving_uvs) {
+    plates *sheet = make_plates((plate_options){30, PLATE_TRIANGLES, 0.2f, 4, 0.3});
+    deform_uv_clip *clip = make_clip(sheet);
+    const float *ends[2] = {play(clip, 1, false), play(clip, 2, false)};
+    const float *between = play(clip, 1.25f, false);
+    assert_at_least(info_of(clip).moving_count, 600);
+    for (uint32_t k = 0; k < 2 * sheet->vertex_count; k++) {
+        assert_near(between[k], 0.75 * ends[0][k] + 0.25 * ends[1][k], 2e-7);
+    }
+    deform_uv_clip_destroy(clip);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_clip_plays_blends_and_loads),
         cmocka_unit_test(the_fixture_plays_as_it_did),
         cmocka_unit_test(damage_is_refused_and_wrong_contents_do_no_harm),
+        cmocka_unit_test(frames_blend_across_many_hundred_moving_uvs),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -100,8 +100,9 @@ TEST(a_target_is_carried_as_the_weights_are) {
     transfer(0);
     deform_morph_target target = {.indices = indices, .deltas.positions.data = given};
     for (uint32_t v = body.vertex_count; v-- > 0;) {
-        if (painted[v][8] > 0) {
-            given[target.delta_count][2] = -2 * painted[v][8];
+        /* In two halves, as repeats add up. */
+        for (int half = 0; half < 2 && painted[v][8] > 0; half++) {
+            given[target.delta_count][2] = -painted[v][8];
             indices[target.delta_count++] = v;
         }
     }
@@ -154,6 +155,44 @@ TEST(distant_cloth_is_refused_unless_a_distance_is_given) {
     deform_garment_destroy(garment);
 }
 
+/* The back of a hand faces as the skirt does, and is nearer to it than the leg is. */
+TEST(skin_outside_the_cloth_is_not_beneath_it) {
+    start();
+    add_leg(0, 0, 2);
+    const uint32_t first = body.vertex_count;
+    for (uint32_t k = 0; k < 4; k++) {
+        const float corner[] = {0.168f, k % 2 ? 1.3f : 0.7f, k / 2 ? 0.05f : -0.05f};
+        painted[body.vertex_count][2] = 1;
+        memcpy(body.positions[body.vertex_count++], corner, sizeof corner);
+    }
+    add_triangle(&body, first, first + 1, first + 3, false);
+    add_triangle(&body, first, first + 3, first + 2, false);
+    add_sleeve(&cloth, (sleeve){0, 0.14, 0.14, 0.3, 1.7, 15, false, 0});
+    transfer(0);
+    for (uint32_t v = 0; v < cloth.vertex_count; v++) {
+        assert_near(found[v][2], 0, 0);
+    }
+}
+
+TEST(a_target_stays_sparse_on_cloth_that_is_filled_in) {
+    start();
+    static float carried[ROOM][3];
+    add_leg(0, 0, 2);
+    add_sleeve(&cloth, (sleeve){0, 0.14, 0.14, 0.3, 1.7, 15, false, 0});
+    const deform_morph_target target = {.delta_count = 1,
+                                        .indices = (uint32_t[]){6 * SIDES},
+                                        .deltas.positions.data = (float[]){0, 0, 1}};
+    deform_garment *garment = try_on(0, NULL);
+    const deform_garment_morph_job job = {
+        .size = sizeof job, .target = &target, .deltas.data = carried};
+    assert_ok(deform_garment_morph(garment, &job, &last_error));
+    assert_at_least(carried[0][2], 0.1);
+    for (uint32_t v = cloth.vertex_count / 2; v < cloth.vertex_count; v++) {
+        assert_vector(carried[v], 0, 0, 0, 0);
+    }
+    deform_garment_destroy(garment);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(tight_cloth_copies_however_it_is_wound),
@@ -164,6 +203,8 @@ int main(void) {
         cmocka_unit_test(a_target_is_carried_as_the_weights_are),
         cmocka_unit_test(units_matter_only_if_they_differ),
         cmocka_unit_test(distant_cloth_is_refused_unless_a_distance_is_given),
+        cmocka_unit_test(skin_outside_the_cloth_is_not_beneath_it),
+        cmocka_unit_test(a_target_stays_sparse_on_cloth_that_is_filled_in),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

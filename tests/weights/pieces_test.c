@@ -313,6 +313,23 @@ TEST(lack_of_memory_is_reported_at_every_step) {
     fail_each_allocation(bind_with, &desc);
 }
 
+TEST(a_piece_with_a_kept_vertex_blends_into_it_even_in_a_robot) {
+    deform_range rods[SEGMENTS];
+    puppet *body = make_robot_arm(rods);
+    const uint32_t count = body->maker.vertex_count;
+    float *painted = ARRAY(float, count);
+    const uint32_t kept = vertex_near(body, rods[3], (place){14, 0.8, 0}).first;
+    painted[kept] = 1;
+    deform_weights_from_skeleton_desc desc = puppet_desc(body);
+    desc.kept = (deform_influences){
+        .per_vertex = 1, .joints.data = ARRAY(uint32_t, count), .weights.data = painted};
+    const puppet_weights weights = weigh_puppet(body, &desc);
+    assert_follows(weights, (deform_range){kept, 1}, 0);
+    assert_at_least(least_weight(weights, (deform_range){kept + PUPPET_SIDES, 1}, 0), 0.1);
+    assert_false(desc.on_rigid_piece[rods[3].first]);
+    assert_true(desc.on_rigid_piece[rods[5].first]);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(hair_follows_the_head_and_not_the_arm_that_it_hangs_by),
@@ -332,6 +349,7 @@ int main(void) {
         cmocka_unit_test(kept_weights_stay_and_the_rest_is_bound_to_match),
         cmocka_unit_test(a_scaled_moved_or_mirrored_copy_gets_the_same_weights),
         cmocka_unit_test(lack_of_memory_is_reported_at_every_step),
+        cmocka_unit_test(a_piece_with_a_kept_vertex_blends_into_it_even_in_a_robot),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
