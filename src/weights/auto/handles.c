@@ -29,6 +29,20 @@ static bool runs_inside(const judge *work, dfm_vec3 from, dfm_vec3 to) {
            dfm_is_in_solid(work->surface, work->joints->facing, dfm_lerp(from, to, 0.5));
 }
 
+/* As a bone of a flag or a wing does, which has no inside. */
+static bool runs_along_skin(const judge *work, dfm_vec3 from, dfm_vec3 to) {
+    static const double shares[] = {0.15, 0.5, 0.85};
+    const double reach = same_place * work->surface->net.unit;
+    for (size_t k = 0; k < sizeof shares / sizeof *shares; k++) {
+        const dfm_nearest skin = dfm_tree_nearest_within(
+            &work->surface->triangle_tree, dfm_lerp(from, to, shares[k]), reach, NULL, NULL);
+        if (skin.item == DFM_NONE) {
+            return false;
+        }
+    }
+    return dfm_distance(from, to) > nearby * work->surface->net.unit;
+}
+
 /* Any axis may point up or down. */
 static bool is_on_the_floor(const judge *work, dfm_vec3 position) {
     const deform_box *box = &work->surface->point_tree.nodes[0].box;
@@ -56,6 +70,9 @@ static bool is_carrier(const judge *work, uint32_t joint) {
         const uint32_t child = children->items[i];
         aims = aims || dfm_aim_toward(joints, joint, work->positions[child]) > 0.7;
         body = work->sizes[child] > work->sizes[body] ? child : body;
+    }
+    if (runs_along_skin(work, position, work->positions[body])) {
+        return false;
     }
     if (!runs_inside(work, position, work->positions[body])) {
         return is_on_the_floor(work, position) || !is_surrounded(work, position);
