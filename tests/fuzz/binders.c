@@ -23,13 +23,6 @@ static bool is_taken(deform_status status) {
     return status == DEFORM_OK;
 }
 
-/* The result is tame only if both are, and in one unit. */
-static void take_second(specimen *item, specimen *other) {
-    read_specimen(other, item->rest);
-    item->rest = other->rest;
-    item->is_tame &= other->unit == item->unit;
-}
-
 /* Two influences a vertex, of which any may be 0. */
 static deform_influences take_influences(specimen *item) {
     const size_t count = 2 * (size_t)item->mesh.vertex_count;

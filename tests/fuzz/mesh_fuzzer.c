@@ -182,21 +182,46 @@ static void offset_skin(specimen *item, const deform_surface *surface) {
     check_module(item, deform_mos_module(&settings));
 }
 
-/* The cage is a second specimen, or else the mesh itself. */
+/* The cage is a second specimen, which is kept in `other`, or else the mesh itself. */
+static deform_part take_cage(specimen *item, specimen *other) {
+    if (!take_below(item, 2)) {
+        return (deform_part){.size = sizeof(deform_part), .mesh = item->mesh};
+    }
+    take_second(item, other);
+    return (deform_part){.size = sizeof(deform_part), .mesh = other->mesh};
+}
+
 static void wrap(specimen *item, const deform_surface *surface) {
     (void)surface;
-    deform_part cage = {.size = sizeof cage, .mesh = item->mesh};
+    specimen other;
+    deform_part cage;
     deform_wrap_settings settings = {.size = sizeof settings, .cage = &cage, .level = 1};
     settings.scheme = (deform_scheme)take_below(item, 2);
     settings.searches_each_frame = take_below(item, 2);
-    specimen other;
-    if (take_below(item, 2)) {
-        read_specimen(&other, item->rest);
-        cage.mesh = other.mesh;
-        item->rest = other.rest;
-        item->is_tame &= other.unit == item->unit;
-    }
+    cage = take_cage(item, &other);
+    settings.site_count = settings.searches_each_frame ? 0 : take_below(item, 5);
+    settings.scales_offsets = take_below(item, 2);
     check_module(item, deform_wrap_module(&settings));
+}
+
+static void enclose(specimen *item, const deform_surface *surface) {
+    (void)surface;
+    specimen other;
+    const bool omits_slopes = take_below(item, 2);
+    const deform_part cage = take_cage(item, &other);
+    const deform_cage_settings settings = {sizeof settings, &cage, .omits_slopes = omits_slopes};
+    const deform_cage_fit_job job = {.size = sizeof job, .model = item->mesh, .cage = cage.mesh};
+    deform_cage_fit fit = {.size = sizeof fit};
+    deform_cage_measure_fit(&job, &fit, &last_error);
+    REQUIRE(fit.deep_share >= 0 && fit.deep_share <= 1, "");
+    check_module(item, deform_cage_module(&settings));
+}
+
+static void smooth_surface(specimen *item, const deform_surface *surface) {
+    (void)surface;
+    const deform_smoothing_settings settings = {.size = sizeof settings,
+                                                .iterations = take_below(item, 5)};
+    check_module(item, deform_smoothing_module(&settings));
 }
 
 static void follow_curve(specimen *item, const deform_surface *surface) {
@@ -206,13 +231,16 @@ static void follow_curve(specimen *item, const deform_surface *surface) {
     settings.control_count = 2 + take_below(item, 5);
     settings.searches_each_frame = take_below(item, 2);
     take_points(item, controls, settings.control_count);
+    settings.has_root = take_below(item, 2);
+    settings.carries_frames = take_below(item, 2);
     check_module(item, deform_curve_module(&settings));
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static void (*const ways[])(specimen *, const deform_surface *) = {
-        search, measure,      fall_off,   weigh,        subdivide,     offset_skin,
-        wrap,   follow_curve, check_warp, check_figure, check_garment, check_bake};
+        search,        measure,    fall_off,     weigh,         subdivide,
+        offset_skin,   wrap,       follow_curve, check_warp,    check_figure,
+        check_garment, check_bake, enclose,      smooth_surface};
     if (size == 0) {
         return 0;
     }

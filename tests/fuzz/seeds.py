@@ -41,6 +41,7 @@ def skinned_bar() -> Gltf:
         [translation(0, 0, 0), translation(-2, 0, 0)])
     model.attributes["NORMAL"] = model.accessor([(0, 0.6 * y, 0.8 * z) for _, y, z in BAR])
     model.attributes["TEXCOORD_0"] = model.accessor([(x / 4, y + z / 2) for x, y, z in BAR])
+    model.attributes["COLOR_0"] = model.accessor([(x / 4, 1, 0) for x, _, _ in BAR])
     model.primitive["indices"] = model.accessor(
         [[quad[k]] for quad in QUADS for k in (0, 1, 2, 0, 2, 3)], "B")
     model.primitive["targets"] = [
@@ -204,6 +205,13 @@ def rig_seeds() -> Iterator[bytes]:
         [{"module": "mos", "strategy": "catmull-clark", "faces": QUADS,
           "controls": [{"position": point, "scale": [1, 2, 1]} for point in BAR]}],
         [cage | {"driver": {"module": "twist"} | axis}],
+        [cage | {"points": BAR[::-1], "sites": 3, "scale_offsets": True}],
+        [{"module": "cage", "cage": "bar.obj", "points": BAR[::-1], "slopes": False}],
+        [{"module": "cage", "cage": "bar.obj", "driver": "dqs"},
+         {"module": "cluster", "translation": [0, 1, 0], "local": True},
+         {"module": "jiggle", "frequency": 3, "damping": keyed, "max_distance": 0.5}],
+        [{"module": "jiggle", "weights": {"channel": "red"}}],
+        [{"module": "curve", "controls": line, "root": [0, 0, 0.6, 0.8], "carry": True}],
         [{"module": "twist", "weights": {
             "control": [0, 0, 0], "metric": "edges", "shaping": [0, 0.2, 1], "min_weight": 0.1,
             "max_weight": 0.9, "offsets": {"points": [1], "values": 0.1},
@@ -217,7 +225,11 @@ def rig_seeds() -> Iterator[bytes]:
         {"module": "mos", "joint_twists": {"*": keyed}},
         {"module": "warp", "rigidity": "red.png", "levels": "grid", "strength": 0.5}]}).encode()
     yield json.dumps({
-        "deform_rig": 1, "budget": True,
+        "deform_rig": 1, "nodes": [{"module": "mos", "joint_twists": {"nodes[2]": keyed}}],
+        "transfer": {"from": "bar.glb", "body": "bar", "max_influences": 2, "max_distance": 1,
+                     "max_angle": 40, "scale": 1}}).encode()
+    yield json.dumps({
+        "deform_rig": 1, "budget": True, "space": "world",
         "nodes": [{"module": "skin", "name": "a"}, {"module": "dqs", "name": "b", "input": "head"}],
         "branches": [{"node": "a", "weight": keyed}, {"node": "b"}]}).encode()
 
@@ -231,9 +243,10 @@ def mesh_seeds() -> Iterator[bytes]:
         bar += b"".join(struct.pack(code, *(10 * v for v in point)) for point in BAR) + faces
         bar += bytes([len(skeleton) - 1])
         bar += b"".join(bytes([above, 0]) + struct.pack(code, *at) for above, at in skeleton)
-        for way in range(12):
+        for way in range(14):
             for option in range(4):
-                yield bytes([way]) + bar + bytes([0] + [option] * 3) + bar
+                options = [option] * (2 if way == 12 else 3)  # Then a second specimen starts.
+                yield bytes([way]) + bar + bytes([0] + options) + bar
 
 
 def warp_clip() -> bytes:

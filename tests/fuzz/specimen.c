@@ -78,3 +78,9 @@ void read_specimen(specimen *item, byte_span bytes) {
     }
     take_skeleton(item);
 }
+
+void take_second(specimen *item, specimen *other) {
+    read_specimen(other, item->rest);
+    item->rest = other->rest;
+    item->is_tame &= other->unit == item->unit;
+}

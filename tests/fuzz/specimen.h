@@ -25,6 +25,9 @@ typedef struct specimen {
 
 void read_specimen(specimen *item, byte_span bytes);
 
+/* Reads another from the bytes that are left. The first stays tame only if both have one unit. */
+void take_second(specimen *item, specimen *other);
+
 /* These give zeros once the bytes run out. */
 uint32_t take_below(specimen *item, uint32_t limit);
 void take_points(specimen *item, float *points, size_t count);
