@@ -87,7 +87,8 @@ const node_hint *hint_nodes(const scene *model, arena *memory) {
             hints[item->parent].end = (int32_t)n;
         }
     }
-    for (const clip *motion = model->clips; motion < model->clips + model->clip_count; motion++) {
+    for (uint32_t i = 0; i < model->clip_count; i++) {
+        const clip *motion = &model->clips[i];
         for (uint32_t c = 0; c < motion->channel_count; c++) {
             const channel *track = &motion->channels[c];
             node_hint *hint = &hints[track->node];
