@@ -94,7 +94,7 @@ TEST(joint_twists_tell_mos_which_way_round) {
         const float twists[] = {0, (float)(degrees * PI / 180)};
         const float *elbow = elbow_under(
             posed, (deform_figure_pose_job){.palette = limb_pose(0, 240), .joint_twists = twists});
-        assert_near(atan2(elbow[2], elbow[1]) * 180 / PI / degrees, 0.5, 0.2);
+        assert_near(atan2f(elbow[2], elbow[1]) * 180 / PI / degrees, 0.5, 0.2);
     }
 }
 #endif
