@@ -71,8 +71,8 @@ bool read_bake_request(const arguments *line, arena *memory, bake_request *reque
     if (!read_bake_outputs(line, memory, request, why) ||
         !read_bake_frames(line, &request->frames, why) ||
         !read_backend(line, &desc->backend, why) ||
-        !option_count(line, "--joints", 1, DEFORM_MAX_FOUND_JOINTS, &desc->joint_count, why) ||
-        !option_count(line, "--extra-joints", 0, DEFORM_MAX_FOUND_JOINTS, &desc->joint_count,
+        !option_count(line, "--joints", 1, DEFORM_MAX_BAKED_JOINTS, &desc->joint_count, why) ||
+        !option_count(line, "--extra-joints", 0, DEFORM_MAX_BAKED_JOINTS, &desc->joint_count,
                       why) ||
         !option_count(line, "--max-influences", 1, DEFORM_MAX_BAKED_INFLUENCES,
                       &desc->max_influences, why) ||

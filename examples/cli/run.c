@@ -27,7 +27,7 @@ typedef struct performance {
 /* Springs run from time 0 a frame at a time, so that the pieces of a split bake match. */
 static bool go_to(performance *work, double time, failure *why) {
     const double fps = work->frames.fps;
-    const double step_count = work->rig.has_relaxer ? ceil(time * fps - 1e-6) : 0;
+    const double step_count = work->rig.has_springs ? ceil(time * fps - 1e-6) : 0;
     if (step_count > MAX_STEPS) {
         return FAIL(why, "jiggle or a relaxer would need %g steps, past the limit of %d",
                     step_count, MAX_STEPS);

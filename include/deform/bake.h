@@ -12,9 +12,9 @@
 #include "data.h"
 
 /** Most joints that one bake finds. */
-#define DEFORM_MAX_FOUND_JOINTS 1024u
+#define DEFORM_MAX_BAKED_JOINTS 1024u
 /** Most joints that one bake is given. */
-#define DEFORM_MAX_GIVEN_JOINTS 8192u
+#define DEFORM_MAX_BAKE_GIVEN_JOINTS 8192u
 /** Most influences on a baked vertex. */
 #define DEFORM_MAX_BAKED_INFLUENCES 8u
 /** Most frames in one call. */

@@ -27,7 +27,7 @@
 /** Grows with a break in the API. */
 #define DEFORM_VERSION_MAJOR 0
 /** Grows with additions. */
-#define DEFORM_VERSION_MINOR 1
+#define DEFORM_VERSION_MINOR 2
 /** Grows with mended faults. */
 #define DEFORM_VERSION_PATCH 0
 

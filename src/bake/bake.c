@@ -17,9 +17,9 @@ static deform_status resolve_bake_desc(deform_bake_desc *desc, deform_error *err
     DFM_TRY(dfm_check_count(desc->mesh.vertex_count, 1, DEFORM_MAX_VERTICES, "mesh.vertex_count",
                             error));
     DFM_TRY(dfm_check_count(desc->frame_count, 1, DEFORM_MAX_BAKED_FRAMES, "frame_count", error));
-    DFM_TRY(dfm_check_limit(desc->joint_count, DEFORM_MAX_FOUND_JOINTS, "joint_count", error));
-    DFM_TRY(dfm_check_limit(desc->given_joint_count, DEFORM_MAX_GIVEN_JOINTS, "given_joint_count",
-                            error));
+    DFM_TRY(dfm_check_limit(desc->joint_count, DEFORM_MAX_BAKED_JOINTS, "joint_count", error));
+    DFM_TRY(dfm_check_limit(desc->given_joint_count, DEFORM_MAX_BAKE_GIVEN_JOINTS,
+                            "given_joint_count", error));
     DFM_TRY(dfm_check_limit(desc->max_influences, DEFORM_MAX_BAKED_INFLUENCES, "max_influences",
                             error));
     DFM_TRY(dfm_check_between(desc->smoothness, 0, 1000, "smoothness", error));

@@ -85,7 +85,7 @@ class Choices(ArmTest):
         self.assert_shut(self.pose(self.bind(arm, "--keep", "Forearm"), *BENT))
         if WITH_MOS:
             self.assert_shut(self.pose(self.file(arm), "--method", "mos", "--keep", "Forearm"))
-        self.assert_refused("meshes[0].primitives[0]", self.file(arm), "--keep", "Sleeve",
+        self.assert_refused("meshes[0]: the weights", self.file(arm), "--keep", "Sleeve",
                             command="bind", output="out.glb")
 
     def test_pieces_are_made_rigid_or_not(self):

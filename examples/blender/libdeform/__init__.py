@@ -8,7 +8,7 @@ from . import (attachment, automatic_weights, bake, bind_operators, choices, clo
 bl_info = {
     "name": "libdeform",
     "description": "Weights without painting, MOS skinning and cage wraps",
-    "version": (0, 1, 0),
+    "version": (0, 2, 0),
     "blender": (3, 4, 0),
     "location": "3D Viewport > Sidebar > Deform",
     "category": "Rigging",

@@ -149,7 +149,7 @@ class BakeToArmature(operators.Operator):
         "frame_end": bpy.props.IntProperty(name="End Frame", options={"SKIP_SAVE"}),
         "bones": bpy.props.IntProperty(
             name="Bones", description="The most to make", default=32, min=1,
-            max=abi.DEFORM_MAX_FOUND_JOINTS),
+            max=abi.DEFORM_MAX_BAKED_JOINTS),
         "max_influences": bpy.props.IntProperty(
             name="Bones per Vertex", default=4, min=1, max=abi.DEFORM_MAX_BAKED_INFLUENCES),
         "max_error": bpy.props.FloatProperty(

@@ -26,7 +26,7 @@ void performer_release(performer *source);
 bool performer_pose(performer *source, const clip *motion, double time, failure *why);
 
 static inline bool is_simulated(const performer *source) {
-    return source->rig && source->rig->has_relaxer;
+    return source->rig && source->rig->has_springs;
 }
 
 /* Whether any of the rig's nodes moves with the model's skeleton. */

@@ -42,7 +42,7 @@ deform_module read_curve(node_reader *self) {
     tracks[3] = (pose_track){read_root(self), 4 * count, 4, 4};
     settings->has_root = tracks[3].keys.key_count > 0;
     settings->carries_frames = rig_flag(reader, self->object, "carry", false);
-    reader->rig->has_relaxer |= settings->carries_frames;
+    reader->rig->has_springs |= settings->carries_frames;
     tracks[2] = (pose_track){rig_track(reader, self->object, "reference", width, 1),
                              4 * (count + settings->has_root), 3, 4};
     settings->size = sizeof *settings;

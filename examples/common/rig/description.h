@@ -52,7 +52,7 @@ typedef struct rig_description {
     track *branch_weights;
     bool names_space;
     bool is_in_world; /* Skinned parts start where their skeletons stand, not in their own space. */
-    bool has_relaxer; /* Or jiggle, or a carried curve: a node that must be stepped through time. */
+    bool has_springs; /* Or jiggle, or a carried curve: a node that must be stepped through time. */
     rig_warp *warp;   /* May be NULL. */
     scene_source wearer; /* If it has a path, the model is a garment to fit to that character. */
     fitting_options fitting;

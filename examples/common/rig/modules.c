@@ -65,7 +65,7 @@ static deform_module read_relaxer(node_reader *self) {
     add_track(self, "elasticity", 1, 0);
     add_track(self, "inertia", 1, 1);
     add_track(self, "drag", 1, 2);
-    self->reader->rig->has_relaxer = true;
+    self->reader->rig->has_springs = true;
     return deform_relaxer_module();
 }
 
