@@ -29,9 +29,12 @@ static void play_share(void *context, uint32_t thread) {
     for (uint32_t i = thread; i < self->count && status == DEFORM_OK; i += self->thread_count) {
         const deform_character_job job = {
             .size = sizeof job, .outputs = self->outputs + (size_t)i * self->info.part_count};
-        status = deform_instance_set_pose(self->instances[i], 0, self->rig->poses[0][(self->frame + i) % 2],
+        status = deform_instance_set_pose(self->instances[i], 0,
+                                          self->rig->poses[0][(self->frame + i) % 2],
                                           self->rig->pose_counts[0], NULL);
-        status = status ? status : deform_instance_evaluate(self->instances[i], &job, self->workspaces[thread], NULL);
+        status = status ? status
+                        : deform_instance_evaluate(self->instances[i], &job,
+                                                   self->workspaces[thread], NULL);
     }
     self->statuses[thread] = status;
 }
@@ -71,12 +74,14 @@ static void lend_memory(throng *self, arena *memory) {
     self->outputs = NEW(memory, deform_part_output, (size_t)self->count * self->info.part_count);
     for (size_t i = 0; i < (size_t)self->count * self->info.part_count; i++) {
         self->outputs[i].positions.data =
-            NEW(memory, float, 3 * (size_t)self->rig->parts[i % self->info.part_count].mesh.vertex_count);
+            NEW(memory, float,
+                3 * (size_t)self->rig->parts[i % self->info.part_count].mesh.vertex_count);
     }
     self->statuses = NEW(memory, deform_status, self->thread_count);
     self->workspaces = NEW(memory, deform_workspace, self->thread_count);
     for (uint32_t t = 0; t < self->thread_count; t++) {
-        self->workspaces[t] = (deform_workspace){NEW(memory, char, self->info.workspace_size), self->info.workspace_size};
+        self->workspaces[t] = (deform_workspace){NEW(memory, char, self->info.workspace_size),
+                                                 self->info.workspace_size};
     }
 }
 
@@ -95,7 +100,8 @@ static bool check(throng *self, failure *why) {
 }
 
 static void report(const arguments *line, const throng *self, const contestant timings[2]) {
-    const double total = (double)self->info.memory_size + (double)self->count * (double)self->info.instance_size +
+    const double total = (double)self->info.memory_size +
+                         (double)self->count * (double)self->info.instance_size +
                          (double)self->thread_count * (double)self->info.workspace_size;
     const struct {
         const char *name;

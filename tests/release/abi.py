@@ -16,7 +16,8 @@ from xml.etree.ElementTree import Element
 
 ROOT = Path(__file__).resolve().parents[2]
 FROZEN = ROOT / "tests/release/frozen"
-RECORD = FROZEN / "libdeform.abi"
+# Release 0.1's files lie in FROZEN itself, and each later release has a folder there.
+RECORDS = sorted(FROZEN.rglob("libdeform.abi"))
 NOTICE = ("/* Frozen copy of examples/{}: a user's program that must keep building and running.\n"
           " * Never edit it. `tests/release/abi.py record` wrote it. */\n")
 
@@ -83,7 +84,7 @@ def without_growth(recorded: str, present: str) -> str:
     return ElementTree.tostring(new, encoding="unicode").replace('"', "'")
 
 
-def breaks(include: Path, record: Path = RECORD) -> str:
+def breaks(include: Path, record: Path = FROZEN / "libdeform.abi") -> str:
     """abidiff's report on what the headers have broken, or "" if they have only grown."""
     with tempfile.TemporaryDirectory() as name:
         present = Path(name, "present.abi")
@@ -95,25 +96,34 @@ def breaks(include: Path, record: Path = RECORD) -> str:
         result.returncode)
 
 
+def release_folder() -> Path:
+    core = (ROOT / "include/deform/core.h").read_text()
+    return FROZEN / ".".join(re.findall(r"define DEFORM_VERSION_(?:MAJOR|MINOR) (\d+)", core))
+
+
 def record() -> None:
-    FROZEN.mkdir(exist_ok=True)
+    """Freezes the examples that are new or changed, with what those in build/bin print."""
+    folder = release_folder()
+    folder.mkdir(exist_ok=True)
+    known = {path.read_text() for path in FROZEN.rglob("*.c.frozen")}
     with tempfile.TemporaryDirectory() as name:
-        RECORD.write_text(describe(ROOT / "include", Path(name)))
-    for program in ROOT.glob("examples/*.c"):
-        copy = FROZEN / f"{program.name}.frozen"
-        if not copy.exists():
-            copy.write_text(NOTICE.format(program.name) + program.read_text())
-            print(f"Save what {program.name} prints as {FROZEN / program.stem}.printed")
+        (folder / "libdeform.abi").write_text(describe(ROOT / "include", Path(name)))
+        for program in ROOT.glob("examples/*.c"):
+            text = NOTICE.format(program.name) + program.read_text()
+            if text not in known:
+                printed = subprocess.check_output(ROOT / f"build/bin/example-{program.stem}",
+                                                  cwd=name, text=True)
+                (folder / f"{program.stem}.printed").write_text(printed)
+                (folder / f"{program.name}.frozen").write_text(text)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("action", choices=["check", "record"])
     action = parser.parse_args().action
-    report = breaks(ROOT / "include") if action == "check" or RECORD.exists() else ""
+    report = "".join(breaks(ROOT / "include", path) for path in RECORDS)
     if report:
-        sys.exit(f"{report}\nTo break the ABI on purpose, delete {FROZEN.relative_to(ROOT)} "
-                 "and record again.")
+        sys.exit(f"{report}\nThe headers no longer keep a released ABI.")
     if action == "record":
         record()
 

@@ -82,11 +82,13 @@ class Compatibility(unittest.TestCase):
              "-o", self.folder / "program"], capture_output=True, text=True)
 
     def test_the_headers_keep_the_abi(self):
-        report = abi.breaks(abi.ROOT / "include")
-        self.assertFalse(report, report)
+        self.assertIn(abi.release_folder() / "libdeform.abi", abi.RECORDS)
+        for record in abi.RECORDS:
+            report = abi.breaks(abi.ROOT / "include", record)
+            self.assertFalse(report, report)
 
     def test_the_frozen_programs_print_what_they_did(self):
-        programs = sorted(abi.FROZEN.glob("*.c.frozen"))
+        programs = sorted(abi.FROZEN.rglob("*.c.frozen"))
         self.assertGreater(len(programs), 0)
         absent = [f"deform_{part.lower()}_" for part in ("MOS", "WARP")
                   if os.environ.get(f"DEFORM_WITH_{part}") == "0"]
@@ -97,8 +99,8 @@ class Compatibility(unittest.TestCase):
                 built = self.build(program, abi.ROOT / "include")
                 self.assertEqual(built.returncode, 0, built.stderr)
                 found = subprocess.check_output(self.folder / "program", cwd=self.folder, text=True)
-                name = program.name.removesuffix(".c.frozen")
-                expected = program.with_name(f"{name}.printed").read_text()
+                name = program.relative_to(abi.FROZEN).as_posix().removesuffix(".c.frozen")
+                expected = (abi.FROZEN / f"{name}.printed").read_text()
                 if name in CORRECTED:
                     self.assertIn(CORRECTED[name][0], expected)
                     expected = expected.replace(*CORRECTED[name])

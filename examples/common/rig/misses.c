@@ -80,7 +80,7 @@ static bool is_in_other_units(const rig_player *player) {
 
 void warn_of_misses(const rig_player *player) {
     const deform_rig_desc *desc = &player->description->desc;
-    bool has_lengths = false;
+    bool has_lengths = player->description->warp != NULL;
     for (uint32_t n = 0; n < desc->node_count; n++) {
         warn_of_miss(player, n, "weights", desc->nodes[n].weights);
         warn_of_miss(player, n, "mask", desc->nodes[n].mask);
@@ -88,7 +88,7 @@ void warn_of_misses(const rig_player *player) {
                        is_shape(desc->nodes[n].weights) || is_shape(desc->nodes[n].mask);
     }
     if (has_lengths && !player->description->names_space && is_in_other_units(player)) {
-        warn("the rig works in the skeleton's space, whose units are not the world's; to place "
-             "regions and jiggle in the world, add \"space\": \"world\"");
+        warn("the rig works in the skeleton's space, whose units are not the world's; for "
+             "regions, jiggle and the warp to use those, add \"space\": \"world\"");
     }
 }

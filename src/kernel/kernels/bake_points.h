@@ -67,6 +67,7 @@ static void bake_misses_kernel(const dfm_bake_blocks *blocks, uint32_t point,
     for (size_t first = 0; first < count; first += WIDE_LANES) {
         const size_t taken = count - first < WIDE_LANES ? count - first : WIDE_LANES;
         wide sums[WIDE_LANES];
+        sums[0] = wide_set(0); /* gcc cannot always see that at least one is taken. */
         for (size_t k = 0; k < taken; k++) {
             wide sum = wide_set(0);
             for (size_t block = 0; block < blocks->count; block++) {
