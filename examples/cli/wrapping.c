@@ -39,7 +39,7 @@ static bool has_surface_option(const arguments *line) {
 
 static bool measure_fit(wrapping *work, deform_cage_fit *fit, failure *why) {
     byte_buffer positions = {.memory = &work->actor.memory};
-    deform_cage_fit_job job = {.size = sizeof job, .cage = work->cage.mesh};
+    deform_cage_measure_job job = {.size = sizeof job, .cage = work->cage.mesh};
     for (uint32_t i = 0; i < work->actor.part_count; i++) {
         const deform_mesh *piece = &work->model.parts[i].mesh;
         buffer_append(&positions, piece->positions.data, sizeof(float[3]) * piece->vertex_count);
@@ -47,8 +47,7 @@ static bool measure_fit(wrapping *work, deform_cage_fit *fit, failure *why) {
     }
     job.model.positions.data = positions.data;
     deform_error error;
-    return deform_cage_measure_fit(&job, fit, &error) == DEFORM_OK ||
-           FAIL(why, "%s", error.message);
+    return deform_cage_measure(&job, fit, &error) == DEFORM_OK || FAIL(why, "%s", error.message);
 }
 
 static bool choose_binding(wrapping *work, const arguments *line, const deform_bytes *saved,

@@ -64,27 +64,27 @@ typedef struct deform_curve_settings {
 } deform_curve_settings;
 
 /** A binding to the volume of a closed cage, which may be coarse and far from the model: a mesh
- * deform by mean value coordinates. Its pose is a wrap's. It keeps 16 bytes for each pair of a
- * point and a vertex of the cage. Points may also lie on the cage or outside it. */
+ * deform by mean value coordinates. Its pose is a wrap's. It keeps about 14 bytes for each pair
+ * of a point and a vertex of the cage. Points may also lie on the cage or outside it. */
 typedef struct deform_cage_settings {
     size_t size;
     /** Polygons that leave no hole once they are welded. They may face either way, and form several
      * pieces. */
     const deform_part *cage;
     deform_module driver; /**< As for a wrap. May be zeroed. */
-    /** Keeps 4 bytes a pair, for a node whose input is the model at rest. Frames, and any other
+    /** Keeps 2 bytes a pair, for a node whose input is the model at rest. Frames, and any other
      * input's offset from that, then follow only the affine map that best fits the whole pose. */
     bool omits_slopes;
     uint8_t reserved[7]; /**< 0. */
 } deform_cage_settings;
 
-/** What deform_cage_measure_fit needs. */
-typedef struct deform_cage_fit_job {
+/** What deform_cage_measure needs. */
+typedef struct deform_cage_measure_job {
     size_t size;
     deform_mesh model; /**< Only its positions are read. */
     deform_mesh cage;
     deform_allocator allocator;
-} deform_cage_fit_job;
+} deform_cage_measure_job;
 
 /** How a model lies in a cage. Set `size` first. */
 typedef struct deform_cage_fit {
@@ -109,8 +109,8 @@ DEFORM_API deform_module deform_curve_module(const deform_curve_settings *settin
 DEFORM_API deform_module deform_cage_module(const deform_cage_settings *settings);
 
 /** Fills in `*fit`, which tells whether to bind a model with a wrap or to the cage's volume. */
-DEFORM_API deform_status deform_cage_measure_fit(const deform_cage_fit_job *job,
-                                                 deform_cage_fit *fit, deform_error *error);
+DEFORM_API deform_status deform_cage_measure(const deform_cage_measure_job *job,
+                                             deform_cage_fit *fit, deform_error *error);
 
 #ifdef __cplusplus
 }

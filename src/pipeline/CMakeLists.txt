@@ -24,6 +24,7 @@ target_sources(deform PRIVATE
     modules/proxies/cage.c
     modules/proxies/cage_deform.c
     modules/proxies/cage_fit.c
+    modules/proxies/cage_planes.c
     modules/proxies/curve.c
     modules/proxies/curve_frames.c
     modules/proxies/live_cage.c

@@ -210,9 +210,10 @@ static void enclose(specimen *item, const deform_surface *surface) {
     const bool omits_slopes = take_below(item, 2);
     const deform_part cage = take_cage(item, &other);
     const deform_cage_settings settings = {sizeof settings, &cage, .omits_slopes = omits_slopes};
-    const deform_cage_fit_job job = {.size = sizeof job, .model = item->mesh, .cage = cage.mesh};
+    const deform_cage_measure_job job = {
+        .size = sizeof job, .model = item->mesh, .cage = cage.mesh};
     deform_cage_fit fit = {.size = sizeof fit};
-    deform_cage_measure_fit(&job, &fit, &last_error);
+    deform_cage_measure(&job, &fit, &last_error);
     REQUIRE(fit.deep_share >= 0 && fit.deep_share <= 1, "");
     check_module(item, deform_cage_module(&settings));
 }

@@ -271,8 +271,8 @@ void try_cages(void) {
          (deform_bytes[]){saved_bytes(record)}, &second);
     play_and_destroy(second);
     if (body.mesh.face_count > 0) {
-        CALL(deform_cage_measure_fit,
-             JOB(deform_cage_fit_job, .model = body.mesh, .cage = body_mesh(),
+        CALL(deform_cage_measure,
+             JOB(deform_cage_measure_job, .model = body.mesh, .cage = body_mesh(),
                  .allocator = allocator()),
              sized("fit", true, &(deform_cage_fit){.size = sizeof(deform_cage_fit)}));
     }

@@ -145,6 +145,22 @@ TEST(points_on_the_cage_stay_on_it) {
     }
 }
 
+/* Welded, its 77 vertices make two full groups of weights and an odd one. */
+TEST(points_at_the_vertices_of_a_large_cage_follow_them) {
+    const mesh_maker cage =
+        tube_mesh((tube){.length = 4, .radius = 1, .segments = 10, .sides = 7, .capped = true});
+    const float *rest = made_position(&cage, 0);
+    float *pose = ARRAY(float, 3 * (size_t)cage.vertex_count);
+    for (size_t i = 0; i < 3 * (size_t)cage.vertex_count; i++) {
+        pose[i] = rest[i] + 0.3f * sinf(5 * rest[i] + 3 * rest[i - i % 3]);
+    }
+    for (EACH_BACKEND(backend)) {
+        const rigged actor = caged(&cage, rest, cage.vertex_count, backend);
+        pose_node(actor, 0, pose);
+        assert_same_points(evaluated(actor), pose, cage.vertex_count, 1e-4);
+    }
+}
+
 /* The line runs through faces, the gap of the horseshoe, and where two boxes overlap. */
 TEST(nothing_jumps_along_a_line_through_the_cage) {
     enum { COUNT = 301 };
@@ -163,7 +179,8 @@ TEST(nothing_jumps_along_a_line_through_the_cage) {
     }
 }
 
-/* Against a binding of the points beside each one. */
+/* Against a binding of the points beside each one. The difference magnifies the weights' rounding.
+ */
 TEST(slopes_carry_frames_and_an_input_that_has_moved) {
     const float step = 0.01f;
     const float points[] = {0.5f, 2.3f, 0.4f, 2.6f, 1, 0.7f, 1.5f, 2.5f, 1.6f};
@@ -186,7 +203,7 @@ TEST(slopes_carry_frames_and_an_input_that_has_moved) {
                 for (uint32_t i = 0; i < 9; i++) {
                     assert_near(inspected(actors[0], 0, i / 3).frame[4 * axis + i % 3],
                                 (evaluated(actors[1])[i] - evaluated(actors[2])[i]) / (2 * step),
-                                3e-4);
+                                1e-3);
                 }
                 assert_ok(deform_character_set_originals(actors[0].character, 0,
                                                          (deform_view){ahead, 0}, &last_error));
@@ -241,10 +258,10 @@ TEST(open_flat_and_oversized_cages_are_refused) {
 
 static deform_cage_fit fit_in(const mesh_maker *model, tube shape) {
     const mesh_maker cage = tube_mesh(shape);
-    const deform_cage_fit_job job = {
+    const deform_cage_measure_job job = {
         .size = sizeof job, .model = made_mesh(model), .cage = made_mesh(&cage)};
     deform_cage_fit fit = {.size = sizeof fit};
-    assert_ok(deform_cage_measure_fit(&job, &fit, &last_error));
+    assert_ok(deform_cage_measure(&job, &fit, &last_error));
     return fit;
 }
 
@@ -272,6 +289,7 @@ int main(void) {
         cmocka_unit_test(an_affine_pose_is_reproduced_inside_on_and_outside_any_cage),
         cmocka_unit_test(points_go_to_the_mean_of_the_cage_over_all_directions),
         cmocka_unit_test(points_on_the_cage_stay_on_it),
+        cmocka_unit_test(points_at_the_vertices_of_a_large_cage_follow_them),
         cmocka_unit_test(nothing_jumps_along_a_line_through_the_cage),
         cmocka_unit_test(slopes_carry_frames_and_an_input_that_has_moved),
         cmocka_unit_test(a_cage_binds_alike_at_any_size_and_without_slopes),

@@ -243,7 +243,7 @@ class deform_cage_settings(Sized):
                 ("omits_slopes", c_bool), ("reserved", c_uint8 * 7)]
 
 
-class deform_cage_fit_job(Sized):
+class deform_cage_measure_job(Sized):
     _fields_ = [("model", deform_mesh), ("cage", deform_mesh), ("allocator", deform_allocator)]
 
 
@@ -356,7 +356,7 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "deform_figure_frame_count": (c_uint32, _Object),
     "deform_figure_pose": _fallible(_Object, deform_figure_pose_job),
     "deform_figure_evaluate": _fallible(_Object, c_uint32, deform_skin_job),
-    "deform_cage_measure_fit": _fallible(deform_cage_fit_job, deform_cage_fit),
+    "deform_cage_measure": _fallible(deform_cage_measure_job, deform_cage_fit),
     "deform_cage_module": (deform_module, POINTER(deform_cage_settings)),
     "deform_wrap_module": (deform_module, POINTER(deform_wrap_settings)),
     "deform_rig_create": _fallible(deform_rig_desc, _NewObject),

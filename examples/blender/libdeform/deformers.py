@@ -77,9 +77,9 @@ class WrapOptions(NamedTuple):
 
 def lies_deep_in(points: Floats, cage: Polygons) -> bool:
     fit = abi.deform_cage_fit()
-    job = abi.deform_cage_fit_job(model=abi.deform_mesh(len(points), 0, view(points)),
-                                  cage=cage.describe())
-    call("deform_cage_measure_fit", job, fit)
+    job = abi.deform_cage_measure_job(model=abi.deform_mesh(len(points), 0, view(points)),
+                                      cage=cage.describe())
+    call("deform_cage_measure", job, fit)
     return bool(fit.wants_volume)
 
 

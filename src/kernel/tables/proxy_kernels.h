@@ -65,15 +65,23 @@ typedef struct dfm_site_search {
     uint32_t span_count, chords_per_span, frames_per_span;
 } dfm_site_search;
 
-/* A block of points has a row for each point of the cage: a vector of weights, and three of slopes.
- */
+/* A block of points has a plane of 16-bit weights, in groups. A group is a vector of float scales,
+ * and then a vector of words for each pair of the cage's points. The pair's first weight is the
+ * word, as a signed fraction of the scale; its second is the word shifted left by 16 bits. */
+enum { DFM_CAGE_GROUP_PAIRS = 16 };
+#define DFM_CAGE_WORD_RANGE 2147483648.0f
+
+/* After the last weights and slopes, so that a prefetch stays within the array. */
+enum { DFM_CAGE_AHEAD_WORDS = 2048 };
+
 typedef struct dfm_posed_cage {
-    uint32_t row_count; /* Even. */
-    const float *bound; /* Where the points were. */
-    const float *weights;
-    const float *slopes; /* May be NULL. */
+    uint32_t point_count; /* The cage's. */
+    uint32_t plane_size;  /* In vectors. */
+    const uint32_t *weights;
+    const float *slopes; /* A block has three vectors for each point of the cage. May be NULL. */
+    const float *bound;  /* Where the points were; NULL if the input is known to be there. */
     /* A point's shift is `fit`, three axes and an origin, of its offset from `center`; plus the
-     * rows' remainders, of 3 floats each. */
+     * cage's remainders, of 3 floats each, which come divided by DFM_CAGE_WORD_RANGE. */
     const float *center, *fit, *remainders;
 } dfm_posed_cage;
 

@@ -126,6 +126,9 @@ DFM_INLINE wide_bits wide_bits_left(wide_bits a, int count) {
 DFM_INLINE wide_bits wide_bits_right(wide_bits a, int count) {
     return _mm256_srli_epi32(a, count);
 }
+DFM_INLINE wide wide_from_signed(wide_bits a) {
+    return _mm256_cvtepi32_ps(a);
+}
 DFM_INLINE wide_bits wide_to_halves(wide a) {
     return _mm256_cvtepu16_epi32(_mm256_cvtps_ph(a, _MM_FROUND_TO_NEAREST_INT));
 }

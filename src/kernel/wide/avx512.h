@@ -131,6 +131,9 @@ DFM_INLINE wide_bits wide_bits_left(wide_bits a, int count) {
 DFM_INLINE wide_bits wide_bits_right(wide_bits a, int count) {
     return _mm512_srli_epi32(a, (uint8_t)count);
 }
+DFM_INLINE wide wide_from_signed(wide_bits a) {
+    return _mm512_cvtepi32_ps(a);
+}
 DFM_INLINE wide_bits wide_to_halves(wide a) {
     return _mm512_cvtepu16_epi32(_mm512_maskz_cvtps_ph(0xffff, a, _MM_FROUND_TO_NEAREST_INT));
 }

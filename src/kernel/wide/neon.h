@@ -107,6 +107,9 @@ DFM_INLINE wide_bits wide_bits_left(wide_bits a, int count) {
 DFM_INLINE wide_bits wide_bits_right(wide_bits a, int count) {
     return vshlq_u32(a, vdupq_n_s32(-count));
 }
+DFM_INLINE wide wide_from_signed(wide_bits a) {
+    return vcvtq_f32_s32(vreinterpretq_s32_u32(a));
+}
 DFM_INLINE wide_bits wide_to_halves(wide a) {
     return vmovl_u16(vreinterpret_u16_f16(vcvt_f16_f32(a)));
 }

@@ -115,6 +115,12 @@ DFM_INLINE wide_bits wide_bits_left(wide_bits a, int count) {
 DFM_INLINE wide_bits wide_bits_right(wide_bits a, int count) {
     return a >> count;
 }
+/* The nearest float to a signed integer. */
+DFM_INLINE wide wide_from_signed(wide_bits a) {
+    int32_t value;
+    memcpy(&value, &a, sizeof value);
+    return (float)value;
+}
 
 /* wide_to_halves(a): the nearest half float, in the low 16 bits. Backends differ on ties. */
 #include "kernel/wide/plain_halves.h"

@@ -97,6 +97,9 @@ DFM_INLINE wide_bits wide_bits_left(wide_bits a, int count) {
 DFM_INLINE wide_bits wide_bits_right(wide_bits a, int count) {
     return _mm_srli_epi32(a, count);
 }
+DFM_INLINE wide wide_from_signed(wide_bits a) {
+    return _mm_cvtepi32_ps(a);
+}
 
 #include "kernel/wide/plain_halves.h"
 

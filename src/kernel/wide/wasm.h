@@ -107,6 +107,9 @@ DFM_INLINE wide_bits wide_bits_left(wide_bits a, int count) {
 DFM_INLINE wide_bits wide_bits_right(wide_bits a, int count) {
     return wasm_u32x4_shr(a, (uint32_t)count);
 }
+DFM_INLINE wide wide_from_signed(wide_bits a) {
+    return wasm_f32x4_convert_i32x4(a);
+}
 
 #include "kernel/wide/plain_halves.h"
 

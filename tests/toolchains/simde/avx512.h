@@ -37,6 +37,15 @@ static inline __m256i nearest_halves(simde__m512 values) {
 #undef _mm512_maskz_cvtps_ph
 #define _mm512_maskz_cvtps_ph(all_lanes, values, to_nearest) nearest_halves(values)
 
+static inline simde__m512 floats_from_signed(simde__m512i values) {
+    __m256i parts[2];
+    memcpy(parts, &values, sizeof parts);
+    const __m256 floats[2] = {_mm256_cvtepi32_ps(parts[0]), _mm256_cvtepi32_ps(parts[1])};
+    return simde_mm512_loadu_ps(floats);
+}
+#undef _mm512_cvtepi32_ps
+#define _mm512_cvtepi32_ps floats_from_signed
+
 static inline void store_masked(void *to, simde__mmask16 mask, simde__m512 values) {
     for (size_t lane = 0; lane < 16; lane++) {
         if (mask >> lane & 1) {

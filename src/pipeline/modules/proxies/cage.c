@@ -12,7 +12,7 @@
 enum { MOST_CAGE_TASKS = 32, LEAST_POINTS_PER_TASK = 1024 };
 
 static size_t posed_cage_size(const dfm_cage *self) {
-    return sizeof(float) * (DFM_CAGE_FIT_FLOATS + 3 * dfm_padded(self->row_count));
+    return sizeof(float) * (DFM_CAGE_FIT_FLOATS + 3 * dfm_padded(self->point_count));
 }
 
 static dfm_vec3 reference_point(const dfm_cage *self, size_t point) {
@@ -49,8 +49,10 @@ static deform_status prepare_cage(void *state, const deform_module_prepare_job *
     for (size_t p = 0; p < self->point_count; p++) {
         const dfm_vec3 offset = dfm_sub(reference_point(self, p), dfm_vec3_of(self->center));
         if (self->shares[p] != 0) {
+            const dfm_vec3 left =
+                dfm_sub(shift_of_point(self, vertices, p), dfm_apply(fit, offset));
             dfm_vec3_store(work + DFM_CAGE_FIT_FLOATS + 3 * p,
-                           dfm_sub(shift_of_point(self, vertices, p), dfm_apply(fit, offset)));
+                           dfm_scale(left, 1 / (double)DFM_CAGE_WORD_RANGE));
         }
     }
     return DEFORM_OK;
@@ -97,22 +99,10 @@ static void weigh_cage_points(const void *context, deform_range range) {
     const cage_weighing *work = context;
     const dfm_cage *self = work->self;
     const dfm_mean_value *solver = &work->solvers[range.first / work->points_per_task];
-    const size_t lanes = self->kernels->lanes;
     const size_t end = (size_t)range.first + range.count;
-    const dfm_coordinate *found = NULL;
-    for (size_t p = range.first; p < end; p++) {
-        const size_t i = (p - range.first) % DFM_MEAN_VALUE_LANES;
-        found = i == 0 ? dfm_mean_value_at(solver, self->bound + 3 * p, end - p) : found;
-        float *weights = self->weights + dfm_cage_index(self, p, 0, 1);
-        float *slopes = self->slopes ? self->slopes + dfm_cage_index(self, p, 0, 3) : NULL;
-        for (size_t c = 0; c < self->point_count; c++) {
-            weights[c * lanes] = (float)found[c].value[i];
-            if (slopes) {
-                slopes[3 * c * lanes] = (float)found[c].slope.x[i];
-                slopes[(3 * c + 1) * lanes] = (float)found[c].slope.y[i];
-                slopes[(3 * c + 2) * lanes] = (float)found[c].slope.z[i];
-            }
-        }
+    for (size_t p = range.first; p < end; p += DFM_MEAN_VALUE_LANES) {
+        const size_t count = end - p < DFM_MEAN_VALUE_LANES ? end - p : DFM_MEAN_VALUE_LANES;
+        dfm_cage_pack(self, dfm_mean_value_at(solver, self->bound + 3 * p, count), p, count);
     }
 }
 
@@ -158,15 +148,17 @@ static deform_status close_hull(const dfm_cage *self, dfm_hull *hull, dfm_pool *
 
 static bool make_cage_room(dfm_cage *self, const dfm_hull *hull, bool has_slopes, dfm_pool *pool) {
     const size_t count = dfm_padded(self->source.point_count);
-    self->row_count = self->point_count + self->point_count % 2;
+    const uint32_t pair_count = dfm_block_count(self->point_count, 2);
+    self->plane_size = pair_count + dfm_block_count(pair_count, DFM_CAGE_GROUP_PAIRS);
     self->vertex_of_point =
         dfm_pool_copy(pool, hull->cage.stencils.joints, self->point_count, sizeof(uint32_t));
     self->levers = DFM_NEW(pool, dfm_vec3, self->point_count);
     self->shares = DFM_NEW(pool, double, self->point_count);
     self->bound = DFM_NEW(pool, float, 3 * count);
-    self->weights = dfm_pool_array(pool, count, self->row_count * sizeof(float));
-    self->slopes =
-        has_slopes ? dfm_pool_array(pool, 3 * count, self->row_count * sizeof(float)) : NULL;
+    self->weights = DFM_NEW(pool, uint32_t, count * self->plane_size + DFM_CAGE_AHEAD_WORDS);
+    self->slopes = has_slopes
+                       ? DFM_NEW(pool, float, 3 * count * self->point_count + DFM_CAGE_AHEAD_WORDS)
+                       : NULL;
     return self->vertex_of_point && self->levers && self->shares && self->bound && self->weights &&
            (self->slopes || !has_slopes);
 }
@@ -202,8 +194,11 @@ static deform_status bind_to_volume(dfm_cage *self, const deform_cage_settings *
     find_levers(self, &hull);
     binding->work_size = posed_cage_size(self);
     dfm_live_cage_add_work(&self->live, binding);
-    return self->is_loaded ? dfm_cage_read(self, &record, &builder->scratch, error)
-                           : weigh_cage(self, &hull, job, &builder->scratch, error);
+    DFM_TRY(self->is_loaded ? dfm_cage_read(self, &record, &builder->scratch, error)
+                            : weigh_cage(self, &hull, job, &builder->scratch, error));
+    const size_t bound_size = 3 * sizeof(float) * job->model.vertex_count;
+    self->is_bound_at_rest = memcmp(self->bound, job->model.positions.data, bound_size) == 0;
+    return DEFORM_OK;
 }
 
 static deform_status bind_cage(const deform_module_bind_job *job, deform_binding *binding,

@@ -3,10 +3,11 @@
 #include "pipeline/modules/proxies/cage_state.h"
 
 static void run_cage(const dfm_cage *self, const deform_chunk *chunk, float *const axes[3]) {
-    DFM_ASSERT(self->row_count % 2 == 0);
+    const bool is_still = chunk->is_bound_input && self->is_bound_at_rest;
     const float *work = chunk->work;
-    const dfm_posed_cage cage = {.row_count = self->row_count,
-                                 .bound = self->bound,
+    const dfm_posed_cage cage = {.point_count = self->point_count,
+                                 .plane_size = self->plane_size,
+                                 .bound = is_still ? NULL : self->bound,
                                  .weights = self->weights,
                                  .slopes = self->slopes,
                                  .center = self->center,

@@ -48,7 +48,7 @@ static float find_deep_share(const dfm_hull *hull, const dfm_tree *triangles,
     return count > 0 ? (float)deep_count / (float)count : 0;
 }
 
-static deform_status measure_cage_fit(const deform_cage_fit_job *job, dfm_pool *scratch,
+static deform_status measure_cage_fit(const deform_cage_measure_job *job, dfm_pool *scratch,
                                       deform_cage_fit *fit, deform_error *error) {
     deform_mesh model = job->model;
     deform_view positions = job->cage.positions;
@@ -73,9 +73,9 @@ static deform_status measure_cage_fit(const deform_cage_fit_job *job, dfm_pool *
     return DEFORM_OK;
 }
 
-deform_status deform_cage_measure_fit(const deform_cage_fit_job *job, deform_cage_fit *fit,
-                                      deform_error *error) {
-    deform_cage_fit_job own;
+deform_status deform_cage_measure(const deform_cage_measure_job *job, deform_cage_fit *fit,
+                                  deform_error *error) {
+    deform_cage_measure_job own;
     deform_cage_fit found;
     dfm_pool scratch;
     memset(&found, 0, sizeof found);

@@ -2,11 +2,13 @@
  *
  * They reproduce any affine map. So a pose is split into the affine map that fits it best, which is
  * applied as it is, and a remainder for each vertex. Rounding in the weights then touches only the
- * remainders. */
+ * remainders, and 16 bits are enough for them. Slopes stay floats, as an input that has moved far
+ * would magnify their rounding. */
 #ifndef DFM_CAGE_STATE_H
 #define DFM_CAGE_STATE_H
 
 #include "geometry/math/vec3.h"
+#include "kernel/tables/proxy_kernels.h"
 #include "pipeline/modules/live_cage_state.h"
 #include "pipeline/modules/proxies/proxy_source.h"
 
@@ -28,16 +30,19 @@ typedef struct dfm_cage {
     double *shares;
 
     /* As in dfm_posed_cage. */
-    uint32_t row_count;
-    float *bound, *weights, *slopes;
+    uint32_t plane_size;
+    uint32_t *weights;
+    float *bound, *slopes;
+    bool is_bound_at_rest; /* `bound` is the model at rest, to the last bit. */
 } dfm_cage;
 
-/* Where a model's point has its weight on a point of the cage, or with a `width` of 3 a slope. */
-static inline size_t dfm_cage_index(const dfm_cage *cage, size_t point, uint32_t column,
-                                    uint32_t width) {
-    DFM_ASSERT(width == 1 || width == 3);
-    return dfm_lane_index(point, column, width * cage->row_count, cage->kernels->lanes);
+/* Where a model's point has the first of its `size` words. The others follow a vector apart. */
+static inline size_t dfm_cage_index(const dfm_cage *cage, size_t point, uint32_t size) {
+    return dfm_lane_index(point, 0, size, cage->kernels->lanes);
 }
+
+/* cage_planes.c: stores a batch of coordinates, for `count` points from `first`. */
+void dfm_cage_pack(const dfm_cage *cage, const dfm_coordinate *found, size_t first, size_t count);
 
 /* cage_deform.c: the module's `deform` and `derive`. */
 void dfm_cage_deform(const void *state, const float *pose, const deform_chunk *chunk);

@@ -1,17 +1,19 @@
 /* A cage's coordinates as a record, a point of the model at a time. */
 #include "pipeline/modules/proxies/cage_state.h"
 
-static void write_coordinates(dfm_writer *writer, const dfm_cage *cage, const float *blocks,
-                              uint32_t width) {
-    enum { BATCH = 256 };
-    const uint32_t row_size = width * cage->point_count;
-    float batch[BATCH];
+#include <string.h>
+
+/* Each point has `size` words in `blocks`, which may be floats. */
+static void write_coordinates(dfm_writer *writer, const dfm_cage *cage, const void *blocks,
+                              uint32_t size) {
+    enum { BATCH = 256, WORD = sizeof(uint32_t) };
+    uint32_t batch[BATCH];
     for (size_t p = 0; p < cage->source.point_count; p++) {
-        const float *lane = blocks + dfm_cage_index(cage, p, 0, width);
-        for (size_t first = 0; first < row_size; first += BATCH) {
-            const size_t count = row_size - first < BATCH ? row_size - first : BATCH;
+        const char *lane = (const char *)blocks + WORD * dfm_cage_index(cage, p, size);
+        for (size_t first = 0; first < size; first += BATCH) {
+            const size_t count = size - first < BATCH ? size - first : BATCH;
             for (size_t i = 0; i < count; i++) {
-                batch[i] = lane[(first + i) * cage->kernels->lanes];
+                memcpy(&batch[i], lane + WORD * (first + i) * cage->kernels->lanes, WORD);
             }
             dfm_write_words(writer, batch, count);
         }
@@ -24,24 +26,46 @@ void dfm_cage_write(dfm_writer *writer, const void *cage) {
     dfm_begin_section(writer, "BOUN");
     dfm_write_words(writer, self->bound, 3 * (size_t)self->source.point_count);
     dfm_begin_section(writer, "COOR");
-    write_coordinates(writer, self, self->weights, 1);
+    write_coordinates(writer, self, self->weights, self->plane_size);
     if (self->slopes) {
         dfm_begin_section(writer, "SLOP");
-        write_coordinates(writer, self, self->slopes, 3);
+        write_coordinates(writer, self, self->slopes, 3 * self->point_count);
     }
 }
 
-static deform_status read_coordinates(const dfm_cage *cage, const dfm_record *record,
-                                      const char *tag, float *blocks, uint32_t width,
+static deform_status read_cage_weights(const dfm_cage *cage, const dfm_record *record,
+                                       dfm_pool *scratch, deform_error *error) {
+    const uint32_t infinity = 0x7f800000;
+    const uint32_t size = cage->plane_size;
+    uint32_t *rows = NULL;
+    DFM_TRY(dfm_read_words(record, "COOR", (uint64_t)size * cage->source.point_count, scratch,
+                           &rows, error));
+    for (size_t p = 0; p < cage->source.point_count; p++) {
+        uint32_t *lane = cage->weights + dfm_cage_index(cage, p, size);
+        for (size_t i = 0; i < size; i += 1 + DFM_CAGE_GROUP_PAIRS) {
+            if (rows[p * size + i] >= infinity) {
+                return DFM_BAD_DATA(error,
+                                    "COOR: point %u has a scale that is negative or not finite",
+                                    (unsigned)p);
+            }
+        }
+        for (size_t i = 0; i < size; i++) {
+            lane[i * cage->kernels->lanes] = rows[p * size + i];
+        }
+    }
+    return DEFORM_OK;
+}
+
+static deform_status read_cage_slopes(const dfm_cage *cage, const dfm_record *record,
                                       dfm_pool *scratch, deform_error *error) {
-    const size_t row_size = (size_t)width * cage->point_count;
+    const uint32_t size = 3 * cage->point_count;
     float *rows = NULL;
-    DFM_TRY(dfm_read_floats(record, tag, (uint64_t)row_size * cage->source.point_count, scratch,
+    DFM_TRY(dfm_read_floats(record, "SLOP", (uint64_t)size * cage->source.point_count, scratch,
                             &rows, error));
     for (size_t p = 0; p < cage->source.point_count; p++) {
-        float *lane = blocks + dfm_cage_index(cage, p, 0, width);
-        for (size_t i = 0; i < row_size; i++) {
-            lane[i * cage->kernels->lanes] = rows[p * row_size + i];
+        float *lane = cage->slopes + dfm_cage_index(cage, p, size);
+        for (size_t i = 0; i < size; i++) {
+            lane[i * cage->kernels->lanes] = rows[p * size + i];
         }
     }
     return DEFORM_OK;
@@ -53,7 +77,6 @@ deform_status dfm_cage_read(const dfm_cage *cage, const dfm_record *record, dfm_
     float *bound = NULL;
     DFM_TRY(dfm_read_floats(record, "BOUN", count, scratch, &bound, error));
     memcpy(cage->bound, bound, count * sizeof *bound);
-    DFM_TRY(read_coordinates(cage, record, "COOR", cage->weights, 1, scratch, error));
-    return cage->slopes ? read_coordinates(cage, record, "SLOP", cage->slopes, 3, scratch, error)
-                        : DEFORM_OK;
+    DFM_TRY(read_cage_weights(cage, record, scratch, error));
+    return cage->slopes ? read_cage_slopes(cage, record, scratch, error) : DEFORM_OK;
 }
