@@ -93,7 +93,7 @@ static void add_hinge(thinner *work, const uint32_t *row, const int32_t *climber
 
 /* Climbs from each control's two joints toward the root. */
 static void find_products(thinner *work, const uint32_t *row, dfm_vec3 position) {
-    int32_t climbers[2 * MOST_MERGED];
+    int32_t climbers[2 * MOST_MERGED] = {0};
     dfm_vec3 arms[MOST_MERGED];
     dfm_vec3 offset = {0, 0, 0};
     for (size_t i = 0; i < work->count; i++) {

@@ -102,8 +102,32 @@ static void assert_crowd_matches_characters(deform_character_desc desc, random_s
     }
 }
 
-TEST(instances_give_the_bits_of_characters_in_random_rigs_of_every_module) {
+static void try_random_rigs(const deform_module *modules, uint32_t count, deform_part part) {
     static const char *const names[] = {"head", "a", "b", "c", "d"};
+    const deform_region *near_origin = REGION(.radius = 3, .feather = 3);
+    for (uint32_t seed = 0; seed < 3 * count; seed++) {
+        random_source source = {seed};
+        deform_node nodes[NODES];
+        for (uint32_t n = 0; n < NODES; n++) {
+            const size_t chosen = n == 2 ? seed : random_below(&source, count);
+            nodes[n] =
+                (deform_node)NODE(.name = names[n + 1],
+                                  .input = names[seed % 3 ? n : random_below(&source, n + 1)],
+                                  .module = modules[chosen % count],
+                                  .mode = (deform_mode)random_below(&source, 4),
+                                  .weights = random_below(&source, 3) ? NULL : near_origin);
+            nodes[n].is_local = nodes[n].mode != DEFORM_MODE_BLENDING && !random_below(&source, 4);
+        }
+        const deform_rig *rig = rig_of((deform_rig_desc){.nodes = nodes,
+                                                         .node_count = NODES,
+                                                         .branch_count = seed % 3 ? 0 : 2,
+                                                         .branches = (const char *[]){"d", "c"},
+                                                         .has_budget = seed % 7 == 6});
+        assert_crowd_matches_characters(describe(rig, &part), &source);
+    }
+}
+
+TEST(instances_give_the_bits_of_characters_in_random_rigs_of_every_module) {
     const mesh_maker hose = tube_mesh((tube){.length = 8, .radius = 1, .segments = 16, .sides = 8});
     const mesh_maker box = tube_mesh((tube){.length = 8, .radius = 1.3, .segments = 4, .sides = 4});
     const limb shape = make_limb();
@@ -146,6 +170,7 @@ TEST(instances_give_the_bits_of_characters_in_random_rigs_of_every_module) {
         deform_lattice_module(&lattice),
         deform_smoothing_module(NULL),
         deform_relaxer_module(),
+        deform_jiggle_module(),
         deform_wrap_module(&wraps[0]),
         deform_wrap_module(&wraps[1]),
         deform_wrap_module(&wraps[2]),
@@ -154,26 +179,7 @@ TEST(instances_give_the_bits_of_characters_in_random_rigs_of_every_module) {
         deform_mos_module(&skinning),
 #endif
     };
-    const deform_region *near_origin = REGION(.radius = 3, .feather = 3);
-    for (uint32_t seed = 0; seed < 3 * COUNT_OF(modules); seed++) {
-        random_source source = {seed};
-        deform_node nodes[NODES];
-        for (uint32_t n = 0; n < NODES; n++) {
-            const size_t chosen = n == 2 ? seed : random_below(&source, COUNT_OF(modules));
-            nodes[n] =
-                (deform_node)NODE(.name = names[n + 1],
-                                  .input = names[seed % 3 ? n : random_below(&source, n + 1)],
-                                  .module = modules[chosen % COUNT_OF(modules)],
-                                  .mode = (deform_mode)random_below(&source, 4),
-                                  .weights = random_below(&source, 3) ? NULL : near_origin);
-        }
-        const deform_rig *rig = rig_of((deform_rig_desc){.nodes = nodes,
-                                                         .node_count = NODES,
-                                                         .branch_count = seed % 3 ? 0 : 2,
-                                                         .branches = (const char *[]){"d", "c"},
-                                                         .has_budget = seed % 7 == 6});
-        assert_crowd_matches_characters(describe(rig, &part), &source);
-    }
+    try_random_rigs(modules, COUNT_OF(modules), part);
 }
 
 TEST(an_instance_is_one_small_block_whatever_the_mesh) {

@@ -73,7 +73,8 @@ TEST(frames_go_in_either_field_and_a_palette_in_neither) {
     const limb shape = make_limb();
     for (int method = DEFORM_FIGURE_DQS; method < METHOD_COUNT; method++) {
         for (int form = 0; form <= (method == DEFORM_FIGURE_MOS); form++) {
-            const bound subject = bind_limb(&shape, method, form);
+            const bound subject =
+                bind_limb(&shape, (deform_figure_method)method, (deform_mos_form)form);
             for (int way = BY_METHOD; way <= BY_INNER_SKIN; way++) {
                 try_both_fields(&subject, shape.skin.vertex_count, way);
             }

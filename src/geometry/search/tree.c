@@ -174,6 +174,7 @@ static bool build(dfm_tree *tree, dfm_pool *pool, dfm_pool *scratch) {
     builder.split_count = 0;
     fill_node(&builder, tree->nodes, 0, count);
     DFM_ASSERT(builder.split_count == planned);
+    (void)planned;
     return true;
 }
 
