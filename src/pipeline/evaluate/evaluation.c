@@ -133,6 +133,17 @@ static deform_status prepare_run(const deform_instance *instance, uint32_t run, 
     return DEFORM_OK;
 }
 
+static bool moves_points_before(const deform_instance *instance, const dfm_run *run, uint32_t end) {
+    for (uint32_t step = 0; step < end; step++) {
+        const uint32_t node = run->nodes[step];
+        if (dfm_is_active(&instance->layers[node]) &&
+            instance->rig->nodes[node].type.kind != DEFORM_MODULE_ATTRIBUTES) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static deform_status evaluate_run(const deform_instance *instance, uint32_t run,
                                   const deform_character_job *job, deform_error *error) {
     const dfm_run *own = &instance->rig->runs[run];
@@ -146,6 +157,10 @@ static deform_status evaluate_run(const deform_instance *instance, uint32_t run,
     }
     if (own->is_stored && unchanged == own->node_count) {
         return DEFORM_OK;
+    }
+    /* A module tells the bound input by its address, and may give other last bits for a copy. */
+    if (!moves_points_before(instance, own, unchanged)) {
+        unchanged = 0;
     }
     /* Start from the checkpoint if all before it still holds, and leave a new one there. */
     const uint32_t start = state->checkpoint_step <= unchanged ? state->checkpoint_step : 0;
