@@ -229,5 +229,5 @@ const char *describe_strain(strain_summary strain, arena *memory) {
                      memory,
                      "strain in rigid texels: %.2f%% plain, %.2f%% corrected (%.1f%% removed)",
                      100 * strain.plain, 100 * strain.corrected,
-                     100 - 100 * strain.corrected / strain.plain);
+                     round(1000 - 1000 * strain.corrected / strain.plain) / 10 + 0.0); /* Not -0. */
 }
