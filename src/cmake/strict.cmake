@@ -1,14 +1,15 @@
 # The same bits from every code path, and working checks for NaN, whatever flags the host has.
 function(deform_exact_arithmetic target)
     if(NOT MSVC)
-        target_compile_options(${target} PRIVATE -fno-fast-math -ffp-contract=off)
+        target_compile_options(${target} PRIVATE -ffp-contract=off -fno-fast-math) # clang warns of the other order.
         # Else the linker adds code that flushes subnormals in the whole process.
         get_target_property(type ${target} TYPE)
         if(NOT type STREQUAL "STATIC_LIBRARY")
             target_link_options(${target} PRIVATE -fno-fast-math)
         endif()
     elseif(CMAKE_C_COMPILER_ID STREQUAL "Clang")
-        target_compile_options(${target} PRIVATE /fp:precise /clang:-fno-fast-math /clang:-ffp-contract=off)
+        target_compile_options(${target} PRIVATE /fp:precise /clang:-ffp-contract=off
+            -Wno-unknown-warning-option -Wno-overriding-t-option -Wno-overriding-option)
     else()
         target_compile_options(${target} PRIVATE /fp:precise)
     endif()

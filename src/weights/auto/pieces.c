@@ -48,7 +48,7 @@ static void measure_piece(const dfm_surface_binder *work, uint32_t index) {
         work->spots[*p].inward = (dfm_vec3){0, 0, 0};
     }
     piece->has_kept = kept_count > 0;
-    piece->is_kept = kept_count == points.end - points.first;
+    piece->is_kept = kept_count == (uint32_t)(points.end - points.first);
 }
 
 bool dfm_survey_pieces(dfm_surface_binder *work) {

@@ -41,5 +41,7 @@ void check_memory(const void *found, const void *expected, size_t size, const ch
     check_range((uintmax_t)(value), (uintmax_t)(low), (uintmax_t)(high), __FILE__, __LINE__)
 #define assert_string_equal(a, b) check_string(a, b, __FILE__, __LINE__)
 #define assert_memory_equal(a, b, size) check_memory(a, b, size, __FILE__, __LINE__)
+#define assert_memory_not_equal(a, b, size) assert_true(memcmp(a, b, size) != 0)
+#define assert_ptr_equal(a, b) assert_true((const void *)(a) == (const void *)(b))
 
 #endif
