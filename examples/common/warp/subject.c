@@ -5,8 +5,8 @@
 #include <string.h>
 
 static void make_grey(image map) {
-    for (uint8_t *texel = map.pixels; texel < map.pixels + 4 * (size_t)map.width * map.height;
-         texel += 4) {
+    for (size_t i = 0; i < (size_t)map.width * map.height; i++) {
+        uint8_t *texel = map.pixels + 4 * i;
         const int brighter = texel[0] > texel[1] ? texel[0] : texel[1];
         memset(texel, ((brighter > texel[2] ? brighter : texel[2]) * texel[3] + 127) / 255, 3);
         texel[3] = 255;
