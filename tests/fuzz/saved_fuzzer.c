@@ -3,7 +3,7 @@
 #include "fuzz/fuzzer.h"
 #include "fuzz/warps.h"
 #include "saved/editing.h"
-#include "saved/subjects.h"
+#include "saved/playing.h"
 
 /* A wrap, a curve or a cage loads only into the rig that it was made for, which its name tells. */
 static const subject *subject_for(const deform_saved_info *info) {

@@ -1,6 +1,6 @@
 /* Records that are damaged, that are wrong under a sound checksum, or that come from the future. */
 #include "saved/editing.h"
-#include "saved/subjects.h"
+#include "saved/playing.h"
 
 static void assert_refused(const stage *set, deform_bytes bytes) {
     deform_saved_info info = {.size = sizeof info};

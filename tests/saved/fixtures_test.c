@@ -2,7 +2,7 @@
  * beside each says, so they are never made again. With --write-new, this program writes those of a
  * new subject, from the binding before it is saved. */
 #include "saved/fixtures.h"
-#include "saved/subjects.h"
+#include "saved/playing.h"
 
 #include <stdio.h>
 #include <stdlib.h>

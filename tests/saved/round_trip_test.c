@@ -1,5 +1,5 @@
 /* Saving and loading sound records. */
-#include "saved/subjects.h"
+#include "saved/playing.h"
 
 static void assert_same_bytes(deform_bytes found, deform_bytes expected) {
     assert_int_equal(found.size, expected.size);

@@ -1,6 +1,6 @@
 /* What a saved wrap or curve fits, and what it spares. */
 #include "saved/editing.h"
-#include "saved/subjects.h"
+#include "saved/playing.h"
 
 static const subject plain_wrap = {"wrap", .kind = DEFORM_SAVED_WRAP};
 static const subject plain_curve = {"curve", .kind = DEFORM_SAVED_CURVE};
