@@ -41,6 +41,13 @@ deform_status dfm_check_reserved(uint32_t reserved, deform_error *error) {
                                     deform_version_string());
 }
 
+deform_status dfm_check_reserved_bytes(const void *reserved, size_t size, deform_error *error) {
+    for (size_t i = 0; i < size; i++) {
+        DFM_TRY(dfm_check_reserved(((const uint8_t *)reserved)[i], error));
+    }
+    return DEFORM_OK;
+}
+
 deform_status dfm_check_between(float value, float low, float high, const char *name,
                                 deform_error *error) {
     if (!(value >= low && value <= high)) {

@@ -44,6 +44,7 @@ static inline deform_status dfm_require_array(const void *array, uint64_t count,
 
 /* A later release may give the field a meaning. */
 deform_status dfm_check_reserved(uint32_t reserved, deform_error *error);
+deform_status dfm_check_reserved_bytes(const void *reserved, size_t size, deform_error *error);
 
 deform_status dfm_check_limit(uint64_t count, uint32_t limit, const char *name,
                               deform_error *error);

@@ -40,9 +40,8 @@ static deform_status begin(const deform_module_bind_job *job, deform_binding *bi
         dfm_read_struct(&self->settings, sizeof self->settings, job->settings, "settings", error));
     DFM_TRY(dfm_check_limit(self->settings.joint_count, DEFORM_MAX_JOINTS, "joint_count", error));
     DFM_TRY(dfm_check_reserved(self->settings.reserved, error));
-    for (size_t i = 0; i < sizeof self->settings.reserved_bytes; i++) {
-        DFM_TRY(dfm_check_reserved(self->settings.reserved_bytes[i], error));
-    }
+    DFM_TRY(dfm_check_reserved_bytes(self->settings.reserved_bytes,
+                                     sizeof self->settings.reserved_bytes, error));
     binding->is_shared = true;
     const size_t joint_count = self->settings.joint_count;
     const size_t adjusted_count = is_mos && self->settings.is_adjustable ? joint_count : 0;

@@ -211,9 +211,7 @@ static deform_status bind_cage(const deform_module_bind_job *job, deform_binding
         return DFM_NO_MEMORY(error);
     }
     DFM_TRY(dfm_read_struct(&settings, sizeof settings, job->settings, "settings", error));
-    for (size_t k = 0; k < sizeof settings.reserved; k++) {
-        DFM_TRY(dfm_check_reserved(settings.reserved[k], error));
-    }
+    DFM_TRY(dfm_check_reserved_bytes(settings.reserved, sizeof settings.reserved, error));
     DFM_TRY(
         dfm_read_struct(&self->live.part, sizeof self->live.part, settings.cage, "cage", error));
     DFM_TRY(dfm_choose_kernels(job->backend, &self->kernels, error));

@@ -183,8 +183,7 @@ static deform_status take_curve_reference(curve_binding *self, const deform_modu
 static deform_status read_curve_settings(deform_curve_settings *settings, const void *given,
                                          deform_error *error) {
     DFM_TRY(dfm_read_struct(settings, sizeof *settings, given, "settings", error));
-    DFM_TRY(dfm_check_reserved(
-        (uint32_t)settings->reserved[0] | settings->reserved[1] | settings->reserved[2], error));
+    DFM_TRY(dfm_check_reserved_bytes(settings->reserved, sizeof settings->reserved, error));
     DFM_TRY(dfm_check_count(settings->control_count, 2, MAX_CONTROLS, "control_count", error));
     DFM_TRY(dfm_check_floats(settings->controls, 3, settings->control_count, "controls", error));
     return dfm_check_shares((deform_view){settings->site_weights, 0}, settings->control_count,

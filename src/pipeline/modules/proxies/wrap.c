@@ -228,8 +228,7 @@ static uint32_t level_for(const wrap *self) {
 static deform_status read_wrap_settings(wrap *self, const void *given, deform_error *error) {
     const deform_wrap_settings *settings = &self->settings;
     DFM_TRY(dfm_read_struct(&self->settings, sizeof *settings, given, "settings", error));
-    DFM_TRY(dfm_check_reserved(
-        (uint32_t)settings->reserved[0] | settings->reserved[1] | settings->reserved[2], error));
+    DFM_TRY(dfm_check_reserved_bytes(settings->reserved, sizeof settings->reserved, error));
     DFM_TRY(dfm_check_count(settings->site_count, 0, DEFORM_MAX_WRAP_SITES, "site_count", error));
     if (settings->site_count > 1 && settings->searches_each_frame) {
         return DFM_INVALID(error, "site_count: several sites cannot be searched for on each frame");
