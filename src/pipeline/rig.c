@@ -45,6 +45,7 @@ static deform_status read_node(deform_rig *rig, const deform_rig_desc *desc, uin
     if (find_node(rig, index, name, &(uint32_t){0})) {
         return DFM_INVALID(error, "name: taken");
     }
+    DFM_TRY(dfm_check_reserved_bytes(node->desc.reserved, sizeof node->desc.reserved, error));
     DFM_TRY(dfm_read_struct(&node->type, sizeof node->type, node->desc.module.type, "module.type",
                             error));
     if (!node->type.deform || (unsigned)node->type.kind > DEFORM_MODULE_ATTRIBUTES) {

@@ -111,6 +111,13 @@ TEST(a_blending_node_cannot_be_local) {
     assert_non_null(strstr(last_error.message, "is_local"));
 }
 
+TEST(a_nodes_reserved_bytes_must_be_zero) {
+    const deform_node newer = NODE(.module = deform_cluster_module(), .reserved[6] = 1);
+    const deform_rig_desc desc = {.size = sizeof desc, .nodes = &newer, .node_count = 1};
+    deform_rig *rig = NULL;
+    assert_int_equal(deform_rig_create(&desc, &rig, &last_error), DEFORM_ERROR_UNSUPPORTED);
+}
+
 /* The point hangs 1 above the curve, and a quarter turn about the curve comes first. */
 TEST(a_local_curve_leaves_the_frame_on_its_turned_site) {
     const deform_curve_settings curve = {
@@ -134,6 +141,7 @@ int main(void) {
         cmocka_unit_test(a_local_node_keeps_the_tag_of_its_mode),
         cmocka_unit_test(a_local_relaxer_is_a_relaxer),
         cmocka_unit_test(a_blending_node_cannot_be_local),
+        cmocka_unit_test(a_nodes_reserved_bytes_must_be_zero),
         cmocka_unit_test(a_local_curve_leaves_the_frame_on_its_turned_site),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
